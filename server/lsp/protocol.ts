@@ -1,0 +1,71 @@
+// Every message between the extension and the server that is not standard LSP.
+// Types and names only, so that importing this does not bring the model into the extension host.
+import type { Location } from 'vscode-languageserver';
+import type { DependencyRow } from '../model/dependency-row';
+import type { LinkCandidate } from '../model/link-candidates';
+import type { LinkRecord } from '../model/link-records';
+import type { OutdatedCandidate } from '../model/outdated-row';
+
+export interface InitializationOptions {
+  /** Push findings even though the client could pull them, so that closed files are covered too. */
+  pushDiagnostics?: boolean;
+  /** The client underlines JSON errors in open files by itself. */
+  reportsJsonErrors?: boolean;
+  /** The client implements `FIX_COMMANDS`. */
+  runsFixCommands?: boolean;
+  /** The client wants `DISK_CHANGED`. */
+  showsViews?: boolean;
+}
+
+/** Fixes that are more than a text edit. Each takes one argument, typed below. */
+export const FIX_COMMANDS = {
+  updateLock: 'lockstep.updateLock',
+  chooseFolder: 'lockstep.chooseFolder',
+} as const;
+
+export interface UpdateLockArgument {
+  root: string;
+  /** Nothing is installed, and fixing a lock is no reason to start. */
+  lockOnly: boolean;
+}
+
+export interface ChooseFolderArgument {
+  /** The JSON string to replace. */
+  location: Location;
+  /** The folder that the new path is relative to. */
+  from: string;
+}
+
+export interface ProjectSummary {
+  /** A real path. It identifies the project in every other request. */
+  root: string;
+  name: string;
+  version?: string;
+  /** Whether the rows come from node_modules or, while that is empty, from the lock. */
+  source: 'installed' | 'lock';
+  links: LinkRecord[];
+  /** A file that cannot be read, as a sentence. */
+  problem?: string;
+}
+
+/** Sent by the extension, to fill its views. They answer from the disk, not from unsaved text. */
+export interface Requests {
+  'lockstep/projects': { params: object; result: ProjectSummary[] };
+  /** The root's location is ''. */
+  'lockstep/rows': { params: { root: string; location: string }; result: DependencyRow[] };
+  /** Where the package at `location` declares `name`. */
+  'lockstep/declaration': {
+    params: { root: string; location: string; name: string };
+    result: Location | null;
+  };
+  /** The real paths of the manifests and the lock: what an install reads and may write. */
+  'lockstep/trackedFiles': { params: { root: string }; result: string[] };
+  'lockstep/linkCandidates': { params: { root: string }; result: LinkCandidate[] };
+  'lockstep/outdatedCandidates': { params: { root: string }; result: OutdatedCandidate[] };
+}
+
+/** Sent by the extension when the disk may have changed unseen: after its own work, or on regaining focus. */
+export const LOOK_AGAIN = 'lockstep/lookAgain';
+
+/** Sent by the server after it has looked at the disk again, so that the views follow. */
+export const DISK_CHANGED = 'lockstep/diskChanged';

@@ -1,0 +1,81 @@
+// Answers the extension's own requests.
+import path from 'node:path';
+import type { Connection, Location } from 'vscode-languageserver';
+import { disk } from '../model/disk';
+import { findLinkCandidates } from '../model/link-candidates';
+import { LINK_RECORDS_LOCATION, readLinkRecords } from '../model/link-records';
+import { openListing, rowsUnder, type Listing } from '../model/listing';
+import { readManifest } from '../model/manifest';
+import { findOutdatedCandidates } from '../model/outdated';
+import {
+  asPackage,
+  declarationOf,
+  folderAt,
+  loadProject,
+  memberAt,
+  trackedFiles,
+  type Project,
+} from '../model/project';
+import { syntax } from '../rules/syntax';
+import type { ProjectSummary, Requests } from './protocol';
+import type { Workspace } from './workspace';
+
+/** Returns a function that drops what was read from the disk. */
+export function answerViewRequests(connection: Connection, workspace: Workspace): () => void {
+  const listings = new Map<string, Listing | undefined>();
+  const listingOf = (root: string): Listing | undefined => {
+    if (!listings.has(root)) {
+      const project = loadProject(disk, root);
+      listings.set(root, project && openListing(project));
+    }
+    return listings.get(root);
+  };
+  const answer = <Method extends keyof Requests>(
+    method: Method,
+    handler: (params: Requests[Method]['params']) => Requests[Method]['result'],
+  ): void => void connection.onRequest<unknown, void>(method, handler);
+
+  answer('lockstep/projects', () => workspace.roots.flatMap((root) => listingOf(root) ?? []).map(summarize));
+  answer('lockstep/rows', ({ root, location }) => {
+    const listing = listingOf(root);
+    return listing ? rowsUnder(listing, location) : [];
+  });
+  answer('lockstep/trackedFiles', ({ root }) => fromDisk(root, trackedFiles));
+  answer('lockstep/linkCandidates', ({ root }) =>
+    fromDisk(root, (project) => findLinkCandidates(project, workspace.folders)),
+  );
+  answer('lockstep/outdatedCandidates', ({ root }) => fromDisk(root, findOutdatedCandidates));
+  answer('lockstep/declaration', (params) => findDeclaration(workspace, params));
+  return () => listings.clear();
+}
+
+function fromDisk<Item>(root: string, read: (project: Project) => Item[]): Item[] {
+  const project = loadProject(disk, root);
+  return project ? read(project) : [];
+}
+
+function findDeclaration(
+  workspace: Workspace,
+  { root, location, name }: Requests['lockstep/declaration']['params'],
+): Location | null {
+  const project = loadProject(workspace.host, root);
+  if (!project) return null;
+  const manifest = readManifest(workspace.host, folderAt(project, location));
+  if (!manifest) {
+    // Not installed: the lock is the only place that lists what it requires.
+    const { lock } = project;
+    const entry = lock?.entries.get(location);
+    return lock && entry ? workspace.locationOf({ file: lock.file, path: entry.path, part: 'key' }) : null;
+  }
+  const dependent = memberAt(project, location) ?? { ...asPackage(location, manifest, true), manifest };
+  const requirement = dependent.requirements.get(name);
+  return requirement ? workspace.locationOf(declarationOf(project, dependent, requirement, 'key')) : null;
+}
+
+function summarize({ project, tree }: Listing): ProjectSummary {
+  const { name, version } = project.members[0];
+  const { links, damage } = readLinkRecords(project);
+  const [unreadable] = syntax.check(project);
+  const problem = unreadable?.message ?? (damage && `${path.basename(LINK_RECORDS_LOCATION)} ${damage}.`);
+  return { root: project.root, name, version, source: tree.source, links, problem };
+}

@@ -1,0 +1,97 @@
+// What the editor has open. The model works in real paths; this is where they meet the editor's URIs.
+import path from 'node:path';
+import type { Location, Range, TextDocuments } from 'vscode-languageserver';
+import type { TextDocument } from 'vscode-languageserver-textdocument';
+import { URI } from 'vscode-uri';
+import { discoverProjectRoots, findProjectRoot } from '../model/discovery';
+import { disk } from '../model/disk';
+import { isInside, realPathOrSame, type Host, type TextFile } from '../model/host';
+import { positionAt, spanOf, type Place, type Span } from '../model/json-position';
+import { LOCK_NAMES } from '../model/lock';
+import { MANIFEST_NAME } from '../model/manifest';
+
+export const CHECKED_NAMES = [MANIFEST_NAME, ...LOCK_NAMES];
+
+export class Workspace {
+  /** The disk, with unsaved text in place of the saved. */
+  readonly host: Host = {
+    ...disk,
+    files: { ...disk.files, read: (file, maxBytes) => this.read(file, maxBytes) },
+  };
+  /** The open folders, spelled as the editor spells them. */
+  folders: string[] = [];
+  private discovered?: string[];
+  private readonly buffers = new Map<string, { uri: string; file: TextFile }>();
+
+  constructor(private readonly documents: TextDocuments<TextDocument>) {}
+
+  /** The projects in the open folders. */
+  get roots(): string[] {
+    this.discovered ??= [...new Set(this.folders.flatMap((folder) => discoverProjectRoots(disk, folder)))];
+    return this.discovered;
+  }
+
+  forgetRoots(): void {
+    this.discovered = undefined;
+  }
+
+  /** Those, and the projects of open files. */
+  checkedRoots(): Set<string> {
+    return new Set([...this.roots, ...this.documents.keys().flatMap((uri) => this.rootOf(uri) ?? [])]);
+  }
+
+  /** Undefined for a file that gets no findings. */
+  rootOf(uri: string): string | undefined {
+    const file = this.pathOf(uri);
+    const isChecked =
+      file && CHECKED_NAMES.includes(path.basename(file)) && !file.split(path.sep).includes('node_modules');
+    return isChecked ? findProjectRoot(this.host, path.dirname(file)) : undefined;
+  }
+
+  pathOf(uri: string): string | undefined {
+    const { scheme, fsPath } = URI.parse(uri);
+    if (scheme !== 'file') return undefined;
+    return path.join(realPathOrSame(disk, path.dirname(fsPath)), path.basename(fsPath));
+  }
+
+  uriOf(file: string): string {
+    const open = this.buffers.get(file)?.uri;
+    if (open) return open;
+    for (const folder of this.folders) {
+      const real = realPathOrSame(disk, folder);
+      if (isInside(disk.platform, real, file))
+        return URI.file(path.join(folder, path.relative(real, file))).toString();
+    }
+    return URI.file(file).toString();
+  }
+
+  locationOf(place: Place): Location {
+    return { uri: this.uriOf(place.file.path), range: rangeOf(place.file, spanOf(place)) };
+  }
+
+  isOpen(file: string): boolean {
+    return this.buffers.has(file);
+  }
+
+  didChange(document: TextDocument): void {
+    const { uri } = document;
+    const file = this.pathOf(uri);
+    // A space keeps the offsets of a client that sends the byte-order mark.
+    if (file)
+      this.buffers.set(file, { uri, file: { path: file, text: document.getText().replace(/^\uFEFF/, ' ') } });
+  }
+
+  didClose({ uri }: TextDocument): void {
+    for (const [file, buffer] of this.buffers) if (buffer.uri === uri) this.buffers.delete(file);
+  }
+
+  private read(file: string, maxBytes: number): TextFile | undefined {
+    const saved = disk.files.read(file, maxBytes);
+    // An editor shows UTF-16 as ordinary text, and would hide that npm cannot read it.
+    return saved?.unreadable ? saved : (this.buffers.get(file)?.file ?? saved);
+  }
+}
+
+export function rangeOf(file: TextFile, { offset, length }: Span): Range {
+  return { start: positionAt(file, offset), end: positionAt(file, offset + length) };
+}

@@ -1,0 +1,54 @@
+// Everything the model knows about the outside world. No method throws.
+import type { PlatformPath } from 'node:path';
+
+export interface Host {
+  files: Files;
+  platform: Platform;
+}
+
+export interface Platform {
+  isWindows: boolean;
+  path: PlatformPath;
+  home: string;
+}
+
+export interface Files {
+  /** Parses are cached by the identity of the result, so return the same object while a large file is unchanged. */
+  read(path: string, maxBytes: number): TextFile | undefined;
+  /** Follows symlinks. */
+  kind(path: string): 'file' | 'folder' | undefined;
+  realPath(path: string): string | undefined;
+  /** The names of the folders and symlinks in a folder. */
+  subfolders(path: string): string[];
+}
+
+export interface TextFile {
+  path: string;
+  /** Without a byte-order mark. Empty when the file is unreadable. */
+  text: string;
+  /** Why the file cannot be read, to follow its name in a sentence. */
+  unreadable?: string;
+}
+
+export function realPathOrSame(host: Host, path: string): string {
+  return host.files.realPath(path) ?? path;
+}
+
+/** With forward slashes. Absolute when there is no relative path, as between Windows drives. */
+export function relativePath(platform: Platform, from: string, to: string): string {
+  return platform.path.relative(from, to).replaceAll(platform.path.sep, '/');
+}
+
+/** A folder counts as inside itself. */
+export function isInside(platform: Platform, folder: string, path: string): boolean {
+  const relative = relativePath(platform, folder, path);
+  return relative !== '..' && !relative.startsWith('../') && !platform.path.isAbsolute(relative);
+}
+
+/** The folder, then each of its parents. */
+export function* foldersUpFrom(platform: Platform, start: string): Generator<string> {
+  for (let folder = start; ; folder = platform.path.dirname(folder)) {
+    yield folder;
+    if (folder === platform.path.dirname(folder)) return;
+  }
+}

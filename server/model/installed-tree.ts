@@ -1,0 +1,45 @@
+// node_modules as it is. npm's own index of it can be stale, so each package is read when it is asked for.
+import { relativePath, type Host } from './host';
+import { readManifest } from './manifest';
+import { folderName, isInNodeModules, isOutsideRoot, type Package, type PackageTree } from './package';
+import { asPackage, folderAt, memberAt, type Project } from './project';
+
+export function installedTree(project: Project): PackageTree {
+  const packages = new Map<string, Package | undefined>();
+  return {
+    source: 'installed',
+    at(location) {
+      if (!packages.has(location))
+        packages.set(location, memberAt(project, location) ?? read(project, location));
+      return packages.get(location);
+    },
+  };
+}
+
+function read(project: Project, location: string): Package | undefined {
+  const { host, root } = project;
+  const folder = folderAt(project, location);
+  const manifest = readManifest(host, folder);
+  if (!manifest) return undefined;
+
+  const realLocation = relativePath(host.platform, root, host.files.realPath(folder) ?? folder);
+  if (realLocation !== location) {
+    return { location, name: folderName(location), target: realLocation, requirements: new Map() };
+  }
+  return asPackage(location, manifest, !isInNodeModules(location) && !isOutsideRoot(location));
+}
+
+/** The names of the packages directly in a node_modules folder. */
+export function packageNamesIn(host: Host, nodeModules: string): string[] {
+  const visible = (folder: string): string[] =>
+    host.files.subfolders(folder).filter((name) => !name.startsWith('.'));
+  return visible(nodeModules).flatMap((name) =>
+    name.startsWith('@')
+      ? visible(host.platform.path.join(nodeModules, name)).map((scoped) => `${name}/${scoped}`)
+      : name,
+  );
+}
+
+export function isAnythingInstalled(project: Project): boolean {
+  return packageNamesIn(project.host, folderAt(project, 'node_modules')).length > 0;
+}

@@ -1,0 +1,154 @@
+// The `ls` tree, one level at a time.
+import type { DependencyRow } from './dependency-row';
+import { installedTree, isAnythingInstalled, packageNamesIn } from './installed-tree';
+import { readLinkRecords, type LinkRecord } from './link-records';
+import { lockedTree, reachableFrom } from './locked-tree';
+import {
+  childLocation,
+  folderName,
+  followSymlink,
+  isInNodeModules,
+  isOptional,
+  resolvePackage,
+  type Package,
+  type PackageTree,
+  type Requirement,
+} from './package';
+import { folderAt, memberAt, requirementsOf, type Project } from './project';
+import { isInRange, isSatisfied } from './satisfaction';
+import { parseSpecifier } from './specifier';
+
+export interface Listing {
+  project: Project;
+  tree: PackageTree;
+  locked: PackageTree;
+  links: LinkRecord[];
+  /** For each location, the dependent under which it first appears. Reads the whole tree, so it is lazy. */
+  firstDependents?: Map<string, string>;
+}
+
+/** Lists node_modules, or the lock while nothing is installed. */
+export function openListing(project: Project, source?: PackageTree['source']): Listing {
+  const locked = lockedTree(project);
+  const showsLock = source ? source === 'lock' : project.lock !== undefined && !isAnythingInstalled(project);
+  const tree = showsLock ? locked : installedTree(project);
+  return { project, tree, locked, links: readLinkRecords(project).links };
+}
+
+export function rowsUnder(listing: Listing, location: string): DependencyRow[] {
+  const dependent = listing.tree.at(location);
+  if (!dependent) return [];
+  const rows = shownRequirements(listing, dependent).map((requirement) =>
+    requiredRow(listing, dependent, requirement),
+  );
+  if (location === '') rows.push(...extraneousRows(listing));
+  return rows.sort((one, other) => one.name.localeCompare(other.name, 'en'));
+}
+
+export function requiredRow(listing: Listing, dependent: Package, requirement: Requirement): DependencyRow {
+  const { project, tree, locked } = listing;
+  const { name, specifier, type } = requirement;
+  const wanted = parseSpecifier(name, specifier);
+  const lockedEntry = resolvePackage(locked, dependent.location, name);
+  const found = resolvePackage(tree, dependent.location, name);
+  const row: DependencyRow = {
+    name,
+    kind: type === 'workspace' ? 'workspace' : wanted.kind === 'local' ? 'local' : 'package',
+    state: isOptional(requirement) ? 'skipped' : 'missing',
+    type,
+    declared: specifier,
+    locked: lockedEntry && followSymlink(locked, lockedEntry)?.version,
+    hasChildren: false,
+    isDeduped: false,
+  };
+  if (!found) return row;
+
+  const present = withPackage(listing, row, found);
+  present.isDeduped =
+    dependent.location !== '' && firstDependent(listing, present.location) !== dependent.location;
+  if (present.link)
+    present.link.isOutOfRange = wanted.kind === 'range' && !isInRange(present.installed, wanted.wanted);
+  else if (!isSatisfied(project, { tree, dependent, requirement, found })) present.state = 'invalid';
+  return present;
+}
+
+function withPackage(listing: Listing, row: DependencyRow, found: Package): DependencyRow {
+  const { project, tree, links } = listing;
+  const real = followSymlink(tree, found) ?? found;
+  const present: DependencyRow = {
+    ...row,
+    state: 'ok',
+    aliasOf: real.name === row.name ? undefined : real.name,
+    version: real.version,
+    installed: tree.source === 'installed' ? real.version : undefined,
+    location: real.location,
+    hasChildren: shownRequirements(listing, real).length > 0,
+  };
+  const link = links.find(
+    ({ folder }) => found.target !== undefined && folder === folderAt(project, found.target),
+  );
+  if (!link) return present;
+  return {
+    ...present,
+    kind: 'linked',
+    version: row.locked,
+    link: { key: link.key, path: link.path, isOutOfRange: false },
+  };
+}
+
+/** Absent optional dependencies are shown only where the user declared them. */
+function shownRequirements({ project, tree }: Listing, dependent: Package): Requirement[] {
+  const requirements = requirementsOf(project, dependent);
+  if (memberAt(project, dependent.location)) return requirements;
+  return requirements.filter(
+    (each) => !isOptional(each) || resolvePackage(tree, dependent.location, each.name),
+  );
+}
+
+function extraneousRows(listing: Listing): DependencyRow[] {
+  const { project, tree, locked } = listing;
+  // Other package managers keep packages at the top level by rules of their own.
+  if (tree.source === 'lock' || project.packageManager !== 'npm') return [];
+  const members = project.members.map(({ location }) => location);
+  const without = (locations: string[], source: PackageTree): string[] => {
+    const reached = locations.length > 0 ? reachableFrom(source, members) : undefined;
+    return locations.filter((location) => !reached?.has(location));
+  };
+  const topLevel = packageNamesIn(project.host, folderAt(project, 'node_modules')).map((name) =>
+    childLocation('', name),
+  );
+  // The lock usually accounts for everything, which saves reading every installed manifest.
+  return without(without(topLevel, locked), tree).flatMap((location) => {
+    const found = tree.at(location);
+    if (!found) return [];
+    const kind = found.target === undefined || isInNodeModules(found.target) ? 'package' : 'local';
+    const base = {
+      name: folderName(location),
+      kind,
+      state: 'ok',
+      hasChildren: false,
+      isDeduped: false,
+    } as const;
+    const row = withPackage(listing, base, found);
+    return row.link ? row : { ...row, state: 'extraneous' as const };
+  });
+}
+
+function firstDependent(listing: Listing, location = ''): string | undefined {
+  const { project, tree } = listing;
+  if (!listing.firstDependents) {
+    const first = new Map([['', '']]);
+    for (const { location: extra = '' } of extraneousRows(listing)) first.set(extra, '');
+    for (const from of first.keys()) {
+      const dependent = tree.at(from);
+      const names = dependent ? requirementsOf(project, dependent).map(({ name }) => name) : [];
+      for (const name of names.sort((one, other) => one.localeCompare(other, 'en'))) {
+        const found = resolvePackage(tree, from, name);
+        const real = found && (found.target ?? found.location);
+        if (real !== undefined && !first.has(real)) first.set(real, from);
+      }
+    }
+    listing.firstDependents = first;
+  }
+  return listing.firstDependents.get(location);
+}

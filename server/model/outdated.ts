@@ -1,0 +1,40 @@
+// The half of `outdated` that needs no network: which dependencies to ask a registry about.
+import { openListing, requiredRow } from './listing';
+import type { OutdatedCandidate } from './outdated-row';
+import { overridesFor } from './overrides';
+import { requirementsOf, type Project } from './project';
+import { parseSpecifier } from './specifier';
+
+export function findOutdatedCandidates(project: Project): OutdatedCandidate[] {
+  const listing = openListing(project, 'installed');
+  const candidates: OutdatedCandidate[] = [];
+  for (const member of project.members) {
+    for (const requirement of requirementsOf(project, member)) {
+      const { name, type } = requirement;
+      const row = requiredRow(listing, member, requirement);
+      const text =
+        overridesFor(project.overrides, member, requirement).certain?.specifier ?? requirement.specifier;
+      const specifier = parseSpecifier(name, text);
+      const candidate = {
+        name,
+        current: row.version,
+        dependent: member.name,
+        workspace: member.location === '' ? undefined : member.name,
+      };
+      if (specifier.kind === 'local') {
+        if (row.state === 'missing' || row.state === 'skipped') candidates.push(candidate);
+      } else if (specifier.kind === 'range' || specifier.kind === 'tag') {
+        const isWorkspace =
+          project.members[0].requirements.get(name)?.type === 'workspace' && row.locked === row.version;
+        const isLeftOut = row.version === undefined && (type !== 'prod' || row.kind === 'linked');
+        if (!isWorkspace && !isLeftOut) {
+          candidates.push({
+            ...candidate,
+            query: { packageName: specifier.packageName, wanted: specifier.wanted },
+          });
+        }
+      }
+    }
+  }
+  return candidates.sort((one, other) => one.name.localeCompare(other.name, 'en'));
+}

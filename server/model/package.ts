@@ -1,0 +1,106 @@
+// What the lock and node_modules have in common: packages at locations, which require others by name.
+import { asObject, asString, type JsonObject } from './json';
+
+export interface Package {
+  /** The folder, relative to the project's root, with forward slashes. The root is ''. */
+  location: string;
+  /** The package's own name, which for an alias is not its folder's. */
+  name: string;
+  version?: string;
+  /** Where it came from, as a specifier. Only the lock knows, and it may omit a registry's address. */
+  resolved?: string;
+  /** When this is a symlink, the location it leads to. */
+  target?: string;
+  requirements: Map<string, Requirement>;
+}
+
+export interface PackageTree {
+  source: 'lock' | 'installed';
+  at(location: string): Package | undefined;
+}
+
+export type DependencyType = 'prod' | 'dev' | 'optional' | 'peer' | 'peerOptional' | 'workspace';
+
+export interface Requirement {
+  name: string;
+  specifier: string;
+  type: DependencyType;
+}
+
+/** A name that is in several sections counts in the last of these, as it does for npm. */
+export const SECTIONS = {
+  peerDependencies: 'peer',
+  dependencies: 'prod',
+  optionalDependencies: 'optional',
+  devDependencies: 'dev',
+} as const;
+
+export function readRequirements(json: JsonObject, options: { withDev: boolean }): Map<string, Requirement> {
+  const requirements = new Map<string, Requirement>();
+  for (const [section, type] of Object.entries(SECTIONS)) {
+    if (type === 'dev' && !options.withDev) continue;
+    for (const [name, value] of Object.entries(asObject(json[section]))) {
+      const specifier = asString(value);
+      const isOptionalPeer = type === 'peer' && asObject(asObject(json.peerDependenciesMeta)[name]).optional;
+      if (specifier !== undefined) {
+        requirements.set(name, { name, specifier, type: isOptionalPeer ? 'peerOptional' : type });
+      }
+    }
+  }
+  return requirements;
+}
+
+export function sectionOf(type: DependencyType): string {
+  if (type === 'prod' || type === 'workspace') return 'dependencies';
+  return `${type === 'peerOptional' ? 'peer' : type}Dependencies`;
+}
+
+export function isOptional({ type }: Requirement): boolean {
+  return type === 'optional' || type === 'peerOptional';
+}
+
+export function isPeer({ type }: Requirement): boolean {
+  return type === 'peer' || type === 'peerOptional';
+}
+
+/** What `require(name)` finds from a location. A symlink is not followed. */
+export function resolvePackage<Found extends Package>(
+  tree: { at(location: string): Found | undefined },
+  from: string,
+  name: string,
+): Found | undefined {
+  for (let location = from; ; location = location.slice(0, Math.max(location.lastIndexOf('/'), 0))) {
+    const found = tree.at(childLocation(location, name));
+    if (found || location === '' || location === '..' || location.endsWith('/..')) return found;
+  }
+}
+
+export function followSymlink(tree: PackageTree, found: Package): Package | undefined {
+  return found.target === undefined ? found : tree.at(found.target);
+}
+
+export function childLocation(parent: string, name: string): string {
+  return `${parent}${parent && '/'}node_modules/${name}`;
+}
+
+export function isInNodeModules(location: string): boolean {
+  return /(^|\/)node_modules\//.test(location);
+}
+
+export function isOutsideRoot(location: string): boolean {
+  return /^(\.\.(\/|$)|\/|[a-z]:)/i.test(location);
+}
+
+/** Whether a location is in one of the project's node_modules folders, not in some outside folder's. */
+export function isOwnInstall(location: string): boolean {
+  return isInNodeModules(location) && !isOutsideRoot(location);
+}
+
+/** The last part of a location, with its scope. */
+export function folderName(location: string): string {
+  return /(?:^|\/)((?:@[^/]+\/)?[^/]*)$/.exec(location)?.[1] ?? location;
+}
+
+export function nameAndVersion({ name, version }: { name: string; version?: string }): string {
+  return version ? `${name}@${version}` : name;
+}

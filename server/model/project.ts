@@ -1,0 +1,98 @@
+// A project is a root manifest, its workspaces and its lock, read at one moment. All its paths are real paths.
+import { parse as parseIni } from 'ini';
+import { realPathOrSame, relativePath, type Host } from './host';
+import type { Place, Property } from './json-position';
+import { LOCK_NAMES, readLock, type Lock } from './lock';
+import { readManifest, type Manifest } from './manifest';
+import { readOverrides, type Override } from './overrides';
+import { isPeer, readRequirements, sectionOf, type Package, type Requirement } from './package';
+import { findPackageManager, type PackageManager } from './package-manager';
+import { findWorkspaceFolders } from './workspaces';
+
+export interface Project {
+  host: Host;
+  root: string;
+  /** The root first, then its workspaces. */
+  members: [Member, ...Member[]];
+  /** Absent when another package manager is in charge. */
+  lock?: Lock;
+  packageManager: PackageManager;
+  overrides: Override[];
+  usesLegacyPeerDeps: boolean;
+}
+
+export interface Member extends Package {
+  manifest: Manifest;
+}
+
+/** Undefined when the folder has no manifest. */
+export function loadProject(host: Host, folder: string): Project | undefined {
+  const root = realPathOrSame(host, folder);
+  const manifest = readManifest(host, root);
+  if (!manifest) return undefined;
+
+  const rootMember = asMember(host, root, manifest);
+  const workspaces = findWorkspaceFolders(host, manifest)
+    .flatMap((workspace) => readManifest(host, workspace) ?? [])
+    .map((workspace) => asMember(host, root, workspace));
+  for (const { name, location } of workspaces) {
+    rootMember.requirements.set(name, { name, specifier: `file:${location}`, type: 'workspace' });
+  }
+
+  const packageManager = findPackageManager(host, manifest);
+  const npmrc = parseIni(host.files.read(host.platform.path.join(root, '.npmrc'), 1024 * 1024)?.text ?? '');
+  return {
+    host,
+    root,
+    members: [rootMember, ...workspaces],
+    lock: packageManager === 'npm' ? readLock(host, root) : undefined,
+    packageManager,
+    overrides: readOverrides(manifest),
+    usesLegacyPeerDeps: npmrc['legacy-peer-deps'] === true,
+  };
+}
+
+function asMember(host: Host, root: string, manifest: Manifest): Member {
+  return { ...asPackage(relativePath(host.platform, root, manifest.folder), manifest, true), manifest };
+}
+
+export function asPackage(location: string, manifest: Manifest, withDev: boolean): Package {
+  const { name, version } = manifest;
+  return { location, name, version, requirements: readRequirements(manifest.value, { withDev }) };
+}
+
+export function memberAt(project: Project, location: string): Member | undefined {
+  return project.members.find((member) => member.location === location);
+}
+
+export function folderAt(project: Project, location: string): string {
+  return project.host.platform.path.resolve(project.root, location);
+}
+
+/** The requirements that an install has to meet. */
+export function requirementsOf(project: Project, dependent: Package): Requirement[] {
+  const all = [...dependent.requirements.values()];
+  return project.usesLegacyPeerDeps ? all.filter((requirement) => !isPeer(requirement)) : all;
+}
+
+/** Where a member's requirement is written. A workspace is required by a pattern, so its own name stands for it. */
+export function declarationOf(
+  project: Project,
+  member: Member,
+  requirement: Requirement,
+  part: keyof Property,
+): Place {
+  const { name, type, specifier } = requirement;
+  const workspace = type === 'workspace' ? memberAt(project, specifier.slice('file:'.length)) : undefined;
+  return workspace
+    ? { file: workspace.manifest.file, path: ['name'], part: 'value' }
+    : { file: member.manifest.file, path: [sectionOf(type), name], part };
+}
+
+/** The files that an install may write and that belong in version control, whether they exist or not. */
+export function trackedFiles(project: Project): string[] {
+  return [
+    ...project.members.map(({ manifest }) => manifest.file.path),
+    ...LOCK_NAMES.map((name) => folderAt(project, name)),
+  ];
+}

@@ -1,0 +1,104 @@
+// Whether a package is what a requirement asks for.
+import semver from 'semver';
+import { realPathOrSame } from './host';
+import { isTarballName, resolveLocalPath, type LocalPath } from './local-path';
+import { overridesFor } from './overrides';
+import { followSymlink, isInNodeModules, type Package, type PackageTree, type Requirement } from './package';
+import { folderAt, type Project } from './project';
+import { parseSpecifier, type Specifier } from './specifier';
+
+/** A requirement, and the package that `require` finds for it. */
+export interface Edge {
+  tree: PackageTree;
+  dependent: Package;
+  requirement: Requirement;
+  found: Package;
+}
+
+export function isSatisfied(project: Project, edge: Edge): boolean {
+  const { dependent, requirement, found } = edge;
+  const { certain, possible } = overridesFor(project.overrides, dependent, requirement);
+  if (possible.some(({ specifier }) => accepts(project, edge, specifier, true))) return true;
+  // Overrides do not reach into a bundle.
+  if (certain && !project.lock?.entries.get(found.location)?.isBundled) return false;
+  return accepts(project, edge, requirement.specifier, false);
+}
+
+export function isInRange(version: string | undefined, range: string): boolean {
+  return range === '*' || (version !== undefined && semver.satisfies(version, range, true));
+}
+
+function accepts(project: Project, edge: Edge, text: string, isOverride: boolean): boolean {
+  const { tree, dependent, requirement, found } = edge;
+  const wanted = parseSpecifier(requirement.name, text);
+  // Nothing can be said against a specifier that npm does not understand, such as pnpm's `workspace:`.
+  if (wanted.kind === 'invalid') return true;
+
+  const source = found.resolved === undefined ? undefined : parseSpecifier(requirement.name, found.resolved);
+  const version = followSymlink(tree, found)?.version;
+  // node_modules does not record where a package came from.
+  const isSourceUnknown = tree.source === 'installed';
+
+  switch (wanted.kind) {
+    case 'range':
+    case 'tag': {
+      const isFromRegistry = found.target === undefined && (!source || source.kind === 'url');
+      if (isFromRegistry && !isSourceUnknown && found.name !== wanted.packageName) return false;
+      return wanted.kind === 'range' ? isInRange(version, wanted.wanted) : isFromRegistry || isSourceUnknown;
+    }
+    case 'url':
+      return isSourceUnknown || found.resolved === wanted.url;
+    case 'git':
+      return (
+        isSourceUnknown ||
+        isSameCommit(wanted, source, version, isOverride ? undefined : lockedBy(project, edge))
+      );
+    case 'local': {
+      // A packed package's paths are relative to wherever it was packed.
+      if (isOverride || isInNodeModules(dependent.location)) return true;
+      const target = realTarget(project, folderAt(project, dependent.location), wanted.local);
+      if (found.target !== undefined && !isInNodeModules(found.target)) {
+        const actual = realPathOrSame(project.host, folderAt(project, found.target));
+        return !isTarballName(wanted.local.path) && isSamePath(project, target, actual);
+      }
+      if (isSourceUnknown) return true;
+      return (
+        source?.kind === 'local' &&
+        isSamePath(project, target, realTarget(project, project.root, source.local))
+      );
+    }
+  }
+}
+
+function isSameCommit(
+  wanted: Extract<Specifier, { kind: 'git' }>,
+  source: Specifier | undefined,
+  version: string | undefined,
+  previous: Specifier | undefined,
+): boolean {
+  if (source?.kind !== 'git' || source.repository.toLowerCase() !== wanted.repository.toLowerCase())
+    return false;
+  if (wanted.range) return version === undefined || isInRange(version, wanted.range);
+  const reference = wanted.reference ?? '';
+  if (/^[0-9a-f]{7,}$/i.test(reference) && source.reference?.startsWith(reference.toLowerCase())) return true;
+  if (/^[0-9a-f]{40,}$/i.test(reference)) return false;
+  // Without the network, all that is known of a branch or tag is whether it is the one that was locked.
+  return previous?.kind !== 'git' || (previous.reference ?? '') === reference;
+}
+
+/** The specifier that the requirement had when the lock was written. */
+function lockedBy({ lock }: Project, { dependent, requirement, found }: Edge): Specifier | undefined {
+  const text =
+    lock?.entries.get(dependent.location)?.requirements.get(requirement.name)?.specifier ??
+    lock?.entries.get(found.location)?.from;
+  return text === undefined ? undefined : parseSpecifier(requirement.name, text);
+}
+
+function realTarget({ host }: Project, from: string, local: LocalPath): string | undefined {
+  const target = resolveLocalPath(host.platform, from, local);
+  return target && realPathOrSame(host, target);
+}
+
+function isSamePath({ host }: Project, one: string | undefined, other: string | undefined): boolean {
+  return one !== undefined && other !== undefined && host.platform.path.relative(one, other) === '';
+}

@@ -1,0 +1,62 @@
+import npa from 'npm-package-arg';
+import { parseLocalPath, type LocalPath } from './local-path';
+
+export type Specifier =
+  /** `packageName` differs from the dependency's name when it is an alias. */
+  | { kind: 'range' | 'tag'; packageName: string; wanted: string }
+  | { kind: 'git'; repository: string; reference?: string; range?: string }
+  | { kind: 'url'; url: string }
+  | { kind: 'local'; local: LocalPath }
+  | { kind: 'invalid'; reason: string };
+
+// Caught before npm-package-arg sees them: its reading of paths depends on the system it runs on.
+const SPELLED_AS_PATH = /^(file:|[./\\]|~[/\\]|[a-z]:)|^[^:]*\\/i;
+
+export function parseSpecifier(name: string, text: string): Specifier {
+  try {
+    const isPath = SPELLED_AS_PATH.test(text);
+    // The name is validated even when the path is not.
+    const parsed = npa.resolve(name, (isPath ? '' : text) || '*', '/');
+    return isPath ? { kind: 'local', local: parseLocalPath(text) } : fromParsed(name, parsed);
+  } catch (error) {
+    return { kind: 'invalid', reason: (error as Error).message };
+  }
+}
+
+function fromParsed(packageName: string, parsed: npa.Result): Specifier {
+  switch (parsed.type) {
+    case 'alias': {
+      const { subSpec } = parsed as npa.AliasResult;
+      return fromParsed(subSpec.name ?? packageName, subSpec);
+    }
+    case 'version':
+    case 'range':
+    case 'tag':
+      return { kind: parsed.type === 'tag' ? 'tag' : 'range', packageName, wanted: parsed.fetchSpec || '*' };
+    case 'git': {
+      const { hosted } = parsed;
+      return {
+        kind: 'git',
+        repository: hosted ? `${hosted.type}:${hosted.user}/${hosted.project}` : (parsed.fetchSpec ?? ''),
+        reference: parsed.gitCommittish ?? undefined,
+        range: parsed.gitRange ?? undefined,
+      };
+    }
+    case 'remote':
+      return { kind: 'url', url: parsed.rawSpec };
+    case 'file':
+    case 'directory':
+      return { kind: 'local', local: parseLocalPath(parsed.rawSpec) };
+  }
+}
+
+/** Whether `node_modules/<name>` is a package's folder, and so cannot lead anywhere else. */
+export function isPackageName(name: string): boolean {
+  return /^(@[^\\/:]+\/)?[^.\\/:@][^\\/:]*$/.test(name) && parseSpecifier(name, '*').kind !== 'invalid';
+}
+
+/** Splits `name@range`, where the name may have a scope. */
+export function splitNameAndRange(text: string): { name: string; range?: string } {
+  const at = text.indexOf('@', 1);
+  return at < 0 ? { name: text } : { name: text.slice(0, at), range: text.slice(at + 1) };
+}

@@ -1,0 +1,25 @@
+// A Windows drive that the project cannot reach by a relative path: any drive off Windows, another drive on it.
+import { localSpecifier } from '../model/local-path';
+import type { Rule } from './rule';
+import { localSpecifiers, relocationFixes } from './written-specifiers';
+
+export const driveLetter: Rule = {
+  code: 'drive-letter',
+  severity: 'error',
+  *check(project) {
+    const { platform } = project.host;
+    for (const written of localSpecifiers(project)) {
+      const { name, local, target, from, place, entry } = written;
+      if (local.anchor !== 'drive' || (target && localSpecifier(platform, from, target))) continue;
+      const drive = local.path.slice(0, 2).toUpperCase();
+      yield {
+        place,
+        entry,
+        message: platform.isWindows
+          ? `${name} is on drive ${drive} and the project is not, so it will install on this machine only.`
+          : `${name} is on the Windows drive ${drive}, which this system does not have, so it cannot be installed.`,
+        fixes: () => relocationFixes(project, written),
+      };
+    }
+  },
+};

@@ -1,0 +1,31 @@
+// Turns a lock entry back into a specifier, for the fixes that make a manifest follow the lock.
+import { localSpecifier, resolveLocalPath } from '../model/local-path';
+import type { LockEntry } from '../model/lock-entry';
+import { folderName } from '../model/package';
+import type { Member, Project } from '../model/project';
+import { rangeOperator } from '../model/range-operator';
+import { parseSpecifier } from '../model/specifier';
+
+/** Keeps the style of the specifier it replaces: exact, `~` or `^`. */
+export function specifierForEntry(
+  project: Project,
+  member: Member,
+  entry: LockEntry,
+  replaced = '^',
+): string | undefined {
+  const name = folderName(entry.location);
+  if (isFromRegistry(entry)) {
+    const operator = rangeOperator(replaced.replace(/^npm:.[^@]*@/, ''));
+    return entry.version && `${entry.name === name ? '' : `npm:${entry.name}@`}${operator}${entry.version}`;
+  }
+  const source = parseSpecifier(name, entry.resolved ?? '');
+  if (source.kind !== 'local') return entry.resolved;
+  const { platform, files } = project.host;
+  const target = resolveLocalPath(platform, project.root, source.local);
+  return target && files.kind(target) ? localSpecifier(platform, member.manifest.folder, target) : undefined;
+}
+
+/** A registry keeps its tarballs under `<name>/-/`; a lock may also leave the address out. */
+export function isFromRegistry({ resolved }: LockEntry): boolean {
+  return resolved === undefined || /^https?:.*\/-\//.test(resolved);
+}
