@@ -1,0 +1,30 @@
+import path from 'node:path';
+import { findPackageFolder, findProjectRoot } from '../../server/model/discovery';
+import { disk } from '../../server/model/disk';
+import { loadProject, type Project } from '../../server/model/project';
+import { syntax } from '../../server/rules/syntax';
+
+/** Walks up from a folder. `packageFolder` differs from `root` inside a workspace. */
+export function locateProject(from = '.'): { root: string; packageFolder: string } {
+  const folder = path.resolve(from);
+  if (!disk.files.kind(folder)) throw new Error(`Nothing is at ${folder}.`);
+  const packageFolder = findPackageFolder(disk, folder);
+  if (!packageFolder)
+    throw new Error(`There is no package.json in ${folder} or above it. Run this in an npm project.`);
+  return { root: findProjectRoot(disk, packageFolder), packageFolder };
+}
+
+export function currentProject(from?: string): Project {
+  const { root } = locateProject(from);
+  const project = loadProject(disk, root);
+  if (!project) throw new Error(`${path.join(root, 'package.json')} is not a regular file.`);
+  return project;
+}
+
+/** For commands whose answer would be wrong, not just short, with a file left out. */
+export function currentReadableProject(): Project {
+  const project = currentProject();
+  const [unreadable] = syntax.check(project);
+  if (unreadable) throw new Error(`${unreadable.message} Run "lockstep check" to see where.`);
+  return project;
+}

@@ -1,0 +1,63 @@
+// Everything the CLI prints passes through here, because names and paths are other people's text.
+import { styleText } from 'node:util';
+
+export type Colour = 'red' | 'yellow' | 'green' | 'cyan' | 'dim' | 'bold';
+
+/** Control characters would let a package's name move the cursor or retitle the window. */
+export function printable(text: string): string {
+  return text.replace(
+    /[^\P{Cc}\n\t]/gu,
+    (character) => `\\x${character.charCodeAt(0).toString(16).padStart(2, '0')}`,
+  );
+}
+
+export function paint(
+  colour: Colour | undefined,
+  text: string,
+  stream: NodeJS.WriteStream = process.stdout,
+): string {
+  const safe = printable(text);
+  return colour && stream.isTTY && stream.hasColors() ? styleText(colour, safe, { stream }) : safe;
+}
+
+/** For lines that were put together with `paint`. */
+export function printLines(lines: string[]): void {
+  clearProgress();
+  if (lines.length > 0) process.stdout.write(`${lines.join('\n')}\n`);
+}
+
+export function print(text: string): void {
+  printLines([printable(text)]);
+}
+
+export function printJson(value: unknown): void {
+  printLines([JSON.stringify(value, null, 2)]);
+}
+
+export function printWarning(message: string): void {
+  printAside(`${paint('yellow', 'warning:', process.stderr)} ${printable(message)}\n`);
+}
+
+export function printError(message: string): void {
+  printAside(`${paint('red', 'error:', process.stderr)} ${printable(message)}\n`);
+}
+
+export function printAside(text: string): void {
+  clearProgress();
+  process.stderr.write(text);
+}
+
+let shownProgress: string | undefined;
+
+/** One line that is redrawn in a terminal. A log gets each stage once, without the count. */
+export function printProgress(stage: string, count = ''): void {
+  if (process.stderr.isTTY) process.stderr.write(`\r\x1b[K${printable(stage)}${count}`);
+  else if (stage !== shownProgress) process.stderr.write(`${printable(stage)}\n`);
+  shownProgress = stage;
+}
+
+function clearProgress(): void {
+  if (!process.stderr.isTTY || shownProgress === undefined) return;
+  process.stderr.write('\r\x1b[K');
+  shownProgress = undefined;
+}

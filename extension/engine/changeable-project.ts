@@ -1,0 +1,64 @@
+// The checks that come before any change, so that bad input is refused while nothing has been touched.
+import path from 'node:path';
+import { disk } from '../../server/model/disk';
+import { positionAt, spanOf } from '../../server/model/json-position';
+import { LINK_RECORDS_LOCATION, readLinkRecords, type LinkRecords } from '../../server/model/link-records';
+import { folderAt, loadProject, type Project } from '../../server/model/project';
+import type { Report } from '../../server/rules/rule';
+import { syntax } from '../../server/rules/syntax';
+import { EngineError, type Job } from './messages';
+import { withProjectLock } from './project-lock';
+import { undoInterruptedInstall } from './unpack-journal';
+
+/** A project that the engine may change, while it holds its lock. */
+export interface ChangeableProject extends Project {
+  records: LinkRecords;
+}
+
+export function changeProject<Result>(
+  job: Job,
+  change: (project: ChangeableProject) => Promise<Result>,
+): Promise<Result> {
+  return withProjectLock(job, () => {
+    const project = loadChangeableProject(job.root);
+    undoInterruptedInstall(job, project);
+    return change(project);
+  });
+}
+
+export function loadChangeableProject(root: string): ChangeableProject {
+  const project = loadProject(disk, root);
+  if (!project) throw new EngineError({ code: 'ENOPROJECT', message: `${root} has no package.json.` });
+
+  const [unreadable] = syntax.check(project);
+  if (unreadable) throw refusal('EJSONPARSE', unreadable);
+
+  const { packageManager, lock } = project;
+  if (packageManager !== 'npm') {
+    const message = `${root} is a ${packageManager} project, and Lockstep changes only npm projects. Use ${packageManager} there.`;
+    throw new EngineError({ code: 'EPACKAGEMANAGER', message });
+  }
+  if (lock && lock.version > 3) {
+    const message = `${lock.fileName} is version ${lock.version}, and Lockstep writes only versions 1 to 3. Use the npm that wrote it.`;
+    throw new EngineError({ code: 'ELOCKVERSION', message, file: lock.file.path });
+  }
+
+  const records = readLinkRecords(project);
+  if (records.damage) {
+    const file = folderAt(project, LINK_RECORDS_LOCATION);
+    const message = `${file} ${records.damage}. Correct it, or delete it to forget the development links.`;
+    throw new EngineError({ code: 'ELINKRECORDS', message, file });
+  }
+  return { ...project, records };
+}
+
+export function refusal(code: string, { place, message }: Report): EngineError {
+  const { file } = place;
+  const line = positionAt(file, spanOf(place).offset).line + 1;
+  const where = `${path.join(path.basename(path.dirname(file.path)), path.basename(file.path))}, line ${line}`;
+  return new EngineError({
+    code,
+    message: `${message} Nothing was changed: correct ${where}, and try again.`,
+    file: file.path,
+  });
+}

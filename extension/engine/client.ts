@@ -1,0 +1,69 @@
+// Runs one operation in a process of its own: Arborist takes over signals and blocks the event loop.
+import { fork } from 'node:child_process';
+import path from 'node:path';
+import {
+  EngineError,
+  type EngineEvent,
+  type EngineRequest,
+  type FromEngine,
+  type OperationName,
+  type Operations,
+  type ToEngine,
+} from './messages';
+
+export interface RunOptions {
+  onEvent: (event: EngineEvent) => void;
+  signal?: AbortSignal;
+  /** In a terminal, Ctrl-C reaches the engine and its scripts, and git can ask for a passphrase. */
+  sharesTerminal?: boolean;
+}
+
+export function runEngine<Name extends OperationName>(
+  request: EngineRequest<Name>,
+  { onEvent, signal, sharesTerminal }: RunOptions,
+): Promise<Operations[Name]['result']> {
+  const leadsGroup = !sharesTerminal && process.platform !== 'win32';
+  const engine = fork(path.join(__dirname, 'engine.js'), [], {
+    execArgv: [],
+    detached: leadsGroup,
+    stdio: ['ignore', 'pipe', 'pipe', 'ipc'],
+    env: { ...process.env, ELECTRON_RUN_AS_NODE: '1' },
+  });
+  // A failed send means that the engine has ended, which is reported below.
+  const send = (message: ToEngine): void => void engine.send(message, () => undefined);
+  const cancel = (): void => {
+    send({ kind: 'cancel' });
+    try {
+      if (leadsGroup && engine.pid) process.kill(-engine.pid, 'SIGINT');
+    } catch {
+      // It has ended already.
+    }
+  };
+  for (const stream of [engine.stdout, engine.stderr]) {
+    stream?.setEncoding('utf8').on('data', (text: string) => onEvent({ kind: 'output', text }));
+  }
+  send({ kind: 'request', request });
+  if (signal?.aborted) cancel();
+  signal?.addEventListener('abort', cancel);
+
+  return new Promise<Operations[Name]['result']>((resolve, reject) => {
+    engine.on('message', (message: FromEngine) => {
+      if (message.kind === 'result') resolve(message.result as Operations[Name]['result']);
+      else if (message.kind === 'failure') reject(new EngineError(message.failure));
+      else onEvent(message);
+    });
+    engine.on('error', ({ message }) =>
+      reject(new EngineError({ code: 'EENGINE', message: `The engine did not start: ${message}` })),
+    );
+    // Unlike `exit`, this comes after the last message; unlike `close`, it does not wait for a script's daemon.
+    engine.on('disconnect', () => {
+      const stopped = {
+        code: 'EENGINE',
+        message: 'The engine stopped unexpectedly. Run the command again to finish its work.',
+      };
+      setImmediate(() =>
+        reject(new EngineError(signal?.aborted ? { code: 'ECANCELED', message: 'Cancelled.' } : stopped)),
+      );
+    });
+  }).finally(() => signal?.removeEventListener('abort', cancel));
+}

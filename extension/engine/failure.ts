@@ -1,0 +1,92 @@
+// Turns what npm's libraries throw into a cause and a next step.
+import { redactLog } from '@npmcli/redact';
+import { EngineError, type EngineFailure } from './messages';
+
+interface Explanation {
+  name?: string;
+  spec?: string;
+  version?: string;
+  from?: Explanation;
+}
+
+interface NpmError extends Error {
+  code?: string | number;
+  pkgid?: string;
+  uri?: string;
+  event?: string;
+  script?: string;
+  stdout?: string;
+  stderr?: string;
+  edge?: Explanation;
+  current?: Explanation;
+}
+
+const UNREACHABLE =
+  /^(ECONN(REFUSED|RESET|ECTIONTIMEOUT)|ENOTFOUND|EAI_AGAIN|E(NET|HOST)UNREACH|E(IDLE|RESPONSE|TRANSFER)TIMEOUT|ETIMEDOUT|FETCH_ERROR|ERR_SOCKET_TIMEOUT)$/;
+const SCRIPT_OUTPUT_LINES = 20;
+
+export function describeFailure(error: unknown): EngineFailure {
+  if (error instanceof EngineError)
+    return { code: error.code, message: redact(error.message), file: error.file };
+  const thrown: NpmError = error instanceof Error ? error : new Error(String(error));
+  const code = thrown.script ? 'ELIFECYCLE' : String(thrown.code ?? 'EUNKNOWN');
+  return { code, message: redact(explain(code, thrown)) };
+}
+
+/** Hides tokens, and passwords in addresses. */
+export function redact(text: string): string {
+  return redactLog(text);
+}
+
+function explain(code: string, error: NpmError): string {
+  const { message, pkgid, edge, current } = error;
+  const registry = originIn(error.uri ?? message);
+  if (UNREACHABLE.test(code)) {
+    return `Cannot reach ${registry} (${code}). Check the network and npm's registry and proxy settings, then try again.`;
+  }
+  if (/^E(429|5\d\d)$/.test(code))
+    return `${capitalized(registry)} answered ${code.slice(1)}. Try again later.`;
+  switch (code) {
+    case 'E404':
+      return `${pkgid ?? 'The package'} was not found on ${registry}. Check its name, and your login if it is private.`;
+    case 'E401':
+    case 'E403':
+      return `${capitalized(registry)} refused access (${code.slice(1)}). Run npm login, or check the token in .npmrc.`;
+    case 'ETARGET':
+      return `${message} Ask for a version that has been published.`;
+    case 'ENOTCACHED':
+      return `npm is set to work offline, and its cache lacks something from ${registry}. Try again online.`;
+    case 'EINTEGRITY':
+      return `A download does not have the integrity that the lock records, so it was not installed. ${message}`;
+    case 'ERESOLVE': {
+      const found = current?.name ? `, but the project has ${current.name}@${current.version}` : '';
+      const cause = edge
+        ? `${edge.from?.name ?? 'The project'} needs ${edge.name}@${edge.spec}${found}`
+        : message;
+      return `Peer dependencies conflict: ${cause}. Change one of the ranges, or set legacy-peer-deps in .npmrc.`;
+    }
+    case 'ELIFECYCLE': {
+      const output = `${error.stdout ?? ''}\n${error.stderr ?? ''}`
+        .trim()
+        .split('\n')
+        .slice(-SCRIPT_OUTPUT_LINES);
+      const headline = `The ${error.event} script of ${pkgid ?? 'the project'} failed: ${error.script}`;
+      return [headline, ...output].join('\n').trim();
+    }
+    case 'EACCES':
+    case 'EPERM':
+    case 'EROFS':
+      return `${message}. Check who owns that path, and that no program is using it.`;
+    default:
+      return message;
+  }
+}
+
+function originIn(text: string): string {
+  const address = /https?:\/\/\S+/.exec(text)?.[0];
+  return address && URL.canParse(address) ? `the registry at ${new URL(address).origin}` : 'the registry';
+}
+
+function capitalized(text: string): string {
+  return text.charAt(0).toUpperCase() + text.slice(1);
+}

@@ -1,0 +1,66 @@
+import { realPathOrSame } from '../../../server/model/host';
+import { installedTree } from '../../../server/model/installed-tree';
+import type { LinkRecord } from '../../../server/model/link-records';
+import { parseLocalPath, resolveLocalPath } from '../../../server/model/local-path';
+import type { Project } from '../../../server/model/project';
+import { changeProject, type ChangeableProject } from '../changeable-project';
+import { EngineError, type Job, type Operations } from '../messages';
+import { arrangeLinks } from './arrange';
+import { writeLinkRecords } from './records';
+
+export function unlink(
+  job: Job,
+  { target, cwd = job.root }: Operations['unlink']['params'],
+): Promise<LinkRecord[]> {
+  return changeProject(job, async (project) => {
+    const before = project.records.links;
+    const removed = target === undefined ? before : selectLinks(project, cwd, target);
+    const after = before.filter((link) => !removed.includes(link));
+    if (removed.length === 0) return removed;
+
+    try {
+      const { lifted } = arrangeLinks(project, { from: before, to: after });
+      if (!areAsLocked(project, lifted)) {
+        const { installWithoutSaving } = await import('../install-packages');
+        await installWithoutSaving(job, { ...project, records: { ...project.records, links: after } });
+      }
+    } catch (error) {
+      arrangeLinks(project, { from: before, to: before });
+      throw error;
+    }
+    // The record goes last, so that a crash leaves a link that the next command puts back whole.
+    writeLinkRecords(project, after);
+    return removed;
+  });
+}
+
+function selectLinks(
+  { host, records: { links } }: ChangeableProject,
+  cwd: string,
+  target: string,
+): LinkRecord[] {
+  const path = resolveLocalPath(host.platform, cwd, parseLocalPath(target));
+  const named = links.filter(({ key, name }) => key === target || name === target);
+  const selected =
+    named.length > 0 ? named : links.filter(({ folder }) => path && folder === realPathOrSame(host, path));
+  if (selected.length > 0) return selected;
+  const existing =
+    links.length > 0
+      ? `The links are: ${links.map(({ key }) => key).join(', ')}.`
+      : 'This project has no development links.';
+  throw new EngineError({ code: 'ENOTLINKED', message: `${target} is not linked. ${existing}` });
+}
+
+/** False when the lock moved on while the link was in place, or the package was never installed. */
+function areAsLocked(project: Project, locations: string[]): boolean {
+  const installed = installedTree(project);
+  const entries = [...(project.lock?.entries.values() ?? [])];
+  return entries
+    .filter(({ location, isOptional }) =>
+      locations.some((lifted) => location === lifted || (!isOptional && location.startsWith(`${lifted}/`))),
+    )
+    .every(({ location, version, target }) => {
+      const found = installed.at(location);
+      return found && (target !== undefined || version === undefined || found.version === version);
+    });
+}

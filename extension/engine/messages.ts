@@ -1,0 +1,87 @@
+// Everything that passes between the engine's process and whoever started it.
+import type { LinkRecord } from '../../server/model/link-records';
+import type { VersionAnswer, VersionQuery } from '../../server/model/outdated-row';
+
+export interface InstallOptions {
+  /** Specifiers to add. A path in one is relative to `cwd`. */
+  add?: string[];
+  cwd?: string;
+  /** Names to move to the newest version that their ranges allow; an empty list means all. */
+  update?: string[];
+  /** The workspaces to act on, by name or by absolute path. */
+  workspaces?: string[];
+  /** Settings over npm's configuration, spelled as its flags: `--save-dev`, `--omit=dev`. */
+  npmFlags?: string[];
+}
+
+export interface Operations {
+  install: { params: InstallOptions; result: InstallResult };
+  /** Allows the held scripts of the named packages, or of all, and runs them. */
+  approveScripts: { params: { names: string[] | 'all' }; result: string[] };
+  /** `selector` is `range`, `name` or `name@range`. */
+  link: { params: { folder: string; selector?: string }; result: LinkRecord };
+  /** `target` is `name`, `name@range` or a path from `cwd`; without it, all links go. */
+  unlink: { params: { target?: string; cwd?: string }; result: LinkRecord[] };
+  /** The answers arrive as events. */
+  lookUpVersions: { params: { queries: VersionQuery[] }; result: null };
+}
+
+export type OperationName = keyof Operations;
+
+export interface EngineRequest<Name extends OperationName = OperationName> {
+  operation: Name;
+  root: string;
+  params: Operations[Name]['params'];
+}
+
+export interface InstallResult {
+  added: number;
+  changed: number;
+  removed: number;
+  /** The names of the tracked files that were written. */
+  written: string[];
+  /** The development links that are in place. */
+  links: LinkRecord[];
+  /** The packages whose install scripts wait for approval. */
+  heldScripts: string[];
+}
+
+export type EngineEvent =
+  | { kind: 'progress'; message: string; done?: number; total?: number }
+  /** `isExpected` marks what the editor already shows as a finding, or what is only worth a line in its log. */
+  | { kind: 'warning'; message: string; isExpected?: boolean }
+  /** What scripts print. */
+  | { kind: 'output'; text: string }
+  | { kind: 'versions'; key: string; answer: VersionAnswer };
+
+export interface EngineFailure {
+  /** `ECANCELED` after a cancel. */
+  code: string;
+  /** Names the cause and the next step. */
+  message: string;
+  /** A file worth opening to put it right. */
+  file?: string;
+}
+
+export type ToEngine = { kind: 'request'; request: EngineRequest } | { kind: 'cancel' };
+
+export type FromEngine =
+  EngineEvent | { kind: 'result'; result: unknown } | { kind: 'failure'; failure: EngineFailure };
+
+export class EngineError extends Error implements EngineFailure {
+  readonly code: string;
+  readonly file?: string;
+
+  constructor({ code, message, file }: EngineFailure) {
+    super(message);
+    this.code = code;
+    this.file = file;
+  }
+}
+
+/** What an operation is given, inside the engine. */
+export interface Job {
+  root: string;
+  signal: AbortSignal;
+  emit(event: EngineEvent): void;
+}

@@ -1,0 +1,55 @@
+// The guard on the engine's own writes: they stay inside a node_modules folder and never pass through a symlink.
+import { lstatSync, rmdirSync, rmSync, type Stats } from 'node:fs';
+import path from 'node:path';
+import { isInNodeModules } from '../../server/model/package';
+import { EngineError } from './messages';
+
+/** In each node_modules folder, where Lockstep keeps its own things. npm ignores names that start with a dot. */
+export const OWN_FOLDER = '.lockstep';
+
+/** The path of a location, which may itself be a symlink. Throws if it is not safe to change. */
+export function writablePath(root: string, location: string): string {
+  const segments = location.split('/');
+  if (!isInNodeModules(location) || segments.some((segment) => /^\.{0,2}$|[\\:]/.test(segment))) {
+    throw new EngineError({
+      code: 'EUNSAFEPATH',
+      message: `${location} is not inside this project's node_modules.`,
+    });
+  }
+  let folder = root;
+  for (const segment of segments.slice(0, -1)) {
+    folder = path.join(folder, segment);
+    if (inspect(folder)?.isSymbolicLink()) {
+      const message = `${folder} is a symlink, and Lockstep never writes through one. Make it a real folder.`;
+      throw new EngineError({ code: 'EUNSAFEPATH', message });
+    }
+  }
+  return path.join(root, ...segments);
+}
+
+/** Does not follow a symlink. */
+export function inspect(file: string): Stats | undefined {
+  try {
+    return lstatSync(file, { throwIfNoEntry: false });
+  } catch (error) {
+    if ((error as NodeJS.ErrnoException).code === 'ENOTDIR') return undefined;
+    throw error;
+  }
+}
+
+/** After `file` has gone: removes the folders that held nothing else, up to and including its node_modules. */
+export function removeEmptyParents(file: string): void {
+  for (let folder = path.dirname(file); ; folder = path.dirname(folder)) {
+    try {
+      rmdirSync(folder);
+    } catch {
+      return;
+    }
+    if (path.basename(folder) === 'node_modules') return;
+  }
+}
+
+/** Deletes npm's index of node_modules, once that no longer says what is on disk. npm does without it. */
+export function forgetNpmIndex(root: string): void {
+  rmSync(writablePath(root, 'node_modules/.package-lock.json'), { force: true });
+}

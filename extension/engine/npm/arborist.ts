@@ -1,0 +1,87 @@
+// The one place that reaches into Arborist's steps. The install tests fail if an upgrade moves one of them.
+import Arborist, { type Diff, type Node } from '@npmcli/arborist';
+import type { NpmOptions } from './configuration';
+import { divertWrites } from './diverted-writes';
+
+export interface ReifyHooks {
+  /** Called with the locations that are about to be replaced, before the first of them is touched. */
+  willChange(locations: string[]): void;
+  didUnpack(done: number, total: number): void;
+  /** Returns the packages whose scripts may run. The others only get their bins. */
+  selectForScripts(nodes: Node[]): Promise<Node[]>;
+}
+
+export interface Reified {
+  tree: Node;
+  counts: { added: number; changed: number; removed: number };
+  /** What Arborist wants in each of the diverted files. */
+  texts: Map<string, string>;
+}
+
+type Step = (this: Arborist, ...parameters: unknown[]) => Promise<unknown>;
+
+/** Makes node_modules match the manifest. On failure, Arborist puts node_modules back as it was. */
+export async function reify(
+  options: NpmOptions,
+  divertedFiles: string[],
+  hooks: ReifyHooks,
+): Promise<Reified> {
+  const arborist = new Arborist(options);
+  let done = 0;
+  let total = 0;
+
+  wrapStep(arborist, 'retireShallowNodes', (proceed) => {
+    const { added, changed } = countChanges(arborist.diff);
+    total = added + changed;
+    hooks.willChange(arborist.diff?.children.flatMap(outermostChanges) ?? []);
+    return proceed();
+  });
+  wrapStep(arborist, 'reifyNode', async (proceed) => {
+    const node = await proceed();
+    done++;
+    hooks.didUnpack(done, Math.max(done, total));
+    return node;
+  });
+  const rebuild = arborist.rebuild.bind(arborist);
+  arborist.rebuild = async ({ nodes, handleOptionalFailure }) => {
+    const selected = new Set(await hooks.selectForScripts(nodes));
+    // A second Arborist, because each one runs every script that it has ever queued.
+    const others = nodes.filter((node) => !selected.has(node) && !node.inert);
+    await new Arborist({ ...options, ignoreScripts: true }).rebuild({ nodes: others, handleOptionalFailure });
+    await rebuild({ nodes: [...selected], handleOptionalFailure });
+  };
+
+  const { result: tree, texts } = await divertWrites(divertedFiles, () => arborist.reify(options));
+  return { tree, texts, counts: countChanges(arborist.diff) };
+}
+
+export function loadInstalled(options: NpmOptions): Promise<Node> {
+  return new Arborist(options).loadActual();
+}
+
+export function runInstallScripts(options: NpmOptions, nodes: Node[]): Promise<void> {
+  return new Arborist(options).rebuild({ nodes });
+}
+
+function wrapStep(
+  arborist: Arborist,
+  name: string,
+  around: (proceed: () => Promise<unknown>) => Promise<unknown>,
+): void {
+  const steps = arborist as unknown as Record<symbol, Step | undefined>;
+  const step = steps[Symbol.for(name)];
+  if (!step) throw new Error(`This version of Arborist has no step named ${name}.`);
+  steps[Symbol.for(name)] = (...parameters) => around(() => step.apply(arborist, parameters));
+}
+
+function outermostChanges(diff: Diff): string[] {
+  if (diff.action === null) return diff.children.flatMap(outermostChanges);
+  return [diff.action === 'REMOVE' ? diff.actual.location : diff.ideal.location];
+}
+
+function countChanges(root: Diff | null): Reified['counts'] {
+  const diffs = root ? [root] : [];
+  for (const diff of diffs) diffs.push(...diff.children);
+  const count = (action: Diff['action']): number => diffs.filter((diff) => diff.action === action).length;
+  return { added: count('ADD'), changed: count('CHANGE'), removed: count('REMOVE') };
+}

@@ -1,0 +1,98 @@
+// The parts that we use of npm's untyped libraries.
+
+declare module '@npmcli/arborist' {
+  export interface Node {
+    name: string;
+    location: string;
+    resolved: string | null;
+    isLink: boolean;
+    isRegistryDependency: boolean;
+    inBundle: boolean;
+    inDepBundle: boolean;
+    /** Left out, as an optional package that failed or is for another platform. */
+    inert: boolean;
+    target: Node;
+    children: Map<string, Node>;
+    inventory: Map<string, Node>;
+  }
+
+  export type Diff = { children: Diff[] } & (
+    { action: 'ADD' | 'CHANGE' | null; ideal: Node } | { action: 'REMOVE'; actual: Node }
+  );
+
+  export type Options = Record<string, unknown>;
+
+  export default class Arborist {
+    constructor(options: Options);
+    diff: Diff | null;
+    loadActual(): Promise<Node>;
+    reify(options: Options): Promise<Node>;
+    rebuild(options: { nodes: Node[]; handleOptionalFailure?: boolean }): Promise<void>;
+  }
+}
+
+declare module '@npmcli/arborist/lib/script-allowed.js' {
+  import type { Node } from '@npmcli/arborist';
+  /** `whenUnsure` is the answer when a key pins a version and the package's cannot be trusted. */
+  export function matches(node: Node, key: string, whenUnsure: boolean): boolean;
+  export function trustedDisplay(node: Node): { name: string | null };
+}
+
+declare module '@npmcli/arborist/lib/install-scripts.js' {
+  import type { Node } from '@npmcli/arborist';
+  export function getInstallScripts(node: Node): Promise<Record<string, string>>;
+}
+
+declare module '@npmcli/arborist/lib/retire-path.js' {
+  /** Where Arborist keeps a folder while it replaces it. */
+  export default function retirePath(path: string): string;
+}
+
+declare module '@npmcli/arborist/lib/release-age-exclude.js' {
+  export function isReleaseAgeExcluded(name: string, patterns: unknown): boolean;
+}
+
+declare module '@npmcli/config' {
+  export default class Config {
+    constructor(options: Record<string, unknown>);
+    flat: Record<string, unknown>;
+    load(): Promise<void>;
+    validate(): boolean;
+    get(key: string): unknown;
+    set(key: string, value: unknown, where: 'default'): void;
+  }
+}
+
+declare module '@npmcli/config/lib/definitions/index.js' {
+  const definitions: Record<'definitions' | 'flatten' | 'nerfDarts' | 'shorthands', unknown>;
+  export default definitions;
+}
+
+declare module '@npmcli/redact' {
+  export function redactLog(text: string): string;
+}
+
+declare module '@npmcli/run-script' {
+  export default function runScript(options: {
+    path: string;
+    event: string;
+    stdio: 'inherit';
+    scriptShell?: unknown;
+  }): Promise<unknown>;
+}
+
+declare module 'pacote' {
+  export interface Packument {
+    name: string;
+  }
+  export function packument(name: string, options: Record<string, unknown>): Promise<Packument>;
+}
+
+declare module 'npm-pick-manifest' {
+  import type { Packument } from 'pacote';
+  export default function pickManifest(
+    packument: Packument,
+    wanted: string,
+    options: Record<string, unknown>,
+  ): { version: string };
+}

@@ -1,0 +1,15 @@
+// Results in words, the same for the terminal and the editor.
+import type { InstallResult } from './messages';
+
+export function summarizeInstall({ added, changed, removed, written }: InstallResult): string {
+  const parts = Object.entries({ added, changed, removed })
+    .filter(([, count]) => count > 0)
+    .map(([verb, count]) => `${verb} ${countOf(count, 'package')}`);
+  if (written.length > 0) parts.push(`saved ${written.join(' and ')}`);
+  const sentence = parts.join(', ') || 'already up to date';
+  return `${sentence.charAt(0).toUpperCase()}${sentence.slice(1)}.`;
+}
+
+export function countOf(count: number, noun: string): string {
+  return `${count} ${noun}${count === 1 ? '' : 's'}`;
+}

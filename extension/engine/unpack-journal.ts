@@ -1,0 +1,34 @@
+// A killed install leaves packages half unpacked or unbuilt, with a manifest that makes them look whole.
+// So the locations are written down first, and the next run removes them to have them installed again.
+import { rmSync } from 'node:fs';
+import retirePath from '@npmcli/arborist/lib/retire-path.js';
+import { isOwnInstall } from '../../server/model/package';
+import type { Project } from '../../server/model/project';
+import type { Job } from './messages';
+import { forgetNpmIndex, OWN_FOLDER, writablePath } from './node-modules';
+import { readList, writeList } from './state-file';
+
+const JOURNAL = `node_modules/${OWN_FOLDER}/unpacking.json`;
+
+export function openJournal(root: string, locations: string[]): void {
+  writeList(root, JOURNAL, locations.filter(isOwnInstall));
+}
+
+export function closeJournal(root: string): void {
+  writeList(root, JOURNAL, []);
+}
+
+export function undoInterruptedInstall(job: Job, { root }: Project): void {
+  const locations = readList(root, JOURNAL);
+  if (locations.length === 0) return;
+  job.emit({
+    kind: 'warning',
+    message: 'An earlier install was interrupted. What it left unfinished is being removed.',
+  });
+  for (const location of locations) {
+    const folder = writablePath(root, location);
+    for (const leftover of [folder, retirePath(folder)]) rmSync(leftover, { recursive: true, force: true });
+  }
+  forgetNpmIndex(root);
+  closeJournal(root);
+}
