@@ -1,0 +1,60 @@
+import path from 'node:path';
+import { window, workspace } from 'vscode';
+import type { UpdateLockArgument } from '../../server/lsp/protocol';
+import type { InstallOptions } from '../engine/messages';
+import { summarizeInstall } from '../engine/summaries';
+import type { Editor } from '../language-server';
+import { plainText } from '../plain-text';
+import { chooseProject, projectsFor, type ProjectArgument } from './choose-project';
+import { announce, runEngineTask } from './engine-task';
+
+export async function install(editor: Editor, argument?: ProjectArgument): Promise<void> {
+  const project = await chooseProject(await projectsFor(editor, argument), 'Install which project?');
+  if (project) await runInstall(editor, project.root);
+}
+
+export function updateLock(editor: Editor, { root, lockOnly }: UpdateLockArgument): Promise<void> {
+  return runInstall(
+    editor,
+    root,
+    { npmFlags: lockOnly ? ['--package-lock-only'] : [] },
+    'Updating the lock of',
+  );
+}
+
+export async function runInstall(
+  editor: Editor,
+  root: string,
+  options: InstallOptions = {},
+  verb = 'Installing',
+): Promise<void> {
+  const runsAllScripts = workspace.getConfiguration('lockstep').get<boolean>('runAllInstallScripts');
+  const npmFlags = [
+    ...(options.npmFlags ?? []),
+    ...(runsAllScripts ? ['--dangerously-allow-all-scripts'] : []),
+  ];
+  const title = `${verb} ${path.basename(root)}`;
+  const result = await runEngineTask(editor, title, {
+    operation: 'install',
+    root,
+    params: { ...options, npmFlags },
+  });
+  if (!result) return;
+
+  const kept =
+    result.links.length > 0 ? ` Still linked: ${result.links.map(({ key }) => key).join(', ')}.` : '';
+  announce(editor, summarizeInstall(result) + kept);
+  if (result.heldScripts.length > 0) void offerApproval(editor, root, result.heldScripts);
+}
+
+async function offerApproval(editor: Editor, root: string, names: string[]): Promise<void> {
+  const list = names.join(', ');
+  const message = `The install scripts of ${list} were held. Approving runs them and lists them under allowScripts in package.json.`;
+  if (!(await window.showWarningMessage(plainText(message), 'Approve and Run'))) return;
+  const approved = await runEngineTask(editor, `Building ${list}`, {
+    operation: 'approveScripts',
+    root,
+    params: { names },
+  });
+  if (approved) announce(editor, `Ran the install scripts of ${list}.`);
+}

@@ -1,0 +1,44 @@
+import { window } from 'vscode';
+import type { Editor } from '../language-server';
+import { plainText } from '../plain-text';
+import { projectsFor, type ProjectArgument } from './choose-project';
+import { announce, runEngineTask } from './engine-task';
+
+interface UnlinkArgument extends ProjectArgument {
+  row?: { link?: { key: string } };
+  /** Asks even when there is only one link: a click on the status bar is no order to unlink. */
+  alwaysAsk?: boolean;
+}
+
+export async function unlink(editor: Editor, argument?: UnlinkArgument): Promise<void> {
+  const projects = await projectsFor(editor, argument);
+  const clicked = argument?.row?.link?.key;
+  const items = projects.flatMap(({ root, name, links }) =>
+    links
+      .filter(({ key }) => clicked === undefined || key === clicked)
+      .map(({ key, path }) => ({
+        label: plainText(key),
+        description: plainText(`→ ${path}`),
+        detail: projects.length > 1 ? plainText(`in ${name}`) : undefined,
+        root,
+        key,
+      })),
+  );
+  if (items.length === 0) {
+    if (projects.length > 0) void window.showInformationMessage('There are no development links.');
+    return;
+  }
+
+  const isObvious = items.length === 1 && !argument?.alwaysAsk;
+  const picked = isObvious
+    ? items[0]
+    : await window.showQuickPick(items, { title: 'Unlink', placeHolder: 'Choose the link to undo' });
+  if (!picked) return;
+  const { root, key } = picked;
+  const removed = await runEngineTask(editor, `Unlinking ${key}`, {
+    operation: 'unlink',
+    root,
+    params: { target: key },
+  });
+  if (removed) announce(editor, `Unlinked ${key}.`);
+}

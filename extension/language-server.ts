@@ -1,0 +1,74 @@
+// The extension's end of the language server. All reading of projects happens over there.
+import {
+  EventEmitter,
+  type Disposable,
+  type ExtensionContext,
+  type Location,
+  type LogOutputChannel,
+} from 'vscode';
+import { LanguageClient, TransportKind, type Location as ProtocolLocation } from 'vscode-languageclient/node';
+import {
+  DISK_CHANGED,
+  LOOK_AGAIN,
+  type InitializationOptions,
+  type ProjectSummary,
+  type Requests,
+} from '../server/lsp/protocol';
+
+/** What commands and views work with. */
+export interface Editor {
+  server: LanguageServer;
+  log: LogOutputChannel;
+}
+
+export class LanguageServer implements Disposable {
+  private readonly client: LanguageClient;
+  private readonly diskChanges = new EventEmitter<void>();
+  readonly onDiskChanged = this.diskChanges.event;
+
+  constructor(context: ExtensionContext, log: LogOutputChannel) {
+    const initializationOptions: InitializationOptions = {
+      pushDiagnostics: true,
+      reportsJsonErrors: true,
+      runsFixCommands: true,
+      showsViews: true,
+    };
+    this.client = new LanguageClient(
+      'lockstep',
+      'Lockstep',
+      { module: context.asAbsolutePath('dist/server.js'), transport: TransportKind.ipc },
+      {
+        documentSelector: [{ scheme: 'file', pattern: '**/{package,package-lock,npm-shrinkwrap}.json' }],
+        outputChannel: log,
+        initializationOptions,
+      },
+    );
+    this.client.onNotification(DISK_CHANGED, () => this.diskChanges.fire());
+    // The client tells the user of a failure by itself.
+    this.client.start().catch(() => undefined);
+  }
+
+  ask<Method extends keyof Requests>(
+    method: Method,
+    params: Requests[Method]['params'],
+  ): Promise<Requests[Method]['result']> {
+    return this.client.sendRequest(method, params);
+  }
+
+  projects(): Promise<ProjectSummary[]> {
+    return this.ask('lockstep/projects', {});
+  }
+
+  lookAgain(): void {
+    this.client.sendNotification(LOOK_AGAIN).catch(() => undefined);
+  }
+
+  asLocation(location: ProtocolLocation): Location {
+    return this.client.protocol2CodeConverter.asLocation(location);
+  }
+
+  dispose(): void {
+    this.diskChanges.dispose();
+    this.client.dispose().catch(() => undefined);
+  }
+}

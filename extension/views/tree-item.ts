@@ -1,0 +1,110 @@
+// How a row of the Dependencies view looks. Labels and tooltips are plain strings, never Markdown.
+import { ThemeColor, ThemeIcon, TreeItemCollapsibleState, type TreeItem } from 'vscode';
+import type { ProjectSummary } from '../../server/lsp/protocol';
+import { rowLabel, rowRemarks, type DependencyRow } from '../../server/model/dependency-row';
+import { nameAndVersion } from '../../server/model/package';
+
+export interface DependencyNode {
+  kind: 'dependency';
+  root: string;
+  /** The same after a refresh, which is what keeps a row expanded. */
+  id: string;
+  /** The locations of the packages above this one, the root first. */
+  chain: string[];
+  row: DependencyRow;
+}
+
+export type TreeNode =
+  | { kind: 'project'; root: string; project: ProjectSummary; siblingCount: number }
+  | { kind: 'note'; root: string; text: string; isProblem?: boolean }
+  | DependencyNode;
+
+const MAX_EXPANDED_PROJECTS = 5;
+const TYPE_WORDS = {
+  prod: '',
+  dev: 'dev',
+  optional: 'optional',
+  peer: 'peer',
+  peerOptional: 'optional peer',
+  workspace: 'workspace',
+};
+const TYPE_ICONS = {
+  prod: 'package',
+  dev: 'tools',
+  optional: 'question',
+  peer: 'plug',
+  peerOptional: 'plug',
+  workspace: 'project',
+};
+
+export function toTreeItem(node: TreeNode): TreeItem {
+  switch (node.kind) {
+    case 'project':
+      return {
+        id: node.root,
+        label: nameAndVersion(node.project),
+        description: node.project.source === 'lock' ? 'not installed; from the lock' : undefined,
+        tooltip: node.root,
+        iconPath: new ThemeIcon('root-folder'),
+        contextValue: 'project',
+        collapsibleState:
+          node.siblingCount > MAX_EXPANDED_PROJECTS
+            ? TreeItemCollapsibleState.Collapsed
+            : TreeItemCollapsibleState.Expanded,
+      };
+    case 'note':
+      return {
+        label: node.text,
+        iconPath: node.isProblem ? colouredIcon('error', 'list.errorForeground') : new ThemeIcon('info'),
+      };
+    case 'dependency':
+      return toDependencyItem(node);
+  }
+}
+
+function toDependencyItem(node: DependencyNode): TreeItem {
+  const { id, row, chain } = node;
+  const isCycle = row.location !== undefined && chain.includes(row.location);
+  const label = rowLabel(row, { local: '→', link: '→' });
+  const remarks = isCycle ? [...rowRemarks({ ...row, isDeduped: false }), 'cycle'] : rowRemarks(row);
+  const description = [row.link && 'linked', row.type && TYPE_WORDS[row.type], ...remarks]
+    .filter(Boolean)
+    .join(' · ');
+  return {
+    id,
+    label,
+    description,
+    tooltip: tooltipOf(row),
+    accessibilityInformation: { label: `${label} ${description}`.trim() },
+    iconPath: iconOf(row),
+    contextValue: row.link ? 'linked' : row.kind === 'workspace' ? 'workspace' : 'linkable',
+    collapsibleState:
+      row.hasChildren && !isCycle ? TreeItemCollapsibleState.Collapsed : TreeItemCollapsibleState.None,
+    command:
+      row.declared === undefined
+        ? undefined
+        : { title: 'Open Declaration', command: 'lockstep.openDeclaration', arguments: [node] },
+  };
+}
+
+function tooltipOf({ name, declared, locked, installed, link }: DependencyRow): string {
+  const facts = {
+    Declared: declared,
+    Locked: locked,
+    Installed: link ? 'set aside for the link' : installed,
+    Linked: link && [installed, `from ${link.path}`].filter(Boolean).join(' '),
+  };
+  return [name, ...Object.entries(facts).map(([label, fact]) => `${label}: ${fact ?? 'no'}`)].join('\n');
+}
+
+function iconOf({ kind, state, type, link }: DependencyRow): ThemeIcon {
+  if (link) return colouredIcon('link', link.isOutOfRange ? 'list.warningForeground' : 'charts.blue');
+  if (state === 'missing') return colouredIcon('error', 'list.errorForeground');
+  if (state === 'invalid') return colouredIcon('warning', 'list.warningForeground');
+  if (state === 'extraneous') return colouredIcon('circle-slash', 'list.warningForeground');
+  return new ThemeIcon(kind === 'local' ? 'file-symlink-directory' : TYPE_ICONS[type ?? 'prod']);
+}
+
+function colouredIcon(id: string, colour: string): ThemeIcon {
+  return new ThemeIcon(id, new ThemeColor(colour));
+}
