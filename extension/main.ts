@@ -2,7 +2,7 @@ import { commands, window, type ExtensionContext } from 'vscode';
 import { FIX_COMMANDS } from '../server/lsp/protocol';
 import { chooseFolder } from './commands/choose-folder';
 import { install, updateLock } from './commands/install';
-import { link } from './commands/link';
+import { link, linkOnRow } from './commands/link';
 import { unlink } from './commands/unlink';
 import { LanguageServer } from './language-server';
 import { DependencyTree, openDeclaration } from './views/dependency-tree';
@@ -34,6 +34,7 @@ export function activate(context: ExtensionContext): void {
   );
   register('lockstep.install', install);
   register('lockstep.link', link);
+  register('lockstep.linkOnRow', linkOnRow);
   register('lockstep.unlink', unlink);
   register('lockstep.refresh', () => server.lookAgain());
   register('lockstep.refreshOutdated', () => outdated.askAgain());

@@ -6,23 +6,29 @@ import { plainText } from '../plain-text';
 import { chooseProject, projectsFor, type ProjectArgument } from './choose-project';
 import { announce, requireTrust, runEngineTask } from './engine-task';
 
-interface LinkArgument extends ProjectArgument {
-  /** The folder to link, which skips the question. */
-  folder?: string;
-  /** The row that was clicked: only folders that hold this package are offered. */
-  row?: { name: string; aliasOf?: string };
-}
-
 interface Choice {
   root: string;
   folder: string;
 }
 
-export async function link(editor: Editor, argument?: LinkArgument): Promise<void> {
-  if (!requireTrust()) return;
-  const { root, folder } =
-    (argument?.root && argument.folder ? argument : await chooseLink(editor, argument)) ?? {};
-  if (!root || !folder) return;
+interface RowArgument extends ProjectArgument {
+  row?: { name: string; aliasOf?: string };
+}
+
+/** Given a project and a folder, it asks nothing. The title bar passes along the focused row, which is no request. */
+export async function link(editor: Editor, argument?: Partial<Choice> | null): Promise<void> {
+  const { root, folder } = argument ?? {};
+  if (requireTrust()) await runLink(editor, root && folder ? { root, folder } : await chooseLink(editor));
+}
+
+/** Offers only the folders that suit the row that was clicked. */
+export async function linkOnRow(editor: Editor, argument?: RowArgument): Promise<void> {
+  if (requireTrust()) await runLink(editor, await chooseLink(editor, argument));
+}
+
+async function runLink(editor: Editor, choice: Choice | undefined): Promise<void> {
+  if (!choice) return;
+  const { root, folder } = choice;
   const linked = await runEngineTask(editor, `Linking ${path.basename(folder)}`, {
     operation: 'link',
     root,
@@ -31,7 +37,7 @@ export async function link(editor: Editor, argument?: LinkArgument): Promise<voi
   if (linked) announce(editor, `Linked ${linked.name} → ${linked.path}.`);
 }
 
-async function chooseLink(editor: Editor, argument: LinkArgument | undefined): Promise<Choice | undefined> {
+async function chooseLink(editor: Editor, argument?: RowArgument): Promise<Choice | undefined> {
   const projects = await projectsFor(editor, argument);
   if (projects.length === 0) return undefined;
   const onlyName = argument?.row?.aliasOf ?? argument?.row?.name;
@@ -53,7 +59,7 @@ async function chooseLink(editor: Editor, argument: LinkArgument | undefined): P
   const placeHolder =
     items.length > 0
       ? 'Choose the folder to load a package from'
-      : 'No nearby folder holds a package that this project uses';
+      : `No nearby folder holds ${onlyName ?? 'a package that is used here'}`;
   items.push(
     { label: '', kind: QuickPickItemKind.Separator },
     { label: 'Browse…', iconPath: new ThemeIcon('folder-opened'), alwaysShow: true },

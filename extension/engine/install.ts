@@ -57,7 +57,11 @@ function reviewFindings(job: Job, project: Project, additions: Addition[]): void
     if ((severity === 'error' || finding.blocksInstall) && place.file !== project.lock?.file)
       throw refusal('EBADSPECIFIER', finding);
     if (severity === 'error' || severity === 'warning') {
-      job.emit({ kind: 'warning', message: `${message}${code.startsWith('lock-') ? ' This install goes by package.json.' : ''}`, isExpected: true });
+      job.emit({
+        kind: 'warning',
+        message: `${message}${code.startsWith('lock-') ? ' This install goes by package.json.' : ''}`,
+        isExpected: true,
+      });
     }
   }
 }

@@ -38,13 +38,27 @@ const TYPE_ICONS = {
 };
 
 export function toTreeItem(node: TreeNode): TreeItem {
+  const item = describeNode(node);
+  // A screen reader would otherwise read the tooltip.
+  return {
+    ...item,
+    accessibilityInformation: { label: [item.label, item.description].filter(Boolean).join(' ') },
+  };
+}
+
+type TextItem = TreeItem & { label: string; description?: string };
+
+function describeNode(node: TreeNode): TextItem {
   switch (node.kind) {
     case 'project':
       return {
         id: node.root,
         label: nameAndVersion(node.project),
-        description: node.project.source === 'lock' ? 'not installed; from the lock' : undefined,
-        tooltip: node.root,
+        description: node.project.source === 'lock' ? 'from the lock' : undefined,
+        tooltip:
+          node.project.source === 'lock'
+            ? `${node.root}\nNothing is installed, so this is the tree in the lock.`
+            : node.root,
         iconPath: new ThemeIcon('root-folder'),
         contextValue: 'project',
         collapsibleState:
@@ -62,7 +76,7 @@ export function toTreeItem(node: TreeNode): TreeItem {
   }
 }
 
-function toDependencyItem(node: DependencyNode): TreeItem {
+function toDependencyItem(node: DependencyNode): TextItem {
   const { id, row, chain } = node;
   const isCycle = row.location !== undefined && chain.includes(row.location);
   const label = rowLabel(row, { local: '→', link: '→' });
@@ -75,7 +89,6 @@ function toDependencyItem(node: DependencyNode): TreeItem {
     label,
     description,
     tooltip: tooltipOf(row),
-    accessibilityInformation: { label: `${label} ${description}`.trim() },
     iconPath: iconOf(row),
     contextValue: row.link ? 'linked' : row.kind === 'workspace' ? 'workspace' : 'linkable',
     collapsibleState:

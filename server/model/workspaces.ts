@@ -29,7 +29,11 @@ export function findWorkspaceFolders(host: Host, manifest: Manifest): string[] {
   return [...folders].filter((folder) => hasManifest(host, folder));
 }
 
-function* expand(host: Host, folder: string, parts: ParseReturnFiltered[]): Generator<string, void, undefined> {
+function* expand(
+  host: Host,
+  folder: string,
+  parts: ParseReturnFiltered[],
+): Generator<string, void, undefined> {
   const { path } = host.platform;
   const [part, ...rest] = parts;
   if (part === undefined) return void (yield folder);

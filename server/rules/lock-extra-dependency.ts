@@ -82,7 +82,8 @@ function parentOf(lock: Lock, location: string): LockEntry | undefined {
 /** Puts it back in the manifest that the lock remembers it from, or else in the root's. */
 function declareFixes(project: Project, lock: Lock, entry: LockEntry): Fix[] {
   const name = folderName(entry.location);
-  const recordIn = (location: string): Requirement | undefined => lock.entries.get(location)?.requirements.get(name);
+  const recordIn = (location: string): Requirement | undefined =>
+    lock.entries.get(location)?.requirements.get(name);
   const member =
     entry.location === childLocation('', name)
       ? (project.members.find(({ location }) => recordIn(location)) ?? project.members[0])

@@ -1,5 +1,7 @@
 // The one place that reaches into Arborist's steps. The install tests fail if an upgrade moves one of them.
+import { existsSync, unlinkSync } from 'node:fs';
 import Arborist, { type Diff, type Node } from '@npmcli/arborist';
+import { inspect, removeEmptyParents } from '../node-modules';
 import type { NpmOptions } from './configuration';
 import { divertWrites } from './diverted-writes';
 
@@ -51,8 +53,13 @@ export async function reify(
     await rebuild({ nodes: [...selected], handleOptionalFailure });
   };
 
-  const { result: tree, texts } = await divertWrites(divertedFiles, () => arborist.reify(options));
-  return { tree, texts, counts: countChanges(arborist.diff) };
+  try {
+    const { result: tree, texts } = await divertWrites(divertedFiles, () => arborist.reify(options));
+    return { tree, texts, counts: countChanges(arborist.diff) };
+  } catch (error) {
+    removeDanglingBins(arborist.diff);
+    throw error;
+  }
 }
 
 export function loadInstalled(options: NpmOptions): Promise<Node> {
@@ -80,8 +87,24 @@ function outermostChanges(diff: Diff): string[] {
 }
 
 function countChanges(root: Diff | null): Reified['counts'] {
-  const diffs = root ? [root] : [];
-  for (const diff of diffs) diffs.push(...diff.children);
+  const diffs = allDiffs(root);
   const count = (action: Diff['action']): number => diffs.filter((diff) => diff.action === action).length;
   return { added: count('ADD'), changed: count('CHANGE'), removed: count('REMOVE') };
+}
+
+/** Arborist's rollback takes back the packages that it added, but not their bins. */
+function removeDanglingBins(root: Diff | null): void {
+  const bins = allDiffs(root).flatMap((diff) =>
+    diff.action === 'ADD' || diff.action === 'CHANGE' ? diff.ideal.binPaths : [],
+  );
+  for (const bin of bins.filter((each) => inspect(each) && !existsSync(each))) {
+    unlinkSync(bin);
+    removeEmptyParents(bin);
+  }
+}
+
+function allDiffs(root: Diff | null): Diff[] {
+  const diffs = root ? [root] : [];
+  for (const diff of diffs) diffs.push(...diff.children);
+  return diffs;
 }

@@ -25,6 +25,12 @@ export async function loadNpmOptions(job: Job, flags: string[] = []): Promise<Np
   const npmPath = npm?.folder ?? path.dirname(node);
   // pacote starts npm for git dependencies with this.
   process.execPath = node;
+  // The bundle holds no node-gyp: see esbuild.mjs.
+  const npmLibraries = path.join(npmPath, 'node_modules');
+  definitions.definitions['node-gyp'].default = path.join(npmLibraries, 'node-gyp/bin/node-gyp.js');
+  const nodeGypShims = path.join(npmLibraries, '@npmcli/run-script/lib/node-gyp-bin');
+  process.env.PATH = [nodeGypShims, process.env.PATH].join(path.delimiter);
+
   const config = new Config({
     ...definitions,
     npmPath,
@@ -35,13 +41,6 @@ export async function loadNpmOptions(job: Job, flags: string[] = []): Promise<Np
   await config.load();
   config.validate();
   for (const [key, value] of Object.entries(SHORTER_RETRIES)) config.set(key, value, 'default');
-
-  // The bundle holds no node-gyp: see esbuild.mjs.
-  const npmLibraries = path.join(npmPath, 'node_modules');
-  process.env.npm_config_node_gyp ||= path.join(npmLibraries, 'node-gyp/bin/node-gyp.js');
-  process.env.PATH = [path.join(npmLibraries, '@npmcli/run-script/lib/node-gyp-bin'), process.env.PATH].join(
-    path.delimiter,
-  );
 
   const { flat } = config;
   const userAgent = String(flat.userAgent).replace(`node/${process.version}`, `node/${nodeVersion}`);

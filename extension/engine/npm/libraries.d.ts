@@ -11,6 +11,7 @@ declare module '@npmcli/arborist' {
     inDepBundle: boolean;
     /** Left out, as an optional package that failed or is for another platform. */
     inert: boolean;
+    binPaths: string[];
     target: Node;
     children: Map<string, Node>;
     inventory: Map<string, Node>;
@@ -64,7 +65,8 @@ declare module '@npmcli/config' {
 }
 
 declare module '@npmcli/config/lib/definitions/index.js' {
-  const definitions: Record<'definitions' | 'flatten' | 'nerfDarts' | 'shorthands', unknown>;
+  /** With the other tables that `Config` takes. */
+  const definitions: { definitions: { 'node-gyp': { default: string } } };
   export default definitions;
 }
 

@@ -1,0 +1,249 @@
+// The packaged VSIX in real VS Code, by mouse and keyboard. Screenshots go to test/screenshots.
+import assert from 'node:assert/strict';
+import { after, before, describe, test } from 'node:test';
+import { prepareExample, WORKSPACE_FILE } from '../example/prepare';
+import { eventually } from '../support/eventually';
+import type { Terminal } from '../support/terminal';
+import { VSIX } from './profile';
+import { Workbench } from './workbench';
+
+describe('the example workspace', () => {
+  let example: Terminal;
+  let workbench: Workbench;
+  const trackedFiles = () => [example.read('app/package.json'), example.read('app/package-lock.json')];
+  const step = (name: string, body: () => Promise<void>) =>
+    test(name, () =>
+      body().catch((error) => workbench.screenshot(`failed ${name}`).then(() => Promise.reject(error))),
+    );
+
+  before(async () => {
+    example = await prepareExample();
+    workbench = await Workbench.start({ vsix: VSIX, env: example.env });
+    await workbench.open(example.path(WORKSPACE_FILE));
+  });
+  after(() => workbench?.stop());
+
+  step('the sidebar shows the tree, and a click opens the declaration', async () => {
+    await workbench.showSidebar();
+    await workbench.row('banner → file:../banner missing').waitFor();
+    await workbench.row('spell-checker@3.1.0 dev').waitFor();
+    await workbench.row('colours@1.0.0 invalid: wants ^2.0.0').waitFor();
+    await workbench.row('greeter@1.0.0').click();
+    await workbench.page.keyboard.press('ArrowRight');
+    await workbench.row('capitalize@2.0.0').waitFor();
+    await workbench.row('colours@1.0.0 deduped').waitFor();
+    await workbench.page.getByRole('button', { name: 'Ln 8, Col 14' }).waitFor();
+    await workbench.screenshot('tree');
+  });
+
+  step('typing an absolute path gives a squiggle before saving, and the quick fix mends it', async () => {
+    const { page } = workbench;
+    const saved = trackedFiles();
+    const squiggles = page.locator('.monaco-editor .squiggly-warning');
+    const line = page.locator('.view-line', { hasText: 'banner' });
+    assert.equal(await squiggles.count(), 0);
+
+    await line.click();
+    await page.keyboard.press('End');
+    for (let i = 0; i < '",'.length; i++) await page.keyboard.press('ArrowLeft');
+    for (let i = 0; i < '../banner'.length; i++) await page.keyboard.press('Backspace');
+    await page.keyboard.insertText(example.path('banner'));
+    await squiggles.waitFor();
+    assert.deepEqual(trackedFiles(), saved);
+
+    await page.locator('.lightBulbWidget, .codicon-gutter-lightbulb-auto-fix').first().waitFor();
+    await page.keyboard.press('Control+.');
+    await page.locator('.action-widget').getByText('Make it relative: file:../banner').waitFor();
+    await workbench.screenshot('quick-fix');
+    await page.keyboard.press('Enter');
+    await squiggles.waitFor({ state: 'detached' });
+    assert.match(await line.innerText(), /"file:\.\.\/banner"/);
+    await page.keyboard.press('Control+s');
+  });
+
+  step('the Problems view lists every kind of drift, in files that are not open', async () => {
+    await workbench.runCommand('View: Toggle Problems');
+    const problems = workbench.page.locator('.markers-panel');
+    for (const code of [
+      'absolute-path',
+      'drive-letter',
+      'missing-target',
+      'lock-missing-dependency',
+      'lock-version-mismatch',
+      'lock-extra-dependency',
+    ]) {
+      await problems.getByText(code).waitFor();
+    }
+    await workbench.screenshot('problems');
+  });
+
+  step('the Outdated panel shows registry and local rows, and installs from there', async () => {
+    const appRows = async () => (await workbench.outdatedRows()).filter((row) => row.endsWith(' app'));
+    await workbench.page.locator('.part.panel').getByRole('tab', { name: 'Outdated' }).click();
+    await eventually(async () =>
+      assert.deepEqual(await appRows(), [
+        'banner MISSING LOCAL LOCAL app',
+        'colours 1.0.0 1.2.0 minor 2.0.0 major app',
+        'spell-checker 3.1.0 3.1.4 patch 3.1.4 patch app',
+      ]),
+    );
+    await workbench.screenshot('outdated');
+
+    await workbench.outdatedPanel.getByRole('button', { name: 'Package' }).click();
+    assert.match((await appRows())[0] ?? '', /^spell-checker/);
+
+    await workbench.outdatedPanel
+      .getByRole('row', { name: /banner.* app / })
+      .getByRole('button', { name: 'Install' })
+      .click();
+    await eventually(async () => assert.equal((await appRows()).length, 2));
+    assert.ok(example.exists('app/node_modules/banner/index.js'));
+
+    await workbench.outdatedPanel.getByRole('button', { name: 'Update to wanted: spell-checker' }).click();
+    await workbench.row('spell-checker@3.1.4').waitFor();
+    assert.equal(example.readJson('app/package.json').devDependencies['spell-checker'], '~3.1.0');
+
+    await workbench.outdatedPanel.getByRole('button', { name: 'Update to latest: colours' }).click();
+    await eventually(async () => assert.deepEqual(await appRows(), []));
+    assert.equal(example.readJson('app/package.json').dependencies.colours, '^2.0.0');
+  });
+
+  step('a link is two clicks, survives Install, and Unlink undoes it without a trace', async () => {
+    const tracked = trackedFiles();
+    const installed = example.snapshot('app/node_modules');
+    const statusBar = workbench.page.locator('.part.statusbar');
+
+    await workbench.sidebar.locator('.title').getByRole('button', { name: 'Link local package' }).click();
+    await workbench.page.getByRole('option', { name: /greeter.*into app/ }).waitFor();
+    await workbench.screenshot('link-picker');
+    await workbench.pick(/greeter.*into app/);
+    await workbench.row('greeter@1.0.0 → ../greeter').waitFor();
+    await statusBar.getByText('1 link').waitFor();
+    assert.match(await example.require('./index.js'), /from the local folder/);
+
+    await workbench.clickOnRow('app@1.0.0', 'Install');
+    await statusBar.getByText('Still linked: greeter').waitFor();
+    assert.match(await example.require('./index.js'), /from the local folder/);
+    await workbench.screenshot('linked');
+
+    await workbench.clickOnRow('greeter@1.0.0 → ../greeter', 'Unlink');
+    await statusBar.getByText('Unlinked greeter').waitFor();
+    await statusBar.getByText('1 link').waitFor({ state: 'hidden' });
+    assert.match(await example.require('./index.js'), /from the registry/);
+    assert.deepEqual(trackedFiles(), tracked);
+    assert.deepEqual(example.snapshot('app/node_modules'), installed);
+  });
+
+  step('the tree follows a terminal, and keeps what is expanded', async () => {
+    await example.npm('install', 'stopwatch');
+    await workbench.row('stopwatch@1.0.0').waitFor();
+    await workbench.row('capitalize@2.0.0').waitFor();
+
+    example.remove('app/node_modules');
+    await workbench.row(/app@1.0.0.*from the lock/).waitFor();
+    await example.npm('ci');
+    await workbench.row(/app@1.0.0.*from the lock/).waitFor({ state: 'hidden' });
+  });
+
+  step("an install script is held, then approved, and runs on the user's Node", async () => {
+    const report =
+      "require('fs').writeFileSync('ran.json', JSON.stringify([process.version, process.env.ELECTRON_RUN_AS_NODE ?? null, process.env.npm_node_execpath]))";
+    example.registry.publish({
+      name: 'builder',
+      version: '1.0.0',
+      scripts: { install: 'node build.js' },
+      files: { 'build.js': report },
+    });
+    const manifest = example.readJson('app/package.json');
+    example.write({
+      'app/package.json': { ...manifest, dependencies: { builder: '^1.0.0', ...manifest.dependencies } },
+    });
+
+    await workbench.row('builder@^1.0.0 missing').waitFor();
+    await workbench.clickOnRow('app@1.0.0', 'Install');
+    const offer = workbench.notification('The install scripts of builder were held');
+    await offer.waitFor();
+    assert.ok(!example.exists('app/node_modules/builder/ran.json'));
+    await offer.getByRole('button', { name: 'Approve and Run' }).click();
+    await workbench.page.locator('.part.statusbar').getByText('Ran the install scripts of builder').waitFor();
+    assert.deepEqual(example.readJson('app/node_modules/builder/ran.json'), [
+      process.version,
+      null,
+      process.execPath,
+    ]);
+  });
+
+  step('a folder that is no package is refused', async () => {
+    example.write({ 'notes/todo.txt': '' });
+    const before = example.snapshot();
+    await workbench.sidebar.locator('.title').getByRole('button', { name: 'Link local package' }).click();
+    await workbench.pick('Browse…');
+    await workbench.pick(/^app/);
+    const dialog = workbench.page.locator('.quick-input-widget');
+    await dialog.getByRole('option', { name: 'notes' }).waitFor();
+    await dialog.locator('input[type=text]').fill(`${example.path('notes')}/`);
+    await dialog.getByRole('option', { name: 'banner' }).waitFor({ state: 'hidden' });
+    await dialog.getByRole('button', { name: 'Link', exact: true }).click();
+    await workbench.notification('notes is not a package: it has no package.json').waitFor();
+    assert.deepEqual(example.snapshot(), before);
+  });
+
+  step("a broken lock and other people's markup are shown as plain words", async () => {
+    const lock = example.read('app/package-lock.json');
+    example.write({ 'app/package-lock.json': lock.slice(0, 200) });
+    await workbench.row('package-lock.json is not valid JSON').waitFor();
+    await workbench.clickOnRow('app@1.0.0', 'Install');
+    await workbench
+      .notification('package-lock.json is not valid JSON')
+      .getByRole('button', { name: 'Open package-lock.json' })
+      .waitFor();
+    assert.equal(example.read('app/package-lock.json'), lock.slice(0, 200));
+    await workbench.screenshot('broken-lock');
+    example.write({ 'app/package-lock.json': lock });
+    await workbench.runCommand('Notifications: Clear All Notifications');
+
+    const name = '<img src=x>[run](command:workbench.action.quit)';
+    example.write({ 'drift/package.json': { name, dependencies: { lib: `file:../${name}` } } });
+    await eventually(async () =>
+      assert.ok((await workbench.outdatedRows()).includes(`lib MISSING LOCAL LOCAL ${name}`)),
+    );
+    await workbench.outdatedPanel.getByRole('button', { name: 'Install: lib' }).click();
+    const refusal = workbench.notification('Nothing is at');
+    await refusal.waitFor();
+    assert.match(await refusal.innerText(), /command:workbench\.action\.quit/);
+    assert.equal(await refusal.locator('.notification-list-item-message a').count(), 0);
+  });
+
+  step('an unreachable registry shows on its rows and hides no local row', async () => {
+    await workbench.runCommand('Notifications: Clear All Notifications');
+    await example.registry.stop();
+    example.write({
+      'drift/package.json': { name: 'drift', dependencies: { banner: 'file:../banner', unseen: '^1.0.0' } },
+    });
+    await workbench.outdatedPanel.getByRole('row', { name: /unseen.*Cannot reach the registry/ }).waitFor();
+    assert.ok((await workbench.outdatedRows()).includes('banner MISSING LOCAL LOCAL drift'));
+    await workbench.screenshot('registry-down');
+  });
+});
+
+test('without trust there are findings and a tree, and nothing is fetched or changed', async (t) => {
+  const example = await prepareExample();
+  const settings = { 'security.workspace.trust.startupPrompt': 'never' };
+  const workbench = await Workbench.start({ vsix: VSIX, env: example.env, isUntrusted: true, settings });
+  t.after(() => workbench.stop());
+  const before = example.snapshot();
+  example.registry.requests.length = 0;
+
+  await workbench.open(example.path('drift'));
+  await workbench.showSidebar();
+  await workbench.row('colours@1.0.0 invalid').waitFor();
+  await workbench.page.getByRole('button', { name: 'Errors: 2, Warnings: 4' }).click();
+  await workbench.page.locator('.part.panel').getByRole('tab', { name: 'Outdated' }).click();
+  await workbench.outdatedPanel.getByText('Trust this workspace to check the registry.').waitFor();
+  await workbench.clickOnRow('drift@1.0.0', 'Install');
+  await workbench.notification('only in a workspace that you trust').waitFor();
+  await workbench.screenshot('restricted');
+
+  assert.deepEqual(example.registry.requests, []);
+  assert.deepEqual(example.snapshot(), before);
+});

@@ -1,0 +1,98 @@
+// Installs what the editor tests and `npm start` need: code-server, which holds the real VS Code
+// workbench and extension host, and a Chromium to show it. Both stay out of the project's dependencies.
+import { execFileSync } from 'node:child_process';
+import { existsSync, mkdirSync, realpathSync, rmSync, writeFileSync } from 'node:fs';
+import path from 'node:path';
+import envPaths from 'env-paths';
+import { chromium } from 'playwright-core';
+import which from 'which';
+
+const CODE_SERVER_VERSION = '4.139.1';
+const NODE_VERSION = '24.23.0';
+
+export interface CodeServerProgram {
+  node: string;
+  entry: string;
+}
+
+export function ensureCodeServer(): CodeServerProgram {
+  if (process.platform === 'win32') {
+    throw new Error('code-server does not run on Windows. Install VS Code and put `code` on PATH.');
+  }
+  const folder = path.join(
+    envPaths('lockstep-development', { suffix: '' }).cache,
+    `code-server-${CODE_SERVER_VERSION}-node-${NODE_VERSION}`,
+  );
+  const isAppleSilicon = process.platform === 'darwin' && process.arch === 'arm64';
+  const nodePackage = `node-${isAppleSilicon ? 'bin-' : ''}${process.platform}-${process.arch}`;
+  const nodeFolder = path.join(folder, 'node_modules', nodePackage);
+  const codeServer = path.join(folder, 'node_modules/code-server');
+  const program = {
+    node: path.join(nodeFolder, 'bin/node'),
+    entry: path.join(codeServer, 'out/node/entry.js'),
+  };
+  const ready = path.join(folder, 'ready');
+  if (existsSync(ready)) return program;
+
+  console.error(`Installing code-server ${CODE_SERVER_VERSION} in ${folder} (once, about 800 MB)`);
+  mkdirSync(folder, { recursive: true });
+  writeFileSync(path.join(folder, 'package.json'), '{ "private": true }\n');
+  npmInstall(folder, `code-server@${CODE_SERVER_VERSION}`, `${nodePackage}@${NODE_VERSION}`);
+
+  // code-server's own install script does these steps, but insists on being run by its own Node.
+  const vscode = path.join(codeServer, 'lib/vscode');
+  npmInstall(vscode);
+  npmInstall(path.join(vscode, 'extensions'));
+  rmSync(path.join(vscode, 'extensions/copilot'), { recursive: true, force: true });
+
+  const nodeGyp = path.join(realpathSync(which.sync('npm')), '../../node_modules/node-gyp/bin/node-gyp.js');
+  for (const addon of ['spdlog', 'native-watchdog']) {
+    execFileSync(program.node, [nodeGyp, 'rebuild', '--jobs', 'max'], {
+      cwd: path.join(vscode, 'node_modules/@vscode', addon),
+      env: { ...process.env, npm_config_nodedir: nodeFolder },
+      stdio: 'pipe',
+    });
+  }
+  writeFileSync(ready, '');
+  return program;
+}
+
+export function ensureChromium(): string {
+  const found = findChromium();
+  if (found) return found;
+
+  console.error('Installing Chromium');
+  if (process.getuid?.() === 0 && which.sync('apt-get', { nothrow: true })) {
+    const options = { stdio: 'inherit', env: { ...process.env, DEBIAN_FRONTEND: 'noninteractive' } } as const;
+    const packages = ['chromium', 'fonts-dejavu-core', 'iproute2'];
+    execFileSync('apt-get', ['update', '-qq'], options);
+    execFileSync('apt-get', ['install', '-y', '-qq', '--no-install-recommends', ...packages], options);
+  } else {
+    const playwright = path.join(require.resolve('playwright-core'), '../cli.js');
+    execFileSync(process.execPath, [playwright, 'install', 'chromium'], { stdio: 'inherit' });
+  }
+  const installed = findChromium();
+  if (!installed) throw new Error('No Chromium was found. Install one, or set CHROMIUM to its path.');
+  return installed;
+}
+
+function findChromium(): string | undefined {
+  const onPath = ['chromium', 'chromium-browser', 'google-chrome'].map((name) =>
+    which.sync(name, { nothrow: true }),
+  );
+  return [process.env.CHROMIUM, ...onPath, chromium.executablePath()].find(
+    (candidate): candidate is string => !!candidate && existsSync(candidate),
+  );
+}
+
+function npmInstall(cwd: string, ...packages: string[]): void {
+  const flags = [
+    '--ignore-scripts',
+    '--omit=dev',
+    '--no-audit',
+    '--no-fund',
+    '--loglevel=error',
+    '--save-exact',
+  ];
+  execFileSync('npm', ['install', '--prefix', cwd, ...flags, ...packages], { cwd, stdio: 'inherit' });
+}

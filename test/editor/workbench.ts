@@ -1,0 +1,93 @@
+// Drives code-server's workbench in headless Chromium, the way a person would.
+import path from 'node:path';
+import { chromium, type Browser, type FrameLocator, type Locator, type Page } from 'playwright-core';
+import { REPOSITORY } from '../support/scratch';
+import { startCodeServer, workspaceAddress, type CodeServer, type CodeServerOptions } from './code-server';
+import { ensureChromium } from './set-up';
+
+const OFFLINE_FLAGS = [
+  '--disable-background-networking',
+  '--disable-component-update',
+  '--disable-gpu',
+  '--disable-quic',
+  '--disable-sync',
+  '--no-first-run',
+  '--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1',
+];
+
+export class Workbench {
+  private constructor(
+    readonly server: CodeServer,
+    private readonly browser: Browser,
+    readonly page: Page,
+  ) {}
+
+  static async start(options: CodeServerOptions): Promise<Workbench> {
+    const server = await startCodeServer(options);
+    const browser = await chromium.launch({ executablePath: ensureChromium(), args: OFFLINE_FLAGS });
+    const page = await browser.newPage({ viewport: { width: 1280, height: 800 }, locale: 'en-US' });
+    page.setDefaultTimeout(30_000);
+    return new Workbench(server, browser, page);
+  }
+
+  async open(workspace: string, query?: Record<string, string>): Promise<void> {
+    await this.page.goto(workspaceAddress(this.server.origin, workspace, query));
+    await this.page.locator('.monaco-workbench').waitFor({ timeout: 120_000 });
+  }
+
+  async stop(): Promise<void> {
+    await this.browser.close();
+    this.server.stop();
+  }
+
+  async runCommand(title: string): Promise<void> {
+    await this.page.keyboard.press('F1');
+    await this.page.locator('.quick-input-widget input').fill(`>${title}`);
+    await this.pick(title);
+  }
+
+  async pick(name: string | RegExp): Promise<void> {
+    await this.page.locator('.quick-input-widget').getByRole('option', { name }).first().click();
+  }
+
+  async showSidebar(): Promise<void> {
+    await this.page.getByRole('tab', { name: 'Lockstep' }).click();
+  }
+
+  get sidebar(): Locator {
+    return this.page.locator('.part.sidebar');
+  }
+
+  row(name: string | RegExp): Locator {
+    return this.sidebar.getByRole('treeitem', { name }).first();
+  }
+
+  async clickOnRow(row: string | RegExp, action: string): Promise<void> {
+    await this.row(row).hover();
+    await this.row(row).getByRole('button', { name: action }).click();
+  }
+
+  get outdatedPanel(): FrameLocator {
+    return this.page.frameLocator('iframe.webview').frameLocator('#active-frame');
+  }
+
+  /** Each row's five columns, with single spaces between. */
+  outdatedRows(): Promise<string[]> {
+    return this.outdatedPanel.locator('tbody tr').evaluateAll((rows) =>
+      rows.map((row) =>
+        [...row.children]
+          .slice(0, 5)
+          .map((cell) => cell.textContent)
+          .join(' '),
+      ),
+    );
+  }
+
+  notification(text: string | RegExp): Locator {
+    return this.page.locator('.notification-toast', { hasText: text });
+  }
+
+  async screenshot(name: string): Promise<void> {
+    await this.page.screenshot({ path: path.join(REPOSITORY, 'test/screenshots', `${name}.png`) });
+  }
+}

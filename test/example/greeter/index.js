@@ -1,0 +1,1 @@
+module.exports = (name) => `Hello, ${name}, from the local folder`;

@@ -1,0 +1,84 @@
+// A registry on loopback that serves real tarballs.
+import { createHash } from 'node:crypto';
+import { once } from 'node:events';
+import fs from 'node:fs';
+import { createServer, type ServerResponse } from 'node:http';
+import type { AddressInfo } from 'node:net';
+import path from 'node:path';
+import semver from 'semver';
+import { create as createTarball } from 'tar';
+import { makeTemporaryFolder, writeFiles, type FileContents } from './scratch';
+
+export interface TestPackage {
+  name: string;
+  version: string;
+  /** By default, an index.js that exports `name@version`. */
+  files?: FileContents;
+  [field: string]: unknown;
+}
+
+export interface Registry {
+  url: string;
+  /** The paths asked for so far. */
+  requests: string[];
+  /** Returns true to take over a request. */
+  intercept?: (path: string, response: ServerResponse) => boolean;
+  publish(...packages: TestPackage[]): void;
+  stop(): Promise<void>;
+}
+
+let packingFolder: string | undefined;
+
+export function pack({ files, ...manifest }: TestPackage): Buffer {
+  const folder = fs.mkdtempSync(path.join((packingFolder ??= makeTemporaryFolder()), 'pack-'));
+  writeFiles(path.join(folder, 'package'), {
+    'package.json': manifest,
+    'index.js': `module.exports = '${manifest.name}@${manifest.version}';\n`,
+    ...files,
+  });
+  const file = path.join(folder, 'package.tgz');
+  createTarball({ cwd: folder, file, gzip: true, portable: true, sync: true }, ['package']);
+  return fs.readFileSync(file);
+}
+
+export async function startRegistry(packages: TestPackage[] = []): Promise<Registry> {
+  const versions = new Map<string, Record<string, object>>();
+  const tarballs = new Map<string, Buffer>();
+
+  const server = createServer((request, response) => {
+    const name = decodeURIComponent(request.url ?? '').slice(1);
+    registry.requests.push(name);
+    if (registry.intercept?.(name, response)) return;
+    const published = versions.get(name);
+    const latest = published && semver.rsort(Object.keys(published))[0];
+    const body = published
+      ? JSON.stringify({ name, versions: published, 'dist-tags': { latest } })
+      : tarballs.get(name);
+    response
+      .writeHead(body ? 200 : 404, { 'cache-control': 'no-cache' })
+      .end(body ?? '{"error":"Not found"}');
+  });
+  await once(server.listen(0, '127.0.0.1').unref(), 'listening');
+
+  const registry: Registry = {
+    url: `http://127.0.0.1:${(server.address() as AddressInfo).port}/`,
+    requests: [],
+    publish(...added) {
+      for (const each of added) {
+        const { name, version } = each;
+        const tarball = pack(each);
+        const address = `${name}/-/${path.posix.basename(name)}-${version}.tgz`;
+        const integrity = `sha512-${createHash('sha512').update(tarball).digest('base64')}`;
+        const manifest = { ...each, files: undefined, dist: { tarball: registry.url + address, integrity } };
+        tarballs.set(address, tarball);
+        versions.set(name, { ...versions.get(name), [version]: manifest });
+      }
+    },
+    async stop() {
+      server.close().closeAllConnections();
+      await once(server, 'close');
+    },
+  };
+  registry.publish(...packages);
+  return registry;
+}
