@@ -24,6 +24,7 @@ export interface Editor {
 export class LanguageServer implements Disposable {
   private readonly client: LanguageClient;
   private readonly diskChanges = new EventEmitter<void>();
+  private changesUnderWay = 0;
   readonly onDiskChanged = this.diskChanges.event;
 
   constructor(context: ExtensionContext, log: LogOutputChannel) {
@@ -43,7 +44,9 @@ export class LanguageServer implements Disposable {
         initializationOptions,
       },
     );
-    this.client.onNotification(DISK_CHANGED, () => this.diskChanges.fire());
+    this.client.onNotification(DISK_CHANGED, () => {
+      if (this.changesUnderWay === 0) this.diskChanges.fire();
+    });
     // The client tells the user of a failure by itself.
     this.client.start().catch(() => undefined);
   }
@@ -61,6 +64,17 @@ export class LanguageServer implements Disposable {
 
   lookAgain(): void {
     this.client.sendNotification(LOOK_AGAIN).catch(() => undefined);
+  }
+
+  /** Keeps the views still during a change, because node_modules is neither here nor there until it ends. */
+  async whileChanging<Result>(change: () => Promise<Result>): Promise<Result> {
+    this.changesUnderWay++;
+    try {
+      return await change();
+    } finally {
+      this.changesUnderWay--;
+      this.lookAgain();
+    }
   }
 
   asLocation(location: ProtocolLocation): Location {

@@ -26,15 +26,14 @@ export async function runEngineTask<Name extends OperationName>(
     return await window.withProgress(options, (progress, token) => {
       const cancellation = new AbortController();
       token.onCancellationRequested(() => cancellation.abort());
-      return runEngine(request, { signal: cancellation.signal, onEvent: reporter(editor, progress) });
+      const onEvent = reporter(editor, progress);
+      return editor.server.whileChanging(() => runEngine(request, { signal: cancellation.signal, onEvent }));
     });
   } catch (error) {
     if (!(error instanceof EngineError)) throw error;
     editor.log.error(error.message);
     if (error.code !== 'ECANCELED') void showFailure(editor, error);
     return undefined;
-  } finally {
-    editor.server.lookAgain();
   }
 }
 

@@ -117,6 +117,14 @@ function extraneousRows(listing: Listing): DependencyRow[] {
   const topLevel = packageNamesIn(project.host, folderAt(project, 'node_modules')).map((name) =>
     childLocation('', name),
   );
+  // With no lock to say, a package may be there for one that is missing, as in the middle of an install.
+  const isIncomplete =
+    !project.lock &&
+    project.members.some((member) =>
+      requirementsOf(project, member).some(
+        (each) => !isOptional(each) && !resolvePackage(tree, member.location, each.name),
+      ),
+    );
   // The lock usually accounts for everything, which saves reading every installed manifest.
   return without(without(topLevel, locked), tree).flatMap((location) => {
     const found = tree.at(location);
@@ -130,7 +138,8 @@ function extraneousRows(listing: Listing): DependencyRow[] {
       isDeduped: false,
     } as const;
     const row = withPackage(listing, base, found);
-    return row.link ? row : { ...row, state: 'extraneous' as const };
+    if (row.link) return row;
+    return isIncomplete ? [] : { ...row, state: 'extraneous' as const };
   });
 }
 

@@ -37,6 +37,8 @@ export async function loadNpmOptions(job: Job, flags: string[] = []): Promise<Np
     execPath: node,
     argv: [node, 'npm', ...flags],
     cwd: job.root,
+    // Which settings are unknown is for the user's own npm to say.
+    warn: false,
   });
   await config.load();
   config.validate();

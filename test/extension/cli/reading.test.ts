@@ -118,6 +118,17 @@ describe('ls', () => {
     ]);
   });
 
+  test('calls nothing extraneous that a missing package may account for', async () => {
+    const terminal = await installedApp();
+    terminal.remove('app/package-lock.json');
+    terminal.remove('app/node_modules/b');
+    assert.deepEqual((await terminal.attempt('ls')).stdout.split('\n').slice(1, -1), [
+      '├── a → file:../a',
+      '├── b@^1.0.0 missing',
+      '└── e@npm:d@1.0.0',
+    ]);
+  });
+
   test("shows the lock's tree when nothing is installed", async () => {
     const terminal = await installedApp();
     const { stdout } = await terminal.lockstep('ls', '--all');
