@@ -13,9 +13,14 @@ import { prepareExample, WORKSPACE_FILE } from './prepare';
 
 async function start(): Promise<void> {
   const example = await prepareExample();
-  const env = { ...example.env, PATH: [makeCommand(example), process.env.PATH].join(path.delimiter) };
+  const { env } = example;
   const workspace = example.path(WORKSPACE_FILE);
-  const settings = { 'workbench.startupEditor': 'readme' };
+  // A setting, because the editor takes its PATH from a login shell.
+  const terminalEnv = { PATH: [makeCommand(example), '${env:PATH}'].join(path.delimiter) };
+  const settings = {
+    'workbench.startupEditor': 'readme',
+    ...Object.fromEntries(['linux', 'osx', 'windows'].map((system) => [`terminal.integrated.env.${system}`, terminalEnv])),
+  };
   const code = which.sync('code', { nothrow: true });
 
   if (code) {
@@ -55,7 +60,7 @@ async function runCode(code: string, words: string[], env: NodeJS.ProcessEnv): P
 }
 
 // Ending by `exit` is what deletes the scratch folders.
-for (const signal of ['SIGINT', 'SIGTERM']) process.once(signal, () => process.exit());
+for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(signal, () => process.exit());
 start().catch((error: Error) => {
   console.error(error.message);
   process.exit(1);
