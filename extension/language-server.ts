@@ -33,6 +33,7 @@ export class LanguageServer implements Disposable {
       reportsJsonErrors: true,
       runsFixCommands: true,
       showsViews: true,
+      suggestAgain: { title: 'Suggest', command: 'editor.action.triggerSuggest' },
     };
     this.client = new LanguageClient(
       'lockstep',

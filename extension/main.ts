@@ -1,8 +1,8 @@
 import { commands, window, type ExtensionContext } from 'vscode';
 import { FIX_COMMANDS } from '../server/lsp/protocol';
 import { chooseFolder } from './commands/choose-folder';
-import { install, updateLock } from './commands/install';
-import { link, linkOnRow } from './commands/link';
+import { install, installAsFix } from './commands/install';
+import { link, linkOnRow, makeLink } from './commands/link';
 import { unlink } from './commands/unlink';
 import { LanguageServer } from './language-server';
 import { DependencyTree, openDeclaration } from './views/dependency-tree';
@@ -41,6 +41,7 @@ export function activate(context: ExtensionContext): void {
   register('lockstep.updateAll', () => outdated.updateAll());
   register('lockstep.showLog', () => log.show());
   register('lockstep.openDeclaration', openDeclaration);
-  register(FIX_COMMANDS.updateLock, updateLock);
+  register(FIX_COMMANDS.install, installAsFix);
+  register(FIX_COMMANDS.makeLink, makeLink);
   register(FIX_COMMANDS.chooseFolder, chooseFolder);
 }

@@ -1,15 +1,27 @@
 import { disk } from '../../server/model/disk';
 import { relativePath } from '../../server/model/host';
+import { installedTree } from '../../server/model/installed-tree';
 import { positionAt, spanOf } from '../../server/model/json-position';
-import { checkProject } from '../../server/rules/check';
+import { checkProject, safeEdits } from '../../server/rules/check';
 import { countOf } from '../engine/summaries';
 import { currentProject } from './current-project';
-import { paint, print, printJson, printLines } from './terminal';
+import { run } from './run';
+import { paint, print, printable, printAside, printJson, printLines } from './terminal';
 
 const COLOURS = { error: 'red', warning: 'yellow', information: 'cyan', hint: 'dim' } as const;
 
-export function check(folder: string, options: { json?: boolean }): void {
-  const findings = checkProject(currentProject(folder))
+export async function check(
+  folder: string,
+  options: { json?: boolean; fix?: boolean; installed?: boolean },
+): Promise<void> {
+  let project = currentProject(folder);
+  if (options.fix && safeEdits(checkProject(project)).length > 0) {
+    const fixed = await run({ operation: 'fix', root: project.root, params: {} });
+    for (const file of fixed)
+      printAside(`Fixed ${printable(relativePath(disk.platform, process.cwd(), file))}\n`);
+    project = currentProject(folder);
+  }
+  const findings = checkProject(project, options.installed ? installedTree(project) : undefined)
     .map(({ place, code, severity, message }) => {
       const { line, character } = positionAt(place.file, spanOf(place).offset);
       const file = relativePath(disk.platform, process.cwd(), place.file.path);

@@ -2,7 +2,7 @@ import path from 'node:path';
 import { findPackageFolder, findProjectRoot } from '../../server/model/discovery';
 import { disk } from '../../server/model/disk';
 import { loadProject, type Project } from '../../server/model/project';
-import { syntax } from '../../server/rules/syntax';
+import { unreadableFiles } from '../../server/rules/syntax';
 
 /** Walks up from a folder. `packageFolder` differs from `root` inside a workspace. */
 export function locateProject(from = '.'): { root: string; packageFolder: string } {
@@ -24,7 +24,7 @@ export function currentProject(from?: string): Project {
 /** For commands whose answer would be wrong, not just short, with a file left out. */
 export function currentReadableProject(): Project {
   const project = currentProject();
-  const [unreadable] = syntax.check(project);
+  const [unreadable] = unreadableFiles(project);
   if (unreadable) throw new Error(`${unreadable.message} Run "lockstep check" to see where.`);
   return project;
 }

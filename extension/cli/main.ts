@@ -22,6 +22,8 @@ program
   .description('report problems in package.json and the lock')
   .argument('[folder]', 'a folder in the project', '.')
   .option('--json', 'print the findings as JSON')
+  .option('--fix', 'apply the safe text fixes first')
+  .option('--installed', 'check node_modules too')
   .action(check);
 
 program

@@ -1,8 +1,8 @@
 // The quick fix that points a local dependency at a folder of the user's choosing.
+import { realpath } from 'node:fs/promises';
 import { window, workspace, WorkspaceEdit } from 'vscode';
 import type { ChooseFolderArgument } from '../../server/lsp/protocol';
-import { disk } from '../../server/model/disk';
-import { realPathOrSame } from '../../server/model/host';
+import { thisPlatform } from '../../server/model/disk-platform';
 import { localSpecifier } from '../../server/model/local-path';
 import type { Editor } from '../language-server';
 import { askForPackageFolder } from './link';
@@ -17,7 +17,7 @@ export async function chooseFolder(
   const folder = await askForPackageFolder(from, 'Use This Folder');
   if (!folder) return;
 
-  const specifier = localSpecifier(disk.platform, from, realPathOrSame(disk, folder));
+  const specifier = localSpecifier(thisPlatform, from, await realpath(folder));
   if (!specifier) {
     void window.showErrorMessage(
       "That folder is on another drive, so no relative path leads to it. Move it to the project's drive.",

@@ -1,6 +1,6 @@
 import path from 'node:path';
 import { window, workspace } from 'vscode';
-import type { UpdateLockArgument } from '../../server/lsp/protocol';
+import type { InstallArgument } from '../../server/lsp/protocol';
 import type { InstallOptions } from '../engine/messages';
 import { summarizeInstall } from '../engine/summaries';
 import type { Editor } from '../language-server';
@@ -13,21 +13,19 @@ export async function install(editor: Editor, argument?: ProjectArgument): Promi
   if (project) await runInstall(editor, project.root);
 }
 
-export function updateLock(editor: Editor, { root, lockOnly }: UpdateLockArgument): Promise<void> {
-  return runInstall(
-    editor,
-    root,
-    { npmFlags: lockOnly ? ['--package-lock-only'] : [] },
-    'Updating the lock of',
-  );
+export function installAsFix(editor: Editor, { root, lockOnly }: InstallArgument): Promise<boolean> {
+  return lockOnly
+    ? runInstall(editor, root, { npmFlags: ['--package-lock-only'] }, 'Updating the lock of')
+    : runInstall(editor, root);
 }
 
+/** Returns whether it succeeded. */
 export async function runInstall(
   editor: Editor,
   root: string,
   options: InstallOptions = {},
   verb = 'Installing',
-): Promise<void> {
+): Promise<boolean> {
   const runsAllScripts = workspace.getConfiguration('lockstep').get<boolean>('runAllInstallScripts');
   const npmFlags = [
     ...(options.npmFlags ?? []),
@@ -39,12 +37,13 @@ export async function runInstall(
     root,
     params: { ...options, npmFlags },
   });
-  if (!result) return;
+  if (!result) return false;
 
   const kept =
     result.links.length > 0 ? ` Still linked: ${result.links.map(({ key }) => key).join(', ')}.` : '';
   announce(editor, summarizeInstall(result) + kept);
   if (result.heldScripts.length > 0) void offerApproval(editor, root, result.heldScripts);
+  return true;
 }
 
 async function offerApproval(editor: Editor, root: string, names: string[]): Promise<void> {

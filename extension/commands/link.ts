@@ -1,10 +1,11 @@
 import path from 'node:path';
 import { QuickPickItemKind, ThemeIcon, Uri, window, type QuickPickItem } from 'vscode';
-import type { ProjectSummary } from '../../server/lsp/protocol';
+import type { MakeLinkArgument, ProjectSummary } from '../../server/lsp/protocol';
 import type { Editor } from '../language-server';
 import { plainText } from '../plain-text';
 import { chooseProject, projectsFor, type ProjectArgument } from './choose-project';
 import { announce, requireTrust, runEngineTask } from './engine-task';
+import { runInstall } from './install';
 
 interface Choice {
   root: string;
@@ -24,6 +25,18 @@ export async function link(editor: Editor, argument?: Partial<Choice> | null): P
 /** Offers only the folders that suit the row that was clicked. */
 export async function linkOnRow(editor: Editor, argument?: RowArgument): Promise<void> {
   if (requireTrust()) await runLink(editor, await chooseLink(editor, argument));
+}
+
+/** The quick fix that turns a local dependency into a development link. */
+export async function makeLink(
+  editor: Editor,
+  { root, name, folder, workspace }: MakeLinkArgument,
+): Promise<void> {
+  const isInstalled = await runInstall(editor, root, {
+    add: [`${name}@latest`],
+    workspaces: workspace ? [workspace] : [],
+  });
+  if (isInstalled) await runLink(editor, { root, folder });
 }
 
 async function runLink(editor: Editor, choice: Choice | undefined): Promise<void> {

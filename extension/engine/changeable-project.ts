@@ -5,7 +5,8 @@ import { positionAt, spanOf } from '../../server/model/json-position';
 import { LINK_RECORDS_LOCATION, readLinkRecords, type LinkRecords } from '../../server/model/link-records';
 import { folderAt, loadProject, type Project } from '../../server/model/project';
 import type { Report } from '../../server/rules/rule';
-import { syntax } from '../../server/rules/syntax';
+import { unreadableFiles } from '../../server/rules/syntax';
+import { withMergedLock } from './merged-lock';
 import { EngineError, type Job } from './messages';
 import { withProjectLock } from './project-lock';
 import { undoInterruptedInstall } from './unpack-journal';
@@ -15,22 +16,29 @@ export interface ChangeableProject extends Project {
   records: LinkRecords;
 }
 
+interface LoadOptions {
+  /** Accept a lock in mid-merge. */
+  mergesLock?: boolean;
+}
+
 export function changeProject<Result>(
   job: Job,
   change: (project: ChangeableProject) => Promise<Result>,
+  options?: LoadOptions,
 ): Promise<Result> {
   return withProjectLock(job, () => {
-    const project = loadChangeableProject(job.root);
+    const project = loadChangeableProject(job.root, options);
     undoInterruptedInstall(job, project);
     return change(project);
   });
 }
 
-export function loadChangeableProject(root: string): ChangeableProject {
-  const project = loadProject(disk, root);
-  if (!project) throw new EngineError({ code: 'ENOPROJECT', message: `${root} has no package.json.` });
+export function loadChangeableProject(root: string, { mergesLock }: LoadOptions = {}): ChangeableProject {
+  const loaded = loadProject(disk, root);
+  if (!loaded) throw new EngineError({ code: 'ENOPROJECT', message: `${root} has no package.json.` });
+  const project = mergesLock ? withMergedLock(loaded) : loaded;
 
-  const [unreadable] = syntax.check(project);
+  const [unreadable] = unreadableFiles(project);
   if (unreadable) throw refusal('EJSONPARSE', unreadable);
 
   const { packageManager, lock } = project;

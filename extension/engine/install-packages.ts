@@ -3,6 +3,8 @@
 import path from 'node:path';
 import type { Node } from '@npmcli/arborist';
 import { folderAt, trackedFiles } from '../../server/model/project';
+import { findLeakedLinks } from '../../server/rules/lock-leaked-link';
+import { findChangedTarballs } from '../../server/rules/lock-tarball-changed';
 import { loadChangeableProject, type ChangeableProject } from './changeable-project';
 import { arrangeLinks } from './links/arrange';
 import type { InstallResult, Job } from './messages';
@@ -32,7 +34,7 @@ export async function installPackages(
     arrangeLinks(project, { from: records.links, to: [] });
     const result = await reifyAndSave(job, project, options);
     // Links by range go by the lock as it is now.
-    current = loadChangeableProject(root);
+    current = loadChangeableProject(root, { mergesLock: true });
     return { ...result, links: records.links };
   } finally {
     arrangeLinks(current, { from: records.links, to: records.links });
@@ -66,6 +68,10 @@ async function reifyAndSave(
   job.emit({ kind: 'progress', message: 'Resolving dependencies' });
   try {
     const { tree, texts, counts } = await reify(options, [...trackedFiles(project), yarnLock], {
+      // Arborist finds nothing wrong with either kind, and would keep them.
+      distrusted: [...findLeakedLinks(project), ...findChangedTarballs(project)].map(
+        ({ location }) => location,
+      ),
       willChange(locations) {
         job.signal.throwIfAborted();
         openJournal(root, locations);

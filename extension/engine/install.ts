@@ -24,42 +24,46 @@ export function install(
   job: Job,
   { add = [], cwd = job.root, update, workspaces = [], npmFlags }: InstallOptions,
 ): Promise<InstallResult> {
-  return changeProject(job, async (project) => {
-    const additions = add.map((argument) => resolveAddition(job, cwd, argument));
-    reviewFindings(job, project, additions);
-    const npm = await loadNpmOptions(job, npmFlags);
+  return changeProject(
+    job,
+    async (project) => {
+      const additions = add.map((argument) => resolveAddition(job, cwd, argument));
+      reviewFindings(job, project, additions);
+      const npm = await loadNpmOptions(job, npmFlags);
 
-    const result = await installPackages(job, project, {
-      ...npm,
-      add: additions.map(({ specifier }) => specifier),
-      workspaces: workspaces.map((workspace) => workspaceName(project, cwd, workspace)),
-      // An update moves the lock within the declared ranges, and leaves those alone.
-      ...(update && { update: update.length > 0 ? update : true, save: false }),
-    });
+      const result = await installPackages(job, project, {
+        ...npm,
+        add: additions.map(({ specifier }) => specifier),
+        workspaces: workspaces.map((workspace) => workspaceName(project, cwd, workspace)),
+        // An update moves the lock within the declared ranges, and leaves those alone.
+        ...(update && { update: update.length > 0 ? update : true, save: false }),
+      });
 
-    if (add.length === 0 && !update && !npm.ignoreScripts && !npm.packageLockOnly) {
-      for (const event of PROJECT_SCRIPTS) {
-        job.signal.throwIfAborted();
-        await runScript({ path: project.root, event, stdio: 'inherit', scriptShell: npm.scriptShell });
+      if (add.length === 0 && !update && !npm.ignoreScripts && !npm.packageLockOnly) {
+        for (const event of PROJECT_SCRIPTS) {
+          job.signal.throwIfAborted();
+          await runScript({ path: project.root, event, stdio: 'inherit', scriptShell: npm.scriptShell });
+        }
       }
-    }
-    return result;
-  });
+      return result;
+    },
+    { mergesLock: true },
+  );
 }
 
 /** Refuses a specifier that cannot be installed, and warns where the manifest is about to overrule the lock. */
 function reviewFindings(job: Job, project: Project, additions: Addition[]): void {
   for (const finding of checkProject(project)) {
-    const { place, code, severity, message } = finding;
+    const { place, severity, message, blocksInstall } = finding;
     const isReplaced = 'path' in place && additions.some(({ name }) => name === place.path.at(-1));
     if (isReplaced) continue;
-    // An install rewrites the lock, so an error there is no reason to stop.
-    if ((severity === 'error' || finding.blocksInstall) && place.file !== project.lock?.file)
-      throw refusal('EBADSPECIFIER', finding);
+    // An install rewrites the lock, so a fault there is no reason to stop.
+    if (blocksInstall && place.file !== project.lock?.file) throw refusal('EBADSPECIFIER', finding);
     if (severity === 'error' || severity === 'warning') {
+      const isMended = finding.fixes?.()[0]?.kind === 'install';
       job.emit({
         kind: 'warning',
-        message: `${message}${code.startsWith('lock-') ? ' This install goes by package.json.' : ''}`,
+        message: `${message}${isMended ? ' This install mends that.' : ''}`,
         isExpected: true,
       });
     }

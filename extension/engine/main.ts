@@ -26,6 +26,7 @@ const HANDLERS: Handlers = {
     (await import('./approve-scripts')).approveScripts(job, params.names),
   link: async (job, params) => (await import('./links/link')).link(job, params),
   unlink: async (job, params) => (await import('./links/unlink')).unlink(job, params),
+  fix: async (job) => (await import('./fix')).fix(job),
   lookUpVersions: async (job, params) =>
     (await import('./look-up-versions')).lookUpVersions(job, params.queries),
 };

@@ -22,6 +22,8 @@ export interface Operations {
   link: { params: { folder: string; selector?: string }; result: LinkRecord };
   /** `target` is `name`, `name@range` or a path from `cwd`; without it, all links go. */
   unlink: { params: { target?: string; cwd?: string }; result: LinkRecord[] };
+  /** Applies the findings' safe text fixes, and returns the files that it changed. */
+  fix: { params: object; result: string[] };
   /** The answers arrive as events. */
   lookUpVersions: { params: { queries: VersionQuery[] }; result: null };
 }

@@ -2,6 +2,7 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { isDeepStrictEqual } from 'node:util';
 import { sync as writeFileAtomic } from 'write-file-atomic';
+import { parseJson } from '../../server/model/json';
 import { styleOf } from '../../server/model/json-edit';
 
 /** Returns whether it wrote. A new file gets `newText` as it is. */
@@ -13,7 +14,7 @@ export function writeTrackedFile(file: string, newText: string): boolean {
 
 function inStyleOf(oldText: string, value: unknown): string | undefined {
   const body = oldText.replace(/^\uFEFF/, '');
-  if (isDeepStrictEqual(JSON.parse(body), value)) return undefined;
+  if (isDeepStrictEqual(parseJson({ path: '', text: body }).value, value)) return undefined;
   const { indent, lineEnd } = styleOf(body);
   const byteOrderMark = oldText.slice(0, oldText.length - body.length);
   const ending = body.slice(body.trimEnd().length);

@@ -1,7 +1,7 @@
 // How a row of the Dependencies view looks. Labels and tooltips are plain strings, never Markdown.
 import { ThemeColor, ThemeIcon, TreeItemCollapsibleState, type TreeItem } from 'vscode';
 import type { ProjectSummary } from '../../server/lsp/protocol';
-import { rowLabel, rowRemarks, type DependencyRow } from '../../server/model/dependency-row';
+import { rowFacts, rowLabel, rowRemarks, type DependencyRow } from '../../server/model/dependency-row';
 import { nameAndVersion } from '../../server/model/package';
 
 export interface DependencyNode {
@@ -88,7 +88,7 @@ function toDependencyItem(node: DependencyNode): TextItem {
     id,
     label,
     description,
-    tooltip: tooltipOf(row),
+    tooltip: rowFacts(row),
     iconPath: iconOf(row),
     contextValue: row.link ? 'linked' : row.kind === 'workspace' ? 'workspace' : 'linkable',
     collapsibleState:
@@ -98,16 +98,6 @@ function toDependencyItem(node: DependencyNode): TextItem {
         ? undefined
         : { title: 'Open Declaration', command: 'lockstep.openDeclaration', arguments: [node] },
   };
-}
-
-function tooltipOf({ name, declared, locked, installed, link }: DependencyRow): string {
-  const facts = {
-    Declared: declared,
-    Locked: locked,
-    Installed: link ? 'set aside for the link' : installed,
-    Linked: link && [installed, `from ${link.path}`].filter(Boolean).join(' '),
-  };
-  return [name, ...Object.entries(facts).map(([label, fact]) => `${label}: ${fact ?? 'no'}`)].join('\n');
 }
 
 function iconOf({ kind, state, type, link }: DependencyRow): ThemeIcon {

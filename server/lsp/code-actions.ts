@@ -4,66 +4,111 @@ import {
   type CodeActionParams,
   type Position,
   type Range,
+  type WorkspaceEdit,
 } from 'vscode-languageserver';
 import { isAnythingInstalled } from '../model/installed-tree';
+import { withoutOverlaps, type TextEdit } from '../model/json-edit';
 import type { Project } from '../model/project';
-import type { Fix } from '../rules/rule';
+import { safeEdits } from '../rules/check';
+import type { Finding, Fix } from '../rules/rule';
+import { turnOffFixes } from '../rules/settings';
 import type { Diagnostics } from './diagnostics';
-import { FIX_COMMANDS, type ChooseFolderArgument, type UpdateLockArgument } from './protocol';
+import {
+  FIX_COMMANDS,
+  type ChooseFolderArgument,
+  type InstallArgument,
+  type MakeLinkArgument,
+} from './protocol';
 import { rangeOf, type Workspace } from './workspace';
+
+export const FIX_ALL = `${CodeActionKind.SourceFixAll}.lockstep`;
 
 export function codeActions(
   workspace: Workspace,
   diagnostics: Diagnostics,
   params: CodeActionParams,
 ): CodeAction[] {
-  const { project, findings } = diagnostics.findingsIn(params.textDocument.uri);
+  const { textDocument, range, context } = params;
+  const { project, findings } = diagnostics.findingsIn(textDocument.uri);
   if (!project) return [];
+  const isWanted = (kind: string): boolean =>
+    context.only?.some((only) => `${kind}.`.startsWith(`${only}.`)) ?? kind === CodeActionKind.QuickFix;
+  const selected = isWanted(CodeActionKind.QuickFix)
+    ? findings.filter(({ place }) => overlaps(workspace.locationOf(place).range, range))
+    : [];
+
   const actions = new Map<string, CodeAction>();
-  for (const finding of findings) {
-    const diagnostic = diagnostics.toDiagnostic(finding);
-    if (!overlaps(diagnostic.range, params.range)) continue;
-    for (const [index, fix] of (finding.fixes?.() ?? []).entries()) {
-      const effect = effectOf(workspace, project, fix);
-      // One update of the lock serves all the findings in a selection.
-      const key = JSON.stringify(effect);
-      const action = actions.get(key) ?? {
-        title: fix.title,
-        kind: CodeActionKind.QuickFix,
-        isPreferred: index === 0,
-        ...effect,
-      };
-      actions.set(key, { ...action, diagnostics: [...(action.diagnostics ?? []), diagnostic] });
-    }
-  }
+  const offer = (finding: Finding, fix: Fix, isPreferred: boolean): void => {
+    const effect = effectOf(workspace, project, fix);
+    // One install serves all the findings in a selection.
+    const key = JSON.stringify(effect);
+    const action = actions.get(key) ?? {
+      title: fix.title,
+      kind: CodeActionKind.QuickFix,
+      isPreferred,
+      diagnostics: [],
+      ...effect,
+    };
+    action.diagnostics?.push(diagnostics.toDiagnostic(finding));
+    actions.set(key, action);
+  };
+  for (const finding of selected) finding.fixes?.().forEach((fix, index) => offer(finding, fix, index === 0));
+
+  // Fix-all can run on save, so it keeps to the file being saved.
+  const file = workspace.pathOf(textDocument.uri);
+  const isFixAllOffered = isWanted(FIX_ALL) || safeEdits(selected).length > 0;
+  const edits = isFixAllOffered ? safeEdits(findings).filter((edit) => edit.file.path === file) : [];
+  const fixAll = {
+    title: 'Apply all safe Lockstep fixes in this file',
+    edit: toWorkspaceEdit(workspace, edits),
+  };
+  if (isWanted(FIX_ALL) && edits.length > 0) actions.set(FIX_ALL, { ...fixAll, kind: FIX_ALL });
+  else if (edits.length > 1) actions.set(FIX_ALL, { ...fixAll, kind: CodeActionKind.QuickFix });
+
+  for (const finding of selected)
+    for (const fix of turnOffFixes(project, finding.code)) offer(finding, fix, false);
   return [...actions.values()];
 }
 
-/** What to tell the user of an editor that cannot run a fix's command. The server never changes a project. */
-export function adviceFor(command: string, argument: unknown): string {
-  if (command === FIX_COMMANDS.chooseFolder)
-    return 'Replace the specifier with a relative path, such as file:../folder.';
-  const { root, lockOnly } = (argument ?? {}) as Partial<UpdateLockArgument>;
-  return `Run "lockstep install${lockOnly ? ' --package-lock-only' : ''}" in ${root ?? 'the project'}.`;
+function effectOf(workspace: Workspace, project: Project, fix: Fix): Pick<CodeAction, 'edit' | 'command'> {
+  const { root } = project;
+  const run = <Argument>(command: string, argument: Argument): Pick<CodeAction, 'command'> => ({
+    command: { title: fix.title, command, arguments: [argument] },
+  });
+  switch (fix.kind) {
+    case 'edit':
+      return { edit: toWorkspaceEdit(workspace, fix.edits) };
+    case 'delete-file':
+      return { edit: { documentChanges: [{ kind: 'delete', uri: workspace.uriOf(fix.path) }] } };
+    case 'install':
+      return run<InstallArgument>(FIX_COMMANDS.install, {
+        root,
+        lockOnly: fix.forLock && !isAnythingInstalled(project),
+      });
+    case 'choose-folder':
+      return run<ChooseFolderArgument>(FIX_COMMANDS.chooseFolder, {
+        location: workspace.locationOf(fix.place),
+        from: fix.from,
+      });
+    case 'make-link':
+      return run<MakeLinkArgument>(FIX_COMMANDS.makeLink, {
+        root,
+        name: fix.name,
+        folder: fix.folder,
+        workspace: fix.workspace,
+      });
+  }
 }
 
-function effectOf(workspace: Workspace, project: Project, fix: Fix): Pick<CodeAction, 'edit' | 'command'> {
-  switch (fix.kind) {
-    case 'edit': {
-      const { file, newText } = fix.edit;
-      return {
-        edit: { changes: { [workspace.uriOf(file.path)]: [{ range: rangeOf(file, fix.edit), newText }] } },
-      };
-    }
-    case 'update-lock': {
-      const argument: UpdateLockArgument = { root: project.root, lockOnly: !isAnythingInstalled(project) };
-      return { command: { title: fix.title, command: FIX_COMMANDS.updateLock, arguments: [argument] } };
-    }
-    case 'choose-folder': {
-      const argument: ChooseFolderArgument = { location: workspace.locationOf(fix.place), from: fix.from };
-      return { command: { title: fix.title, command: FIX_COMMANDS.chooseFolder, arguments: [argument] } };
-    }
+function toWorkspaceEdit(workspace: Workspace, edits: TextEdit[]): WorkspaceEdit {
+  const changes: WorkspaceEdit['changes'] = {};
+  for (const edit of withoutOverlaps(edits)) {
+    (changes[workspace.uriOf(edit.file.path)] ??= []).push({
+      range: rangeOf(edit.file, edit),
+      newText: edit.newText,
+    });
   }
+  return { changes };
 }
 
 function overlaps(one: Range, other: Range): boolean {

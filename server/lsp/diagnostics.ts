@@ -1,8 +1,9 @@
+import path from 'node:path';
 import { DiagnosticSeverity, type Connection, type Diagnostic } from 'vscode-languageserver';
+import { URI } from 'vscode-uri';
 import { loadProject, type Project } from '../model/project';
 import { checkProject } from '../rules/check';
 import type { Finding } from '../rules/rule';
-import type { InitializationOptions } from './protocol';
 import type { Workspace } from './workspace';
 
 const SEVERITIES = {
@@ -12,6 +13,10 @@ const SEVERITIES = {
   hint: DiagnosticSeverity.Hint,
 };
 
+// VS Code shows no more than this.
+const MAX_PER_FILE = 1000;
+const FINDINGS_PAGE = URI.file(path.join(__dirname, '../docs/findings.md'));
+
 export class Diagnostics {
   /** By root: what was last pushed for each URI, to send only what changed and to clear what is gone. */
   private readonly pushed = new Map<string, Map<string, string>>();
@@ -19,13 +24,14 @@ export class Diagnostics {
   constructor(
     private readonly connection: Connection,
     private readonly workspace: Workspace,
-    private readonly options: InitializationOptions,
+    /** A client that pulls asks about its open files, so only the closed ones are pushed. */
+    private readonly client: { pulls: boolean; reportsJsonErrors?: boolean },
+    private readonly didCheck: (root: string, project: Project | undefined) => void,
   ) {}
 
   findingsIn(uri: string): { project?: Project; findings: Finding[] } {
-    const root = this.workspace.rootOf(uri);
     const file = this.workspace.pathOf(uri);
-    const project = root === undefined ? undefined : loadProject(this.workspace.host, root);
+    const project = this.workspace.projectOf(uri);
     return { project, findings: this.shownFindings(project).filter(({ place }) => place.file.path === file) };
   }
 
@@ -34,6 +40,7 @@ export class Diagnostics {
       range: this.workspace.locationOf(place).range,
       source: 'lockstep',
       code,
+      codeDescription: { href: FINDINGS_PAGE.with({ fragment: code }).toString() },
       severity: SEVERITIES[severity],
       message,
       relatedInformation: related && [
@@ -55,6 +62,7 @@ export class Diagnostics {
 
   /** A client waits for word on a file that it has just opened or edited, even when nothing is wrong. */
   expectWordOn(uri: string, root: string): void {
+    if (this.client.pulls) return;
     this.pushed.set(root, (this.pushed.get(root) ?? new Map<string, string>()).set(uri, ''));
   }
 
@@ -62,9 +70,10 @@ export class Diagnostics {
     const before = this.pushed.get(root) ?? new Map<string, string>();
     const byUri = new Map([...before.keys()].map((uri) => [uri, [] as Diagnostic[]]));
     for (const finding of this.shownFindings(project)) {
+      if (this.client.pulls && this.workspace.isOpen(finding.place.file.path)) continue;
       const uri = this.workspace.uriOf(finding.place.file.path);
       const diagnostics = byUri.get(uri) ?? [];
-      diagnostics.push(this.toDiagnostic(finding));
+      if (diagnostics.length < MAX_PER_FILE) diagnostics.push(this.toDiagnostic(finding));
       byUri.set(uri, diagnostics);
     }
 
@@ -76,11 +85,15 @@ export class Diagnostics {
     }
     if (project) this.pushed.set(root, after);
     else this.pushed.delete(root);
+    this.didCheck(root, project);
   }
 
   private shownFindings(project: Project | undefined): Finding[] {
     const isShownByClient = ({ isParseError, place }: Finding): boolean =>
-      !!isParseError && !!this.options.reportsJsonErrors && this.workspace.isOpen(place.file.path);
-    return project ? checkProject(project).filter((finding) => !isShownByClient(finding)) : [];
+      !!isParseError && !!this.client.reportsJsonErrors && this.workspace.isOpen(place.file.path);
+    if (!project) return [];
+    return checkProject(project, this.workspace.installedTreeOf(project)).filter(
+      (finding) => !isShownByClient(finding),
+    );
   }
 }

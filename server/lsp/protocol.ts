@@ -1,6 +1,6 @@
 // Every message between the extension and the server that is not standard LSP.
 // Types and names only, so that importing this does not bring the model into the extension host.
-import type { Location } from 'vscode-languageserver';
+import type { Command, Location } from 'vscode-languageserver';
 import type { DependencyRow } from '../model/dependency-row';
 import type { LinkCandidate } from '../model/link-candidates';
 import type { LinkRecord } from '../model/link-records';
@@ -15,18 +15,29 @@ export interface InitializationOptions {
   runsFixCommands?: boolean;
   /** The client wants `DISK_CHANGED`. */
   showsViews?: boolean;
+  /** The client's command that opens its list of completions. */
+  suggestAgain?: Command;
 }
 
 /** Fixes that are more than a text edit. Each takes one argument, typed below. */
 export const FIX_COMMANDS = {
-  updateLock: 'lockstep.updateLock',
-  chooseFolder: 'lockstep.chooseFolder',
+  install: 'lockstep.fix.install',
+  chooseFolder: 'lockstep.fix.chooseFolder',
+  makeLink: 'lockstep.fix.makeLink',
 } as const;
 
-export interface UpdateLockArgument {
+export interface InstallArgument {
   root: string;
-  /** Nothing is installed, and fixing a lock is no reason to start. */
+  /** Nothing is installed, and mending a lock is no reason to start. */
   lockOnly: boolean;
+}
+
+export interface MakeLinkArgument {
+  root: string;
+  name: string;
+  folder: string;
+  /** The workspace that declares it, if not the root. */
+  workspace?: string;
 }
 
 export interface ChooseFolderArgument {

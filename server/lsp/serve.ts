@@ -13,8 +13,13 @@ import {
 } from 'vscode-languageserver';
 import { TextDocument } from 'vscode-languageserver-textdocument';
 import { URI } from 'vscode-uri';
-import { adviceFor, codeActions } from './code-actions';
+import { codeActions, FIX_ALL } from './code-actions';
+import { completePath } from './completion';
 import { Diagnostics } from './diagnostics';
+import { adviceFor } from './fix-advice';
+import { hover } from './hover';
+import { definition, documentLinks } from './navigation';
+import { Poller } from './polling';
 import { DISK_CHANGED, FIX_COMMANDS, LOOK_AGAIN, type InitializationOptions } from './protocol';
 import { answerViewRequests } from './view-requests';
 import { matters, WATCHERS, whenQuiet } from './watching';
@@ -27,23 +32,31 @@ export function serve(connection: Connection, params: InitializeParams): Initial
 
   const documents = new TextDocuments(TextDocument);
   const workspace = new Workspace(documents);
-  const diagnostics = new Diagnostics(connection, workspace, options);
+  const diagnostics = new Diagnostics(
+    connection,
+    workspace,
+    { pulls: clientPulls, ...options },
+    (root, project) => poller.follow(root, project),
+  );
   const forgetListings = answerViewRequests(connection, workspace);
   workspace.folders = foldersOf(params.workspaceFolders ?? (params.rootUri ? [{ uri: params.rootUri }] : []));
 
   const lookAgain = (): void => {
-    workspace.forgetRoots();
+    poller.reset();
+    workspace.forgetDisk();
     forgetListings();
-    if (!clientPulls) diagnostics.push();
-    else if (canWorkspace?.diagnostics?.refreshSupport) void connection.languages.diagnostics.refresh();
+    diagnostics.push();
+    if (clientPulls && canWorkspace?.diagnostics?.refreshSupport)
+      void connection.languages.diagnostics.refresh();
     if (options.showsViews) void connection.sendNotification(DISK_CHANGED);
   };
   const lookAgainSoon = whenQuiet(lookAgain);
+  const poller = new Poller(lookAgainSoon);
 
   // Keystrokes that are already queued share one check.
   const editedRoots = new Set<string>();
   const checkEdited = (uri: string): void => {
-    const root = clientPulls ? undefined : workspace.rootOf(uri);
+    const root = workspace.rootOf(uri);
     if (root === undefined) return;
     diagnostics.expectWordOn(uri, root);
     if (editedRoots.size === 0) {
@@ -63,14 +76,18 @@ export function serve(connection: Connection, params: InitializeParams): Initial
     workspace.didClose(document);
     checkEdited(document.uri);
   });
-  documents.onDidSave(lookAgainSoon);
   documents.listen(connection);
 
   connection.onNotification(LOOK_AGAIN, lookAgain);
   connection.onDidChangeWatchedFiles(({ changes }) => {
-    if (changes.some((change) => matters(workspace, change))) lookAgainSoon();
+    const change = changes.find((each) => matters(workspace, each));
+    if (change) lookAgainSoon(change.uri);
   });
   connection.onCodeAction((request) => codeActions(workspace, diagnostics, request));
+  connection.onHover((request) => hover(workspace, request));
+  connection.onCompletion((request) => completePath(workspace, request, options.suggestAgain));
+  connection.onDefinition((request) => definition(workspace, request));
+  connection.onDocumentLinks(({ textDocument }) => documentLinks(workspace, textDocument.uri));
   connection.onExecuteCommand(({ command, arguments: [argument] = [] }) =>
     connection.sendNotification(ShowMessageNotification.type, {
       type: MessageType.Info,
@@ -89,9 +106,7 @@ export function serve(connection: Connection, params: InitializeParams): Initial
       connection.client
         .register(DidChangeWatchedFilesNotification.type, { watchers: WATCHERS })
         .catch(() =>
-          connection.console.warn(
-            'The editor does not watch files, so findings update on edits and saves only.',
-          ),
+          connection.console.warn('The editor does not watch files, so new projects are not noticed.'),
         );
     }
     if (canWorkspace?.workspaceFolders) {
@@ -104,14 +119,18 @@ export function serve(connection: Connection, params: InitializeParams): Initial
         lookAgain();
       });
     }
-    if (!clientPulls) diagnostics.push();
+    diagnostics.push();
   });
 
   return {
     serverInfo: { name: 'lockstep' },
     capabilities: {
-      textDocumentSync: { openClose: true, change: TextDocumentSyncKind.Incremental, save: true },
-      codeActionProvider: { codeActionKinds: [CodeActionKind.QuickFix] },
+      textDocumentSync: { openClose: true, change: TextDocumentSyncKind.Incremental },
+      codeActionProvider: { codeActionKinds: [CodeActionKind.QuickFix, FIX_ALL] },
+      hoverProvider: true,
+      completionProvider: { triggerCharacters: [':', '/'] },
+      definitionProvider: true,
+      documentLinkProvider: {},
       diagnosticProvider: clientPulls
         ? { interFileDependencies: true, workspaceDiagnostics: false }
         : undefined,

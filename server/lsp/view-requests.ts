@@ -16,7 +16,7 @@ import {
   trackedFiles,
   type Project,
 } from '../model/project';
-import { syntax } from '../rules/syntax';
+import { unreadableFiles } from '../rules/syntax';
 import type { ProjectSummary, Requests } from './protocol';
 import type { Workspace } from './workspace';
 
@@ -75,7 +75,7 @@ function findDeclaration(
 function summarize({ project, tree }: Listing): ProjectSummary {
   const { name, version } = project.members[0];
   const { links, damage } = readLinkRecords(project);
-  const [unreadable] = syntax.check(project);
+  const [unreadable] = unreadableFiles(project);
   const problem = unreadable?.message ?? (damage && `${path.basename(LINK_RECORDS_LOCATION)} ${damage}.`);
   return { root: project.root, name, version, source: tree.source, links, problem };
 }

@@ -24,23 +24,24 @@ export function matters(workspace: Workspace, { uri }: FileEvent): boolean {
   return disk.files.kind(file) === undefined || hasManifest(disk, file);
 }
 
-const QUIET_MS = 150;
-const MAX_WAIT_MS = 2000;
+// An install pauses often, and node_modules means nothing until it is over.
+const QUIET_MS = { usually: 100, inNodeModules: 600 };
+const MAX_WAIT_MS = 10_000;
 
-/** Calls `action` once events pause, or every so often while they do not. */
-export function whenQuiet(action: () => void): () => void {
+/** Calls `action` once changes pause, or every so often while they do not. Each change is given as a path or URI. */
+export function whenQuiet(action: () => void): (changed: string) => void {
   let timer: NodeJS.Timeout | undefined;
   let waitingSince: number | undefined;
-  return () => {
+  return (changed) => {
     waitingSince ??= Date.now();
     clearTimeout(timer);
-    const delay = Math.min(QUIET_MS, waitingSince + MAX_WAIT_MS - Date.now());
+    const quiet = changed.includes('node_modules') ? QUIET_MS.inNodeModules : QUIET_MS.usually;
     timer = setTimeout(
       () => {
         waitingSince = undefined;
         action();
       },
-      Math.max(delay, 0),
+      Math.max(Math.min(quiet, waitingSince + MAX_WAIT_MS - Date.now()), 0),
     );
   };
 }

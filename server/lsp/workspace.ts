@@ -5,10 +5,13 @@ import type { TextDocument } from 'vscode-languageserver-textdocument';
 import { URI } from 'vscode-uri';
 import { discoverProjectRoots, findProjectRoot } from '../model/discovery';
 import { disk } from '../model/disk';
-import { isInside, realPathOrSame, type Host, type TextFile } from '../model/host';
+import { isInside, realPathOrSame, sizeProblem, type Host, type TextFile } from '../model/host';
+import { installedTree } from '../model/installed-tree';
 import { positionAt, spanOf, type Place, type Span } from '../model/json-position';
 import { LOCK_NAMES } from '../model/lock';
 import { MANIFEST_NAME } from '../model/manifest';
+import type { PackageTree } from '../model/package';
+import { loadProject, type Project } from '../model/project';
 
 export const CHECKED_NAMES = [MANIFEST_NAME, ...LOCK_NAMES];
 
@@ -21,6 +24,7 @@ export class Workspace {
   /** The open folders, spelled as the editor spells them. */
   folders: string[] = [];
   private discovered?: string[];
+  private readonly installedTrees = new Map<string, PackageTree>();
   private readonly buffers = new Map<string, { uri: string; file: TextFile }>();
 
   constructor(private readonly documents: TextDocuments<TextDocument>) {}
@@ -31,8 +35,22 @@ export class Workspace {
     return this.discovered;
   }
 
-  forgetRoots(): void {
+  /** Drops what was read from the disk and is too slow to check for changes at every keystroke. */
+  forgetDisk(): void {
     this.discovered = undefined;
+    this.installedTrees.clear();
+  }
+
+  installedTreeOf(project: Project): PackageTree {
+    const tree = this.installedTrees.get(project.root) ?? installedTree(project);
+    this.installedTrees.set(project.root, tree);
+    return tree;
+  }
+
+  /** The project that a file belongs to, with unsaved text. Undefined for a file that gets no findings. */
+  projectOf(uri: string): Project | undefined {
+    const root = this.rootOf(uri);
+    return root === undefined ? undefined : loadProject(this.host, root);
   }
 
   /** Those, and the projects of open files. */
@@ -69,6 +87,11 @@ export class Workspace {
     return { uri: this.uriOf(place.file.path), range: rangeOf(place.file, spanOf(place)) };
   }
 
+  /** The text of an open file. */
+  bufferOf(uri: string): TextFile | undefined {
+    return this.buffers.get(this.pathOf(uri) ?? '')?.file;
+  }
+
   isOpen(file: string): boolean {
     return this.buffers.has(file);
   }
@@ -88,7 +111,11 @@ export class Workspace {
   private read(file: string, maxBytes: number): TextFile | undefined {
     const saved = disk.files.read(file, maxBytes);
     // An editor shows UTF-16 as ordinary text, and would hide that npm cannot read it.
-    return saved?.unreadable ? saved : (this.buffers.get(file)?.file ?? saved);
+    const unsaved = saved?.unreadable ? undefined : this.buffers.get(file)?.file;
+    if (!unsaved) return saved;
+    return unsaved.text.length > maxBytes
+      ? { path: file, text: '', unreadable: sizeProblem(maxBytes) }
+      : unsaved;
   }
 }
 

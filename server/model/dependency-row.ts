@@ -46,3 +46,14 @@ export function rowRemarks(row: DependencyRow): string[] {
     row.isDeduped ? 'deduped' : undefined,
   ].filter((remark) => remark !== undefined);
 }
+
+/** Declared, locked, installed and linked, a line each. */
+export function rowFacts({ name, declared, locked, installed, link }: DependencyRow): string {
+  const facts = {
+    Declared: declared,
+    Locked: locked,
+    Installed: link ? 'set aside for the link' : installed,
+    Linked: link && [installed, `from ${link.path}`].filter(Boolean).join(' '),
+  };
+  return [name, ...Object.entries(facts).map(([label, fact]) => `${label}: ${fact ?? 'no'}`)].join('\n');
+}

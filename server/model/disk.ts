@@ -1,18 +1,26 @@
 import { readdirSync, readFileSync, realpathSync, statSync, type Stats } from 'node:fs';
-import { homedir } from 'node:os';
-import nodePath from 'node:path';
-import type { Host, TextFile } from './host';
+import { thisPlatform } from './disk-platform';
+import { readTarball } from './disk-tarball';
+import { sizeProblem, type Host, type TextFile } from './host';
 
 /** The real file system, on the system we are running on. */
 export const disk: Host = {
-  platform: { isWindows: process.platform === 'win32', path: nodePath, home: homedir() },
+  platform: thisPlatform,
   files: {
-    read,
+    read: (path, maxBytes) =>
+      whileUnchanged(path, texts, (size) =>
+        size > maxBytes ? { path, text: '', unreadable: sizeProblem(maxBytes) } : readText(path),
+      ),
+    tarball: (path, maxBytes) =>
+      whileUnchanged(path, tarballs, (size) =>
+        size > maxBytes ? 'too-large' : attempt(() => readTarball(path)),
+      ),
     kind(path) {
       const stats = stat(path);
       return stats && (stats.isDirectory() ? 'folder' : 'file');
     },
     realPath: (path) => attempt(() => realpathSync.native(path)),
+    names: (path) => attempt(() => readdirSync(path)) ?? [],
     subfolders: (path) =>
       (attempt(() => readdirSync(path, { withFileTypes: true })) ?? [])
         .filter((entry) => entry.isDirectory() || entry.isSymbolicLink())
@@ -20,37 +28,51 @@ export const disk: Host = {
   },
 };
 
-// Small files are cheaper to read again than to keep: there is one for every installed package.
-const CACHED_FROM_BYTES = 64 * 1024;
-const largeFiles = new Map<string, { stamp: string; file: TextFile }>();
+/** Differs whenever a path has changed. */
+export function stampOf(path: string, stats = stat(path)): string {
+  return stats ? `${stats.ino} ${stats.size} ${stats.mtimeMs} ${stats.ctimeMs}` : '';
+}
 
-function read(path: string, maxBytes: number): TextFile | undefined {
+type Cache<Value> = Map<string, { stamp: string; value: Value }>;
+const texts: Cache<TextFile> = new Map();
+const tarballs: Cache<ReturnType<Host['files']['tarball']>> = new Map();
+
+// Two writes within one tick of the file system's clock look like one. A large file takes longer than that to write.
+const CLOCK_TICK_MS = 50;
+const LARGE_BYTES = 256 * 1024;
+
+function whileUnchanged<Value>(
+  path: string,
+  cache: Cache<Value>,
+  read: (size: number) => Value,
+): Value | undefined {
   const stats = stat(path);
-  const stamp = stats && `${stats.ino} ${stats.size} ${stats.mtimeMs} ${stats.ctimeMs}`;
-  const cached = largeFiles.get(path);
-  if (cached && cached.stamp === stamp) return cached.file;
-  largeFiles.delete(path);
+  const stamp = stampOf(path, stats);
+  const cached = cache.get(path);
+  if (cached?.stamp === stamp) return cached.value;
+  cache.delete(path);
+  if (!stats?.isFile()) return undefined;
 
-  if (!stamp || !stats.isFile()) return undefined;
-  if (stats.size > maxBytes) {
-    return { path, text: '', unreadable: `is larger than the limit of ${maxBytes / 1024 / 1024} MB` };
-  }
+  const isSettled = stats.size > LARGE_BYTES || Date.now() - stats.ctimeMs > CLOCK_TICK_MS;
+  const value = read(stats.size);
+  // There is a manifest for every installed package: too many to keep.
+  if (isSettled && !path.includes('node_modules')) cache.set(path, { stamp, value });
+  return value;
+}
+
+function readText(path: string): TextFile {
+  let bytes: Buffer;
   try {
-    const file = decode(path, readFileSync(path));
-    if (stats.size >= CACHED_FROM_BYTES) largeFiles.set(path, { stamp, file });
-    return file;
+    bytes = readFileSync(path);
   } catch (error) {
     return { path, text: '', unreadable: `cannot be read (${(error as NodeJS.ErrnoException).code})` };
   }
-}
-
-function decode(path: string, bytes: Buffer): TextFile {
-  const start = bytes.subarray(0, 2).toString('hex');
-  const isWide = start === 'fffe' || start === 'feff' || start === '7b00' || start === '007b';
-  if (isWide)
-    return { path, text: '', unreadable: 'is saved as UTF-16, which npm cannot read. Save it as UTF-8' };
-  const hasByteOrderMark = bytes.subarray(0, 3).toString('hex') === 'efbbbf';
-  return { path, text: bytes.toString('utf8', hasByteOrderMark ? 3 : 0) };
+  const start = bytes.subarray(0, 4).toString('hex');
+  if (/^(fffe|feff|7b00|007b|0000)/.test(start)) {
+    const encoding = /^(....)?0000/.test(start) ? 'UTF-32' : 'UTF-16';
+    return { path, text: '', unreadable: `is saved as ${encoding}, which npm cannot read. Save it as UTF-8` };
+  }
+  return { path, text: bytes.toString('utf8', start.startsWith('efbbbf') ? 3 : 0) };
 }
 
 function stat(path: string): Stats | undefined {

@@ -10,14 +10,18 @@ export interface Platform {
   isWindows: boolean;
   path: PlatformPath;
   home: string;
+  env: Record<string, string | undefined>;
 }
 
 export interface Files {
-  /** Parses are cached by the identity of the result, so return the same object while a large file is unchanged. */
+  /** Parses are cached by the identity of the result, so return the same object while a file is unchanged. */
   read(path: string, maxBytes: number): TextFile | undefined;
+  tarball(path: string, maxBytes: number): Tarball | 'too-large' | undefined;
   /** Follows symlinks. */
   kind(path: string): 'file' | 'folder' | undefined;
   realPath(path: string): string | undefined;
+  /** Everything in a folder, spelled as on the disk. */
+  names(path: string): string[];
   /** The names of the folders and symlinks in a folder. */
   subfolders(path: string): string[];
 }
@@ -28,6 +32,17 @@ export interface TextFile {
   text: string;
   /** Why the file cannot be read, to follow its name in a sentence. */
   unreadable?: string;
+}
+
+export interface Tarball {
+  /** Whether it is an archive with a manifest in its top folder. */
+  isPackage: boolean;
+  /** In the form of a lock's `integrity`. */
+  digests: string[];
+}
+
+export function sizeProblem(maxBytes: number): string {
+  return `is larger than the limit of ${maxBytes / 1024 / 1024} MB`;
 }
 
 export function realPathOrSame(host: Host, path: string): string {

@@ -1,19 +1,28 @@
 // node_modules as it is. npm's own index of it can be stale, so each package is read when it is asked for.
 import { relativePath, type Host } from './host';
 import { readManifest } from './manifest';
-import { folderName, isInNodeModules, isOutsideRoot, type Package, type PackageTree } from './package';
+import {
+  folderName,
+  isInNodeModules,
+  isOutsideRoot,
+  resolveEdges,
+  type Package,
+  type PackageTree,
+} from './package';
 import { asPackage, folderAt, memberAt, type Project } from './project';
 
 export function installedTree(project: Project): PackageTree {
   const packages = new Map<string, Package | undefined>();
-  return {
+  const tree: PackageTree = {
     source: 'installed',
+    edgesOf: (dependent) => resolveEdges(tree, dependent),
     at(location) {
       if (!packages.has(location))
         packages.set(location, memberAt(project, location) ?? read(project, location));
       return packages.get(location);
     },
   };
+  return tree;
 }
 
 function read(project: Project, location: string): Package | undefined {

@@ -17,24 +17,26 @@ export interface JsonProblem {
   length: number;
   /** Whether any JSON editor would point this out by itself. */
   isParseError: boolean;
+  /** The first marker of each hunk, when the problem is a merge conflict. */
+  conflicts?: { offset: number; length: number }[];
 }
 
 const MAX_NESTING = 500;
 
 export function parseJson(file: TextFile): Json {
-  if (file.unreadable) return wholeFileProblem(file.unreadable);
+  const { text, unreadable } = file;
+  if (unreadable) return wholeFileProblem(unreadable);
+  // Before parsing, which would need many times the file's size in memory.
+  if (isNestedTooDeeply(text))
+    return findConflicts(text) ?? wholeFileProblem(`is nested more than ${MAX_NESTING} levels deep`);
   let value: unknown;
   try {
-    value = JSON.parse(file.text);
+    value = JSON.parse(text);
   } catch {
-    return file.text.trim()
-      ? { value: {}, problem: findParseError(file.text) }
-      : wholeFileProblem('is empty');
+    if (!text.trim()) return wholeFileProblem('is empty');
+    return findConflicts(text) ?? { value: {}, problem: findParseError(text) };
   }
-  if (!isObject(value)) return wholeFileProblem('does not hold a JSON object');
-  if (isNestedDeeperThan(value, MAX_NESTING))
-    return wholeFileProblem(`is nested more than ${MAX_NESTING} levels deep`);
-  return { value };
+  return isObject(value) ? { value } : wholeFileProblem('does not hold a JSON object');
 }
 
 export function isObject(value: unknown): value is JsonObject {
@@ -53,21 +55,43 @@ function wholeFileProblem(description: string): Json {
   return { value: {}, problem: { description, offset: 0, length: 1, isParseError: false } };
 }
 
-function isNestedDeeperThan(value: unknown, levels: number): boolean {
-  if (typeof value !== 'object' || value === null) return false;
-  return levels === 0 || Object.values(value).some((child) => isNestedDeeperThan(child, levels - 1));
+function isNestedTooDeeply(text: string): boolean {
+  let depth = 0;
+  for (let index = 0; index < text.length; index++) {
+    const character = text[index];
+    if (character === '"') index = endOfString(text, index);
+    else if (character === '}' || character === ']') depth--;
+    else if ((character === '{' || character === '[') && ++depth > MAX_NESTING) return true;
+  }
+  return false;
+}
+
+/** The offset of the quote that closes the string which opens at `start`. */
+export function endOfString(text: string, start: number): number {
+  for (let end = text.indexOf('"', start + 1); end >= 0; end = text.indexOf('"', end + 1)) {
+    let backslashes = 0;
+    while (text[end - 1 - backslashes] === '\\') backslashes++;
+    if (backslashes % 2 === 0) return end;
+  }
+  return text.length;
+}
+
+function findConflicts(text: string): Json | undefined {
+  const markers = [...text.matchAll(/^([<|=>])\1{6,}( .*)?$/gm)];
+  // A hunk that someone began to resolve by hand has lost its first marker.
+  const conflicts = markers
+    .filter((marker, index) => index === 0 || marker[1] === '<' || markers[index - 1]?.[1] === '>')
+    .map((marker) => ({ offset: marker.index, length: marker[0].length }));
+  const [first] = conflicts;
+  return (
+    first && {
+      value: {},
+      problem: { description: 'has merge conflict markers', ...first, isParseError: false, conflicts },
+    }
+  );
 }
 
 function findParseError(text: string): JsonProblem {
-  const conflict = /^<{7}( |$)/m.exec(text);
-  if (conflict) {
-    return {
-      description: 'has merge conflict markers',
-      offset: conflict.index,
-      length: 7,
-      isParseError: false,
-    };
-  }
   let problem: JsonProblem = { description: 'is not valid JSON', offset: 0, length: 1, isParseError: true };
   try {
     visit(

@@ -1,9 +1,9 @@
 import { installedTree } from './installed-tree';
 import { relativePath } from './host';
 import { readLinkRecords } from './link-records';
-import { lockedTree, reachableFrom } from './locked-tree';
+import { lockedTree } from './locked-tree';
 import { findNearbyPackages } from './nearby-packages';
-import { isInNodeModules } from './package';
+import { isInNodeModules, reachableFrom } from './package';
 import type { Project } from './project';
 import { parseSpecifier } from './specifier';
 
@@ -34,9 +34,9 @@ export function findUsedPackages(project: Project): { names: Set<string>; folder
   const tree = project.lock ? lockedTree(project) : installedTree(project);
   const names = new Set<string>();
   const folders = new Set<string>();
-  for (const location of reachableFrom(tree, [''])) {
+  for (const { location, requirements } of reachableFrom(tree, project.members)) {
     if (!isInNodeModules(location)) folders.add(location);
-    for (const { name, specifier } of tree.at(location)?.requirements.values() ?? []) {
+    for (const { name, specifier } of requirements.values()) {
       const alias = specifier.startsWith('npm:') ? parseSpecifier(name, specifier) : undefined;
       names.add(alias && 'packageName' in alias ? alias.packageName : name);
     }

@@ -2,13 +2,14 @@
 import type { DependencyRow } from './dependency-row';
 import { installedTree, isAnythingInstalled, packageNamesIn } from './installed-tree';
 import { readLinkRecords, type LinkRecord } from './link-records';
-import { lockedTree, reachableFrom } from './locked-tree';
+import { lockedTree } from './locked-tree';
 import {
   childLocation,
   folderName,
   followSymlink,
   isInNodeModules,
   isOptional,
+  reachableFrom,
   resolvePackage,
   type Package,
   type PackageTree,
@@ -41,8 +42,14 @@ export function rowsUnder(listing: Listing, location: string): DependencyRow[] {
   const rows = shownRequirements(listing, dependent).map((requirement) =>
     requiredRow(listing, dependent, requirement),
   );
-  if (location === '') rows.push(...extraneousRows(listing));
-  return rows.sort((one, other) => one.name.localeCompare(other.name, 'en'));
+  const all =
+    location === ''
+      ? [...rows, ...extraneousRows(listing)]
+      : rows.map((row) => ({
+          ...row,
+          isDeduped: row.location !== undefined && firstDependent(listing, row.location) !== location,
+        }));
+  return all.sort((one, other) => one.name.localeCompare(other.name, 'en'));
 }
 
 export function requiredRow(listing: Listing, dependent: Package, requirement: Requirement): DependencyRow {
@@ -57,18 +64,16 @@ export function requiredRow(listing: Listing, dependent: Package, requirement: R
     state: isOptional(requirement) ? 'skipped' : 'missing',
     type,
     declared: specifier,
-    locked: lockedEntry && followSymlink(locked, lockedEntry)?.version,
+    locked: lockedEntry && (followSymlink(locked, lockedEntry)?.version ?? lockedEntry.resolved),
     hasChildren: false,
     isDeduped: false,
   };
   if (!found) return row;
 
   const present = withPackage(listing, row, found);
-  present.isDeduped =
-    dependent.location !== '' && firstDependent(listing, present.location) !== dependent.location;
   if (present.link)
     present.link.isOutOfRange = wanted.kind === 'range' && !isInRange(present.installed, wanted.wanted);
-  else if (!isSatisfied(project, { tree, dependent, requirement, found })) present.state = 'invalid';
+  else if (!isSatisfied(project, tree, { dependent, requirement, found })) present.state = 'invalid';
   return present;
 }
 
@@ -80,7 +85,7 @@ function withPackage(listing: Listing, row: DependencyRow, found: Package): Depe
     state: 'ok',
     aliasOf: real.name === row.name ? undefined : real.name,
     version: real.version,
-    installed: tree.source === 'installed' ? real.version : undefined,
+    installed: tree.source === 'installed' ? (real.version ?? 'unversioned') : undefined,
     location: real.location,
     hasChildren: shownRequirements(listing, real).length > 0,
   };
@@ -109,10 +114,11 @@ function extraneousRows(listing: Listing): DependencyRow[] {
   const { project, tree, locked } = listing;
   // Other package managers keep packages at the top level by rules of their own.
   if (tree.source === 'lock' || project.packageManager !== 'npm') return [];
-  const members = project.members.map(({ location }) => location);
   const without = (locations: string[], source: PackageTree): string[] => {
-    const reached = locations.length > 0 ? reachableFrom(source, members) : undefined;
-    return locations.filter((location) => !reached?.has(location));
+    const reached = new Set(
+      [...reachableFrom(source, locations.length > 0 ? project.members : [])].map(({ location }) => location),
+    );
+    return locations.filter((location) => !reached.has(location));
   };
   const topLevel = packageNamesIn(project.host, folderAt(project, 'node_modules')).map((name) =>
     childLocation('', name),
@@ -143,7 +149,7 @@ function extraneousRows(listing: Listing): DependencyRow[] {
   });
 }
 
-function firstDependent(listing: Listing, location = ''): string | undefined {
+function firstDependent(listing: Listing, location: string): string | undefined {
   const { project, tree } = listing;
   if (!listing.firstDependents) {
     const first = new Map([['', '']]);

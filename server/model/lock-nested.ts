@@ -3,7 +3,7 @@ import type { Platform } from './host';
 import { asObject, asString, type JsonObject } from './json';
 import type { JsonPath } from './json-position';
 import { isTarballName } from './local-path';
-import { targetLocation, type LockEntry } from './lock-entry';
+import { readCommonFields, targetLocation, type LockEntry } from './lock-entry';
 import { childLocation, readRequirements } from './package';
 import { splitNameAndRange } from './specifier';
 
@@ -51,9 +51,7 @@ function readEntry(name: string, json: JsonObject, location: string, path: JsonP
     path,
     resolvedField: isSource ? 'version' : 'resolved',
     from: from?.startsWith(`${name}@`) ? from.slice(name.length + 1) : from,
-    isDev: json.dev === true,
-    isOptional: json.optional === true,
-    isPeer: json.peer === true,
+    ...readCommonFields(json),
     isBundled: json.bundled === true,
     hasShrinkwrap: false,
   };

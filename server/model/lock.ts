@@ -1,11 +1,13 @@
 import type { Host, Platform, TextFile } from './host';
 import { asObject, asString, isObject, parseJson, type JsonObject, type JsonProblem } from './json';
-import { targetLocation, type LockEntry } from './lock-entry';
+import { isLocalEntry, readCommonFields, targetLocation, type LockEntry } from './lock-entry';
 import { readNestedEntries } from './lock-nested';
 import { folderName, isInNodeModules, readRequirements } from './package';
 
 /** In order of precedence. */
 export const LOCK_NAMES = ['npm-shrinkwrap.json', 'package-lock.json'];
+/** Version 4 is read as far as it is version 3. */
+export const NEWEST_READABLE_VERSION = 4;
 const MAX_LOCK_BYTES = 200 * 1024 * 1024;
 
 export interface Lock {
@@ -18,6 +20,10 @@ export interface Lock {
   recordsRequirements: boolean;
   /** By location. Empty when there is a problem. */
   entries: Map<string, LockEntry>;
+  /** Version 2 repeats its entries in the older form. These are the local ones among them. */
+  olderLocalEntries: LockEntry[];
+  /** The top-level fields that are not entries. */
+  header: { name: unknown; version: unknown; preserveSymlinks: unknown };
 }
 
 const parsedLocks = new WeakMap<TextFile, Lock>();
@@ -33,7 +39,7 @@ export function readLock(host: Host, root: string): Lock | undefined {
   return undefined;
 }
 
-function parseLock(platform: Platform, root: string, file: TextFile, fileName: string): Lock {
+export function parseLock(platform: Platform, root: string, file: TextFile, fileName: string): Lock {
   const { value, problem } = parseJson(file);
   const { packages } = value;
   return {
@@ -41,6 +47,11 @@ function parseLock(platform: Platform, root: string, file: TextFile, fileName: s
     fileName,
     problem,
     version: typeof value.lockfileVersion === 'number' ? value.lockfileVersion : 0,
+    header: { name: value.name, version: value.version, preserveSymlinks: value.preserveSymlinks },
+    olderLocalEntries:
+      isObject(packages) && /"version":\s*"file:/.test(file.text)
+        ? [...readNestedEntries(platform, root, value).values()].filter(isLocalEntry)
+        : [],
     recordsRequirements: isObject(packages) || value.requires === true,
     entries: isObject(packages)
       ? readFlatEntries(platform, root, packages)
@@ -64,10 +75,9 @@ function readFlatEntries(platform: Platform, root: string, packages: JsonObject)
       requirements: readRequirements(json, { withDev: !isInNodeModules(location) }),
       path: ['packages', key],
       resolvedField: 'resolved',
-      isDev: json.dev === true,
-      isOptional: json.optional === true,
-      isPeer: json.peer === true,
+      ...readCommonFields(json),
       isBundled: json.inBundle === true,
+      bundles: Array.isArray(json.bundleDependencies) ? json.bundleDependencies : undefined,
       hasShrinkwrap: json.hasShrinkwrap === true,
     });
   }

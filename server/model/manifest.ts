@@ -1,5 +1,6 @@
 import type { Host, TextFile } from './host';
 import { asString, parseJson, type Json } from './json';
+import { oncePer } from './once-per';
 import { folderName } from './package';
 
 export const MANIFEST_NAME = 'package.json';
@@ -13,10 +14,12 @@ export interface Manifest extends Json {
   version?: string;
 }
 
+const parseOnce = oncePer(parseJson);
+
 export function readManifest(host: Host, folder: string): Manifest | undefined {
   const file = host.files.read(host.platform.path.join(folder, MANIFEST_NAME), MAX_MANIFEST_BYTES);
   if (!file) return undefined;
-  const json = parseJson(file);
+  const json = parseOnce(file);
   return {
     ...json,
     file,

@@ -17,6 +17,14 @@ export interface Package {
 export interface PackageTree {
   source: 'lock' | 'installed';
   at(location: string): Package | undefined;
+  edgesOf(dependent: Package): Edge[];
+}
+
+/** A requirement, and the package that `require` finds for it. A symlink is not followed. */
+export interface Edge {
+  dependent: Package;
+  requirement: Requirement;
+  found?: Package;
 }
 
 export type DependencyType = 'prod' | 'dev' | 'optional' | 'peer' | 'peerOptional' | 'workspace';
@@ -25,6 +33,8 @@ export interface Requirement {
   name: string;
   specifier: string;
   type: DependencyType;
+  /** Another specifier that will do, from `acceptDependencies`. */
+  alternative?: string;
 }
 
 /** A name that is in several sections counts in the last of these, as it does for npm. */
@@ -38,12 +48,20 @@ export const SECTIONS = {
 export function readRequirements(json: JsonObject, options: { withDev: boolean }): Map<string, Requirement> {
   const requirements = new Map<string, Requirement>();
   for (const [section, type] of Object.entries(SECTIONS)) {
-    if (type === 'dev' && !options.withDev) continue;
+    if (!json[section] || (type === 'dev' && !options.withDev)) continue;
     for (const [name, value] of Object.entries(asObject(json[section]))) {
       const specifier = asString(value);
       const isOptionalPeer = type === 'peer' && asObject(asObject(json.peerDependenciesMeta)[name]).optional;
       if (specifier !== undefined) {
-        requirements.set(name, { name, specifier, type: isOptionalPeer ? 'peerOptional' : type });
+        const alternative = json.acceptDependencies
+          ? asString(asObject(json.acceptDependencies)[name])
+          : undefined;
+        requirements.set(name, {
+          name,
+          specifier,
+          type: isOptionalPeer ? 'peerOptional' : type,
+          alternative,
+        });
       }
     }
   }
@@ -73,6 +91,29 @@ export function resolvePackage<Found extends Package>(
     const found = tree.at(childLocation(location, name));
     if (found || location === '' || location === '..' || location.endsWith('/..')) return found;
   }
+}
+
+export function resolveEdges(tree: PackageTree, dependent: Package): Edge[] {
+  return Array.from(dependent.requirements.values(), (requirement) => ({
+    dependent,
+    requirement,
+    found: resolvePackage(tree, dependent.location, requirement.name),
+  }));
+}
+
+/** The packages that the given ones lead to, themselves included, by the edges that `follows` accepts. */
+export function reachableFrom(
+  tree: PackageTree,
+  starts: Package[],
+  follows?: (edge: Edge) => boolean,
+): Set<Package> {
+  const reached = new Set(starts);
+  for (const dependent of reached) {
+    reached.add(followSymlink(tree, dependent) ?? dependent);
+    for (const edge of tree.edgesOf(dependent))
+      if (edge.found && (!follows || follows(edge))) reached.add(edge.found);
+  }
+  return reached;
 }
 
 export function followSymlink(tree: PackageTree, found: Package): Package | undefined {

@@ -1,9 +1,9 @@
 // A project is a root manifest, its workspaces and its lock, read at one moment. All its paths are real paths.
-import { parse as parseIni } from 'ini';
 import { realPathOrSame, relativePath, type Host } from './host';
-import type { Place, Property } from './json-position';
+import type { Place } from './json-position';
 import { LOCK_NAMES, readLock, type Lock } from './lock';
 import { readManifest, type Manifest } from './manifest';
+import { readNpmrc } from './npm-settings';
 import { readOverrides, type Override } from './overrides';
 import { isPeer, readRequirements, sectionOf, type Package, type Requirement } from './package';
 import { findPackageManager, type PackageManager } from './package-manager';
@@ -40,7 +40,7 @@ export function loadProject(host: Host, folder: string): Project | undefined {
   }
 
   const packageManager = findPackageManager(host, manifest);
-  const npmrc = parseIni(host.files.read(host.platform.path.join(root, '.npmrc'), 1024 * 1024)?.text ?? '');
+  const npmrc = readNpmrc(host, host.platform.path.join(root, '.npmrc'));
   return {
     host,
     root,
@@ -72,7 +72,11 @@ export function folderAt(project: Project, location: string): string {
 /** The requirements that an install has to meet. */
 export function requirementsOf(project: Project, dependent: Package): Requirement[] {
   const all = [...dependent.requirements.values()];
-  return project.usesLegacyPeerDeps ? all.filter((requirement) => !isPeer(requirement)) : all;
+  return all.filter((requirement) => mustBeMet(project, requirement));
+}
+
+export function mustBeMet(project: Project, requirement: Requirement): boolean {
+  return !project.usesLegacyPeerDeps || !isPeer(requirement);
 }
 
 /** Where a member's requirement is written. A workspace is required by a pattern, so its own name stands for it. */
@@ -80,7 +84,7 @@ export function declarationOf(
   project: Project,
   member: Member,
   requirement: Requirement,
-  part: keyof Property,
+  part: 'key' | 'value',
 ): Place {
   const { name, type, specifier } = requirement;
   const workspace = type === 'workspace' ? memberAt(project, specifier.slice('file:'.length)) : undefined;

@@ -3,33 +3,45 @@ import semver from 'semver';
 import { realPathOrSame } from './host';
 import { isTarballName, resolveLocalPath, type LocalPath } from './local-path';
 import { overridesFor } from './overrides';
-import { followSymlink, isInNodeModules, type Package, type PackageTree, type Requirement } from './package';
+import { followSymlink, isInNodeModules, type Edge, type PackageTree } from './package';
 import { folderAt, type Project } from './project';
 import { parseSpecifier, type Specifier } from './specifier';
 
-/** A requirement, and the package that `require` finds for it. */
-export interface Edge {
-  tree: PackageTree;
-  dependent: Package;
-  requirement: Requirement;
-  found: Package;
-}
+type FoundEdge = Required<Edge>;
 
-export function isSatisfied(project: Project, edge: Edge): boolean {
+export function isSatisfied(project: Project, tree: PackageTree, edge: FoundEdge): boolean {
   const { dependent, requirement, found } = edge;
   const { certain, possible } = overridesFor(project.overrides, dependent, requirement);
-  if (possible.some(({ specifier }) => accepts(project, edge, specifier, true))) return true;
+  if (possible.some(({ specifier }) => accepts(project, tree, edge, specifier, true))) return true;
+  if (requirement.alternative && accepts(project, tree, edge, requirement.alternative, true)) return true;
   // Overrides do not reach into a bundle.
   if (certain && !project.lock?.entries.get(found.location)?.isBundled) return false;
-  return accepts(project, edge, requirement.specifier, false);
+  return accepts(project, tree, edge, requirement.specifier, false);
+}
+
+/** A quick yes for the usual case, a range and a registry's package. It ignores overrides, and a no means "ask `isSatisfied`". */
+export function isPlainlySatisfied({ requirement: { name, specifier }, found }: Edge): boolean {
+  if (found?.version === undefined || found.name !== name) return false;
+  return (
+    specifier === found.version ||
+    specifier === `^${found.version}` ||
+    (/^[\d^~<>=*][^:/]*$/.test(specifier) && isInRange(found.version, specifier))
+  );
 }
 
 export function isInRange(version: string | undefined, range: string): boolean {
   return range === '*' || (version !== undefined && semver.satisfies(version, range, true));
 }
 
-function accepts(project: Project, edge: Edge, text: string, isOverride: boolean): boolean {
-  const { tree, dependent, requirement, found } = edge;
+/** `isStandIn` marks a specifier that the dependent did not write for this requirement. */
+function accepts(
+  project: Project,
+  tree: PackageTree,
+  edge: FoundEdge,
+  text: string,
+  isStandIn: boolean,
+): boolean {
+  const { dependent, requirement, found } = edge;
   const wanted = parseSpecifier(requirement.name, text);
   // Nothing can be said against a specifier that npm does not understand, such as pnpm's `workspace:`.
   if (wanted.kind === 'invalid') return true;
@@ -44,6 +56,14 @@ function accepts(project: Project, edge: Edge, text: string, isOverride: boolean
     case 'tag': {
       const isFromRegistry = found.target === undefined && (!source || source.kind === 'url');
       if (isFromRegistry && !isSourceUnknown && found.name !== wanted.packageName) return false;
+      // Version 1 records no version for a package from git or a tarball, and one that others require got there by their range.
+      if (
+        version === undefined &&
+        source &&
+        found.target === undefined &&
+        isInNodeModules(dependent.location)
+      )
+        return true;
       return wanted.kind === 'range' ? isInRange(version, wanted.wanted) : isFromRegistry || isSourceUnknown;
     }
     case 'url':
@@ -51,11 +71,11 @@ function accepts(project: Project, edge: Edge, text: string, isOverride: boolean
     case 'git':
       return (
         isSourceUnknown ||
-        isSameCommit(wanted, source, version, isOverride ? undefined : lockedBy(project, edge))
+        isSameCommit(wanted, source, version, isStandIn ? undefined : lockedBy(project, edge))
       );
     case 'local': {
       // A packed package's paths are relative to wherever it was packed.
-      if (isOverride || isInNodeModules(dependent.location)) return true;
+      if (isStandIn || isInNodeModules(dependent.location)) return true;
       const target = realTarget(project, folderAt(project, dependent.location), wanted.local);
       if (found.target !== undefined && !isInNodeModules(found.target)) {
         const actual = realPathOrSame(project.host, folderAt(project, found.target));
@@ -87,7 +107,7 @@ function isSameCommit(
 }
 
 /** The specifier that the requirement had when the lock was written. */
-function lockedBy({ lock }: Project, { dependent, requirement, found }: Edge): Specifier | undefined {
+function lockedBy({ lock }: Project, { dependent, requirement, found }: FoundEdge): Specifier | undefined {
   const text =
     lock?.entries.get(dependent.location)?.requirements.get(requirement.name)?.specifier ??
     lock?.entries.get(found.location)?.from;

@@ -12,7 +12,19 @@ export type Specifier =
 // Caught before npm-package-arg sees them: its reading of paths depends on the system it runs on.
 const SPELLED_AS_PATH = /^(file:|[./\\]|~[/\\]|[a-z]:)|^[^:]*\\/i;
 
+// Every keystroke asks about the same specifiers again.
+const MAX_REMEMBERED = 10_000;
+const remembered = new Map<string, Specifier>();
+
 export function parseSpecifier(name: string, text: string): Specifier {
+  const key = `${name.length} ${name}${text}`;
+  const specifier = remembered.get(key) ?? parse(name, text);
+  if (remembered.size >= MAX_REMEMBERED) remembered.clear();
+  remembered.set(key, specifier);
+  return specifier;
+}
+
+function parse(name: string, text: string): Specifier {
   try {
     const isPath = SPELLED_AS_PATH.test(text);
     // The name is validated even when the path is not.

@@ -1,8 +1,8 @@
-// A path that is tied to one machine: absolute, under `~/`, or on a network share.
 import { realPathOrSame } from '../model/host';
+import { localSpecifier } from '../model/local-path';
 import type { Project } from '../model/project';
 import { UPDATE_LOCK, type Fix, type Rule } from './rule';
-import { localSpecifiers, pointAt, relocationFixes, type LocalSpecifier } from './written-specifiers';
+import { localSpecifiers, relocationFixes, rewrite, type LocalSpecifier } from './written-specifiers';
 
 const DESCRIPTIONS = {
   absolute: 'an absolute path',
@@ -14,6 +14,8 @@ const DESCRIPTIONS = {
 export const absolutePath: Rule = {
   code: 'absolute-path',
   severity: 'warning',
+  explanation:
+    'A path is absolute, under `~/` or on a network share, so it works on one machine only. The fix makes it relative, and is safe when the target exists.',
   *check(project) {
     for (const written of localSpecifiers(project)) {
       const { name, local, target, place, entry } = written;
@@ -32,9 +34,10 @@ export const absolutePath: Rule = {
 };
 
 function fixes(project: Project, written: LocalSpecifier, exists: boolean): Fix[] {
+  const { host } = project;
   if (!written.isEditable) return [UPDATE_LOCK];
-  const { target } = written;
   const relative =
-    target && pointAt(project, written, realPathOrSame(project.host, target), 'Make it relative:');
-  return [...(exists && relative ? [] : relocationFixes(project, written)), ...(relative ? [relative] : [])];
+    written.target && localSpecifier(host.platform, written.from, realPathOrSame(host, written.target));
+  const makeRelative = relative ? [rewrite(written, relative, 'Make it relative:', exists)] : [];
+  return exists && relative ? makeRelative : [...relocationFixes(project, written), ...makeRelative];
 }

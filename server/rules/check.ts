@@ -1,41 +1,110 @@
+import type { TextEdit } from '../model/json-edit';
+import type { PackageTree } from '../model/package';
 import type { Project } from '../model/project';
 import { absolutePath } from './absolute-path';
 import { driveLetter } from './drive-letter';
+import { duplicateDependency } from './duplicate-dependency';
+import { installedMismatch } from './installed-mismatch';
+import { invalidSetting } from './invalid-setting';
 import { invalidSpecifier } from './invalid-specifier';
 import { invalidTarget } from './invalid-target';
 import { lockExtraDependency } from './lock-extra-dependency';
+import { lockFlags } from './lock-flags';
+import { lockForeignRegistry } from './lock-foreign-registry';
+import { lockIdentity } from './lock-identity';
+import { lockLeakedLink } from './lock-leaked-link';
+import { lockMergeConflict } from './lock-merge-conflict';
 import { lockMissingDependency } from './lock-missing-dependency';
+import { lockMissingPlatform } from './lock-missing-platform';
+import { lockPreserveSymlinks } from './lock-preserve-symlinks';
+import { lockShadowed } from './lock-shadowed';
+import { lockStaleRange } from './lock-stale-range';
+import { lockTarballChanged } from './lock-tarball-changed';
+import { lockUnmetDependency } from './lock-unmet-dependency';
+import { lockUnsupportedVersion } from './lock-unsupported-version';
 import { lockVersionMismatch } from './lock-version-mismatch';
 import { missingTarget } from './missing-target';
+import { noncanonicalPath } from './noncanonical-path';
+import { notInstalled } from './not-installed';
+import { outsideRepository } from './outside-repository';
+import { pathCase } from './path-case';
 import type { Finding, Rule } from './rule';
+import { gradeOf } from './settings';
 import { syntax } from './syntax';
 
 /** Causes come before their consequences: of two findings about one thing, only the earlier is shown. */
 export const RULES: Rule[] = [
   syntax,
+  invalidSetting(() => RULES),
+  duplicateDependency,
   invalidSpecifier,
+  lockMergeConflict,
+  lockUnsupportedVersion,
+  lockShadowed,
+  lockPreserveSymlinks,
+  lockLeakedLink,
   driveLetter,
   absolutePath,
+  pathCase,
   missingTarget,
   invalidTarget,
+  noncanonicalPath,
   lockMissingDependency,
   lockVersionMismatch,
+  lockTarballChanged,
+  lockUnmetDependency,
+  lockMissingPlatform,
   lockExtraDependency,
+  lockIdentity,
+  lockForeignRegistry,
+  notInstalled,
+  installedMismatch,
+  lockStaleRange,
+  lockFlags,
+  outsideRepository,
 ];
 
-export function checkProject(project: Project): Finding[] {
+/** With `installed`, node_modules is checked too. */
+export function checkProject(project: Project, installed?: PackageTree): Finding[] {
   const findings: Finding[] = [];
-  const explained = new Set<string>();
+  const reporting = new Set<Rule>();
   for (const rule of RULES) {
-    for (const report of rule.check(project)) {
-      const { place, entry } = report;
-      const [here, there] = place.file === project.lock?.file ? ['lock', 'manifest'] : ['manifest', 'lock'];
-      const property = JSON.stringify([place.file.path, 'path' in place ? place.path : place.span]);
-      if (explained.has(property) || (entry !== undefined && explained.has(`${there} ${entry}`))) continue;
-      explained.add(property);
-      if (entry !== undefined) explained.add(`${here} ${entry}`);
+    if (gradeOf(project, rule.code) === 'off' || rule.waitsFor?.some((other) => reporting.has(other)))
+      continue;
+    for (const report of rule.check(project, installed)) {
+      reporting.add(rule);
       findings.push({ ...report, code: rule.code, severity: report.severity ?? rule.severity });
     }
   }
-  return findings;
+  return oneForEachCause(project, findings).map((finding) => {
+    const grade = gradeOf(project, finding.code);
+    return grade && grade !== 'off' ? { ...finding, severity: grade } : finding;
+  });
+}
+
+function oneForEachCause(project: Project, findings: Finding[]): Finding[] {
+  const codeByPlace = new Map<string, string>();
+  const entries = { lock: new Set<string>(), manifests: new Set<string>() };
+  // Information never hides a warning.
+  const rank = ({ severity }: Finding): number => (severity === 'information' ? 1 : 0);
+
+  return findings
+    .toSorted((one, other) => rank(one) - rank(other))
+    .filter(({ place, code, entry }) => {
+      const key = JSON.stringify([place.file.path, 'path' in place ? place.path : place.span]);
+      const isInLock = place.file === project.lock?.file;
+      // Several manifests can each be wrong about one entry.
+      const isRepeat =
+        entry !== undefined && (entries.lock.has(entry) || (isInLock && entries.manifests.has(entry)));
+      if (isRepeat || (codeByPlace.get(key) ?? code) !== code) return false;
+      codeByPlace.set(key, code);
+      if (entry !== undefined) entries[isInLock ? 'lock' : 'manifests'].add(entry);
+      return true;
+    });
+}
+
+export function safeEdits(findings: Finding[]): TextEdit[] {
+  return findings
+    .flatMap(({ fixes }) => fixes?.() ?? [])
+    .flatMap((fix) => (fix.kind === 'edit' && fix.isSafe ? fix.edits : []));
 }

@@ -1,4 +1,3 @@
-// A name or specifier that npm cannot parse.
 import { parseSpecifier } from '../model/specifier';
 import type { Rule } from './rule';
 import { manifestSpecifiers } from './written-specifiers';
@@ -6,23 +5,25 @@ import { manifestSpecifiers } from './written-specifiers';
 export const invalidSpecifier: Rule = {
   code: 'invalid-specifier',
   severity: 'error',
+  explanation:
+    "npm cannot parse a dependency's name or specifier, or the specifier is not a string. yarn, pnpm and bun projects do not get this finding.",
   *check(project) {
     // Other package managers have protocols of their own, such as `workspace:` and `catalog:`.
     if (project.packageManager !== 'npm') return;
     for (const { name, value, place, entry } of manifestSpecifiers(project)) {
-      if (typeof value !== 'string') {
-        yield {
-          place,
-          entry,
-          message: `The specifier of ${name} must be a string. npm will refuse to install.`,
-        };
-      } else if (parseSpecifier(name, '*').kind === 'invalid') {
-        const message = `${JSON.stringify(name)} is not a valid package name. npm will refuse to install.`;
-        yield { place: { ...place, part: 'key' }, entry, message };
-      } else if (parseSpecifier(name, value).kind === 'invalid') {
-        const message = `${JSON.stringify(value)} is not a range, tag, path or URL that npm understands. npm will refuse to install.`;
-        yield { place, entry, message };
-      }
+      if (typeof value === 'string' && parseSpecifier(name, value).kind !== 'invalid') continue;
+      const isBadName = parseSpecifier(name, '*').kind === 'invalid';
+      const fault = isBadName
+        ? `${JSON.stringify(name)} is not a valid package name`
+        : typeof value === 'string'
+          ? `${JSON.stringify(value)} is not a range, tag, path or URL that npm understands`
+          : `The specifier of ${name} is not a string`;
+      yield {
+        place: { ...place, part: isBadName ? 'key' : 'value' },
+        entry,
+        message: `${fault}, so npm will refuse to install.`,
+        blocksInstall: true,
+      };
     }
   },
 };

@@ -1,31 +1,37 @@
-// In the lock, and required by nothing. An unneeded package and all that only it needs are one finding.
-import { addToSection } from '../model/json-edit';
+import { setValue } from '../model/json-edit';
 import type { Lock } from '../model/lock';
-import type { LockEntry } from '../model/lock-entry';
-import { locationsRequiredBy, lockedTree, reachableFrom } from '../model/locked-tree';
+import { parentEntry, type LockEntry } from '../model/lock-entry';
+import { lockedTree, neededPackages } from '../model/locked-tree';
 import {
   childLocation,
   folderName,
-  isInNodeModules,
-  isOutsideRoot,
+  followSymlink,
+  isPeer,
   nameAndVersion,
+  reachableFrom,
   sectionOf,
+  type Package,
   type Requirement,
 } from '../model/package';
-import { memberAt, type Project } from '../model/project';
-import { comparableLock } from './locked-requirements';
+import type { Member, Project } from '../model/project';
+import { isHardFailure, isOwnedByAnother, unmetEdges } from './locked-edges';
+import { comparableLock, lockedRequirements, placeInLock } from './locked-requirements';
 import { specifierForEntry } from './locked-specifier';
 import { UPDATE_LOCK, type Fix, type Rule } from './rule';
 
 export const lockExtraDependency: Rule = {
   code: 'lock-extra-dependency',
   severity: 'warning',
+  explanation:
+    "The lock has a package that nothing requires. That package and all that only it needs, or a removed workspace, is one finding. What is inside a bundle or a dependency's own shrinkwrap does not count. The fixes update the lock, or declare the package.",
   *check(project) {
     const lock = comparableLock(project);
     if (!lock?.recordsRequirements) return;
     for (const entry of findUnneededRoots(project, lock)) {
+      // What a lost entry required looks unneeded too.
+      if (!entry.isExtraneous && !declarerOf(project, lock, entry) && hasLostEntries(project)) continue;
       yield {
-        place: { file: lock.file, path: entry.path, part: 'key' },
+        place: placeInLock(lock, entry),
         entry: entry.location,
         message: `Nothing requires ${nameAndVersion(entry)}, so the next install will change ${lock.fileName} to drop it.`,
         fixes: () => [UPDATE_LOCK, ...declareFixes(project, lock, entry)],
@@ -36,64 +42,74 @@ export const lockExtraDependency: Rule = {
 
 function findUnneededRoots(project: Project, lock: Lock): LockEntry[] {
   const tree = lockedTree(project);
-  const entries = [...lock.entries.values()];
-  // Version 1 marks peers but does not say who requires them.
-  const starts = [...project.members, ...entries.filter(({ isPeer }) => isPeer && lock.version < 2)];
-  const needed = reachableFrom(
-    tree,
-    starts.map(({ location }) => location),
+  const needed = neededPackages(project);
+  const inTree = (entry: LockEntry): Package => tree.at(entry.location) ?? entry;
+  const unneeded = [...lock.entries.values()].filter(
+    (entry) => !needed.has(entry) && !needed.has(inTree(entry)) && !isOwnedByAnother(lock, entry),
   );
-  const unneeded = entries.filter((entry) => !needed.has(entry.location) && !isOwnedByAnother(lock, entry));
 
   // Entries that no other leads to go first; whatever is left after those hangs on a cycle.
-  const required = new Set(unneeded.flatMap(({ location }) => locationsRequiredBy(tree, location)));
-  const isRequired = ({ location }: LockEntry): boolean =>
-    required.has(location) || !!parentOf(lock, location);
-  const roots = new Map<string, LockEntry>();
-  const covered = new Set<string>();
-  for (const entry of [...unneeded.filter((each) => !isRequired(each)), ...unneeded.filter(isRequired)]) {
-    if (covered.has(entry.location) || covered.has(parentOf(lock, entry.location)?.location ?? '/')) {
-      covered.add(entry.location);
-      continue;
+  const required = new Set(
+    unneeded
+      .map(inTree)
+      .flatMap((each) =>
+        each.target === undefined
+          ? tree.edgesOf(each).map(({ found }) => found)
+          : [followSymlink(tree, each)],
+      ),
+  );
+  const isTop = (entry: LockEntry): boolean =>
+    !required.has(inTree(entry)) && !parentEntry(lock.entries, entry.location);
+  const roots = new Map<Package, LockEntry>();
+  const covered = new Set<Package>();
+  for (const entry of [...unneeded.filter(isTop), ...unneeded.filter((each) => !isTop(each))]) {
+    const parent = parentEntry(lock.entries, entry.location);
+    if (covered.has(inTree(entry))) continue;
+    const isInCovered = parent !== undefined && covered.has(inTree(parent));
+    for (const reached of reachableFrom(
+      tree,
+      [inTree(entry)],
+      ({ found }) => !!found && !needed.has(found) && (roots.has(found) || !covered.has(found)),
+    )) {
+      roots.delete(reached);
+      covered.add(reached);
     }
-    for (const location of reachableFrom(tree, [entry.location], needed)) {
-      roots.delete(location);
-      covered.add(location);
-    }
-    roots.set(entry.location, entry);
+    if (!isInCovered) roots.set(inTree(entry), entry);
   }
   return [...roots.values()];
 }
 
-/** A bundle, a dependency's shrinkwrap and a folder outside the project each decide their own contents. */
-function isOwnedByAnother(lock: Lock, entry: LockEntry): boolean {
-  if (isOutsideRoot(entry.location) && isInNodeModules(entry.location)) return true;
-  for (let parent = parentOf(lock, entry.location); parent; parent = parentOf(lock, parent.location)) {
-    if (entry.isBundled || parent.hasShrinkwrap) return true;
+function hasLostEntries(project: Project): boolean {
+  return (
+    lockedRequirements(project).some(
+      ({ entry, recorded }) => !entry && (recorded?.type === 'prod' || recorded?.type === 'dev'),
+    ) || unmetEdges(project).some((edge) => isHardFailure(edge) && !(edge.found && isPeer(edge.requirement)))
+  );
+}
+
+/** The member whose manifest the lock remembers it from. */
+function declarerOf(
+  project: Project,
+  lock: Lock,
+  entry: LockEntry,
+): { member: Member; recorded: Requirement } | undefined {
+  const name = folderName(entry.location);
+  for (const member of project.members) {
+    const recorded = lock.entries.get(member.location)?.requirements.get(name);
+    const isInReach =
+      entry.location === childLocation('', name) || entry.location === childLocation(member.location, name);
+    if (recorded && isInReach && !member.requirements.has(name)) return { member, recorded };
   }
-  return false;
+  return undefined;
 }
 
-function parentOf(lock: Lock, location: string): LockEntry | undefined {
-  const end = location.lastIndexOf('/node_modules/');
-  return end < 0 ? undefined : lock.entries.get(location.slice(0, end));
-}
-
-/** Puts it back in the manifest that the lock remembers it from, or else in the root's. */
 function declareFixes(project: Project, lock: Lock, entry: LockEntry): Fix[] {
   const name = folderName(entry.location);
-  const recordIn = (location: string): Requirement | undefined =>
-    lock.entries.get(location)?.requirements.get(name);
-  const member =
-    entry.location === childLocation('', name)
-      ? (project.members.find(({ location }) => recordIn(location)) ?? project.members[0])
-      : memberAt(project, parentOf(lock, entry.location)?.location ?? '/');
-  if (!member || member.requirements.has(name)) return [];
-
-  const recorded = recordIn(member.location);
-  const current = specifierForEntry(project, member, entry);
+  const holder = project.members.find(({ location }) => entry.location === childLocation(location, name));
+  const { member = holder, recorded } = declarerOf(project, lock, entry) ?? {};
+  const current = member && !member.requirements.has(name) && specifierForEntry(project, member, entry);
   if (!current) return [];
   const section = sectionOf(recorded?.type ?? (entry.isDev ? 'dev' : entry.isOptional ? 'optional' : 'prod'));
-  const edit = addToSection(member.manifest.file, section, name, recorded?.specifier ?? current);
-  return [{ kind: 'edit', title: `Declare ${name} in ${section}`, edit }];
+  const edit = setValue(member.manifest.file, [section, name], recorded?.specifier ?? current);
+  return [{ kind: 'edit', title: `Declare ${name} in ${section}`, edits: [edit] }];
 }

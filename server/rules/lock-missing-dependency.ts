@@ -1,4 +1,3 @@
-// Declared in a manifest, and not in the lock.
 import { declarationOf } from '../model/project';
 import { lockedRequirements, type LockedRequirement } from './locked-requirements';
 import { UPDATE_LOCK, type Rule } from './rule';
@@ -6,6 +5,8 @@ import { UPDATE_LOCK, type Rule } from './rule';
 export const lockMissingDependency: Rule = {
   code: 'lock-missing-dependency',
   severity: 'warning',
+  explanation:
+    'A manifest declares a dependency, or has a workspace, that is not in the lock. The fix updates the lock.',
   *check(project) {
     for (const locked of lockedRequirements(project)) {
       const { lock, member, requirement, entry } = locked;
@@ -23,11 +24,10 @@ export const lockMissingDependency: Rule = {
   },
 };
 
-function mayBeAbsent({ lock, member, requirement }: LockedRequirement): boolean {
+function mayBeAbsent({ lock, requirement, recorded }: LockedRequirement): boolean {
   if (requirement.type === 'peerOptional') return true;
   // Before locks had versions, npm left development dependencies out unless it was asked.
   if (requirement.type === 'dev' && lock.version === 0) return true;
   // The lock knows of this optional dependency, so npm tried it and left it out.
-  const recorded = lock.entries.get(member.location)?.requirements.get(requirement.name);
   return requirement.type === 'optional' && recorded?.specifier === requirement.specifier;
 }

@@ -1,33 +1,65 @@
 // What the lock rules compare: each requirement of a manifest, beside what the lock holds for it.
-import type { Lock } from '../model/lock';
+import type { Place } from '../model/json-position';
+import { NEWEST_READABLE_VERSION, type Lock } from '../model/lock';
 import type { LockEntry } from '../model/lock-entry';
+import { oncePer } from '../model/once-per';
 import { resolvePackage, type Requirement } from '../model/package';
-import { requirementsOf, type Member, type Project } from '../model/project';
+import { declarationOf, requirementsOf, type Member, type Project } from '../model/project';
+
+import type { Report } from './rule';
 
 export interface LockedRequirement {
   lock: Lock;
   member: Member;
   requirement: Requirement;
   entry?: LockEntry;
+  /** The requirement as it was when the lock was written. Version 1 does not record the root's. */
+  recorded?: Requirement;
 }
 
 /** Undefined when there is no lock, or when a file is unreadable and any comparison would be a guess. */
 export function comparableLock({ lock, members }: Project): Lock | undefined {
-  return lock?.problem || members.some(({ manifest }) => manifest.problem) ? undefined : lock;
+  const isReadable = lock && !lock.problem && lock.version <= NEWEST_READABLE_VERSION;
+  return isReadable && members.every(({ manifest }) => !manifest.problem) ? lock : undefined;
 }
 
-export function* lockedRequirements(project: Project): Generator<LockedRequirement> {
+export const lockedRequirements = oncePer((project: Project): LockedRequirement[] => {
   const lock = comparableLock(project);
-  if (!lock) return;
+  if (!lock) return [];
   const entries = { at: (location: string) => lock.entries.get(location) };
   // A workspace that the lock has never seen is one finding, not one for each of its dependencies.
   const isLocked = ({ location }: Member): boolean => location === '' || lock.entries.has(location);
   const unlocked = new Set(project.members.filter((member) => !isLocked(member)).map(({ name }) => name));
 
-  for (const member of project.members.filter(isLocked)) {
-    for (const requirement of requirementsOf(project, member)) {
-      if (requirement.type !== 'workspace' && unlocked.has(requirement.name)) continue;
-      yield { lock, member, requirement, entry: resolvePackage(entries, member.location, requirement.name) };
-    }
-  }
+  return project.members.filter(isLocked).flatMap((member) =>
+    requirementsOf(project, member)
+      .filter(({ name, type }) => type === 'workspace' || !unlocked.has(name))
+      .map((requirement) => ({
+        lock,
+        member,
+        requirement,
+        entry: resolvePackage(entries, member.location, requirement.name),
+        recorded: lock.entries.get(member.location)?.requirements.get(requirement.name),
+      })),
+  );
+});
+
+export function placeInLock(lock: Lock, entry: LockEntry): Place {
+  return { file: lock.file, path: entry.path, part: 'key' };
+}
+
+/** Where to report on an entry: the manifest that declares it, pointing into the lock, or else the lock. */
+export function placesFor(
+  project: Project,
+  lock: Lock,
+  entry: LockEntry,
+  part: 'key' | 'value' = 'key',
+): Pick<Report, 'place' | 'related'> {
+  const declared = lockedRequirements(project).find((locked) => locked.entry === entry);
+  const place = placeInLock(lock, entry);
+  if (!declared) return { place };
+  return {
+    place: declarationOf(project, declared.member, declared.requirement, part),
+    related: { place, message: 'Locked here' },
+  };
 }

@@ -25,7 +25,7 @@ export function specifierForEntry(
   return target && files.kind(target) ? localSpecifier(platform, member.manifest.folder, target) : undefined;
 }
 
-/** A registry keeps its tarballs under `<name>/-/`; a lock may also leave the address out. */
+/** A registry keeps its tarballs under `<name>/-/` or `download/@scope`; a lock may also leave the address out. */
 export function isFromRegistry({ resolved }: LockEntry): boolean {
-  return resolved === undefined || /^https?:.*\/-\//.test(resolved);
+  return resolved === undefined || /^https?:.*(\/-\/(?!archive\/)|\/download\/@)/.test(resolved);
 }

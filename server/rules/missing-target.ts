@@ -1,10 +1,11 @@
-// A local dependency with nothing at its path.
 import type { Rule } from './rule';
 import { localSpecifiers, relocationFixes } from './written-specifiers';
 
 export const missingTarget: Rule = {
   code: 'missing-target',
   severity: 'error',
+  explanation:
+    'Nothing is at a local path. For an optional dependency this is a warning. The fixes offer a nearby folder with that package, or let you choose one.',
   *check(project) {
     for (const written of localSpecifiers(project)) {
       const { name, target, mustExist, isOptional, place, entry } = written;
@@ -14,6 +15,7 @@ export const missingTarget: Rule = {
         entry,
         severity: isOptional ? 'warning' : undefined,
         message: `Nothing is at ${target}, so ${name} ${isOptional ? 'will be left out' : 'cannot be installed'}.`,
+        blocksInstall: !isOptional,
         fixes: () => relocationFixes(project, written),
       };
     }

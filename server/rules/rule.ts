@@ -1,14 +1,21 @@
 import type { TextEdit } from '../model/json-edit';
 import type { Place } from '../model/json-position';
+import type { PackageTree } from '../model/package';
 import type { Project } from '../model/project';
 
-export type Severity = 'error' | 'warning' | 'information' | 'hint';
+export const SEVERITIES = ['error', 'warning', 'information', 'hint'] as const;
+export type Severity = (typeof SEVERITIES)[number];
 
 export interface Rule {
   /** Public: people name it in scripts and settings. */
   code: string;
   severity: Severity;
-  check(project: Project): Iterable<Report>;
+  /** Markdown for docs/findings.md: when it appears, and what its fixes do. */
+  explanation: string;
+  /** While one of these has a finding, this rule would only report the consequences. */
+  waitsFor?: Rule[];
+  /** `installed` is given only when node_modules is to be checked. */
+  check(project: Project, installed?: PackageTree): Iterable<Report>;
 }
 
 export interface Report {
@@ -22,7 +29,7 @@ export interface Report {
   related?: { place: Place; message: string };
   /** Whether any JSON editor would point this out by itself. */
   isParseError?: boolean;
-  /** A warning that an install cannot get past here. Errors never can. */
+  /** An install would fail on it, or write nonsense. */
   blocksInstall?: boolean;
   /** The best first. Lazy, because some fixes search the disk. */
   fixes?: () => Fix[];
@@ -33,11 +40,18 @@ export interface Finding extends Report {
   severity: Severity;
 }
 
-export type Fix = { title: string } & (
-  | { kind: 'edit'; edit: TextEdit }
-  | { kind: 'update-lock' }
-  /** The user picks a folder, and its path from `from` replaces the value at `place`. */
-  | { kind: 'choose-folder'; place: Place; from: string }
-);
+export type Fix = { title: string } &
+  /** A safe edit leaves no choice to make, so `--fix` and fix-all apply it unasked. */
+  (
+    | { kind: 'edit'; edits: TextEdit[]; isSafe?: boolean }
+    | { kind: 'delete-file'; path: string }
+    /** With `forLock`, node_modules is filled only if it is in use already. */
+    | { kind: 'install'; forLock: boolean }
+    /** The user picks a folder, and its path from `from` replaces the value at `place`. */
+    | { kind: 'choose-folder'; place: Place; from: string }
+    /** Depend on the published package, and link the folder. */
+    | { kind: 'make-link'; name: string; folder: string; workspace?: string }
+  );
 
-export const UPDATE_LOCK: Fix = { kind: 'update-lock', title: 'Update the lock' };
+export const UPDATE_LOCK: Fix = { kind: 'install', forLock: true, title: 'Update the lock' };
+export const INSTALL: Fix = { kind: 'install', forLock: false, title: 'Install' };

@@ -1,17 +1,31 @@
-// A manifest or lock that npm cannot read. Nothing else is reported from such a file.
-import type { Rule } from './rule';
+import type { TextFile } from '../model/host';
+import type { JsonProblem } from '../model/json';
+import type { Project } from '../model/project';
+import type { Report, Rule } from './rule';
 
 export const syntax: Rule = {
   code: 'syntax',
   severity: 'error',
-  *check({ host, members, lock }) {
-    for (const { file, problem } of [...members.map(({ manifest }) => manifest), ...(lock ? [lock] : [])]) {
-      if (!problem) continue;
-      yield {
-        place: { file, span: { offset: problem.offset, length: problem.length } },
-        message: `${host.platform.path.basename(file.path)} ${problem.description}.`,
-        isParseError: problem.isParseError,
-      };
-    }
-  },
+  explanation:
+    'A manifest or lock is not JSON that npm reads, or is past a limit: 5 MB for a manifest, 200 MB for a lock, 500 levels of nesting. Nothing else is reported from that file. In an open file, errors that VS Code underlines by itself are not repeated.',
+  check: (project) =>
+    unreadableFiles(project).filter(
+      ({ place }) => place.file !== project.lock?.file || !project.lock.problem?.conflicts,
+    ),
 };
+
+/** With a lock in mid-merge, which has a code of its own. */
+export function unreadableFiles({ host, members, lock }: Project): Report[] {
+  const files: { file: TextFile; problem?: JsonProblem }[] = [
+    ...members.map(({ manifest }) => manifest),
+    ...(lock ? [lock] : []),
+  ];
+  return files.flatMap(({ file, problem }) => {
+    if (!problem) return [];
+    return {
+      place: { file, span: { offset: problem.offset, length: problem.length } },
+      message: `${host.platform.path.basename(file.path)} ${problem.description}.`,
+      isParseError: problem.isParseError,
+    };
+  });
+}

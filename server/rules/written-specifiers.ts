@@ -4,12 +4,18 @@ import { asObject } from '../model/json';
 import { replaceValue } from '../model/json-edit';
 import type { JsonPath } from '../model/json-position';
 import { localSpecifier, parseLocalPath, resolveLocalPath, type LocalPath } from '../model/local-path';
-import { lockedTree, reachableFrom } from '../model/locked-tree';
+import type { Lock } from '../model/lock';
+import { isLocalEntry } from '../model/lock-entry';
+import { lockedTree, neededPackages } from '../model/locked-tree';
 import { findNearbyPackages } from '../model/nearby-packages';
-import { folderName, isOutsideRoot, resolvePackage, SECTIONS } from '../model/package';
-import { requirementsOf, type Project } from '../model/project';
+import { oncePer } from '../model/once-per';
+import { folderName, isOptional, isOutsideRoot, resolvePackage, SECTIONS } from '../model/package';
+import type { Project } from '../model/project';
 import { parseSpecifier } from '../model/specifier';
+import { comparableLock, lockedRequirements } from './locked-requirements';
 import { UPDATE_LOCK, type Fix } from './rule';
+
+export const MAX_TARBALL_BYTES = 200 * 1024 * 1024;
 
 export interface WrittenSpecifier {
   name: string;
@@ -32,49 +38,46 @@ export interface LocalSpecifier extends WrittenSpecifier {
   isEditable: boolean;
 }
 
-export function* manifestSpecifiers(project: Project): Generator<WrittenSpecifier> {
+export const manifestSpecifiers = oncePer((project: Project): WrittenSpecifier[] => {
   const tree = lockedTree(project);
+  const written: WrittenSpecifier[] = [];
   for (const { manifest, location, requirements } of project.members) {
     for (const section of Object.keys(SECTIONS)) {
       for (const [name, value] of Object.entries(asObject(manifest.value[section]))) {
-        yield {
+        const requirement = requirements.get(name);
+        written.push({
           name,
           value,
           place: { file: manifest.file, path: [section, name], part: 'value' },
           from: manifest.folder,
-          isOptional: ['optional', 'peerOptional'].includes(requirements.get(name)?.type ?? ''),
+          isOptional: requirement !== undefined && isOptional(requirement),
           entry: resolvePackage(tree, location, name)?.location,
-        };
+        });
       }
     }
   }
   const { file } = project.members[0].manifest;
   for (const { name, specifier, path } of project.overrides) {
-    if (!path) continue;
     const entry = resolvePackage(tree, '', name)?.location;
-    yield {
-      name,
-      value: specifier,
-      place: { file, path, part: 'value' },
-      from: project.root,
-      isOptional: false,
-      entry,
-    };
+    if (path)
+      written.push({
+        name,
+        value: specifier,
+        place: { file, path, part: 'value' },
+        from: project.root,
+        isOptional: false,
+        entry,
+      });
   }
-}
+  return written;
+});
 
-const foundByProject = new WeakMap<Project, LocalSpecifier[]>();
-
-export function localSpecifiers(project: Project): LocalSpecifier[] {
-  const found =
-    foundByProject.get(project) ??
-    [...localSpecifiersInManifests(project), ...localSpecifiersInLock(project)].map((written) => ({
-      ...written,
-      target: resolveLocalPath(project.host.platform, written.from, written.local),
-    }));
-  foundByProject.set(project, found);
-  return found;
-}
+export const localSpecifiers = oncePer((project: Project): LocalSpecifier[] =>
+  [...localSpecifiersInManifests(project), ...localSpecifiersInLock(project)].map((written) => ({
+    ...written,
+    target: resolveLocalPath(project.host.platform, written.from, written.local),
+  })),
+);
 
 function* localSpecifiersInManifests(project: Project): Generator<LocalSpecifier> {
   for (const written of manifestSpecifiers(project)) {
@@ -85,58 +88,55 @@ function* localSpecifiersInManifests(project: Project): Generator<LocalSpecifier
   }
 }
 
-function* localSpecifiersInLock(project: Project): Generator<LocalSpecifier> {
-  const { lock, members, root } = project;
-  const entries = [...(lock?.entries.values() ?? [])].filter(({ resolved }) => resolved?.startsWith('file:'));
-  if (!lock || entries.length === 0 || members.some(({ manifest }) => manifest.problem)) return;
+export const localEntries = oncePer((lock: Lock) => [...lock.entries.values()].filter(isLocalEntry));
 
-  const tree = lockedTree(project);
-  const needed = reachableFrom(tree, ['']);
-  const declared = new Set(
-    members.flatMap((member) =>
-      requirementsOf(project, member).map(
-        ({ name }) => resolvePackage(tree, member.location, name)?.location,
-      ),
-    ),
-  );
-  for (const { location, resolved = '', resolvedField, path, target, isOptional, isBundled } of entries) {
-    if (!needed.has(location) || isBundled || isOutsideRoot(location)) continue;
+function* localSpecifiersInLock(project: Project): Generator<LocalSpecifier> {
+  const lock = comparableLock(project);
+  if (!lock || localEntries(lock).length === 0) return;
+
+  const declared = new Set(lockedRequirements(project).map(({ entry }) => entry));
+  for (const entry of [...localEntries(lock), ...lock.olderLocalEntries]) {
+    const { location, resolved = '', resolvedField, path, target } = entry;
+    const current = lock.entries.get(location);
+    if (!current || !neededPackages(project).has(current) || entry.isBundled || isOutsideRoot(location))
+      continue;
     yield {
       name: folderName(location),
       value: resolved,
       place: { file: lock.file, path: [...path, resolvedField], part: 'value' },
-      from: root,
-      isOptional,
+      from: project.root,
+      isOptional: entry.isOptional,
       entry: location,
       local: parseLocalPath(resolved),
       // A folder inside a package is there only after an install.
-      mustExist: !declared.has(location) && !resolved.includes('node_modules/'),
+      mustExist: entry === current && !declared.has(entry) && !resolved.includes('node_modules/'),
       isEditable: target === undefined || resolvedField === 'version',
     };
   }
 }
 
-/** Undefined when no relative path leads there. */
-export function pointAt(
-  project: Project,
-  written: LocalSpecifier,
-  target: string,
+export function rewrite(
+  { place, isEditable }: LocalSpecifier,
+  specifier: string,
   verb: string,
-): Fix | undefined {
-  const specifier = localSpecifier(project.host.platform, written.from, target);
-  if (!specifier || !written.isEditable) return undefined;
-  const { file, path } = written.place;
-  return { kind: 'edit', title: `${verb} ${specifier}`, edit: replaceValue(file, path, specifier) };
+  isSafe = false,
+): Fix {
+  if (!isEditable) return UPDATE_LOCK;
+  return {
+    kind: 'edit',
+    title: `${verb} ${specifier}`,
+    edits: [replaceValue(place.file, place.path, specifier)],
+    isSafe,
+  };
 }
 
 /** For a path that leads nowhere: nearby folders that hold the package, then any folder. */
 export function relocationFixes(project: Project, written: LocalSpecifier): Fix[] {
-  if (written.place.file === project.lock?.file) return [UPDATE_LOCK];
+  const { name, place, from } = written;
+  if (place.file === project.lock?.file) return [UPDATE_LOCK];
   const nearby = findNearbyPackages(project)
-    .filter(({ name }) => name === written.name)
-    .flatMap(({ folder }) => pointAt(project, written, folder, 'Use') ?? []);
-  return [
-    ...nearby,
-    { kind: 'choose-folder', title: 'Choose the folder…', place: written.place, from: written.from },
-  ];
+    .filter((manifest) => manifest.name === name)
+    .flatMap(({ folder }) => localSpecifier(project.host.platform, from, folder) ?? [])
+    .map((specifier) => rewrite(written, specifier, 'Use'));
+  return [...nearby, { kind: 'choose-folder', title: 'Choose the folder…', place, from }];
 }

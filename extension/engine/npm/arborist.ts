@@ -6,6 +6,8 @@ import type { NpmOptions } from './configuration';
 import { divertWrites } from './diverted-writes';
 
 export interface ReifyHooks {
+  /** The locations whose lock entries are to be ignored, and so resolved afresh. */
+  distrusted: string[];
   /** Called with the locations that are about to be replaced, before the first of them is touched. */
   willChange(locations: string[]): void;
   didUnpack(done: number, total: number): void;
@@ -44,6 +46,13 @@ export async function reify(
     hooks.didUnpack(done, Math.max(done, total));
     return node;
   });
+  const loadVirtual = arborist.loadVirtual.bind(arborist);
+  arborist.loadVirtual = async (loadOptions) => {
+    const locked = await loadVirtual(loadOptions);
+    for (const node of hooks.distrusted.flatMap((location) => locked.inventory.get(location) ?? []))
+      node.parent = null;
+    return locked;
+  };
   const rebuild = arborist.rebuild.bind(arborist);
   arborist.rebuild = async ({ nodes, handleOptionalFailure }) => {
     const selected = new Set(await hooks.selectForScripts(nodes));

@@ -12,6 +12,7 @@ declare module '@npmcli/arborist' {
     /** Left out, as an optional package that failed or is for another platform. */
     inert: boolean;
     binPaths: string[];
+    parent: Node | null;
     target: Node;
     children: Map<string, Node>;
     inventory: Map<string, Node>;
@@ -26,6 +27,7 @@ declare module '@npmcli/arborist' {
   export default class Arborist {
     constructor(options: Options);
     diff: Diff | null;
+    loadVirtual(options: Options): Promise<Node>;
     loadActual(): Promise<Node>;
     reify(options: Options): Promise<Node>;
     rebuild(options: { nodes: Node[]; handleOptionalFailure?: boolean }): Promise<void>;
@@ -97,4 +99,8 @@ declare module 'npm-pick-manifest' {
     wanted: string,
     options: Record<string, unknown>,
   ): { version: string };
+}
+
+declare module 'parse-conflict-json' {
+  export default function parseConflictJson(text: string): unknown;
 }

@@ -1,0 +1,56 @@
+// Editors report no changes outside their open folders, which is where local dependencies usually are,
+// and some report none at all. So the few paths that a project's findings hang on are also polled.
+import path from 'node:path';
+import { stampOf } from '../model/disk';
+import { isTarballName } from '../model/local-path';
+import { MANIFEST_NAME } from '../model/manifest';
+import { folderAt, trackedFiles, type Project } from '../model/project';
+import { localSpecifiers } from '../rules/written-specifiers';
+
+const INTERVAL_MS = 1000;
+
+export class Poller {
+  /** By root: each path's stamp when the project was last checked. */
+  private readonly stamps = new Map<string, Map<string, string>>();
+
+  constructor(private readonly didChange: (path: string) => void) {
+    setInterval(() => this.poll(), INTERVAL_MS).unref();
+  }
+
+  /** Call it after every check. Without a project, it stops following that root. */
+  follow(root: string, project: Project | undefined): void {
+    const before = this.stamps.get(root);
+    if (project)
+      this.stamps.set(
+        root,
+        new Map(pathsOf(project).map((file) => [file, before?.get(file) ?? stampOf(file)])),
+      );
+    else this.stamps.delete(root);
+  }
+
+  /** Call it before everything is read afresh, so that a change is not acted on twice. */
+  reset(): void {
+    this.poll(() => undefined);
+  }
+
+  private poll(didChange = this.didChange): void {
+    for (const stamps of this.stamps.values()) {
+      for (const [file, before] of stamps) {
+        const stamp = stampOf(file);
+        stamps.set(file, stamp);
+        if (stamp !== before) didChange(file);
+      }
+    }
+  }
+}
+
+function pathsOf(project: Project): string[] {
+  const targets = localSpecifiers(project).flatMap(({ target }) => target ?? []);
+  return [
+    ...trackedFiles(project),
+    ...['.npmrc', 'node_modules', 'node_modules/.package-lock.json'].map((location) =>
+      folderAt(project, location),
+    ),
+    ...targets.map((target) => (isTarballName(target) ? target : path.join(target, MANIFEST_NAME))),
+  ];
+}

@@ -1,0 +1,88 @@
+import semver from 'semver';
+import { isAnythingInstalled } from '../model/installed-tree';
+import { readLinkRecords } from '../model/link-records';
+import type { Lock } from '../model/lock';
+import type { LockEntry } from '../model/lock-entry';
+import { lockedTree } from '../model/locked-tree';
+import {
+  folderName,
+  followSymlink,
+  isOptional,
+  isOutsideRoot,
+  isOwnInstall,
+  isPeer,
+  reachableFrom,
+  resolvePackage,
+  type Package,
+  type PackageTree,
+} from '../model/package';
+import { folderAt, type Project } from '../model/project';
+import { comparableLock, placesFor } from './locked-requirements';
+import { lockLeakedLink } from './lock-leaked-link';
+import { lockVersionMismatch } from './lock-version-mismatch';
+import { INSTALL, type Rule } from './rule';
+import { someOf } from './some-of';
+
+export const installedMismatch: Rule = {
+  code: 'installed-mismatch',
+  severity: 'warning',
+  explanation:
+    'node_modules has other versions than the lock, or lacks what an installed package needs, as after a pull. All of it is one finding. Development links do not count. It appears in the editor and with `check --installed`.',
+  waitsFor: [lockLeakedLink, lockVersionMismatch],
+  *check(project, installed) {
+    const lock = comparableLock(project);
+    if (!installed || !lock || !isAnythingInstalled(project)) return;
+    const differences = findDifferences(project, lock, installed);
+    const [first] = differences.keys();
+    if (!first) return;
+    const { place, related } = placesFor(project, lock, first);
+    yield {
+      // Where it will be seen: nobody has the lock open after a pull.
+      place: related ? place : { file: project.members[0].manifest.file, span: { offset: 0, length: 1 } },
+      related: related ?? { place, message: 'Locked here' },
+      message: `node_modules differs from ${lock.fileName}, so this is not the code that others run: ${someOf([...differences.values()])}.`,
+      fixes: () => [INSTALL],
+    };
+  },
+};
+
+/** Nearest the root first. The walk stops at a difference, because what lies beyond follows from it. */
+function findDifferences(project: Project, lock: Lock, installed: PackageTree): Map<LockEntry, string> {
+  const linked = new Set(readLinkRecords(project).links.map(({ folder }) => folder));
+  const members = new Set<Package>(project.members);
+  const differences = new Map<LockEntry, string>();
+
+  reachableFrom(lockedTree(project), project.members, ({ dependent, requirement, found }) => {
+    const entry = found && lock.entries.get(found.location);
+    if (!entry || isOutsideRoot(dependent.location)) return false;
+    // By name and not by place, so that another layout of the same versions is no difference.
+    const actual =
+      installed.at(entry.location) ?? resolvePackage(installed, dependent.location, requirement.name);
+    const name = folderName(entry.location);
+    if (!actual) {
+      // An absent direct dependency has a finding of its own.
+      const mayBeAbsent =
+        members.has(dependent) || entry.isOptional || isOptional(requirement) || isPeer(requirement);
+      if (!mayBeAbsent) differences.set(entry, `${name} is missing`);
+      return false;
+    }
+    if (actual.target !== undefined && linked.has(folderAt(project, actual.target))) return false;
+    const difference = describeDifference(entry, actual, installed);
+    if (difference) differences.set(entry, `${name} ${difference}`);
+    return !difference;
+  });
+  return differences;
+}
+
+function describeDifference(entry: LockEntry, actual: Package, installed: PackageTree): string | undefined {
+  const leadsOut = actual.target !== undefined && !isOwnInstall(actual.target);
+  if (entry.target !== undefined) return actual.target === undefined ? 'is a copy, not a symlink' : undefined;
+  if (leadsOut) return `is a symlink to ${actual.target}`;
+  const version = followSymlink(installed, actual)?.version;
+  const isSame =
+    !entry.version ||
+    !version ||
+    version === entry.version ||
+    semver.valid(version, true) === semver.valid(entry.version, true);
+  return isSame ? undefined : `is ${version}, not ${entry.version}`;
+}

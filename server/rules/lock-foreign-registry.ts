@@ -1,0 +1,110 @@
+import type { TextEdit } from '../model/json-edit';
+import type { JsonObject } from '../model/json';
+import type { Lock } from '../model/lock';
+import type { LockEntry } from '../model/lock-entry';
+import { PUBLIC_REGISTRY, readNpmSettings, settingIn } from '../model/npm-settings';
+import { oncePer } from '../model/once-per';
+import { comparableLock } from './locked-requirements';
+import { isFromRegistry } from './locked-specifier';
+import type { Rule } from './rule';
+import { manifestSpecifiers } from './written-specifiers';
+
+export const lockForeignRegistry: Rule = {
+  code: 'lock-foreign-registry',
+  severity: 'warning',
+  explanation:
+    "Packages are locked to a registry that is neither the public one, nor yarn's alias of it, nor anywhere in npm's configuration. There is one finding for each host. The fix points the addresses at the configured registry; the integrity hashes stay.",
+  *check(project) {
+    const lock = comparableLock(project);
+    const hosts = lock && entriesByPrivateHost(lock);
+    if (!lock || !hosts?.size) return;
+    const settings = readNpmSettings(project.host, project.root);
+    const configured = configuredHosts(settings);
+    const declared = new Set(manifestSpecifiers(project).map(({ value }) => value));
+
+    for (const [host, all] of hosts) {
+      const entries = all.filter(({ resolved }) => !declared.has(resolved));
+      const [first] = entries;
+      if (!first || configured.has(host)) continue;
+      const subject = entries.length === 1 ? `${first.name} is` : `${entries.length} packages are`;
+      yield {
+        place: { file: lock.file, path: [...first.path, 'resolved'], part: 'value' },
+        message: `${subject} locked to ${host}, which is not in npm's configuration, so installs will fail wherever that host is out of reach.`,
+        fixes: () => [
+          {
+            kind: 'edit',
+            title: 'Point the addresses at the configured registry',
+            edits: readdress(lock, entries, settings),
+          },
+        ],
+      };
+    }
+  },
+};
+
+/** Leaves out a tarball that was asked for by its address. */
+const entriesByPrivateHost = oncePer((lock: Lock): Map<string, LockEntry[]> => {
+  const hosts = new Map<string, LockEntry[]>();
+  const candidates = [...lock.entries.values()].filter(
+    (entry) =>
+      entry.resolved &&
+      !entry.resolved.startsWith(PUBLIC_REGISTRY) &&
+      isFromRegistry(entry) &&
+      entry.resolvedField === 'resolved' &&
+      !entry.from?.startsWith('http'),
+  );
+  if (candidates.length === 0) return hosts;
+  const required = new Set(
+    [...lock.entries.values()].flatMap(({ requirements }) =>
+      [...requirements.values()].map(({ specifier }) => specifier),
+    ),
+  );
+  for (const entry of candidates) {
+    const host = hostOf(entry.resolved ?? '');
+    if (!host || isPublicHost(host) || required.has(entry.resolved ?? '')) continue;
+    if (!hosts.get(host)?.push(entry)) hosts.set(host, [entry]);
+  }
+  return hosts;
+});
+
+function isPublicHost(host: string): boolean {
+  return host.replace(/\.com$/, '.org') === hostOf(PUBLIC_REGISTRY) || /^[^.]+\.yarnpkg\.com$/.test(host);
+}
+
+/** Every registry that is set, for any scope, and every one that has credentials. */
+function configuredHosts(settings: JsonObject[]): Set<string | undefined> {
+  const addresses = settings
+    .flatMap(Object.entries<unknown>)
+    .map(([name, value]) =>
+      name.startsWith('//') ? `https:${name}` : /(^|:)registry$/.test(name) ? String(value) : '',
+    );
+  return new Set(addresses.map(hostOf));
+}
+
+function hostOf(address: string): string | undefined {
+  return URL.canParse(address) ? new URL(address).host : undefined;
+}
+
+/** By searching the text, which also finds the copies in a version 2 lock's older section. */
+function readdress({ file }: Lock, entries: LockEntry[], settings: JsonObject[]): TextEdit[] {
+  const addresses = new Map(
+    entries.map(({ name, version, resolved }) => {
+      const registry =
+        settingIn(settings, `${name.split('/')[0]}:registry`) ??
+        settingIn(settings, 'registry') ??
+        PUBLIC_REGISTRY;
+      // Credentials in a registry's address must not reach the lock.
+      const base = registry.replace(/\/\/[^/]*@/, '//').replace(/\/$/, '');
+      return [
+        JSON.stringify(resolved),
+        JSON.stringify(`${base}/${name}/-/${name.split('/').at(-1)}-${version}.tgz`),
+      ];
+    }),
+  );
+  return [...file.text.matchAll(/("resolved"\s*:\s*)("[^"]*")/g)].flatMap(
+    ({ 1: key = '', 2: old = '', index }) => {
+      const newText = addresses.get(JSON.stringify(old.slice(1, -1).replaceAll('\\/', '/')));
+      return newText ? { file, offset: index + key.length, length: old.length, newText } : [];
+    },
+  );
+}

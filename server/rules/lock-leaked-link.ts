@@ -1,0 +1,55 @@
+import { isTarballName } from '../model/local-path';
+import type { LockEntry } from '../model/lock-entry';
+import { lockedTree, neededPackages } from '../model/locked-tree';
+import { overridesFor } from '../model/overrides';
+import { folderName, isOwnInstall, type Edge } from '../model/package';
+import { memberAt, type Project } from '../model/project';
+import { parseSpecifier } from '../model/specifier';
+import { comparableLock, placesFor } from './locked-requirements';
+import { UPDATE_LOCK, type Rule } from './rule';
+import { localEntries } from './written-specifiers';
+
+export const lockLeakedLink: Rule = {
+  code: 'lock-leaked-link',
+  severity: 'warning',
+  explanation:
+    "Everything that requires a package asks for it from a registry, but the lock has it as a local folder. `npm link` does this. The fix locks the registry's package again.",
+  *check(project) {
+    const lock = comparableLock(project);
+    if (!lock) return;
+    for (const entry of findLeakedLinks(project)) {
+      yield {
+        ...placesFor(project, lock, entry, 'value'),
+        entry: entry.location,
+        message: `${lock.fileName} has ${folderName(entry.location)} as the local folder ${entry.target ?? entry.resolved}, not from the registry, so it will break on other machines.`,
+        fixes: () => [UPDATE_LOCK],
+      };
+    }
+  },
+};
+
+export function findLeakedLinks(project: Project): LockEntry[] {
+  const lock = comparableLock(project);
+  const suspects = (lock ? localEntries(lock) : []).filter(
+    ({ location, target, resolved = '', isBundled }) =>
+      isOwnInstall(location) &&
+      !isBundled &&
+      (target === undefined ? !isTarballName(resolved) : !memberAt(project, target) && !isOwnInstall(target)),
+  );
+  if (suspects.length === 0) return [];
+
+  const requirers = new Map(suspects.map(({ location }) => [location, [] as Edge[]]));
+  for (const dependent of neededPackages(project)) {
+    for (const edge of lockedTree(project).edgesOf(dependent))
+      if (edge.found) requirers.get(edge.found.location)?.push(edge);
+  }
+  return suspects.filter(({ location }) => {
+    const edges = requirers.get(location) ?? [];
+    return edges.length > 0 && edges.every((edge) => asksRegistry(project, edge));
+  });
+}
+
+function asksRegistry({ overrides }: Project, { dependent, requirement }: Edge): boolean {
+  const specifiers = [requirement, ...overridesFor(overrides, dependent, requirement).possible];
+  return specifiers.every(({ name, specifier }) => 'packageName' in parseSpecifier(name, specifier));
+}

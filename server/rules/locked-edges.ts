@@ -1,0 +1,92 @@
+// The requirements of the locked packages themselves that an install would have to do something about.
+import type { Lock } from '../model/lock';
+import { parentEntry, type LockEntry } from '../model/lock-entry';
+import { lockedTree, neededPackages } from '../model/locked-tree';
+import { oncePer } from '../model/once-per';
+import {
+  isInNodeModules,
+  isOptional,
+  isOutsideRoot,
+  isPeer,
+  type Edge,
+  type Package,
+} from '../model/package';
+import { mustBeMet, type Project } from '../model/project';
+import { isPlainlySatisfied, isSatisfied } from '../model/satisfaction';
+import { comparableLock } from './locked-requirements';
+
+/** An edge with nothing found may be optional. */
+export const unmetEdges = oncePer((project: Project): Edge[] => {
+  const lock = comparableLock(project);
+  if (!lock) return [];
+  const tree = lockedTree(project);
+  const members = new Set<Package>(project.members);
+  const overridden = [...new Set(project.overrides.map(({ name }) => name))];
+
+  const unmet: Edge[] = [];
+  for (const dependent of neededPackages(project)) {
+    const edges = tree.edgesOf(dependent);
+    const isOverridden = overridden.some((name) => dependent.requirements.has(name));
+    for (const edge of isOverridden ? edges : doubtfulEdges(edges)) {
+      const { requirement, found } = edge;
+      if (members.has(dependent) || !mustBeMet(project, requirement) || !isOursToMeet(lock, edge)) continue;
+      if (!found || isMisplacedPeer(edge) || !isSatisfied(project, tree, { ...edge, found }))
+        unmet.push(edge);
+    }
+  }
+  return unmet;
+});
+
+/** Nearly every edge is plainly met, and stays so for as long as the lock does. */
+const doubtfulEdges = oncePer((edges: Edge[]) =>
+  edges.filter((edge) => !isPlainlySatisfied(edge) || isMisplacedPeer(edge)),
+);
+
+export function isHardFailure({ requirement, found }: Edge): boolean {
+  return found !== undefined || !isOptional(requirement);
+}
+
+/** A peer has to be beside its dependent, not inside it. */
+export function isMisplacedPeer({ dependent, requirement, found }: Edge): boolean {
+  return (
+    isPeer(requirement) &&
+    isInNodeModules(dependent.location) &&
+    !!found?.location.startsWith(`${dependent.location}/`)
+  );
+}
+
+function isOursToMeet(lock: Lock, { dependent, requirement, found }: Edge): boolean {
+  const entry = lock.entries.get(dependent.location);
+  const foundEntry = found && lock.entries.get(found.location);
+  if (!entry || isOutsideRoot(entry.location) || entry.bundles?.includes(requirement.name)) return false;
+  return !isOwnedByAnother(lock, entry) && !(foundEntry && isOwnedByAnother(lock, foundEntry));
+}
+
+/** A bundle, a dependency's shrinkwrap and a folder outside the project each decide their own contents. */
+export function isOwnedByAnother({ entries }: Lock, entry: LockEntry): boolean {
+  if (isOutsideRoot(entry.location) && isInNodeModules(entry.location)) return true;
+  for (
+    let parent = parentEntry(entries, entry.location);
+    parent;
+    parent = parentEntry(entries, parent.location)
+  ) {
+    if (entry.isBundled || parent.hasShrinkwrap) return true;
+  }
+  return false;
+}
+
+const SYSTEMS =
+  'aix|android|darwin|freebsd|linux|linuxmusl|macos|netbsd|openbsd|openharmony|sunos|wasm32|win32|windows';
+const PLATFORM_PACKAGE = new RegExp(`^fsevents$|(^|[/_.-])(${SYSTEMS})([_.-]|$)`);
+
+/** The lock has no entry to say which system an absent package is for, so its name has to. */
+export function isPlatformPackage(name: string): boolean {
+  return PLATFORM_PACKAGE.test(name);
+}
+
+/** Version 1 does not say which requirements are optional. */
+export function isAbsentPlatformPackage(lock: Lock, { requirement, found }: Edge): boolean {
+  return (
+    !found && (requirement.type === 'optional' || lock.version < 2) && isPlatformPackage(requirement.name)
+  );
+}

@@ -1,0 +1,28 @@
+// How a project re-grades findings: `"lockstep": { "findings": { "<code>": "off" } }` in its root manifest.
+import { asObject } from '../model/json';
+import { setValue } from '../model/json-edit';
+import type { Project } from '../model/project';
+import { SEVERITIES, type Fix } from './rule';
+
+export const SETTINGS_PATH = ['lockstep', 'findings'] as const;
+export const GRADES = [...SEVERITIES, 'off'] as const;
+
+export function writtenGrades({ members: [{ manifest }] }: Project): unknown {
+  return asObject(manifest.value.lockstep).findings;
+}
+
+export function gradeOf(project: Project, code: string): (typeof GRADES)[number] | undefined {
+  return GRADES.find((grade) => grade === asObject(writtenGrades(project))[code]);
+}
+
+/** Empty when the manifest is too broken to edit. */
+export function turnOffFixes({ members: [{ manifest }] }: Project, code: string): Fix[] {
+  if (manifest.problem) return [];
+  return [
+    {
+      kind: 'edit',
+      title: `Turn off ${code} in this project`,
+      edits: [setValue(manifest.file, [...SETTINGS_PATH, code], 'off')],
+    },
+  ];
+}
