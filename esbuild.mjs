@@ -17,7 +17,7 @@ const useUsersNodeGyp = {
   },
 };
 
-const common = { bundle: true, minify: true, outdir: 'dist', logLevel: 'warning' };
+const common = { bundle: true, minify: true, lineLimit: 200, outdir: 'dist', logLevel: 'warning' };
 const forNode = {
   ...common,
   platform: 'node',

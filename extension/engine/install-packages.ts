@@ -8,7 +8,7 @@ import { findChangedTarballs } from '../../server/rules/lock-tarball-changed';
 import { loadChangeableProject, type ChangeableProject } from './changeable-project';
 import { arrangeLinks } from './links/arrange';
 import type { InstallResult, Job } from './messages';
-import { forgetNpmIndex } from './node-modules';
+import { forgetNpmIndex, forgetNpmIndexIfWrong } from './npm-index';
 import { reify, runInstallScripts } from './npm/arborist';
 import { loadNpmOptions, type NpmOptions } from './npm/configuration';
 import { HELD_SCRIPTS, packagesWithKeys, readScriptPolicy, reviewScripts } from './script-policy';
@@ -32,6 +32,7 @@ export async function installPackages(
   let current = project;
   try {
     arrangeLinks(project, { from: records.links, to: [] });
+    forgetNpmIndexIfWrong(project);
     const result = await reifyAndSave(job, project, options);
     // Links by range go by the lock as it is now.
     current = loadChangeableProject(root, { mergesLock: true });

@@ -1,5 +1,5 @@
 // The guard on the engine's own writes: they stay inside a node_modules folder and never pass through a symlink.
-import { lstatSync, rmdirSync, rmSync, type Stats } from 'node:fs';
+import { lstatSync, rmdirSync, type Stats } from 'node:fs';
 import path from 'node:path';
 import { isInNodeModules } from '../../server/model/package';
 import { EngineError } from './messages';
@@ -47,9 +47,4 @@ export function removeEmptyParents(file: string): void {
     }
     if (path.basename(folder) === 'node_modules') return;
   }
-}
-
-/** Deletes npm's index of node_modules, once that no longer says what is on disk. npm does without it. */
-export function forgetNpmIndex(root: string): void {
-  rmSync(writablePath(root, 'node_modules/.package-lock.json'), { force: true });
 }

@@ -5,7 +5,8 @@ import retirePath from '@npmcli/arborist/lib/retire-path.js';
 import { isOwnInstall } from '../../server/model/package';
 import type { Project } from '../../server/model/project';
 import type { Job } from './messages';
-import { forgetNpmIndex, OWN_FOLDER, writablePath } from './node-modules';
+import { OWN_FOLDER, writablePath } from './node-modules';
+import { forgetNpmIndex } from './npm-index';
 import { readList, writeList } from './state-file';
 
 const JOURNAL = `node_modules/${OWN_FOLDER}/unpacking.json`;

@@ -1,6 +1,7 @@
 // Where a click leads: from a dependency to its lock entry, and from a local specifier to its package.
 import path from 'node:path';
 import type { DefinitionParams, DocumentLink, Location } from 'vscode-languageserver';
+import { entriesOf } from '../model/lock';
 import { MANIFEST_NAME } from '../model/manifest';
 import { resolvePackage } from '../model/package';
 import { placeInLock } from '../rules/locked-requirements';
@@ -12,11 +13,7 @@ export function definition(workspace: Workspace, params: DefinitionParams): Loca
   const found = dependencyAt(workspace, params);
   const lock = found?.project.lock;
   if (!found || !lock) return null;
-  const entry = resolvePackage(
-    { at: (location) => lock.entries.get(location) },
-    found.dependent.location,
-    found.requirement.name,
-  );
+  const entry = resolvePackage(entriesOf(lock), found.dependent.location, found.requirement.name);
   return entry ? workspace.locationOf(placeInLock(lock, entry)) : null;
 }
 

@@ -3,4 +3,9 @@ import path from 'node:path';
 import type { Platform } from './host';
 
 /** The system we are running on. */
-export const thisPlatform: Platform = { isWindows: process.platform === 'win32', path, home: homedir(), env: process.env };
+export const thisPlatform: Platform = {
+  isWindows: process.platform === 'win32',
+  path,
+  home: homedir(),
+  env: process.env,
+};

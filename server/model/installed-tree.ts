@@ -1,41 +1,36 @@
 // node_modules as it is. npm's own index of it can be stale, so each package is read when it is asked for.
 import { relativePath, type Host } from './host';
 import { readManifest } from './manifest';
-import {
-  folderName,
-  isInNodeModules,
-  isOutsideRoot,
-  resolveEdges,
-  type Package,
-  type PackageTree,
-} from './package';
+import { oncePer } from './once-per';
+import { folderName, isInNodeModules, isOutsideRoot, type Package, type PackageTree } from './package';
 import { asPackage, folderAt, memberAt, type Project } from './project';
 
 export function installedTree(project: Project): PackageTree {
   const packages = new Map<string, Package | undefined>();
-  const tree: PackageTree = {
+  return {
     source: 'installed',
-    edgesOf: (dependent) => resolveEdges(tree, dependent),
     at(location) {
-      if (!packages.has(location))
-        packages.set(location, memberAt(project, location) ?? read(project, location));
+      if (!packages.has(location)) packages.set(location, read(project, location));
       return packages.get(location);
     },
   };
-  return tree;
 }
 
 function read(project: Project, location: string): Package | undefined {
   const { host, root } = project;
   const folder = folderAt(project, location);
-  const manifest = readManifest(host, folder);
+  const manifest = memberAt(project, location)?.manifest ?? readManifest(host, folder);
   if (!manifest) return undefined;
 
   const realLocation = relativePath(host.platform, root, host.files.realPath(folder) ?? folder);
   if (realLocation !== location) {
     return { location, name: folderName(location), target: realLocation, requirements: new Map() };
   }
-  return asPackage(location, manifest, !isInNodeModules(location) && !isOutsideRoot(location));
+  return asPackage(
+    location,
+    manifest,
+    !!memberAt(project, location) || (!isInNodeModules(location) && !isOutsideRoot(location)),
+  );
 }
 
 /** The names of the packages directly in a node_modules folder. */
@@ -49,6 +44,7 @@ export function packageNamesIn(host: Host, nodeModules: string): string[] {
   );
 }
 
-export function isAnythingInstalled(project: Project): boolean {
-  return packageNamesIn(project.host, folderAt(project, 'node_modules')).length > 0;
-}
+/** Tools leave caches in node_modules, under names that start with a dot. */
+export const isAnythingInstalled = oncePer((project: Project): boolean =>
+  project.host.files.names(folderAt(project, 'node_modules')).some((name) => !name.startsWith('.')),
+);

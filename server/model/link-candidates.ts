@@ -4,7 +4,7 @@ import { readLinkRecords } from './link-records';
 import { lockedTree } from './locked-tree';
 import { findNearbyPackages } from './nearby-packages';
 import { isInNodeModules, reachableFrom } from './package';
-import type { Project } from './project';
+import { membersIn, type Project } from './project';
 import { parseSpecifier } from './specifier';
 
 export interface LinkCandidate {
@@ -34,7 +34,7 @@ export function findUsedPackages(project: Project): { names: Set<string>; folder
   const tree = project.lock ? lockedTree(project) : installedTree(project);
   const names = new Set<string>();
   const folders = new Set<string>();
-  for (const { location, requirements } of reachableFrom(tree, project.members)) {
+  for (const { location, requirements } of reachableFrom(tree, membersIn(project, tree))) {
     if (!isInNodeModules(location)) folders.add(location);
     for (const { name, specifier } of requirements.values()) {
       const alias = specifier.startsWith('npm:') ? parseSpecifier(name, specifier) : undefined;

@@ -15,8 +15,9 @@ import {
   type PackageTree,
   type Requirement,
 } from './package';
-import { folderAt, memberAt, requirementsOf, type Project } from './project';
-import { isInRange, isSatisfied } from './satisfaction';
+import { folderAt, memberAt, membersIn, requirementsOf, type Project } from './project';
+import { isInRange } from './ranges';
+import { isSatisfied } from './satisfaction';
 import { parseSpecifier } from './specifier';
 
 export interface Listing {
@@ -116,7 +117,9 @@ function extraneousRows(listing: Listing): DependencyRow[] {
   if (tree.source === 'lock' || project.packageManager !== 'npm') return [];
   const without = (locations: string[], source: PackageTree): string[] => {
     const reached = new Set(
-      [...reachableFrom(source, locations.length > 0 ? project.members : [])].map(({ location }) => location),
+      [...reachableFrom(source, locations.length > 0 ? membersIn(project, source) : [])].map(
+        ({ location }) => location,
+      ),
     );
     return locations.filter((location) => !reached.has(location));
   };

@@ -2,7 +2,7 @@ import { relativePath, type Platform } from './host';
 import { asString, type JsonObject } from './json';
 import type { JsonPath } from './json-position';
 import { parseLocalPath, resolveLocalPath } from './local-path';
-import type { Package } from './package';
+import { folderName, type Package } from './package';
 
 /** One package in a lock, whichever version of the format it was read from. */
 export interface LockEntry extends Package {
@@ -22,16 +22,32 @@ export interface LockEntry extends Package {
   hasShrinkwrap: boolean;
 }
 
-/** The fields that every version of the format spells alike. */
-export function readCommonFields(
+/** Reads the fields that every version spells alike. One literal keeps entries small and of one shape. */
+export function newEntry(
   json: JsonObject,
-): Pick<LockEntry, 'integrity' | 'isDev' | 'isOptional' | 'isPeer' | 'isExtraneous'> {
+  location: string,
+  path: JsonPath,
+  requirements: LockEntry['requirements'],
+): LockEntry {
   return {
+    location,
+    name: asString(json.name) ?? folderName(location),
+    version: asString(json.version),
+    resolved: asString(json.resolved),
+    target: undefined,
+    requirements,
+    edges: undefined,
+    path,
+    resolvedField: 'resolved',
+    from: undefined,
     integrity: asString(json.integrity),
+    bundles: Array.isArray(json.bundleDependencies) ? json.bundleDependencies : undefined,
+    isExtraneous: json.extraneous === true,
     isDev: json.dev === true,
     isOptional: json.optional === true,
     isPeer: json.peer === true,
-    isExtraneous: json.extraneous === true,
+    isBundled: json.inBundle === true || json.bundled === true,
+    hasShrinkwrap: json.hasShrinkwrap === true,
   };
 }
 

@@ -3,7 +3,7 @@ import type { Platform } from './host';
 import { asObject, asString, type JsonObject } from './json';
 import type { JsonPath } from './json-position';
 import { isTarballName } from './local-path';
-import { readCommonFields, targetLocation, type LockEntry } from './lock-entry';
+import { newEntry, targetLocation, type LockEntry } from './lock-entry';
 import { childLocation, readRequirements } from './package';
 import { splitNameAndRange } from './specifier';
 
@@ -11,11 +11,13 @@ export function readNestedEntries(
   platform: Platform,
   root: string,
   lock: JsonObject,
+  isWanted: (json: JsonObject) => boolean = () => true,
 ): Map<string, LockEntry> {
   const entries = new Map<string, LockEntry>();
   const readChildren = (parent: JsonObject, parentLocation: string, parentPath: JsonPath): void => {
     for (const [name, value] of Object.entries(asObject(parent.dependencies))) {
       const json = asObject(value);
+      if (!json.dependencies && !isWanted(json)) continue;
       const entry = readEntry(name, json, childLocation(parentLocation, name), [
         ...parentPath,
         'dependencies',
@@ -38,23 +40,23 @@ export function readNestedEntries(
 }
 
 function readEntry(name: string, json: JsonObject, location: string, path: JsonPath): LockEntry {
-  const version = asString(json.version);
-  const alias = version?.startsWith('npm:') ? splitNameAndRange(version.slice('npm:'.length)) : undefined;
-  const isSource = !alias && version !== undefined && /[:/\\]/.test(version);
-  const from = asString(json.from);
-  return {
+  const entry = newEntry(
+    json,
     location,
-    name: alias?.name ?? name,
-    version: isSource ? undefined : (alias?.range ?? version),
-    resolved: isSource ? version : asString(json.resolved),
-    requirements: readRequirements({ dependencies: json.requires }, { withDev: false }),
     path,
-    resolvedField: isSource ? 'version' : 'resolved',
-    from: from?.startsWith(`${name}@`) ? from.slice(name.length + 1) : from,
-    ...readCommonFields(json),
-    isBundled: json.bundled === true,
-    hasShrinkwrap: false,
-  };
+    readRequirements({ dependencies: json.requires }, { withDev: false }),
+  );
+  const { version } = entry;
+  const from = asString(json.from);
+  entry.from = from?.startsWith(`${name}@`) ? from.slice(name.length + 1) : from;
+  if (version?.startsWith('npm:')) {
+    ({ name: entry.name, range: entry.version } = splitNameAndRange(version.slice('npm:'.length)));
+  } else if (version !== undefined && /[:/\\]/.test(version)) {
+    entry.version = undefined;
+    entry.resolved = version;
+    entry.resolvedField = 'version';
+  }
+  return entry;
 }
 
 function isFolderSpecifier(resolved: string | undefined): resolved is string {

@@ -1,8 +1,8 @@
 import type { Host, Platform, TextFile } from './host';
-import { asObject, asString, isObject, parseJson, type JsonObject, type JsonProblem } from './json';
-import { isLocalEntry, readCommonFields, targetLocation, type LockEntry } from './lock-entry';
+import { asObject, isObject, parseJson, type JsonObject, type JsonProblem } from './json';
+import { isLocalEntry, newEntry, targetLocation, type LockEntry } from './lock-entry';
 import { readNestedEntries } from './lock-nested';
-import { folderName, isInNodeModules, readRequirements } from './package';
+import { isInNodeModules, readRequirements } from './package';
 
 /** In order of precedence. */
 export const LOCK_NAMES = ['npm-shrinkwrap.json', 'package-lock.json'];
@@ -48,10 +48,16 @@ export function parseLock(platform: Platform, root: string, file: TextFile, file
     problem,
     version: typeof value.lockfileVersion === 'number' ? value.lockfileVersion : 0,
     header: { name: value.name, version: value.version, preserveSymlinks: value.preserveSymlinks },
-    olderLocalEntries:
-      isObject(packages) && /"version":\s*"file:/.test(file.text)
-        ? [...readNestedEntries(platform, root, value).values()].filter(isLocalEntry)
-        : [],
+    olderLocalEntries: isObject(packages)
+      ? [
+          ...readNestedEntries(
+            platform,
+            root,
+            value,
+            ({ version }) => typeof version === 'string' && version.startsWith('file:'),
+          ).values(),
+        ].filter(isLocalEntry)
+      : [],
     recordsRequirements: isObject(packages) || value.requires === true,
     entries: isObject(packages)
       ? readFlatEntries(platform, root, packages)
@@ -61,25 +67,21 @@ export function parseLock(platform: Platform, root: string, file: TextFile, file
 
 function readFlatEntries(platform: Platform, root: string, packages: JsonObject): Map<string, LockEntry> {
   const entries = new Map<string, LockEntry>();
-  for (const [key, value] of Object.entries(packages)) {
-    const json = asObject(value);
-    const location = isInNodeModules(key) ? key : targetLocation(platform, root, key);
-    const resolved = asString(json.resolved);
-    const symlinkPath = json.link === true ? (resolved ?? '') : undefined;
-    entries.set(location, {
-      location,
-      name: asString(json.name) ?? folderName(location),
-      version: asString(json.version),
-      resolved: symlinkPath === undefined ? resolved : `file:${symlinkPath.replace(/^file:/, '')}`,
-      target: symlinkPath === undefined ? undefined : targetLocation(platform, root, symlinkPath),
-      requirements: readRequirements(json, { withDev: !isInNodeModules(location) }),
-      path: ['packages', key],
-      resolvedField: 'resolved',
-      ...readCommonFields(json),
-      isBundled: json.inBundle === true,
-      bundles: Array.isArray(json.bundleDependencies) ? json.bundleDependencies : undefined,
-      hasShrinkwrap: json.hasShrinkwrap === true,
-    });
+  for (const key in packages) {
+    const json = asObject(packages[key]);
+    const isFolder = !isInNodeModules(key);
+    const location = isFolder ? targetLocation(platform, root, key) : key;
+    const entry = newEntry(json, location, ['packages', key], readRequirements(json, { withDev: isFolder }));
+    if (json.link === true) {
+      entry.target = targetLocation(platform, root, entry.resolved ?? '');
+      entry.resolved = `file:${entry.resolved?.replace(/^file:/, '') ?? ''}`;
+    }
+    entries.set(location, entry);
   }
   return entries;
+}
+
+/** The lock's own entries, with no manifest standing in for a local folder. */
+export function entriesOf({ entries }: Lock): { at(location: string): LockEntry | undefined } {
+  return { at: (location) => entries.get(location) };
 }

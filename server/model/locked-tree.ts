@@ -1,38 +1,23 @@
 import { readManifest } from './manifest';
 import { oncePer } from './once-per';
-import {
-  isInNodeModules,
-  reachableFrom,
-  resolveEdges,
-  type Edge,
-  type Package,
-  type PackageTree,
-} from './package';
+import { isInNodeModules, reachableFrom, type Package, type PackageTree } from './package';
 import { asPackage, folderAt, type Project } from './project';
-
-// What a package in node_modules requires does not depend on the manifests, so it outlives a keystroke.
-const lockedEdges = new WeakMap<Package, Edge[]>();
 
 /** The lock as npm sees it: a local folder's own manifest outranks what the lock remembers of it. */
 export const lockedTree = oncePer((project: Project): PackageTree => {
   const folders = new Map<string, Package>(project.members.map((member) => [member.location, member]));
-  const tree: PackageTree = {
+  return {
     source: 'lock',
     at(location) {
+      if (isInNodeModules(location)) return project.lock?.entries.get(location);
       const entry = folders.get(location) ?? project.lock?.entries.get(location);
-      if (!entry || folders.has(location) || isInNodeModules(location)) return entry;
+      if (!entry || folders.has(location)) return entry;
       const manifest = readManifest(project.host, folderAt(project, location));
       const current = manifest && !manifest.problem ? asPackage(location, manifest, true) : entry;
       folders.set(location, current);
       return current;
     },
-    edgesOf(dependent) {
-      let edges = lockedEdges.get(dependent);
-      if (!edges) lockedEdges.set(dependent, (edges = resolveEdges(tree, dependent)));
-      return edges;
-    },
   };
-  return tree;
 });
 
 /** The locked packages that the manifests lead to, with the members themselves. */

@@ -55,7 +55,7 @@ export function overridesFor(
   requirement: Requirement,
 ): { certain?: Override; possible: Override[] } {
   // npm refuses an override that contradicts one of the root's own dependencies.
-  if (dependent.location === '') return { possible: [] };
+  if (dependent.location === '' || overrides.length === 0) return { possible: [] };
   const possible = overrides.filter(
     ({ name, range }) => name === requirement.name && overlaps(requirement, range),
   );

@@ -1,5 +1,5 @@
 // What the lock and node_modules have in common: packages at locations, which require others by name.
-import { asObject, asString, type JsonObject } from './json';
+import { asObject, asString, isObject, type JsonObject } from './json';
 
 export interface Package {
   /** The folder, relative to the project's root, with forward slashes. The root is ''. */
@@ -12,12 +12,13 @@ export interface Package {
   /** When this is a symlink, the location it leads to. */
   target?: string;
   requirements: Map<string, Requirement>;
+  /** Kept here by the tree that the package belongs to, once they have been asked for. */
+  edges?: Edge[];
 }
 
 export interface PackageTree {
   source: 'lock' | 'installed';
   at(location: string): Package | undefined;
-  edgesOf(dependent: Package): Edge[];
 }
 
 /** A requirement, and the package that `require` finds for it. A symlink is not followed. */
@@ -45,24 +46,21 @@ export const SECTIONS = {
   devDependencies: 'dev',
 } as const;
 
+const SECTION_TYPES = Object.entries(SECTIONS);
+
 export function readRequirements(json: JsonObject, options: { withDev: boolean }): Map<string, Requirement> {
   const requirements = new Map<string, Requirement>();
-  for (const [section, type] of Object.entries(SECTIONS)) {
-    if (!json[section] || (type === 'dev' && !options.withDev)) continue;
-    for (const [name, value] of Object.entries(asObject(json[section]))) {
-      const specifier = asString(value);
+  for (const [section, type] of SECTION_TYPES) {
+    const specifiers = json[section];
+    if (!isObject(specifiers) || (type === 'dev' && !options.withDev)) continue;
+    for (const name in specifiers) {
+      const specifier = specifiers[name];
+      if (typeof specifier !== 'string') continue;
       const isOptionalPeer = type === 'peer' && asObject(asObject(json.peerDependenciesMeta)[name]).optional;
-      if (specifier !== undefined) {
-        const alternative = json.acceptDependencies
-          ? asString(asObject(json.acceptDependencies)[name])
-          : undefined;
-        requirements.set(name, {
-          name,
-          specifier,
-          type: isOptionalPeer ? 'peerOptional' : type,
-          alternative,
-        });
-      }
+      const alternative = json.acceptDependencies
+        ? asString(asObject(json.acceptDependencies)[name])
+        : undefined;
+      requirements.set(name, { name, specifier, type: isOptionalPeer ? 'peerOptional' : type, alternative });
     }
   }
   return requirements;
@@ -93,12 +91,13 @@ export function resolvePackage<Found extends Package>(
   }
 }
 
-export function resolveEdges(tree: PackageTree, dependent: Package): Edge[] {
-  return Array.from(dependent.requirements.values(), (requirement) => ({
+/** What a locked package in node_modules finds does not depend on the manifests, so its edges outlive a keystroke. */
+export function edgesOf(tree: Pick<PackageTree, 'at'>, dependent: Package): Edge[] {
+  return (dependent.edges ??= [...dependent.requirements.values()].map((requirement) => ({
     dependent,
     requirement,
     found: resolvePackage(tree, dependent.location, requirement.name),
-  }));
+  })));
 }
 
 /** The packages that the given ones lead to, themselves included, by the edges that `follows` accepts. */
@@ -109,8 +108,8 @@ export function reachableFrom(
 ): Set<Package> {
   const reached = new Set(starts);
   for (const dependent of reached) {
-    reached.add(followSymlink(tree, dependent) ?? dependent);
-    for (const edge of tree.edgesOf(dependent))
+    if (dependent.target !== undefined) reached.add(tree.at(dependent.target) ?? dependent);
+    for (const edge of edgesOf(tree, dependent))
       if (edge.found && (!follows || follows(edge))) reached.add(edge.found);
   }
   return reached;
@@ -125,7 +124,7 @@ export function childLocation(parent: string, name: string): string {
 }
 
 export function isInNodeModules(location: string): boolean {
-  return /(^|\/)node_modules\//.test(location);
+  return location.startsWith('node_modules/') || location.includes('/node_modules/');
 }
 
 export function isOutsideRoot(location: string): boolean {
@@ -139,7 +138,9 @@ export function isOwnInstall(location: string): boolean {
 
 /** The last part of a location, with its scope. */
 export function folderName(location: string): string {
-  return /(?:^|\/)((?:@[^/]+\/)?[^/]*)$/.exec(location)?.[1] ?? location;
+  const last = location.lastIndexOf('/');
+  const scope = location.lastIndexOf('/', last - 1) + 1;
+  return location.slice(last > 0 && location[scope] === '@' ? scope : last + 1);
 }
 
 export function nameAndVersion({ name, version }: { name: string; version?: string }): string {

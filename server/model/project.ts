@@ -5,7 +5,14 @@ import { LOCK_NAMES, readLock, type Lock } from './lock';
 import { readManifest, type Manifest } from './manifest';
 import { readNpmrc } from './npm-settings';
 import { readOverrides, type Override } from './overrides';
-import { isPeer, readRequirements, sectionOf, type Package, type Requirement } from './package';
+import {
+  isPeer,
+  readRequirements,
+  sectionOf,
+  type Package,
+  type PackageTree,
+  type Requirement,
+} from './package';
 import { findPackageManager, type PackageManager } from './package-manager';
 import { findWorkspaceFolders } from './workspaces';
 
@@ -63,6 +70,11 @@ export function asPackage(location: string, manifest: Manifest, withDev: boolean
 
 export function memberAt(project: Project, location: string): Member | undefined {
   return project.members.find((member) => member.location === location);
+}
+
+/** Each tree has its own packages for the members, because their edges lead to different places. */
+export function membersIn(project: Project, tree: PackageTree): Package[] {
+  return project.members.flatMap(({ location }) => tree.at(location) ?? []);
 }
 
 export function folderAt(project: Project, location: string): string {

@@ -1,10 +1,10 @@
 // Whether a package is what a requirement asks for.
-import semver from 'semver';
 import { realPathOrSame } from './host';
 import { isTarballName, resolveLocalPath, type LocalPath } from './local-path';
 import { overridesFor } from './overrides';
 import { followSymlink, isInNodeModules, type Edge, type PackageTree } from './package';
 import { folderAt, type Project } from './project';
+import { isInRange } from './ranges';
 import { parseSpecifier, type Specifier } from './specifier';
 
 type FoundEdge = Required<Edge>;
@@ -12,6 +12,7 @@ type FoundEdge = Required<Edge>;
 export function isSatisfied(project: Project, tree: PackageTree, edge: FoundEdge): boolean {
   const { dependent, requirement, found } = edge;
   const { certain, possible } = overridesFor(project.overrides, dependent, requirement);
+  if (possible.length === 0 && isPlainlySatisfied(edge)) return true;
   if (possible.some(({ specifier }) => accepts(project, tree, edge, specifier, true))) return true;
   if (requirement.alternative && accepts(project, tree, edge, requirement.alternative, true)) return true;
   // Overrides do not reach into a bundle.
@@ -22,15 +23,7 @@ export function isSatisfied(project: Project, tree: PackageTree, edge: FoundEdge
 /** A quick yes for the usual case, a range and a registry's package. It ignores overrides, and a no means "ask `isSatisfied`". */
 export function isPlainlySatisfied({ requirement: { name, specifier }, found }: Edge): boolean {
   if (found?.version === undefined || found.name !== name) return false;
-  return (
-    specifier === found.version ||
-    specifier === `^${found.version}` ||
-    (/^[\d^~<>=*][^:/]*$/.test(specifier) && isInRange(found.version, specifier))
-  );
-}
-
-export function isInRange(version: string | undefined, range: string): boolean {
-  return range === '*' || (version !== undefined && semver.satisfies(version, range, true));
+  return /^[\d^~<>=*][^:/]*$/.test(specifier) && isInRange(found.version, specifier);
 }
 
 /** `isStandIn` marks a specifier that the dependent did not write for this requirement. */
@@ -76,7 +69,12 @@ function accepts(
     case 'local': {
       // A packed package's paths are relative to wherever it was packed.
       if (isStandIn || isInNodeModules(dependent.location)) return true;
-      const target = realTarget(project, folderAt(project, dependent.location), wanted.local);
+      const from = folderAt(project, dependent.location);
+      const isSameSpelling =
+        found.target !== undefined &&
+        resolveLocalPath(project.host.platform, from, wanted.local) === folderAt(project, found.target);
+      if (isSameSpelling) return true;
+      const target = realTarget(project, from, wanted.local);
       if (found.target !== undefined && !isInNodeModules(found.target)) {
         const actual = realPathOrSame(project.host, folderAt(project, found.target));
         return !isTarballName(wanted.local.path) && isSamePath(project, target, actual);

@@ -12,15 +12,22 @@ export type Specifier =
 // Caught before npm-package-arg sees them: its reading of paths depends on the system it runs on.
 const SPELLED_AS_PATH = /^(file:|[./\\]|~[/\\]|[a-z]:)|^[^:]*\\/i;
 
-// Every keystroke asks about the same specifiers again.
-const MAX_REMEMBERED = 10_000;
-const remembered = new Map<string, Specifier>();
+const PLAIN_RANGE = /^[\^~]?\d{1,9}\.\d{1,9}\.\d{1,9}$/;
+const PLAIN_NAME = /^(@[a-z\d-]+\/)?[a-z\d][a-z\d-]*$/;
+
+// Every keystroke asks about the same unusual specifiers again. By text, then by name.
+const MAX_REMEMBERED = 5000;
+const remembered = new Map<string, Map<string, Specifier>>();
 
 export function parseSpecifier(name: string, text: string): Specifier {
-  const key = `${name.length} ${name}${text}`;
-  const specifier = remembered.get(key) ?? parse(name, text);
-  if (remembered.size >= MAX_REMEMBERED) remembered.clear();
-  remembered.set(key, specifier);
+  if (PLAIN_RANGE.test(text) && PLAIN_NAME.test(name))
+    return { kind: 'range', packageName: name, wanted: text };
+  let specifier = remembered.get(text)?.get(name);
+  if (!specifier) {
+    if (remembered.size >= MAX_REMEMBERED) remembered.clear();
+    specifier = parse(name, text);
+    remembered.set(text, (remembered.get(text) ?? new Map<string, Specifier>()).set(name, specifier));
+  }
   return specifier;
 }
 

@@ -4,6 +4,7 @@ import { parentEntry, type LockEntry } from '../model/lock-entry';
 import { lockedTree, neededPackages } from '../model/locked-tree';
 import {
   childLocation,
+  edgesOf,
   folderName,
   followSymlink,
   isPeer,
@@ -44,6 +45,8 @@ function findUnneededRoots(project: Project, lock: Lock): LockEntry[] {
   const tree = lockedTree(project);
   const needed = neededPackages(project);
   const inTree = (entry: LockEntry): Package => tree.at(entry.location) ?? entry;
+  const unlockedMembers = project.members.filter(({ location }) => !lock.entries.has(location));
+  if (needed.size === lock.entries.size + unlockedMembers.length) return [];
   const unneeded = [...lock.entries.values()].filter(
     (entry) => !needed.has(entry) && !needed.has(inTree(entry)) && !isOwnedByAnother(lock, entry),
   );
@@ -54,7 +57,7 @@ function findUnneededRoots(project: Project, lock: Lock): LockEntry[] {
       .map(inTree)
       .flatMap((each) =>
         each.target === undefined
-          ? tree.edgesOf(each).map(({ found }) => found)
+          ? edgesOf(tree, each).map(({ found }) => found)
           : [followSymlink(tree, each)],
       ),
   );

@@ -2,7 +2,7 @@ import { isTarballName } from '../model/local-path';
 import type { LockEntry } from '../model/lock-entry';
 import { lockedTree, neededPackages } from '../model/locked-tree';
 import { overridesFor } from '../model/overrides';
-import { folderName, isOwnInstall, type Edge } from '../model/package';
+import { edgesOf, folderName, isOwnInstall, type Edge } from '../model/package';
 import { memberAt, type Project } from '../model/project';
 import { parseSpecifier } from '../model/specifier';
 import { comparableLock, placesFor } from './locked-requirements';
@@ -40,7 +40,7 @@ export function findLeakedLinks(project: Project): LockEntry[] {
 
   const requirers = new Map(suspects.map(({ location }) => [location, [] as Edge[]]));
   for (const dependent of neededPackages(project)) {
-    for (const edge of lockedTree(project).edgesOf(dependent))
+    for (const edge of edgesOf(lockedTree(project), dependent))
       if (edge.found) requirers.get(edge.found.location)?.push(edge);
   }
   return suspects.filter(({ location }) => {

@@ -1,5 +1,5 @@
 import { lockedTree } from '../model/locked-tree';
-import { nameAndVersion, type Package } from '../model/package';
+import { edgesOf, nameAndVersion, type Package } from '../model/package';
 import { declarationOf } from '../model/project';
 import { isAbsentPlatformPackage, isPlatformPackage, unmetEdges } from './locked-edges';
 import { comparableLock, lockedRequirements, placesFor } from './locked-requirements';
@@ -32,9 +32,9 @@ export const lockMissingPlatform: Rule = {
     }
 
     for (const [dependent, names] of absent) {
-      const present = lockedTree(project)
-        .edgesOf(dependent)
-        .filter(({ requirement, found }) => found && isPlatformPackage(requirement.name));
+      const present = edgesOf(lockedTree(project), dependent).filter(
+        ({ requirement, found }) => found && isPlatformPackage(requirement.name),
+      );
       if (names.length < present.length && !names.some((name) => COMMON_PLATFORM.test(name))) continue;
 
       const member = project.members.find((each) => each === dependent);

@@ -1,17 +1,10 @@
 // The requirements of the locked packages themselves that an install would have to do something about.
-import type { Lock } from '../model/lock';
+import { entriesOf, type Lock } from '../model/lock';
 import { parentEntry, type LockEntry } from '../model/lock-entry';
 import { lockedTree, neededPackages } from '../model/locked-tree';
 import { oncePer } from '../model/once-per';
-import {
-  isInNodeModules,
-  isOptional,
-  isOutsideRoot,
-  isPeer,
-  type Edge,
-  type Package,
-} from '../model/package';
-import { mustBeMet, type Project } from '../model/project';
+import { edgesOf, isInNodeModules, isOptional, isOutsideRoot, isPeer, type Edge } from '../model/package';
+import { memberAt, mustBeMet, type Project } from '../model/project';
 import { isPlainlySatisfied, isSatisfied } from '../model/satisfaction';
 import { comparableLock } from './locked-requirements';
 
@@ -20,27 +13,46 @@ export const unmetEdges = oncePer((project: Project): Edge[] => {
   const lock = comparableLock(project);
   if (!lock) return [];
   const tree = lockedTree(project);
-  const members = new Set<Package>(project.members);
-  const overridden = [...new Set(project.overrides.map(({ name }) => name))];
+  const needed = neededPackages(project);
+  const { folders, doubtful, byName } = suspectsIn(lock);
 
-  const unmet: Edge[] = [];
-  for (const dependent of neededPackages(project)) {
-    const edges = tree.edgesOf(dependent);
-    const isOverridden = overridden.some((name) => dependent.requirements.has(name));
-    for (const edge of isOverridden ? edges : doubtfulEdges(edges)) {
-      const { requirement, found } = edge;
-      if (members.has(dependent) || !mustBeMet(project, requirement) || !isOursToMeet(lock, edge)) continue;
-      if (!found || isMisplacedPeer(edge) || !isSatisfied(project, tree, { ...edge, found }))
-        unmet.push(edge);
-    }
+  const suspects = new Set(doubtful);
+  for (const { name } of project.overrides) {
+    if (!byName.has(name))
+      byName.set(
+        name,
+        lockedEdges(lock).filter(({ requirement }) => requirement.name === name),
+      );
+    for (const edge of byName.get(name) ?? []) suspects.add(edge);
   }
-  return unmet;
+  for (const folder of folders.flatMap((location) =>
+    memberAt(project, location) ? [] : (tree.at(location) ?? []),
+  )) {
+    for (const edge of edgesOf(tree, folder)) suspects.add(edge);
+  }
+  return [...suspects].filter((edge) => {
+    const { dependent, requirement, found } = edge;
+    if (!needed.has(dependent) || !mustBeMet(project, requirement) || !isOursToMeet(lock, edge)) return false;
+    return !found || isMisplacedPeer(edge) || !isSatisfied(project, tree, { ...edge, found });
+  });
 });
 
-/** Nearly every edge is plainly met, and stays so for as long as the lock does. */
-const doubtfulEdges = oncePer((edges: Edge[]) =>
-  edges.filter((edge) => !isPlainlySatisfied(edge) || isMisplacedPeer(edge)),
-);
+/** Nearly every edge is plainly met, and stays so for as long as the lock does. `byName` fills as overrides ask. */
+const suspectsIn = oncePer((lock: Lock) => ({
+  folders: [...lock.entries.keys()].filter((location) => !isInNodeModules(location)),
+  doubtful: lockedEdges(lock).filter((edge) =>
+    edge.found
+      ? !isPlainlySatisfied(edge) || isMisplacedPeer(edge)
+      : edge.requirement.type !== 'peerOptional',
+  ),
+  byName: new Map<string, Edge[]>(),
+}));
+
+function lockedEdges(lock: Lock): Edge[] {
+  return [...lock.entries.values()].flatMap((entry) =>
+    isInNodeModules(entry.location) ? edgesOf(entriesOf(lock), entry) : [],
+  );
+}
 
 export function isHardFailure({ requirement, found }: Edge): boolean {
   return found !== undefined || !isOptional(requirement);

@@ -2,9 +2,10 @@
 import type { Place } from '../model/json-position';
 import { NEWEST_READABLE_VERSION, type Lock } from '../model/lock';
 import type { LockEntry } from '../model/lock-entry';
+import { lockedTree } from '../model/locked-tree';
 import { oncePer } from '../model/once-per';
-import { resolvePackage, type Requirement } from '../model/package';
-import { declarationOf, requirementsOf, type Member, type Project } from '../model/project';
+import { edgesOf, type Requirement } from '../model/package';
+import { declarationOf, mustBeMet, type Member, type Project } from '../model/project';
 
 import type { Report } from './rule';
 
@@ -26,19 +27,22 @@ export function comparableLock({ lock, members }: Project): Lock | undefined {
 export const lockedRequirements = oncePer((project: Project): LockedRequirement[] => {
   const lock = comparableLock(project);
   if (!lock) return [];
-  const entries = { at: (location: string) => lock.entries.get(location) };
   // A workspace that the lock has never seen is one finding, not one for each of its dependencies.
   const isLocked = ({ location }: Member): boolean => location === '' || lock.entries.has(location);
   const unlocked = new Set(project.members.filter((member) => !isLocked(member)).map(({ name }) => name));
 
   return project.members.filter(isLocked).flatMap((member) =>
-    requirementsOf(project, member)
-      .filter(({ name, type }) => type === 'workspace' || !unlocked.has(name))
-      .map((requirement) => ({
+    edgesOf(lockedTree(project), member)
+      .filter(
+        ({ requirement }) =>
+          mustBeMet(project, requirement) &&
+          (requirement.type === 'workspace' || !unlocked.has(requirement.name)),
+      )
+      .map(({ requirement, found }) => ({
         lock,
         member,
         requirement,
-        entry: resolvePackage(entries, member.location, requirement.name),
+        entry: found && lock.entries.get(found.location),
         recorded: lock.entries.get(member.location)?.requirements.get(requirement.name),
       })),
   );

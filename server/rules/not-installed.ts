@@ -16,16 +16,16 @@ export const notInstalled: Rule = {
       project.members.some(({ manifest }) => manifest.problem)
     )
       return;
-    const absent = project.members.flatMap((member) =>
+    const required = project.members.flatMap((member) =>
       requirementsOf(project, member)
-        .filter(
-          (requirement) =>
-            !isOptional(requirement) && !resolvePackage(installed, member.location, requirement.name),
-        )
+        .filter((requirement) => !isOptional(requirement))
         .map((requirement) => ({ member, requirement })),
     );
-    const [first] = absent;
-    if (first && !isAnythingInstalled(project)) {
+    const isAbsent = ({ member, requirement }: (typeof required)[number]): boolean =>
+      !resolvePackage(installed, member.location, requirement.name);
+    if (!isAnythingInstalled(project)) {
+      const first = required.find(isAbsent);
+      if (!first) return;
       const section =
         first.requirement.type === 'workspace' ? 'workspaces' : sectionOf(first.requirement.type);
       yield {
@@ -36,7 +36,7 @@ export const notInstalled: Rule = {
       };
       return;
     }
-    for (const { member, requirement } of absent) {
+    for (const { member, requirement } of required.filter(isAbsent)) {
       yield {
         place: declarationOf(project, member, requirement, 'key'),
         message: `${requirement.name} is not installed, so it cannot be loaded.`,

@@ -9,7 +9,7 @@ import { isLocalEntry } from '../model/lock-entry';
 import { lockedTree, neededPackages } from '../model/locked-tree';
 import { findNearbyPackages } from '../model/nearby-packages';
 import { oncePer } from '../model/once-per';
-import { folderName, isOptional, isOutsideRoot, resolvePackage, SECTIONS } from '../model/package';
+import { edgesOf, folderName, isOptional, isOutsideRoot, resolvePackage, SECTIONS } from '../model/package';
 import type { Project } from '../model/project';
 import { parseSpecifier } from '../model/specifier';
 import { comparableLock, lockedRequirements } from './locked-requirements';
@@ -41,7 +41,9 @@ export interface LocalSpecifier extends WrittenSpecifier {
 export const manifestSpecifiers = oncePer((project: Project): WrittenSpecifier[] => {
   const tree = lockedTree(project);
   const written: WrittenSpecifier[] = [];
-  for (const { manifest, location, requirements } of project.members) {
+  for (const member of project.members) {
+    const { manifest, requirements } = member;
+    const found = new Map(edgesOf(tree, member).map((edge) => [edge.requirement.name, edge.found?.location]));
     for (const section of Object.keys(SECTIONS)) {
       for (const [name, value] of Object.entries(asObject(manifest.value[section]))) {
         const requirement = requirements.get(name);
@@ -51,7 +53,7 @@ export const manifestSpecifiers = oncePer((project: Project): WrittenSpecifier[]
           place: { file: manifest.file, path: [section, name], part: 'value' },
           from: manifest.folder,
           isOptional: requirement !== undefined && isOptional(requirement),
-          entry: resolvePackage(tree, location, name)?.location,
+          entry: found.get(name),
         });
       }
     }

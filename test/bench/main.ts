@@ -11,13 +11,19 @@ import { measureServer, percentile, timeProcess } from './measure';
 const ENTRIES = 3645;
 const RUNS = 7;
 
-const check = (folder: string): number => timeProcess(folder, process.execPath, path.join(REPOSITORY, 'dist/cli.js'), 'check');
+const check = (folder: string): number =>
+  timeProcess(folder, process.execPath, path.join(REPOSITORY, 'dist/cli.js'), 'check');
 const npmLs = (folder: string): number => timeProcess(folder, 'npm', 'ls', '--all', '--package-lock-only');
 
 /** Takes turns, so that a slow spell of the machine falls on both. The first round only warms the disk cache. */
 function medians(...measures: (() => number)[]): number[] {
   const rounds = Array.from({ length: RUNS + 1 }, () => measures.map((measure) => measure())).slice(1);
-  return measures.map((_, index) => percentile(rounds.map((round) => round[index]!), 0.5));
+  return measures.map((_, index) =>
+    percentile(
+      rounds.map((round) => round[index]!),
+      0.5,
+    ),
+  );
 }
 
 function report(label: string, measured: string, value: number, limit: number, unit: string): void {
@@ -28,9 +34,14 @@ function report(label: string, measured: string, value: number, limit: number, u
 async function compareWithNpm(folder: string, name: string): Promise<void> {
   const lock = loadProject(disk, folder)?.lock;
   if (!lock || lock.problem) throw new Error(`${folder} needs a package.json and a readable lock.`);
-  const [ours = 0, npm = 0] = medians(() => check(folder), () => npmLs(folder));
+  const [ours = 0, npm = 0] = medians(
+    () => check(folder),
+    () => npmLs(folder),
+  );
   const { editP95, peakMegabytes } = await measureServer(folder);
-  console.log(`\n${name}: ${lock.entries.size} entries, ${(fs.statSync(lock.file.path).size / 1e6).toFixed(1)} MB; npm ls takes ${npm.toFixed(0)} ms`);
+  console.log(
+    `\n${name}: ${lock.entries.size} entries, ${(fs.statSync(lock.file.path).size / 1e6).toFixed(1)} MB; npm ls takes ${npm.toFixed(0)} ms`,
+  );
   report('check', `${ours.toFixed(0)} ms`, ours / npm, 0.15, 'of npm');
   report('edit to findings, p95', `${editP95.toFixed(1)} ms`, editP95 / npm, 0.01, 'of npm');
   console.log(`  ${'debounce'.padEnd(24)}none in the server`);
@@ -38,10 +49,14 @@ async function compareWithNpm(folder: string, name: string): Promise<void> {
 }
 
 async function compareSizes(small: string, large: string): Promise<void> {
-  const [smallCheck = 0, largeCheck = 0] = medians(() => check(small), () => check(large));
+  const [smallCheck = 0, largeCheck = 0] = medians(
+    () => check(small),
+    () => check(large),
+  );
   const [before, after] = [await measureServer(small), await measureServer(large)];
   console.log(`\ngenerated, from ${ENTRIES} entries to ${10 * ENTRIES}`);
-  const grows = (label: string, from: number, to: number, unit: string) => report(label, `${from.toFixed(1)} to ${to.toFixed(1)} ${unit}`, to / from, 12, 'times');
+  const grows = (label: string, from: number, to: number, unit: string) =>
+    report(label, `${from.toFixed(1)} to ${to.toFixed(1)} ${unit}`, to / from, 12, 'times');
   grows('check', smallCheck, largeCheck, 'ms');
   grows('edit to findings, p95', before.editP95, after.editP95, 'ms');
   grows('server memory', before.peakMegabytes, after.peakMegabytes, 'MB');
@@ -49,7 +64,9 @@ async function compareSizes(small: string, large: string): Promise<void> {
 
 async function main(): Promise<void> {
   console.log(`Node ${process.version}, ${os.availableParallelism()} cores, ${os.cpus()[0]?.model}`);
-  const given = process.argv.slice(2).map((folder) => fs.realpathSync(path.resolve(process.env.INIT_CWD ?? '.', folder)));
+  const given = process.argv
+    .slice(2)
+    .map((folder) => fs.realpathSync(path.resolve(process.env.INIT_CWD ?? '.', folder)));
   for (const folder of given) await compareWithNpm(folder, path.basename(folder));
   if (given.length > 0) return;
   const small = generateProject(ENTRIES);

@@ -15,7 +15,12 @@ export function percentile(values: number[], fraction: number): number {
 /** Milliseconds from start to exit. Both tools exit with 1 on a finding, which is no failure here. */
 export function timeProcess(cwd: string, command: string, ...words: string[]): number {
   const start = performance.now();
-  const { status, stdout, stderr } = spawnSync(command, words, { cwd, env: environmentWithoutNpm(), maxBuffer: Infinity, shell: command === 'npm' && process.platform === 'win32' });
+  const { status, stdout, stderr } = spawnSync(command, words, {
+    cwd,
+    env: environmentWithoutNpm(),
+    maxBuffer: Infinity,
+    shell: command === 'npm' && process.platform === 'win32',
+  });
   const elapsed = performance.now() - start;
   assert.ok((status === 0 || status === 1) && stdout.length > 0, `${command} failed: ${stderr}`);
   return elapsed;
@@ -25,7 +30,11 @@ export function timeProcess(cwd: string, command: string, ...words: string[]): n
 export async function measureServer(folder: string): Promise<{ editP95: number; peakMegabytes: number }> {
   const original = fs.readFileSync(path.join(folder, 'package.json'), 'utf8').replace(/^\uFEFF/, '');
   const manifest = JSON.parse(original);
-  const edited = JSON.stringify({ ...manifest, dependencies: { ...manifest.dependencies, [ADDED]: '^1.0.0' } }, null, 2);
+  const edited = JSON.stringify(
+    { ...manifest, dependencies: { ...manifest.dependencies, [ADDED]: '^1.0.0' } },
+    null,
+    2,
+  );
 
   const client = await startLanguageClient(folder);
   try {
@@ -36,7 +45,9 @@ export async function measureServer(folder: string): Promise<{ editP95: number; 
       const isAdded = edit % 2 === 0;
       const start = performance.now();
       void client.change('package.json', isAdded ? edited : original);
-      while ((await client.nextPush('package.json')).some(({ message }) => message.includes(ADDED)) !== isAdded) {
+      while (
+        (await client.nextPush('package.json')).some(({ message }) => message.includes(ADDED)) !== isAdded
+      ) {
         assert.equal(edit, 0, 'The findings did not follow the edit.');
       }
       times.push(performance.now() - start);
@@ -49,7 +60,8 @@ export async function measureServer(folder: string): Promise<{ editP95: number; 
 
 /** The peak on Linux; elsewhere the size at the end. */
 function residentKilobytes(pid: number): number {
-  if (process.platform === 'linux') return Number(/VmHWM:\s*(\d+)/.exec(fs.readFileSync(`/proc/${pid}/status`, 'utf8'))![1]);
+  if (process.platform === 'linux')
+    return Number(/VmHWM:\s*(\d+)/.exec(fs.readFileSync(`/proc/${pid}/status`, 'utf8'))![1]);
   if (process.platform !== 'win32') return Number(execFileSync('ps', ['-o', 'rss=', '-p', String(pid)]));
   return Number(execFileSync('powershell', ['-Command', `(Get-Process -Id ${pid}).PeakWorkingSet64`])) / 1024;
 }

@@ -39,16 +39,18 @@ describe('the example workspace', () => {
   step('typing an absolute path gives a squiggle before saving, and the quick fix mends it', async () => {
     const { page } = workbench;
     const saved = trackedFiles();
+    // The name is underlined already, because banner is not installed.
     const squiggles = page.locator('.monaco-editor .squiggly-warning');
+    const underlinesValue = async () => ((await squiggles.first().boundingBox())?.width ?? 0) > 150;
     const line = page.locator('.view-line', { hasText: 'banner' });
-    assert.equal(await squiggles.count(), 0);
+    assert.equal(await underlinesValue(), false);
 
     await line.click();
     await page.keyboard.press('End');
     for (let i = 0; i < '",'.length; i++) await page.keyboard.press('ArrowLeft');
     for (let i = 0; i < '../banner'.length; i++) await page.keyboard.press('Backspace');
     await page.keyboard.insertText(example.path('banner'));
-    await squiggles.waitFor();
+    await eventually(async () => assert.ok(await underlinesValue()));
     assert.deepEqual(trackedFiles(), saved);
 
     await page.locator('.lightBulbWidget, .codicon-gutter-lightbulb-auto-fix').first().waitFor();
@@ -56,13 +58,35 @@ describe('the example workspace', () => {
     await page.locator('.action-widget').getByText('Make it relative: file:../banner').waitFor();
     await workbench.screenshot('quick-fix');
     await page.keyboard.press('Enter');
-    await squiggles.waitFor({ state: 'detached' });
+    await eventually(async () => assert.equal(await underlinesValue(), false));
     assert.match(await line.innerText(), /"file:\.\.\/banner"/);
     await page.keyboard.press('Control+s');
   });
 
+  step('hover, path completion and go to definition work in package.json', async () => {
+    const { page } = workbench;
+    await page.locator('.view-line').getByText('"colours"').hover();
+    await page.locator('.monaco-hover', { hasText: /Locked:\s1\.0\.0/ }).waitFor();
+    await workbench.screenshot('hover');
+
+    for (let i = 0; i < 'banner'.length + 1; i++) await page.keyboard.press('Backspace');
+    await page.keyboard.type('/');
+    await page.locator('.suggest-widget .focused', { hasText: 'banner@0.1.0' }).waitFor();
+    await workbench.screenshot('completion');
+    await page.keyboard.press('Enter');
+    await page.locator('.view-line', { hasText: '"file:../banner"' }).waitFor();
+    await page.keyboard.press('Control+s');
+
+    await page.keyboard.press('ArrowDown');
+    await page.keyboard.press('Home');
+    await page.keyboard.press('F12');
+    await page.locator('.view-line', { hasText: '"node_modules/colours"' }).waitFor();
+    await workbench.runCommand('View: Close Editor');
+  });
+
   step('the Problems view lists every kind of drift, in files that are not open', async () => {
     await workbench.runCommand('View: Toggle Problems');
+    await workbench.runCommand('View: Toggle Maximized Panel');
     const problems = workbench.page.locator('.markers-panel');
     for (const code of [
       'absolute-path',
@@ -75,6 +99,7 @@ describe('the example workspace', () => {
       await problems.getByText(code).waitFor();
     }
     await workbench.screenshot('problems');
+    await workbench.runCommand('View: Toggle Maximized Panel');
   });
 
   step('the Outdated panel shows registry and local rows, and installs from there', async () => {

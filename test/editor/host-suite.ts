@@ -27,11 +27,12 @@ const read = (relative: string): string => fs.readFileSync(inExample(relative), 
 const open = (relative: string) => workspace.openTextDocument(inExample(relative));
 const findings = (uri: Uri): Diagnostic[] =>
   languages.getDiagnostics(uri).filter(({ source }) => source === 'lockstep');
+const codeOf = ({ code }: Diagnostic) => (typeof code === 'object' ? code.value : code);
 const expectCodes = (relative: string, codes: string[]) =>
   eventually(() =>
     assert.deepEqual(
       findings(Uri.file(inExample(relative)))
-        .map(({ code }) => code)
+        .map(codeOf)
         .sort(),
       codes,
     ),
@@ -50,7 +51,7 @@ async function type(document: TextDocument, before: string, after: string): Prom
 }
 
 async function applyFix({ uri }: TextDocument, code: string, title: string): Promise<void> {
-  const { range } = findings(uri).find((finding) => finding.code === code)!;
+  const { range } = findings(uri).find((finding) => codeOf(finding) === code)!;
   const actions = await commands.executeCommand<CodeAction[]>('vscode.executeCodeActionProvider', uri, range);
   const action = actions.find((each) => each.title === title);
   assert.ok(action, `The fixes are: ${actions.map((each) => each.title).join(', ')}`);
@@ -67,9 +68,24 @@ const CASES: Record<string, () => Promise<void>> = {
       'lock-missing-dependency',
       'lock-version-mismatch',
       'missing-target',
+      'not-installed',
     ]);
     await expectCodes('drift/package-lock.json', ['lock-extra-dependency']);
+    await expectCodes('app/package.json', ['not-installed']);
+  },
+
+  async '"Install" mends what is not installed'() {
+    await applyFix(await open('app/package.json'), 'not-installed', 'Install');
     await expectCodes('app/package.json', []);
+  },
+
+  async 'a shadowed lock can be deleted'() {
+    fs.copyFileSync(inExample('drift/package-lock.json'), inExample('drift/npm-shrinkwrap.json'));
+    await expectCodes('drift/package-lock.json', ['lock-shadowed']);
+    await applyFix(await open('drift/package-lock.json'), 'lock-shadowed', 'Delete package-lock.json');
+    assert.equal(fs.existsSync(inExample('drift/package-lock.json')), false);
+    fs.renameSync(inExample('drift/npm-shrinkwrap.json'), inExample('drift/package-lock.json'));
+    await expectCodes('drift/package-lock.json', ['lock-extra-dependency']);
   },
 
   async 'every contributed command is registered'() {
@@ -133,6 +149,21 @@ const CASES: Record<string, () => Promise<void>> = {
     await commands.executeCommand('lockstep.unlink', undefined);
     assert.match(read('app/node_modules/greeter/index.js'), /from the registry/);
     assert.deepEqual(tracked(), before);
+  },
+
+  async 'a dependency outside the repository becomes a development link'() {
+    fs.mkdirSync(inExample('app/.git'));
+    const document = await open('app/package.json');
+    await type(document, '"banner": "file:../banner",', '');
+    await type(document, '"greeter": "^1.0.0"', '"greeter": "file:../greeter"');
+    await commands.executeCommand('lockstep.install', { root: fs.realpathSync.native(inExample('app')) });
+    await expectCodes('app/package.json', ['outside-repository']);
+
+    await applyFix(document, 'outside-repository', 'Depend on the published greeter, and link this folder');
+    await expectCodes('app/package.json', []);
+    assert.equal(JSON.parse(read('app/package.json')).dependencies.greeter, '^1.0.0');
+    assert.doesNotMatch(read('app/package-lock.json'), /\.\.\/greeter/);
+    assert.match(read('app/node_modules/greeter/index.js'), /from the local folder/);
   },
 
   async '"Update all" moves each package to its wanted version and no further'() {

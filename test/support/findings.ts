@@ -1,13 +1,20 @@
 import assert from 'node:assert/strict';
 import { relativePath } from '../../server/model/host';
+import { installedTree } from '../../server/model/installed-tree';
+import { applyEdits } from '../../server/model/json-edit';
+import type { Project } from '../../server/model/project';
 import { spanOf } from '../../server/model/json-position';
 import { checkProject } from '../../server/rules/check';
 import { memoryProject, type MemoryFiles, type MemoryOptions } from './memory-host';
 
+function check(project: Project, options?: MemoryOptions) {
+  return checkProject(project, options?.installed ? installedTree(project) : undefined);
+}
+
 /** Each finding as `code file underlined-text`. */
 export function findingsOf(files: MemoryFiles, options?: MemoryOptions): string[] {
   const project = memoryProject(files, options);
-  return checkProject(project).map(({ code, place }) => {
+  return check(project, options).map(({ code, place }) => {
     const { offset, length } = spanOf(place);
     const file = relativePath(project.host.platform, project.root, place.file.path);
     return `${code} ${file} ${place.file.text.slice(offset, offset + length)}`;
@@ -15,7 +22,7 @@ export function findingsOf(files: MemoryFiles, options?: MemoryOptions): string[
 }
 
 export function onlyFinding(files: MemoryFiles, options?: MemoryOptions) {
-  const findings = checkProject(memoryProject(files, options));
+  const findings = check(memoryProject(files, options), options);
   assert.equal(findings.length, 1, findings.map(({ message }) => message).join('\n'));
   return findings[0]!;
 }
@@ -25,12 +32,10 @@ export function afterFix(files: MemoryFiles, title: string, options?: MemoryOpti
   const fixes = onlyFinding(files, options).fixes?.() ?? [];
   const fix = fixes.find((each) => each.title === title);
   assert.ok(fix?.kind === 'edit', `The fixes are: ${fixes.map((each) => each.title).join(', ')}`);
-  const { file, offset, length, newText } = fix.edit;
   const { host, root } = memoryProject(files, options);
-  const changed = {
-    [relativePath(host.platform, root, file.path)]:
-      file.text.slice(0, offset) + newText + file.text.slice(offset + length),
-  };
+  const changed = Object.fromEntries(
+    fix.edits.map(({ file }) => [relativePath(host.platform, root, file.path), applyEdits(file, fix.edits)]),
+  );
   assert.deepEqual(findingsOf({ ...files, ...changed }, options), []);
   return changed;
 }

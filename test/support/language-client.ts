@@ -5,8 +5,14 @@ import { createProtocolConnection, type Diagnostic } from 'vscode-languageserver
 import { URI } from 'vscode-uri';
 import { environmentWithoutNpm, REPOSITORY } from './scratch';
 
-export async function startLanguageClient(folder: string, capabilities: object = {}, nodeFlags: string[] = []) {
-  const server = spawn(process.execPath, [...nodeFlags, path.join(REPOSITORY, 'dist/server.js'), '--stdio'], { env: environmentWithoutNpm() });
+export async function startLanguageClient(
+  folder: string,
+  capabilities: object = {},
+  nodeFlags: string[] = [],
+) {
+  const server = spawn(process.execPath, [...nodeFlags, path.join(REPOSITORY, 'dist/server.js'), '--stdio'], {
+    env: environmentWithoutNpm(),
+  });
   const connection = createProtocolConnection(server.stdout, server.stdin);
   const uri = (name: string): string => URI.file(path.join(folder, name)).toString();
   const pushed = new Map<string, Diagnostic[]>();
@@ -17,8 +23,13 @@ export async function startLanguageClient(folder: string, capabilities: object =
     listeners.get(params.uri)?.(params.diagnostics);
   });
   connection.onNotification('window/showMessage', ({ message }) => void messages.push(message));
+  connection.onRequest('client/registerCapability', () => null);
   connection.listen();
-  const initialized: { capabilities: Record<string, unknown> } = await connection.sendRequest('initialize', { processId: null, rootUri: uri(''), capabilities });
+  const initialized: { capabilities: Record<string, unknown> } = await connection.sendRequest('initialize', {
+    processId: null,
+    rootUri: uri(''),
+    capabilities,
+  });
   await connection.sendNotification('initialized', {});
 
   let version = 1;
@@ -29,9 +40,15 @@ export async function startLanguageClient(folder: string, capabilities: object =
     pushed,
     messages,
     capabilities: initialized.capabilities,
-    open: (name: string, text: string) => connection.sendNotification('textDocument/didOpen', { textDocument: { uri: uri(name), languageId: 'json', version, text } }),
+    open: (name: string, text: string) =>
+      connection.sendNotification('textDocument/didOpen', {
+        textDocument: { uri: uri(name), languageId: 'json', version, text },
+      }),
     change: (name: string, text: string) =>
-      connection.sendNotification('textDocument/didChange', { textDocument: { uri: uri(name), version: ++version }, contentChanges: [{ text }] }),
+      connection.sendNotification('textDocument/didChange', {
+        textDocument: { uri: uri(name), version: ++version },
+        contentChanges: [{ text }],
+      }),
     nextPush: (name: string) => new Promise<Diagnostic[]>((resolve) => listeners.set(uri(name), resolve)),
   };
 }

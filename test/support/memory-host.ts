@@ -6,6 +6,9 @@ import { asText } from './scratch';
 
 export interface MemoryOptions {
   windows?: boolean;
+  env?: Record<string, string>;
+  /** Whether to check node_modules too. */
+  installed?: boolean;
   /** From a symlink's path to its target's, both relative to the root. */
   symlinks?: Record<string, string>;
 }
@@ -21,7 +24,7 @@ export function memoryProject(files: MemoryFiles, options: MemoryOptions = {}): 
 export function memoryHost(
   root: string,
   files: MemoryFiles,
-  { windows = false, symlinks = {} }: MemoryOptions = {},
+  { windows = false, symlinks = {}, env = {} }: MemoryOptions = {},
 ): Host {
   const paths = windows ? path.win32 : path.posix;
   const absolute = (relative: string): string => paths.resolve(root, relative);
@@ -44,10 +47,16 @@ export function memoryHost(
     texts.has(follow(file)) ? 'file' : below(file).length > 0 ? 'folder' : undefined;
 
   return {
-    platform: { isWindows: windows, path: paths, home: windows ? 'C:\\Users\\me' : '/home/me' },
+    platform: { isWindows: windows, path: paths, home: windows ? 'C:\\Users\\me' : '/home/me', env },
     files: {
       read: (file) => (texts.has(follow(file)) ? { path: file, text: texts.get(follow(file))! } : undefined),
+      // The text of a tarball stands for its digest. An empty one is no package.
+      tarball: (file) =>
+        texts.has(follow(file))
+          ? { isPackage: texts.get(follow(file)) !== '', digests: [`sha512-${texts.get(follow(file))}`] }
+          : undefined,
       kind,
+      names: (folder) => [...new Set(below(folder))],
       realPath: (file) => kind(file) && follow(file),
       subfolders: (folder) =>
         [...new Set(below(folder))].filter((name) => kind(paths.join(folder, name)) !== 'file'),

@@ -107,7 +107,7 @@ export class Terminal {
     return outcome;
   }
 
-  private spawn(command: string, words: string[], shell = false) {
+  spawn(command: string, words: string[], shell = false) {
     const detached = process.platform !== 'win32';
     const child = spawn(command, words, { cwd: this.path(this.cwd), env: this.env, shell, detached });
     const output = { stdout: '', stderr: '' };

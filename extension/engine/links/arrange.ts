@@ -16,9 +16,10 @@ import {
   isOutsideRoot,
 } from '../../../server/model/package';
 import { folderAt, type Project } from '../../../server/model/project';
-import { isInRange } from '../../../server/model/satisfaction';
+import { isInRange } from '../../../server/model/ranges';
 import { isPackageName } from '../../../server/model/specifier';
-import { forgetNpmIndex, inspect, OWN_FOLDER, removeEmptyParents, writablePath } from '../node-modules';
+import { inspect, OWN_FOLDER, removeEmptyParents, writablePath } from '../node-modules';
+import { forgetNpmIndex } from '../npm-index';
 
 export interface Arrangement {
   /** The links that may be on the disk now. */

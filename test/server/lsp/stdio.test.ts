@@ -1,24 +1,28 @@
 // The built server, as any editor would start it.
 import assert from 'node:assert/strict';
-import { spawn } from 'node:child_process';
 import fs from 'node:fs';
 import path from 'node:path';
 import { test, type TestContext } from 'node:test';
-import { createProtocolConnection, type CodeAction, type Diagnostic } from 'vscode-languageserver/node';
-import { URI } from 'vscode-uri';
+import { fileURLToPath } from 'node:url';
+import type {
+  CodeAction,
+  CompletionItem,
+  Diagnostic,
+  DocumentLink,
+  Hover,
+  Location,
+  TextEdit,
+} from 'vscode-languageserver';
+import { TextDocument } from 'vscode-languageserver-textdocument';
 import { eventually } from '../../support/eventually';
 import { lockOf } from '../../support/findings';
-import {
-  asText,
-  makeTemporaryFolder,
-  REPOSITORY,
-  writeFiles,
-  type FileContents,
-} from '../../support/scratch';
+import { startLanguageClient } from '../../support/language-client';
+import { asText, makeTemporaryFolder, writeFiles, type FileContents } from '../../support/scratch';
 
 const HEALTHY = {
   'package.json': { dependencies: { a: '^1.0.0' } },
   'package-lock.json': lockOf({ a: { version: '1.0.0' } }),
+  'node_modules/a/package.json': { name: 'a', version: '1.0.0' },
 };
 const DRIFTED = asText({ dependencies: { a: '^2.0.0' } });
 
@@ -31,37 +35,16 @@ async function startEditor(
   const folder = throughSymlink ? `${real} shortcut` : real;
   writeFiles(real, files);
   if (throughSymlink) fs.symlinkSync(real, folder, 'junction');
-  const uri = (name: string) => URI.file(path.join(folder, name)).toString();
-
-  const server = spawn(process.execPath, [path.join(REPOSITORY, 'dist/server.js'), '--stdio']);
-  t.after(() => server.kill());
-  const connection = createProtocolConnection(server.stdout, server.stdin);
-  const pushed = new Map<string, Diagnostic[]>();
-  const messages: string[] = [];
-  connection.onNotification(
-    'textDocument/publishDiagnostics',
-    (params) => void pushed.set(params.uri, params.diagnostics),
-  );
-  connection.onNotification('window/showMessage', ({ message }) => void messages.push(message));
-  connection.listen();
-  const initialized: { capabilities: Record<string, unknown> } = await connection.sendRequest('initialize', {
-    processId: null,
-    rootUri: uri(''),
-    capabilities,
-  });
-  await connection.sendNotification('initialized', {});
+  const client = await startLanguageClient(folder, capabilities);
+  t.after(() => client.server.kill());
+  const { connection, uri, pushed } = client;
+  const request = <Result>(method: string, name: string, params: object = {}): Promise<Result> =>
+    connection.sendRequest(`textDocument/${method}`, { textDocument: { uri: uri(name) }, ...params });
 
   return {
-    connection,
+    ...client,
     folder,
-    uri,
-    pushed,
-    messages,
-    capabilities: initialized.capabilities,
-    open: (name: string, text: string) =>
-      connection.sendNotification('textDocument/didOpen', {
-        textDocument: { uri: uri(name), languageId: 'json', version: 1, text },
-      }),
+    request,
     expectCodes: (name: string, codes: string[]) =>
       eventually(() =>
         assert.deepEqual(
@@ -69,14 +52,22 @@ async function startEditor(
           codes,
         ),
       ),
-    fixesFor: (name: string): Promise<CodeAction[]> =>
-      connection.sendRequest('textDocument/codeAction', {
-        textDocument: { uri: uri(name) },
+    fixesFor: (name: string, only?: string[]) =>
+      request<CodeAction[]>('codeAction', name, {
         range: pushed.get(uri(name))![0].range,
-        context: { diagnostics: [] },
+        context: { diagnostics: [], only },
       }),
+    /** Opens a text whose `|` marks the cursor. */
+    async openAtCursor(name: string, marked: string) {
+      const lines = marked.slice(0, marked.indexOf('|')).split('\n');
+      await client.open(name, marked.replace('|', ''));
+      return { position: { line: lines.length - 1, character: lines.at(-1)!.length } };
+    },
   };
 }
+
+const applied = (text: string, edits: TextEdit[]) =>
+  TextDocument.applyEdits(TextDocument.create('', 'json', 1, text), edits);
 
 test('pushes findings for unsaved text, and drops them when it is closed unsaved', async (t) => {
   const editor = await startEditor(t, HEALTHY);
@@ -98,7 +89,7 @@ test('pushes findings for unsaved text, and drops them when it is closed unsaved
   await editor.expectCodes('package.json', []);
 });
 
-test('answers a client that pulls, and pushes nothing to it', async (t) => {
+test('answers a client that pulls, and pushes only for its closed files', async (t) => {
   const editor = await startEditor(t, HEALTHY, { capabilities: { textDocument: { diagnostic: {} } } });
   assert.ok(editor.capabilities.diagnosticProvider);
   await editor.open('package.json', DRIFTED);
@@ -109,14 +100,19 @@ test('answers a client that pulls, and pushes nothing to it', async (t) => {
     report.items.map(({ code }) => code),
     ['lock-version-mismatch'],
   );
-  assert.equal(editor.pushed.size, 0);
+  await editor.change('package.json', '{}');
+  await editor.expectCodes('package-lock.json', ['lock-extra-dependency']);
+  assert.deepEqual([...editor.pushed.keys()], [editor.uri('package-lock.json')]);
 });
 
 test('findings follow the other file, open or closed', async (t) => {
   const editor = await startEditor(t, { ...HEALTHY, 'package.json': DRIFTED });
   await editor.expectCodes('package.json', ['lock-version-mismatch']);
 
-  writeFiles(editor.folder, { 'package-lock.json': lockOf({ a: { version: '2.0.0' } }) });
+  writeFiles(editor.folder, {
+    'package-lock.json': lockOf({ a: { version: '2.0.0' } }),
+    'node_modules/a/package.json': { version: '2.0.0' },
+  });
   await editor.connection.sendNotification('workspace/didChangeWatchedFiles', {
     changes: [{ uri: editor.uri('package-lock.json'), type: 2 }],
   });
@@ -133,9 +129,7 @@ test("offers fixes under the editor's own URIs, and advice for one that needs th
   assert.equal(take.edit!.changes![editor.uri('package.json')][0].newText, '"^1.0.0"');
 
   await editor.connection.sendRequest('workspace/executeCommand', update.command);
-  await eventually(() =>
-    assert.match(editor.messages.join(), /Run "lockstep install --package-lock-only" in /),
-  );
+  await eventually(() => assert.match(editor.messages.join(), /Run "lockstep install" in /));
 });
 
 test('reports broken JSON, but nothing under node_modules', async (t) => {
@@ -144,4 +138,180 @@ test('reports broken JSON, but nothing under node_modules', async (t) => {
   await editor.open('package.json', '{');
   await editor.expectCodes('package.json', ['syntax']);
   assert.deepEqual([...editor.pushed.keys()], [editor.uri('package.json')]);
+});
+
+test('notices, with no word from the editor, a target that appears outside the folder and a switch of branch', async (t) => {
+  const editor = await startEditor(t, {
+    ...HEALTHY,
+    'package.json': { dependencies: { a: '^1.0.0' }, overrides: { lib: 'file:../lib' } },
+  });
+  await editor.expectCodes('package.json', ['missing-target']);
+  writeFiles(editor.folder, { '../lib/package.json': {} });
+  await editor.expectCodes('package.json', []);
+  writeFiles(editor.folder, { 'package-lock.json': lockOf({ a: { version: '1.5.0' } }) });
+  await editor.expectCodes('package.json', ['installed-mismatch']);
+});
+
+test("an edit to one workspace updates another's findings, and a folder can be added and removed", async (t) => {
+  const editor = await startEditor(
+    t,
+    {
+      'package.json': { workspaces: ['w/*'] },
+      'w/a/package.json': { name: 'a', dependencies: { b: '^1.0.0' } },
+      'w/b/package.json': { name: 'b', version: '1.0.0' },
+      'package-lock.json': lockOf({
+        a: { link: true, resolved: 'w/a' },
+        b: { link: true, resolved: 'w/b' },
+        'w/a': {},
+        'w/b': {},
+      }),
+      '../second/package.json': '{',
+    },
+    { capabilities: { workspace: { workspaceFolders: true } } },
+  );
+  await editor.open('w/b/package.json', asText({ name: 'b', version: '2.0.0' }));
+  await editor.expectCodes('w/a/package.json', ['lock-version-mismatch']);
+
+  const second = [{ uri: editor.uri('../second'), name: 'second' }];
+  await editor.connection.sendNotification('workspace/didChangeWorkspaceFolders', {
+    event: { added: second, removed: [] },
+  });
+  await editor.expectCodes('../second/package.json', ['syntax']);
+  await editor.connection.sendNotification('workspace/didChangeWorkspaceFolders', {
+    event: { added: [], removed: second },
+  });
+  await editor.expectCodes('../second/package.json', []);
+});
+
+test('a code links to its section of the manual, and a quick fix turns it off', async (t) => {
+  const editor = await startEditor(t, { ...HEALTHY, 'package.json': DRIFTED });
+  await editor.expectCodes('package.json', ['lock-version-mismatch']);
+  const page = new URL(editor.pushed.get(editor.uri('package.json'))![0].codeDescription!.href);
+  assert.ok(fs.readFileSync(fileURLToPath(page), 'utf8').includes(`### ${page.hash.slice(1)}\n`));
+
+  const turnOff = (await editor.fixesFor('package.json')).at(-1)!;
+  const text = applied(DRIFTED, turnOff.edit!.changes![editor.uri('package.json')]);
+  assert.equal(
+    text,
+    asText({ ...JSON.parse(DRIFTED), lockstep: { findings: { 'lock-version-mismatch': 'off' } } }),
+  );
+  await editor.open('package.json', text);
+  await eventually(() =>
+    assert.ok(
+      !editor.pushed.get(editor.uri('package.json'))!.some(({ code }) => code === 'lock-version-mismatch'),
+    ),
+  );
+});
+
+test('fix-all applies the safe fixes and no other', async (t) => {
+  const text = (a: string, b: string) => asText({ overrides: { a, b, c: 'file:gone' } });
+  const editor = await startEditor(t, {
+    'package.json': text('./a', 'file:B'),
+    'a/package.json': {},
+    'b/package.json': {},
+    'c/package.json': {},
+  });
+  await editor.expectCodes('package.json', ['path-case', 'missing-target', 'noncanonical-path']);
+  const [fixAll, ...others] = await editor.fixesFor('package.json', ['source.fixAll']);
+  assert.deepEqual([fixAll.kind, others], ['source.fixAll.lockstep', []]);
+  assert.equal(
+    applied(text('./a', 'file:B'), fixAll.edit!.changes![editor.uri('package.json')]),
+    text('file:./a', 'file:b'),
+  );
+});
+
+test('hover shows declared, locked, installed and linked, as plain text', async (t) => {
+  const editor = await startEditor(t, {
+    ...HEALTHY,
+    'node_modules/a/package.json': { version: '[x](command:y)' },
+  });
+  const hover = await editor.request<Hover>(
+    'hover',
+    'package.json',
+    await editor.openAtCursor('package.json', '{"dependencies": {"a": "^1|.0.0"}}'),
+  );
+  assert.deepEqual(hover.contents, {
+    kind: 'plaintext',
+    value: 'a\nDeclared: ^1.0.0\nLocked: 1.0.0\nInstalled: [x](command:y)\nLinked: no',
+  });
+  assert.equal(
+    await editor.request(
+      'hover',
+      'package.json',
+      await editor.openAtCursor('package.json', '{"scripts": {"a": "|"}, "dependencies": {"a": "1"}}'),
+    ),
+    null,
+  );
+});
+
+test('go to definition leads to the entry that a manifest or another entry gets', async (t) => {
+  const lock = asText(
+    lockOf({ a: { dependencies: { b: '2' } }, b: {}, 'node_modules/a/node_modules/b': {} }),
+  );
+  const editor = await startEditor(t, { 'package.json': {}, 'package-lock.json': lock });
+  const leadsTo = async (name: string, marked: string) => {
+    const { uri, range } = await editor.request<Location>(
+      'definition',
+      name,
+      await editor.openAtCursor(name, marked),
+    );
+    assert.equal(uri, editor.uri('package-lock.json'));
+    return TextDocument.create('', 'json', 1, lock).getText(range);
+  };
+  assert.equal(await leadsTo('package.json', '{"devDependencies": {"|b": "1"}}'), '"node_modules/b"');
+  assert.equal(
+    await leadsTo('package-lock.json', lock.replace('"b":', '"b|":')),
+    '"node_modules/a/node_modules/b"',
+  );
+});
+
+test('a local specifier that leads somewhere is a link', async (t) => {
+  const editor = await startEditor(t, {
+    'package.json': '{"dependencies":{"a":"file:my #lib","b":"file:gone"}}',
+    'my #lib/package.json': {},
+  });
+  assert.deepEqual(await editor.request<DocumentLink[]>('documentLink', 'package.json'), [
+    {
+      range: { start: { line: 0, character: 22 }, end: { line: 0, character: 34 } },
+      target: editor.uri('my #lib/package.json'),
+    },
+  ]);
+});
+
+test('paths complete after file:, in half-typed JSON, the declared package first', async (t) => {
+  const editor = await startEditor(t, {
+    ...HEALTHY,
+    '../zed/package.json': { name: 'lib' },
+    '../other/package.json': {},
+    '../docs/a.md': '',
+    '../lib-1.0.0.tgz': '',
+    '../notes.txt': '',
+    'src/x.js': '',
+  });
+  const complete = async (marked: string) =>
+    (
+      await editor.request<CompletionItem[]>(
+        'completion',
+        'package.json',
+        await editor.openAtCursor('package.json', marked),
+      )
+    ).sort((one, other) => (one.sortText! < other.sortText! ? -1 : 1));
+  const labels = async (marked: string) => (await complete(marked)).map(({ label }) => label);
+
+  assert.deepEqual(await labels('{\n"dependencies": {\n"lib": "file:../|\n'), [
+    'zed',
+    'lib-1.0.0.tgz',
+    'other',
+    'projet né',
+    '../',
+    'docs/',
+  ]);
+  assert.deepEqual(await labels('{"overrides": {"a": {"lib": "file:|"}}}'), ['../', 'src/']);
+  assert.deepEqual(await labels('{"scripts": {"lib": "file:|"}}'), []);
+  assert.deepEqual(await labels('{"dependencies": {"lib": "^|"}}'), []);
+  const [first] = await complete('{"dependencies": {"lib": "file:../z|"}}');
+  assert.equal(
+    applied('{"dependencies": {"lib": "file:../z"}}', [first.textEdit as TextEdit]),
+    '{"dependencies": {"lib": "file:../zed"}}',
+  );
 });

@@ -10,14 +10,7 @@ const windows = { windows: true };
 const at = (code: string, specifier: unknown) => [`${code} package.json ${JSON.stringify(specifier)}`];
 
 describe('a relative path to a package is no finding', () => {
-  for (const specifier of [
-    'file:../lib',
-    '../lib',
-    'file://../lib',
-    'file:///../lib',
-    'file:..\\lib',
-    'FILE:../lib/',
-  ]) {
+  for (const specifier of ['file:../lib', 'file:./../lib', 'file:../lib/']) {
     test(specifier, () => {
       assert.deepEqual(findingsOf(withLib(specifier)), []);
       assert.deepEqual(findingsOf(withLib(specifier), windows), []);
@@ -95,7 +88,7 @@ describe('absolute-path', () => {
 
   test('the fix changes no other byte', () => {
     const text = (specifier: string) =>
-      `{"description":"☃𝒳",\r\n\t"dependencies" : { "lib":\t"x", "lib"  :"${specifier}" }}`;
+      `{"description":"☃𝒳",\r\n\t"dependencies" : { "a":\t"x", "lib"  :"${specifier}" }}`;
     const fixed = afterFix(
       { ...withLib(''), 'package.json': text('/projects/lib') },
       'Make it relative: file:../lib',
@@ -189,5 +182,69 @@ test('invalid-target: a folder with no manifest, or a file that is no tarball', 
     at('invalid-target', 'file:docs'),
   );
   assert.deepEqual(findingsOf({ ...withLib('file:a.zip'), 'a.zip': '' }), at('invalid-target', 'file:a.zip'));
-  assert.deepEqual(findingsOf({ ...withLib('file:a.tgz'), 'a.tgz': '' }), []);
+  assert.deepEqual(findingsOf({ ...withLib('file:a.tgz'), 'a.tgz': '' }), at('invalid-target', 'file:a.tgz'));
+  assert.deepEqual(findingsOf({ ...withLib('file:a.tgz'), 'a.tgz': 'packed' }), []);
+});
+
+describe('noncanonical-path', () => {
+  for (const specifier of [
+    '../lib',
+    'file://../lib',
+    'file:///../lib',
+    'FILE:../lib',
+    'file:..\\lib',
+    '..\\lib',
+  ]) {
+    test(specifier, () => {
+      for (const options of [{}, windows]) {
+        assert.deepEqual(findingsOf(withLib(specifier), options), at('noncanonical-path', specifier));
+        assert.equal(
+          onlyFinding(withLib(specifier), options).severity,
+          specifier.includes('\\') ? 'warning' : 'information',
+        );
+        afterFix(withLib(specifier), 'Rewrite as file:../lib', options);
+      }
+    });
+  }
+
+  test("backslashes in a version 2 lock's older section are no mismatch", () => {
+    const lock = {
+      ...lockOf({ lib: { link: true, resolved: '../lib' }, '../lib': {} }),
+      lockfileVersion: 2,
+      dependencies: { lib: { version: 'file:..\\lib' } },
+    };
+    const files = { ...withLib('file:../lib'), 'package-lock.json': lock };
+    assert.deepEqual(findingsOf(files), [
+      `noncanonical-path package-lock.json ${JSON.stringify('file:..\\lib')}`,
+    ]);
+    afterFix(files, 'Rewrite as file:../lib');
+  });
+
+  test('as information, it hides no warning', () => {
+    assert.equal(
+      onlyFinding({ ...withLib('../lib'), 'package-lock.json': lockOf({}) }).code,
+      'lock-missing-dependency',
+    );
+  });
+});
+
+test('path-case: every segment counts, and an exact match wins', () => {
+  const files = { ...withLib('file:libs/local_module'), 'Libs/Local_module/package.json': {} };
+  assert.deepEqual(findingsOf(files), at('path-case', 'file:libs/local_module'));
+  afterFix(files, 'Spell it as on the disk: file:Libs/Local_module');
+  assert.deepEqual(findingsOf({ ...files, 'libs/local_module/package.json': {} }), []);
+});
+
+test('outside-repository: only in a repository, and only a published package is offered as a link', () => {
+  const files = { ...withLib('file:../lib'), '.git/HEAD': '' };
+  assert.deepEqual(findingsOf(files), at('outside-repository', 'file:../lib'));
+  assert.deepEqual(
+    onlyFinding(files).fixes!().map(({ kind }) => kind),
+    ['make-link'],
+  );
+  assert.deepEqual(
+    onlyFinding({ ...files, '../lib/package.json': { name: 'lib', private: true } }).fixes!(),
+    [],
+  );
+  assert.deepEqual(findingsOf({ ...files, '../.git/HEAD': '' }), []);
 });

@@ -12,9 +12,11 @@ const extra = (location: string) => `lock-extra-dependency package-lock.json "${
 test('no lock is no finding, and npm-shrinkwrap.json wins', () => {
   const manifest = { dependencies: { a: '^1.0.0' } };
   assert.deepEqual(findingsOf({ 'package.json': manifest }), []);
-  assert.deepEqual(findingsOf({ ...project(manifest, {}), 'npm-shrinkwrap.json': lockOf({ a: v1 }) }), []);
+  assert.deepEqual(findingsOf({ ...project(manifest, {}), 'npm-shrinkwrap.json': lockOf({ a: v1 }) }), [
+    'lock-shadowed package-lock.json {',
+  ]);
   assert.match(
-    onlyFinding({ ...project(manifest, { a: v1 }), 'npm-shrinkwrap.json': lockOf({}) }).message,
+    onlyFinding({ 'package.json': manifest, 'npm-shrinkwrap.json': lockOf({}) }).message,
     /not in npm-shrinkwrap\.json/,
   );
 });
@@ -118,7 +120,7 @@ describe('lock-version-mismatch', () => {
             a: { ...v1, resolved: `git+ssh://git@github.com/me/a.git#${commit}` },
           },
         ),
-      ).length;
+      ).filter((finding) => finding.startsWith('lock-version-mismatch')).length;
     const satisfied = [
       'me/a#main',
       'git+https://github.com/me/a.git#main',
@@ -149,7 +151,7 @@ describe('lock-version-mismatch', () => {
     };
     assert.deepEqual(
       findingsOf({ 'package.json': { dependencies: { a: '^1.0.1' } }, 'package-lock.json': lock }),
-      ['lock-version-mismatch package.json "^1.0.1"'],
+      ['lock-leaked-link package.json "^1.0.1"'],
     );
   });
 
@@ -213,9 +215,10 @@ describe('lock-extra-dependency', () => {
   });
 
   test('can be declared again, as it was and in the style of the file', () => {
+    const dev = { ...v1, dev: true };
     const declared = (manifest: string, entries: Record<string, object> = {}) =>
       afterFix(
-        project(manifest, { '': { devDependencies: { m: '~1.0.0' } }, m: v1, ...entries }),
+        project(manifest, { '': { devDependencies: { m: '~1.0.0' } }, m: dev, ...entries }),
         'Declare m in devDependencies',
       )['package.json'];
     assert.equal(declared('{"name":"x"}'), '{"name":"x","devDependencies":{"m":"~1.0.0"}}');
@@ -224,11 +227,17 @@ describe('lock-extra-dependency', () => {
       '{\r\n\t"devDependencies": {\r\n\t\t"m": "~1.0.0"\r\n\t}\r\n}',
     );
     assert.equal(
-      declared('{\n  "devDependencies": {\n    "a": "1"\n  }\n}', { a: v1 }),
+      declared('{\n  "devDependencies": {\n    "a": "1"\n  }\n}', {
+        '': { devDependencies: { m: '~1.0.0', a: '1' } },
+        a: dev,
+      }),
       '{\n  "devDependencies": {\n    "a": "1",\n    "m": "~1.0.0"\n  }\n}',
     );
     assert.equal(
-      declared('{\n  "devDependencies": {\n    "z": "1"\n  }\n}', { z: v1 }),
+      declared('{\n  "devDependencies": {\n    "z": "1"\n  }\n}', {
+        '': { devDependencies: { m: '~1.0.0', z: '1' } },
+        z: dev,
+      }),
       '{\n  "devDependencies": {\n    "m": "~1.0.0",\n    "z": "1"\n  }\n}',
     );
   });

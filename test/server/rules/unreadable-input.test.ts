@@ -1,6 +1,9 @@
 import assert from 'node:assert/strict';
 import { describe, test } from 'node:test';
 import fc from 'fast-check';
+import { installedTree } from '../../../server/model/installed-tree';
+import { applyEdits } from '../../../server/model/json-edit';
+import { turnOffFixes } from '../../../server/rules/settings';
 import { openListing, rowsUnder } from '../../../server/model/listing';
 import { findOutdatedCandidates } from '../../../server/model/outdated';
 import { checkProject } from '../../../server/rules/check';
@@ -17,7 +20,7 @@ describe('syntax', () => {
     'is empty': '',
     'does not hold a JSON object': '[]',
     'nested more than 500 levels': `${'{"a":'.repeat(20_000)}1${'}'.repeat(20_000)}`,
-    'has merge conflict markers': '{\n<<<<<<< HEAD\n"a": 1\n=======\n"a": 2\n>>>>>>> other\n}',
+    'merge conflict': '{\n<<<<<<< HEAD\n"a": 1\n=======\n"a": 2\n>>>>>>> other\n}',
   };
   for (const [cause, text] of Object.entries(cases)) {
     test(`${cause}, and nothing follows from it`, () => {
@@ -75,6 +78,13 @@ test('reading never throws, whatever shape the JSON has, and every text fix leav
       'links',
     ],
     ...[
+      'lockstep',
+      'findings',
+      'lockfileVersion',
+      'integrity',
+      'dev',
+      'optional',
+      'optionalDependencies',
       'version',
       'resolved',
       'link',
@@ -93,6 +103,9 @@ test('reading never throws, whatever shape the JSON has, and every text fix leav
   const text = fc.constantFrom(
     '1.0.0',
     '^2',
+    'http://[/-/',
+    'https://mirror.test/a/-/a.tgz',
+    '..\\a',
     'file:',
     'file:..',
     '/',
@@ -126,12 +139,12 @@ test('reading never throws, whatever shape the JSON has, and every text fix leav
         'node_modules/a/package.json': installed,
         'node_modules/.dependency-info.json': { links: entries },
       });
-      for (const fix of checkProject(project).flatMap(({ fixes }) => fixes?.() ?? [])) {
+      for (const fix of checkProject(project, installedTree(project)).flatMap(({ fixes, code }) => [
+        ...(fixes?.() ?? []),
+        ...turnOffFixes(project, code),
+      ])) {
         if (fix.kind !== 'edit') continue;
-        const { file, offset, length, newText } = fix.edit;
-        assert.doesNotThrow(() =>
-          JSON.parse(file.text.slice(0, offset) + newText + file.text.slice(offset + length)),
-        );
+        for (const { file } of fix.edits) assert.doesNotThrow(() => JSON.parse(applyEdits(file, fix.edits)));
       }
       for (const listing of [openListing(project, 'lock'), openListing(project, 'installed')]) {
         for (const { location } of rowsUnder(listing, '')) rowsUnder(listing, location ?? '');

@@ -1,0 +1,19 @@
+import assert from 'node:assert/strict';
+import fs from 'node:fs';
+import path from 'node:path';
+import { test } from 'node:test';
+import { RULES } from '../../server/rules/check';
+import { REPOSITORY } from '../support/scratch';
+import { currentFindingsPage, FINDINGS_PAGE } from './findings-page';
+
+test('docs/findings.md says what the rules say', () => {
+  assert.equal(fs.readFileSync(FINDINGS_PAGE, 'utf8'), currentFindingsPage(), 'Run "npm run docs".');
+});
+
+test('every rule is registered, and is in the file of its code', () => {
+  const folder = path.join(REPOSITORY, 'server/rules');
+  const ruleFiles = fs
+    .readdirSync(folder)
+    .filter((file) => /^ {2}code: '/m.test(fs.readFileSync(path.join(folder, file), 'utf8')));
+  assert.deepEqual(RULES.map(({ code }) => `${code}.ts`).sort(), ruleFiles.sort());
+});
