@@ -47,7 +47,7 @@ async function reifyAndSave(
   project: ChangeableProject,
   options: NpmOptions,
 ): Promise<Omit<InstallResult, 'links'>> {
-  const { root } = project;
+  const { root, lock } = project;
   const runsScripts = !options.ignoreScripts && !options.packageLockOnly;
   const heldBefore = readList(root, HELD_SCRIPTS);
   const held = new Set<string>();
@@ -65,10 +65,15 @@ async function reifyAndSave(
   };
   // Arborist also rewrites a yarn.lock that it finds. That one is dropped.
   const yarnLock = folderAt(project, 'yarn.lock');
+  // The lock may be a merge that is not on the disk.
+  const diversion = {
+    writes: [...trackedFiles(project), yarnLock],
+    reads: new Map(lock && [[lock.file.path, lock.file.text]]),
+  };
 
   job.emit({ kind: 'progress', message: 'Resolving dependencies' });
   try {
-    const { tree, texts, counts } = await reify(options, [...trackedFiles(project), yarnLock], {
+    const { tree, texts, counts } = await reify(options, diversion, {
       // Arborist finds nothing wrong with either kind, and would keep them.
       distrusted: [...findLeakedLinks(project), ...findChangedTarballs(project)].map(
         ({ location }) => location,

@@ -1,5 +1,5 @@
 // The engine's process: one request in, events and one verdict out.
-import './npm/diverted-writes';
+import './npm/diverted-files';
 import { setMaxListeners } from 'node:events';
 import { describeFailure, redact } from './failure';
 import type {

@@ -2,7 +2,8 @@ import semver from 'semver';
 import { asString, isObject } from './json';
 import type { JsonPath } from './json-position';
 import type { Manifest } from './manifest';
-import { readRequirements, type Package, type Requirement } from './package';
+import { folderName, isInNodeModules, readRequirements, type Package, type Requirement } from './package';
+import { isInRange } from './ranges';
 import { parseSpecifier, splitNameAndRange } from './specifier';
 
 export interface Override {
@@ -10,17 +11,17 @@ export interface Override {
   /** It applies only to requirements that overlap this range. */
   range?: string;
   /** It applies only below these packages. */
-  parents: string[];
+  parents: { name: string; range?: string }[];
   /** With a `$name` reference resolved. */
   specifier: string;
-  /** Where the specifier is written; undefined for a reference. */
+  /** Where the specifier is written; undefined for a reference or a key's range. */
   path?: JsonPath;
 }
 
 export function readOverrides(manifest: Manifest): Override[] {
   const declared = readRequirements(manifest.value, { withDev: true });
   const overrides: Override[] = [];
-  const readLevel = (level: unknown, levelPath: JsonPath, parents: string[]): void => {
+  const readLevel = (level: unknown, levelPath: JsonPath, parents: Override['parents']): void => {
     for (const [key, value] of isObject(level) ? Object.entries(level) : []) {
       if (key === '.') continue;
       const { name, range } = splitNameAndRange(key);
@@ -37,8 +38,11 @@ export function readOverrides(manifest: Manifest): Override[] {
           specifier: written,
           path: isObject(value) ? [...path, '.'] : path,
         });
+      } else if (written === undefined && range) {
+        // With no specifier of its own, npm takes the key's range for one.
+        overrides.push({ name, range, parents, specifier: range });
       }
-      readLevel(value, path, [...parents, name]);
+      readLevel(value, path, [...parents, { name, range }]);
     }
   };
   readLevel(manifest.value.overrides, ['overrides'], []);
@@ -59,8 +63,12 @@ export function overridesFor(
   const possible = overrides.filter(
     ({ name, range }) => name === requirement.name && overlaps(requirement, range),
   );
+  // A parent is named as it is required, which for an alias is not its own name.
+  const requiredAs = isInNodeModules(dependent.location) ? folderName(dependent.location) : dependent.name;
+  const isDependent = ({ name, range }: Override['parents'][number]): boolean =>
+    name === requiredAs && isInRange(dependent.version, range ?? '*');
   const certain =
-    possible.find(({ parents }) => parents.length === 1 && parents[0] === dependent.name) ??
+    possible.find(({ parents }) => parents.length === 1 && parents.every(isDependent)) ??
     possible.find(({ parents }) => parents.length === 0);
   return { certain, possible };
 }

@@ -15,8 +15,12 @@ export function isSatisfied(project: Project, tree: PackageTree, edge: FoundEdge
   if (possible.length === 0 && isPlainlySatisfied(edge)) return true;
   if (possible.some(({ specifier }) => accepts(project, tree, edge, specifier, true))) return true;
   if (requirement.alternative && accepts(project, tree, edge, requirement.alternative, true)) return true;
-  // Overrides do not reach into a bundle.
-  if (certain && !project.lock?.entries.get(found.location)?.isBundled) return false;
+  // An override rules out no version beyond its own range, and does not reach into a bundle.
+  const isRuledOut =
+    certain &&
+    isInRange(found.version, certain.range ?? '*') &&
+    !project.lock?.entries.get(found.location)?.isBundled;
+  if (isRuledOut) return false;
   return accepts(project, tree, edge, requirement.specifier, false);
 }
 

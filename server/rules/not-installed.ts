@@ -1,13 +1,19 @@
 import { isAnythingInstalled } from '../model/installed-tree';
-import { isOptional, resolvePackage, sectionOf } from '../model/package';
-import { declarationOf, requirementsOf } from '../model/project';
-import { INSTALL, type Rule } from './rule';
+import type { Place } from '../model/json-position';
+import { isOptional, resolvePackage, sectionOf, type Requirement } from '../model/package';
+import { declarationOf, requirementsOf, type Member } from '../model/project';
+import { INSTALL, type Fix, type Rule } from './rule';
+
+interface Declared {
+  member: Member;
+  requirement: Requirement;
+}
 
 export const notInstalled: Rule = {
   code: 'not-installed',
   severity: 'warning',
   explanation:
-    'A declared dependency is not in node_modules. When nothing is installed at all, that is one finding, as information. It appears in the editor and with `check --installed`.',
+    'A declared dependency is not in node_modules. When nothing is installed, that is one finding, as information. When no development dependency is, that is one warning. It appears in the editor and with `check --installed`.',
   *check(project, installed) {
     // Other package managers need not use node_modules.
     if (
@@ -16,32 +22,50 @@ export const notInstalled: Rule = {
       project.members.some(({ manifest }) => manifest.problem)
     )
       return;
-    const required = project.members.flatMap((member) =>
+    const declared = project.members.flatMap((member) =>
       requirementsOf(project, member)
         .filter((requirement) => !isOptional(requirement))
         .map((requirement) => ({ member, requirement })),
     );
-    const isAbsent = ({ member, requirement }: (typeof required)[number]): boolean =>
+    const isAbsent = ({ member, requirement }: Declared): boolean =>
       !resolvePackage(installed, member.location, requirement.name);
+    const fixes = (): Fix[] => [INSTALL];
+
     if (!isAnythingInstalled(project)) {
-      const first = required.find(isAbsent);
-      if (!first) return;
-      const section =
-        first.requirement.type === 'workspace' ? 'workspaces' : sectionOf(first.requirement.type);
-      yield {
-        place: { file: first.member.manifest.file, path: [section], part: 'key' },
-        severity: 'information',
-        message: 'Nothing is installed yet, so no dependency can be loaded.',
-        fixes: () => [INSTALL],
-      };
+      const first = declared.find(isAbsent);
+      if (first)
+        yield {
+          place: sectionPlace(first),
+          severity: 'information',
+          message: 'Nothing is installed yet, so no dependency can be loaded.',
+          fixes,
+        };
       return;
     }
-    for (const { member, requirement } of required.filter(isAbsent)) {
+
+    const dev = declared.filter(({ requirement }) => requirement.type === 'dev');
+    const omittedDev = dev.length > 1 && dev.every(isAbsent) ? dev[0] : undefined;
+    if (omittedDev)
+      yield {
+        place: sectionPlace(omittedDev),
+        message: 'No development dependency is installed, so none can be loaded.',
+        fixes,
+      };
+    for (const { member, requirement } of declared.filter(isAbsent)) {
+      if (omittedDev && requirement.type === 'dev') continue;
       yield {
         place: declarationOf(project, member, requirement, 'key'),
         message: `${requirement.name} is not installed, so it cannot be loaded.`,
-        fixes: () => [INSTALL],
+        fixes,
       };
     }
   },
 };
+
+function sectionPlace({ member, requirement: { type } }: Declared): Place {
+  return {
+    file: member.manifest.file,
+    path: [type === 'workspace' ? 'workspaces' : sectionOf(type)],
+    part: 'key',
+  };
+}

@@ -3,7 +3,7 @@ import { existsSync, unlinkSync } from 'node:fs';
 import Arborist, { type Diff, type Node } from '@npmcli/arborist';
 import { inspect, removeEmptyParents } from '../node-modules';
 import type { NpmOptions } from './configuration';
-import { divertWrites } from './diverted-writes';
+import { divertFiles, type Diversion } from './diverted-files';
 
 export interface ReifyHooks {
   /** The locations whose lock entries are to be ignored, and so resolved afresh. */
@@ -25,11 +25,7 @@ export interface Reified {
 type Step = (this: Arborist, ...parameters: unknown[]) => Promise<unknown>;
 
 /** Makes node_modules match the manifest. On failure, Arborist puts node_modules back as it was. */
-export async function reify(
-  options: NpmOptions,
-  divertedFiles: string[],
-  hooks: ReifyHooks,
-): Promise<Reified> {
+export async function reify(options: NpmOptions, diversion: Diversion, hooks: ReifyHooks): Promise<Reified> {
   const arborist = new Arborist(options);
   let done = 0;
   let total = 0;
@@ -63,7 +59,7 @@ export async function reify(
   };
 
   try {
-    const { result: tree, texts } = await divertWrites(divertedFiles, () => arborist.reify(options));
+    const { result: tree, texts } = await divertFiles(diversion, () => arborist.reify(options));
     return { tree, texts, counts: countChanges(arborist.diff) };
   } catch (error) {
     removeDanglingBins(arborist.diff);

@@ -20,6 +20,7 @@ const name = fc.constantFrom(...NAMES);
 const range = fc.constantFrom('^1.0.0', '^2.0.0', '~1.0.0', '1.1.0', '*', '>=1.1.0');
 const section = (maxKeys: number, specifier = range) =>
   fc.dictionary(name, specifier, { maxKeys, noNullPrototype: true });
+const overrideKey = fc.tuple(name, fc.constantFrom('', '@1', '@2')).map((parts) => parts.join(''));
 const alias = fc.tuple(name, range).map(([real, wanted]) => `npm:${real}@${wanted}`);
 
 /** Each package requires only later ones, and its peers accept any version, so that most projects can be resolved. */
@@ -81,7 +82,8 @@ const projects = fc
     overrides: fc.oneof(
       fc.constant({}),
       section(1, fc.constant('1.0.0')),
-      fc.dictionary(name, section(1, fc.constant('1.0.0')), { maxKeys: 1 }),
+      fc.dictionary(overrideKey, section(1, fc.constant('1.0.0')), { maxKeys: 1 }),
+      fc.dictionary(overrideKey, fc.constant('1.1.0'), { maxKeys: 2 }),
     ),
     workspace: fc.option(
       fc.record({ dependencies: section(2), devDependencies: section(1), peerDependencies: section(1) }),
@@ -169,7 +171,7 @@ for (const lockfileVersion of [1, 2, 3]) {
       preferOffline: true,
       lockfileVersion,
     };
-    const seen = { healthy: 0, broken: 0, leftovers: 0 };
+    const seen = { healthy: 0, broken: 0, leftovers: 0, flags: 0 };
 
     await fc.assert(
       fc.asyncProperty(projects, fc.array(damages, { minLength: 4, maxLength: 4 }), async (files, harms) => {
@@ -182,7 +184,8 @@ for (const lockfileVersion of [1, 2, 3]) {
         fc.pre(!['ERESOLVE', 'EOVERRIDE'].includes(failure?.code));
         assert.ifError(failure);
         // Arborist sometimes writes a lock that it then finds fault with.
-        fc.pre((await askArborist(root))?.broken.length === 0);
+        const written = await askArborist(root);
+        fc.pre(written?.broken.length === 0 && !written.hasLeftovers);
         const findings = () => checkProject(loadProject(disk, root)!);
         assert.deepEqual(
           findings().map(({ message }) => message),
@@ -206,8 +209,17 @@ for (const lockfileVersion of [1, 2, 3]) {
             null,
             1,
           );
+          if (harm.kind === 'flip dev') {
+            assert.ok(found.length <= 1 && found.every(({ code }) => code === 'lock-flags'), context);
+            seen.flags += found.length;
+            continue;
+          }
           const edgeFindings = found.filter(({ code }) => BROKEN_EDGE_CODES.includes(code));
-          assert.equal(edgeFindings.length > 0, verdict.broken.length > 0, context);
+          // An override that may apply excuses a version for us, where Arborist goes by the order in which it loads.
+          const isSure = verdict.broken.some(
+            (each) => !JSON.stringify(files['app/package.json'].overrides).includes(`"${each}`),
+          );
+          if (isSure) assert.notEqual(edgeFindings.length, 0, context);
           for (const { message } of edgeFindings)
             assert.ok(
               verdict.broken.some((each) => new RegExp(`(^| )${each}[@ ]`).test(message)),

@@ -40,6 +40,14 @@ describe('node_modules', () => {
     assert.deepEqual(findingsOf(having({ b: '1.0.0' }), installed), ['not-installed package.json "a"']);
   });
 
+  test('an install that omitted the development dependencies is one finding', () => {
+    const files = {
+      'package.json': { dependencies: { a: '1' }, devDependencies: { b: '1', c: '1' } },
+      'node_modules/a/package.json': v1,
+    };
+    assert.deepEqual(findingsOf(files, installed), ['not-installed package.json "devDependencies"']);
+  });
+
   test('all that a pull changed is one finding', () => {
     const files = having({ a: '1.0.0', b: '0.9.0' });
     assert.deepEqual(findingsOf(files, installed), ['installed-mismatch package.json "b"']);

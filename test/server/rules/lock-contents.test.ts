@@ -48,6 +48,13 @@ describe('lock-unmet-dependency', () => {
     ]);
   });
 
+  test('an override for another version, or for the real name of an alias, condemns nothing', () => {
+    const entries = { a: { ...v1, name: 'real', dependencies: { b: '>=1' } }, b: { version: '2.0.0' } };
+    for (const overrides of [{ 'a@^9': { b: '3' } }, { real: { b: '3' } }, { 'b@1': '1.5.0' }]) {
+      assert.deepEqual(findingsOf(project({ dependencies: { a: 'npm:real@1' }, overrides }, entries)), []);
+    }
+  });
+
   test('not for what is optional, bundled or accepted', () => {
     const a = {
       ...needs('packed', 'old'),
