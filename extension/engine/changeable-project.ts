@@ -3,16 +3,16 @@ import path from 'node:path';
 import { disk } from '../../server/model/disk';
 import { positionAt, spanOf } from '../../server/model/json-position';
 import { LINK_RECORDS_LOCATION, readLinkRecords, type LinkRecords } from '../../server/model/link-records';
-import { folderAt, loadProject, type Project } from '../../server/model/project';
+import { folderAt, loadProject } from '../../server/model/project';
 import type { Report } from '../../server/rules/rule';
 import { unreadableFiles } from '../../server/rules/syntax';
-import { withMergedLock } from './merged-lock';
+import { withMergedLock, type MergedProject } from './merged-lock';
 import { EngineError, type Job } from './messages';
 import { withProjectLock } from './project-lock';
 import { undoInterruptedInstall } from './unpack-journal';
 
 /** A project that the engine may change, while it holds its lock. */
-export interface ChangeableProject extends Project {
+export interface ChangeableProject extends MergedProject {
   records: LinkRecords;
 }
 

@@ -29,6 +29,7 @@ export function install(
     async (project) => {
       const additions = add.map((argument) => resolveAddition(job, cwd, argument));
       reviewFindings(job, project, additions);
+      if (project.mergeWarning) job.emit({ kind: 'warning', message: project.mergeWarning });
       const npm = await loadNpmOptions(job, npmFlags);
 
       const result = await installPackages(job, project, {

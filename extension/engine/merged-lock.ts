@@ -2,42 +2,60 @@
 // drops what no manifest wants. Left to itself, it throws away a lock that it cannot merge, and upgrades everything.
 import parseConflictJson from 'parse-conflict-json';
 import semver from 'semver';
-import { asObject, asString, type JsonObject } from '../../server/model/json';
+import { asObject, asString, parseJson, type JsonObject } from '../../server/model/json';
 import { parseLock } from '../../server/model/lock';
 import type { Project } from '../../server/model/project';
 import { EngineError } from './messages';
 
+export interface MergedProject extends Project {
+  /** Set when only one side of the conflict could be used. */
+  mergeWarning?: string;
+}
+
 /** Nothing is written. */
-export function withMergedLock(project: Project): Project {
+export function withMergedLock(project: Project): MergedProject {
   const { host, root, lock } = project;
   if (!lock?.problem?.conflicts) return project;
-  const { path, text } = lock.file;
-  let merged: unknown;
-  try {
-    merged = /^\|{7}/m.test(text) ? parseConflictJson(text) : unite(sideOf(text, '<'), sideOf(text, '='));
-  } catch {
-    const advice = `Take one side with "git checkout --ours ${lock.fileName}", and install again.`;
+  const { file, fileName } = lock;
+  const [ours, theirs] = [sideOf(file.text, '<'), sideOf(file.text, '=')];
+  const merged = ours && theirs ? (mergeByAncestor(file.text) ?? unite(ours, theirs)) : (ours ?? theirs);
+  if (!merged) {
+    const advice = `Restore it from one branch with "git checkout <branch> -- ${fileName}", and install again.`;
     throw new EngineError({
       code: 'EMERGE',
-      message: `The two sides of ${lock.fileName} cannot be merged. ${advice}`,
-      file: path,
+      message: `Neither side of ${fileName} is valid JSON, so it cannot be merged. ${advice}`,
+      file: file.path,
     });
   }
   return {
     ...project,
-    lock: parseLock(host.platform, root, { path, text: JSON.stringify(merged) }, lock.fileName),
+    lock: parseLock(host.platform, root, { path: file.path, text: JSON.stringify(merged) }, fileName),
+    mergeWarning:
+      ours && theirs
+        ? undefined
+        : `${ours ? 'Their' : 'Our'} side of ${fileName} is not valid JSON, so what only it had is resolved afresh.`,
   };
 }
 
-/** Ours follows the `<` marker, and theirs the `=`. */
-function sideOf(text: string, marker: '<' | '='): JsonObject {
+/** Ours follows the `<` marker, and theirs the `=`. Git merges by lines, so a side need not be valid. */
+function sideOf(text: string, marker: '<' | '='): JsonObject | undefined {
   let latest = '>';
   const lines = text.split('\n').filter((line) => {
-    const found = /^([<=>])\1{6}/.exec(line)?.[1];
+    const found = /^([<|=>])\1{6}/.exec(line)?.[1];
     latest = found ?? latest;
     return !found && (latest === '>' || latest === marker);
   });
-  return asObject(JSON.parse(lines.join('\n')));
+  const { value, problem } = parseJson({ path: '', text: lines.join('\n') });
+  return problem ? undefined : value;
+}
+
+/** Only the diff3 style of conflict has the ancestor. */
+function mergeByAncestor(text: string): unknown {
+  try {
+    return /^\|{7}/m.test(text) ? parseConflictJson(text) : undefined;
+  } catch {
+    return undefined;
+  }
 }
 
 /** Without the common ancestor there is no telling who changed an entry, so the higher version wins. */

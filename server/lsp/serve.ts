@@ -41,9 +41,9 @@ export function serve(connection: Connection, params: InitializeParams): Initial
   const forgetListings = answerViewRequests(connection, workspace);
   workspace.folders = foldersOf(params.workspaceFolders ?? (params.rootUri ? [{ uri: params.rootUri }] : []));
 
-  const lookAgain = (): void => {
-    poller.reset();
-    workspace.forgetDisk();
+  const lookAgain = (mayBeInstall = true): void => {
+    if (mayBeInstall) poller.reset();
+    workspace.forgetDisk({ withInstalled: mayBeInstall });
     forgetListings();
     diagnostics.push();
     if (clientPulls && canWorkspace?.diagnostics?.refreshSupport)
@@ -78,10 +78,9 @@ export function serve(connection: Connection, params: InitializeParams): Initial
   });
   documents.listen(connection);
 
-  connection.onNotification(LOOK_AGAIN, lookAgain);
+  connection.onNotification(LOOK_AGAIN, () => lookAgain());
   connection.onDidChangeWatchedFiles(({ changes }) => {
-    const change = changes.find((each) => matters(workspace, each));
-    if (change) lookAgainSoon(change.uri);
+    for (const change of changes) if (matters(workspace, change)) lookAgainSoon(change.uri);
   });
   connection.onCodeAction((request) => codeActions(workspace, diagnostics, request));
   connection.onHover((request) => hover(workspace, request));

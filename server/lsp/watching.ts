@@ -25,23 +25,23 @@ export function matters(workspace: Workspace, { uri }: FileEvent): boolean {
 }
 
 // An install pauses often, and node_modules means nothing until it is over.
-const QUIET_MS = { usually: 100, inNodeModules: 600 };
+const QUIET_MS = { usually: 100, mayBeInstall: 600 };
 const MAX_WAIT_MS = 10_000;
 
 /** Calls `action` once changes pause, or every so often while they do not. Each change is given as a path or URI. */
-export function whenQuiet(action: () => void): (changed: string) => void {
-  let timer: NodeJS.Timeout | undefined;
-  let waitingSince: number | undefined;
+export function whenQuiet(action: (mayBeInstall: boolean) => void): (changed: string) => void {
+  let waiting: { since: number; mayBeInstall: boolean; timer?: NodeJS.Timeout } | undefined;
   return (changed) => {
-    waitingSince ??= Date.now();
-    clearTimeout(timer);
-    const quiet = changed.includes('node_modules') ? QUIET_MS.inNodeModules : QUIET_MS.usually;
-    timer = setTimeout(
+    const batch = (waiting ??= { since: Date.now(), mayBeInstall: false });
+    batch.mayBeInstall ||= /node_modules|-lock\.json$|shrinkwrap\.json$/.test(changed);
+    const quiet = batch.mayBeInstall ? QUIET_MS.mayBeInstall : QUIET_MS.usually;
+    clearTimeout(batch.timer);
+    batch.timer = setTimeout(
       () => {
-        waitingSince = undefined;
-        action();
+        waiting = undefined;
+        action(batch.mayBeInstall);
       },
-      Math.max(Math.min(quiet, waitingSince + MAX_WAIT_MS - Date.now()), 0),
+      Math.max(Math.min(quiet, batch.since + MAX_WAIT_MS - Date.now()), 0),
     );
   };
 }

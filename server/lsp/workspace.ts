@@ -36,9 +36,9 @@ export class Workspace {
   }
 
   /** Drops what was read from the disk and is too slow to check for changes at every keystroke. */
-  forgetDisk(): void {
+  forgetDisk({ withInstalled }: { withInstalled: boolean }): void {
     this.discovered = undefined;
-    this.installedTrees.clear();
+    if (withInstalled) this.installedTrees.clear();
   }
 
   installedTreeOf(project: Project): PackageTree {

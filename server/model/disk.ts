@@ -1,6 +1,6 @@
 import { readdirSync, readFileSync, realpathSync, statSync, type Stats } from 'node:fs';
 import { thisPlatform } from './disk-platform';
-import { readTarball } from './disk-tarball';
+import type * as DiskTarball from './disk-tarball';
 import { sizeProblem, type Host, type TextFile } from './host';
 
 /** The real file system, on the system we are running on. */
@@ -13,7 +13,7 @@ export const disk: Host = {
       ),
     tarball: (path, maxBytes) =>
       whileUnchanged(path, tarballs, (size) =>
-        size > maxBytes ? 'too-large' : attempt(() => readTarball(path)),
+        size > maxBytes ? 'too-large' : attempt(() => loadDiskTarball().readTarball(path)),
       ),
     kind(path) {
       const stats = stat(path);
@@ -58,6 +58,12 @@ function whileUnchanged<Value>(
   // There is a manifest for every installed package: too many to keep.
   if (isSettled && !path.includes('node_modules')) cache.set(path, { stamp, value });
   return value;
+}
+
+/** Few projects have a tarball, and every start would pay for loading zlib and crypto. */
+function loadDiskTarball(): typeof DiskTarball {
+  // eslint-disable-next-line @typescript-eslint/no-require-imports -- the model is synchronous
+  return require('./disk-tarball') as typeof DiskTarball;
 }
 
 function readText(path: string): TextFile {

@@ -9,6 +9,7 @@ export function installedTree(project: Project): PackageTree {
   const packages = new Map<string, Package | undefined>();
   return {
     source: 'installed',
+    indexCount: 0,
     at(location) {
       if (!packages.has(location)) packages.set(location, read(project, location));
       return packages.get(location);

@@ -71,8 +71,8 @@ export function applyEdits(file: TextFile, edits: TextEdit[]): string {
 
 /** The indent is empty for JSON on one line; an empty object says nothing, so it gets npm's default. */
 export function styleOf(text: string): JsonStyle {
-  // The first line may be a conflict marker.
-  const indented = /^\s*\{\s*\n(?:<.*\r?\n)?([ \t]*)"/.exec(text);
+  // Conflict markers may come before and after the brace.
+  const indented = /^(?:<.*\r?\n)?\s*\{\s*\n(?:<.*\r?\n)?([ \t]*)"/.exec(text);
   return {
     indent: indented?.[1] ?? (text.includes('"') ? '' : '  '),
     lineEnd: text.includes('\r\n') ? '\r\n' : '\n',

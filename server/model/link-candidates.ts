@@ -3,7 +3,8 @@ import { relativePath } from './host';
 import { readLinkRecords } from './link-records';
 import { lockedTree } from './locked-tree';
 import { findNearbyPackages } from './nearby-packages';
-import { isInNodeModules, reachableFrom } from './package';
+import { isInNodeModules } from './package';
+import { reachableFrom } from './reach';
 import { membersIn, type Project } from './project';
 import { parseSpecifier } from './specifier';
 

@@ -9,12 +9,12 @@ import {
   followSymlink,
   isInNodeModules,
   isOptional,
-  reachableFrom,
   resolvePackage,
   type Package,
   type PackageTree,
   type Requirement,
 } from './package';
+import { reachableFrom } from './reach';
 import { folderAt, memberAt, membersIn, requirementsOf, type Project } from './project';
 import { isInRange } from './ranges';
 import { isSatisfied } from './satisfaction';

@@ -37,6 +37,7 @@ export function newEntry(
     target: undefined,
     requirements,
     edges: undefined,
+    index: 0,
     path,
     resolvedField: 'resolved',
     from: undefined,

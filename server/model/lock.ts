@@ -42,6 +42,11 @@ export function readLock(host: Host, root: string): Lock | undefined {
 export function parseLock(platform: Platform, root: string, file: TextFile, fileName: string): Lock {
   const { value, problem } = parseJson(file);
   const { packages } = value;
+  const entries = isObject(packages)
+    ? readFlatEntries(platform, root, packages)
+    : readNestedEntries(platform, root, value);
+  let index = 0;
+  for (const entry of entries.values()) entry.index = index++;
   return {
     file,
     fileName,
@@ -59,9 +64,7 @@ export function parseLock(platform: Platform, root: string, file: TextFile, file
         ].filter(isLocalEntry)
       : [],
     recordsRequirements: isObject(packages) || value.requires === true,
-    entries: isObject(packages)
-      ? readFlatEntries(platform, root, packages)
-      : readNestedEntries(platform, root, value),
+    entries,
   };
 }
 

@@ -1,6 +1,7 @@
 import { readManifest } from './manifest';
 import { oncePer } from './once-per';
-import { isInNodeModules, reachableFrom, type Package, type PackageTree } from './package';
+import { isInNodeModules, type Package, type PackageTree } from './package';
+import { reachableFrom, type Reach } from './reach';
 import { asPackage, folderAt, type Project } from './project';
 
 /** The lock as npm sees it: a local folder's own manifest outranks what the lock remembers of it. */
@@ -8,6 +9,7 @@ export const lockedTree = oncePer((project: Project): PackageTree => {
   const folders = new Map<string, Package>(project.members.map((member) => [member.location, member]));
   return {
     source: 'lock',
+    indexCount: project.lock?.entries.size ?? 0,
     at(location) {
       if (isInNodeModules(location)) return project.lock?.entries.get(location);
       const entry = folders.get(location) ?? project.lock?.entries.get(location);
@@ -21,7 +23,7 @@ export const lockedTree = oncePer((project: Project): PackageTree => {
 });
 
 /** The locked packages that the manifests lead to, with the members themselves. */
-export const neededPackages = oncePer((project: Project): Set<Package> => {
+export const neededPackages = oncePer((project: Project): Reach => {
   // Version 1 marks peers but does not say who requires them.
   const { lock } = project;
   const peers = lock && lock.version < 2 ? [...lock.entries.values()].filter(({ isPeer }) => isPeer) : [];

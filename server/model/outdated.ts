@@ -3,10 +3,12 @@ import { openListing, requiredRow } from './listing';
 import type { OutdatedCandidate } from './outdated-row';
 import { overridesFor } from './overrides';
 import { requirementsOf, type Project } from './project';
+import { isInRange } from './ranges';
 import { parseSpecifier } from './specifier';
 
 export function findOutdatedCandidates(project: Project): OutdatedCandidate[] {
   const listing = openListing(project, 'installed');
+  const [, ...workspaces] = project.members;
   const candidates: OutdatedCandidate[] = [];
   for (const member of project.members) {
     for (const requirement of requirementsOf(project, member)) {
@@ -24,8 +26,9 @@ export function findOutdatedCandidates(project: Project): OutdatedCandidate[] {
       if (specifier.kind === 'local') {
         if (row.state === 'missing' || row.state === 'skipped') candidates.push(candidate);
       } else if (specifier.kind === 'range' || specifier.kind === 'tag') {
-        const isWorkspace =
-          project.members[0].requirements.get(name)?.type === 'workspace' && row.locked === row.version;
+        const isWorkspace = workspaces.some(
+          (each) => each.name === specifier.packageName && isInRange(each.version, specifier.wanted),
+        );
         const isLeftOut = row.version === undefined && (type !== 'prod' || row.kind === 'linked');
         if (!isWorkspace && !isLeftOut) {
           candidates.push({

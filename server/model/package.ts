@@ -14,10 +14,13 @@ export interface Package {
   requirements: Map<string, Requirement>;
   /** Kept here by the tree that the package belongs to, once they have been asked for. */
   edges?: Edge[];
+  /** A lock entry's number, below its tree's `indexCount`. */
+  index?: number;
 }
 
 export interface PackageTree {
   source: 'lock' | 'installed';
+  indexCount: number;
   at(location: string): Package | undefined;
 }
 
@@ -100,21 +103,6 @@ export function edgesOf(tree: Pick<PackageTree, 'at'>, dependent: Package): Edge
   })));
 }
 
-/** The packages that the given ones lead to, themselves included, by the edges that `follows` accepts. */
-export function reachableFrom(
-  tree: PackageTree,
-  starts: Package[],
-  follows?: (edge: Edge) => boolean,
-): Set<Package> {
-  const reached = new Set(starts);
-  for (const dependent of reached) {
-    if (dependent.target !== undefined) reached.add(tree.at(dependent.target) ?? dependent);
-    for (const edge of edgesOf(tree, dependent))
-      if (edge.found && (!follows || follows(edge))) reached.add(edge.found);
-  }
-  return reached;
-}
-
 export function followSymlink(tree: PackageTree, found: Package): Package | undefined {
   return found.target === undefined ? found : tree.at(found.target);
 }
@@ -128,7 +116,7 @@ export function isInNodeModules(location: string): boolean {
 }
 
 export function isOutsideRoot(location: string): boolean {
-  return /^(\.\.(\/|$)|\/|[a-z]:)/i.test(location);
+  return location === '..' || location.startsWith('../') || location.startsWith('/') || location[1] === ':';
 }
 
 /** Whether a location is in one of the project's node_modules folders, not in some outside folder's. */

@@ -11,11 +11,11 @@ import {
   isOutsideRoot,
   isOwnInstall,
   isPeer,
-  reachableFrom,
   resolvePackage,
   type Package,
   type PackageTree,
 } from '../model/package';
+import { reachableFrom } from '../model/reach';
 import { folderAt, type Project } from '../model/project';
 import { comparableLock, placesFor } from './locked-requirements';
 import { lockLeakedLink } from './lock-leaked-link';
@@ -51,13 +51,17 @@ function findDifferences(project: Project, lock: Lock, installed: PackageTree): 
   const linked = new Set(readLinkRecords(project).links.map(({ folder }) => folder));
   const members = new Set<Package>(project.members);
   const differences = new Map<LockEntry, string>();
+  // Packages are found as `require` finds them, so that another layout of the same versions is no difference.
+  const realLocations = new Map<Package, string>();
 
   reachableFrom(lockedTree(project), project.members, ({ dependent, requirement, found }) => {
     const entry = found && lock.entries.get(found.location);
     if (!entry || isOutsideRoot(dependent.location)) return false;
-    // By name and not by place, so that another layout of the same versions is no difference.
-    const actual =
-      installed.at(entry.location) ?? resolvePackage(installed, dependent.location, requirement.name);
+    const actual = resolvePackage(
+      installed,
+      realLocations.get(dependent) ?? dependent.location,
+      requirement.name,
+    );
     const name = folderName(entry.location);
     if (!actual) {
       // An absent direct dependency has a finding of its own.
@@ -69,6 +73,8 @@ function findDifferences(project: Project, lock: Lock, installed: PackageTree): 
     if (actual.target !== undefined && linked.has(folderAt(project, actual.target))) return false;
     const difference = describeDifference(entry, actual, installed);
     if (difference) differences.set(entry, `${name} ${difference}`);
+    const real = actual.target ?? actual.location;
+    if (real !== entry.location) realLocations.set(entry, real);
     return !difference;
   });
   return differences;

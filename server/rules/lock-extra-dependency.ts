@@ -9,11 +9,11 @@ import {
   followSymlink,
   isPeer,
   nameAndVersion,
-  reachableFrom,
   sectionOf,
   type Package,
   type Requirement,
 } from '../model/package';
+import { reachableFrom } from '../model/reach';
 import type { Member, Project } from '../model/project';
 import { isHardFailure, isOwnedByAnother, unmetEdges } from './locked-edges';
 import { comparableLock, lockedRequirements, placeInLock } from './locked-requirements';

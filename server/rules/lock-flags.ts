@@ -7,10 +7,10 @@ import {
   isOutsideRoot,
   isPeer,
   nameAndVersion,
-  reachableFrom,
   type Edge,
   type Package,
 } from '../model/package';
+import { reachableFrom } from '../model/reach';
 import type { Project } from '../model/project';
 import { isOwnedByAnother } from './locked-edges';
 import { comparableLock, placesFor } from './locked-requirements';
@@ -78,20 +78,23 @@ function findWronglyFlagged(project: Project, lock: Lock, flag: (typeof FLAGS)[n
     project.members,
     (edge) => !flag.excuses(edge) && !mayExcuse(edge) && !isDoubtful(edge),
   );
+  const needed = neededPackages(project);
+  const suspects: LockEntry[] = [];
+  for (const entry of lock.entries.values()) {
+    if (entry[flag.field] !== surely.has(entry) || !needed.has(entry)) continue;
+    if (entry.target === undefined && !entry.isExtraneous && !isOwnedByAnother(lock, entry))
+      suspects.push(entry);
+  }
+  if (suspects.every((entry) => entry[flag.field])) return suspects;
+
   const possibly = reachableFrom(
     tree,
     project.members,
     (edge) => !flag.excuses(edge) || (isPeer(edge.requirement) && isInNodeModules(edge.dependent.location)),
   );
-  // Nor does it list peers, and any package that is always needed may have one.
+  // Version 1 does not list peers, and any package that is always needed may have one.
   const hasUnknownPeers = isOld && [...possibly].some(({ location }) => isInNodeModules(location));
-
-  return [...lock.entries.values()].filter((entry) => {
-    const isWrong = entry[flag.field]
-      ? surely.has(entry)
-      : !possibly.has(entry) && !hasUnknownPeers && neededPackages(project).has(entry);
-    return isWrong && entry.target === undefined && !entry.isExtraneous && !isOwnedByAnother(lock, entry);
-  });
+  return suspects.filter((entry) => entry[flag.field] || (!possibly.has(entry) && !hasUnknownPeers));
 }
 
 /** Those that are not required by another of them. The walk is outward from the root, so one of each cycle stays. */

@@ -53,9 +53,7 @@ describe('the example workspace', () => {
     await eventually(async () => assert.ok(await underlinesValue()));
     assert.deepEqual(trackedFiles(), saved);
 
-    await page.locator('.lightBulbWidget, .codicon-gutter-lightbulb-auto-fix').first().waitFor();
-    await page.keyboard.press('Control+.');
-    await page.locator('.action-widget').getByText('Make it relative: file:../banner').waitFor();
+    await workbench.selectQuickFix('Make it relative: file:../banner');
     await workbench.screenshot('quick-fix');
     await page.keyboard.press('Enter');
     await eventually(async () => assert.equal(await underlinesValue(), false));
@@ -82,6 +80,18 @@ describe('the example workspace', () => {
     await page.keyboard.press('F12');
     await page.locator('.view-line', { hasText: '"node_modules/colours"' }).waitFor();
     await workbench.runCommand('View: Close Editor');
+  });
+
+  step('"Choose the folder…" writes the relative path of the folder that is picked', async () => {
+    const { page } = workbench;
+    for (const key of ['ArrowUp', 'End', 'ArrowLeft', 'ArrowLeft']) await page.keyboard.press(key);
+    await page.keyboard.type('-gone');
+    await page.locator('.monaco-editor .squiggly-error').waitFor();
+    await workbench.selectQuickFix('Choose the folder…');
+    await page.keyboard.press('Enter');
+    await workbench.chooseFolder(example.path('banner'), 'Use This Folder');
+    await page.locator('.view-line', { hasText: '"file:../banner"' }).waitFor();
+    await page.keyboard.press('Control+s');
   });
 
   step('the Problems view lists every kind of drift, in files that are not open', async () => {
@@ -198,17 +208,29 @@ describe('the example workspace', () => {
     ]);
   });
 
+  step('Cancel stops a stalled install and puts everything back', async () => {
+    const manifest = example.readJson('app/package.json');
+    example.registry.publish({ name: 'stalled', version: '1.0.0' });
+    example.registry.intercept = (path) => path.startsWith('stalled/-/');
+    example.write({ 'app/package.json': { ...manifest, optionalDependencies: { stalled: '1' } } });
+    const before = example.snapshot();
+
+    await workbench.row('stalled@1').waitFor();
+    await workbench.clickOnRow('app@1.0.0', 'Install');
+    await eventually(() => assert.ok(example.registry.requests.includes('stalled/-/stalled-1.0.0.tgz')));
+    assert.notDeepEqual(example.snapshot(), before);
+    await workbench.notification('Installing app').getByRole('button', { name: 'Cancel' }).click();
+    await eventually(() => assert.deepEqual(example.snapshot(), before));
+    example.write({ 'app/package.json': manifest });
+  });
+
   step('a folder that is no package is refused', async () => {
     example.write({ 'notes/todo.txt': '' });
     const before = example.snapshot();
     await workbench.sidebar.locator('.title').getByRole('button', { name: 'Link local package' }).click();
     await workbench.pick('Browse…');
     await workbench.pick(/^app/);
-    const dialog = workbench.page.locator('.quick-input-widget');
-    await dialog.getByRole('option', { name: 'notes' }).waitFor();
-    await dialog.locator('input[type=text]').fill(`${example.path('notes')}/`);
-    await dialog.getByRole('option', { name: 'banner' }).waitFor({ state: 'hidden' });
-    await dialog.getByRole('button', { name: 'Link', exact: true }).click();
+    await workbench.chooseFolder(example.path('notes'), 'Link');
     await workbench.notification('notes is not a package: it has no package.json').waitFor();
     assert.deepEqual(example.snapshot(), before);
   });

@@ -1,6 +1,7 @@
 // Drives code-server's workbench in headless Chromium, the way a person would.
 import path from 'node:path';
 import { chromium, type Browser, type FrameLocator, type Locator, type Page } from 'playwright-core';
+import { eventually } from '../support/eventually';
 import { REPOSITORY } from '../support/scratch';
 import { startCodeServer, workspaceAddress, type CodeServer, type CodeServerOptions } from './code-server';
 import { ensureChromium } from './set-up';
@@ -48,6 +49,28 @@ export class Workbench {
 
   async pick(name: string | RegExp): Promise<void> {
     await this.page.locator('.quick-input-widget').getByRole('option', { name }).first().click();
+  }
+
+  /** Selects a quick fix at the cursor. Enter then applies it. */
+  async selectQuickFix(title: string): Promise<void> {
+    const { keyboard } = this.page;
+    const menu = this.page.locator('.action-widget');
+    // A list of completions that opens late takes the shortcut for itself.
+    await eventually(async () => {
+      await keyboard.press('Escape');
+      await keyboard.press('Control+.');
+      await menu.getByText(title).waitFor({ timeout: 3000 });
+    });
+    while (!(await menu.locator('.focused').innerText()).includes(title)) await keyboard.press('ArrowDown');
+  }
+
+  /** Answers the folder dialog, which must have opened on the folder's parent. */
+  async chooseFolder(folder: string, button: string): Promise<void> {
+    const dialog = this.page.locator('.quick-input-widget');
+    const option = dialog.getByRole('option', { name: path.basename(folder) });
+    await option.click();
+    await option.waitFor({ state: 'hidden' });
+    await dialog.getByRole('button', { name: button, exact: true }).click();
   }
 
   async showSidebar(): Promise<void> {

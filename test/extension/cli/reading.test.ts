@@ -200,6 +200,9 @@ describe('outdated', () => {
     await terminal.lockstep('install');
     terminal.registry.publish({ name: 'd', version: '2.0.0' });
     assert.deepEqual(await rows(), ['d 1.0.0 1.0.0 2.0.0 x']);
+    terminal.remove('app/node_modules');
+    assert.equal((await rows()).length, 3);
+    assert.ok(!terminal.registry.requests.includes('y'));
   });
 });
 

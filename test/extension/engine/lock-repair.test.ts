@@ -140,10 +140,20 @@ for (const style of [[], ['--diff3']]) {
   });
 }
 
-test('a conflict that cannot be merged is not thrown away', async () => {
+test('a conflict with one readable side keeps that side, and with none is not thrown away', async () => {
   const terminal = await installed({ b: '1' });
-  terminal.write({ [LOCK]: '{\n<<<<<<< ours\n"a": {\n=======\n"b": 1\n>>>>>>> theirs\n}\n' });
-  await terminal.refuses(['install'], /cannot be merged\. Take one side/);
+  const healthy = terminal.read(LOCK);
+  const conflicted = (ours: string) => `<<<<<<< ours\n${ours}=======\n{ {\n>>>>>>> theirs\n`;
+  terminal.registry.publish({ name: 'b', version: '1.1.0' });
+
+  terminal.write({ [LOCK]: conflicted('{\n') });
+  await terminal.refuses(['install'], /Neither side of package-lock\.json is valid JSON/);
+  terminal.write({ [LOCK]: conflicted(healthy) });
+  assert.match(
+    (await terminal.lockstep('install')).stderr,
+    /Their side of package-lock\.json is not valid JSON/,
+  );
+  assert.equal(terminal.read(LOCK), healthy);
 });
 
 test('a code that is re-graded to an error does not stop the install that mends it', async () => {

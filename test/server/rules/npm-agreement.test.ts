@@ -90,3 +90,30 @@ for (const [version, lockName] of [
     });
   });
 }
+
+for (const setting of [
+  'install-links=true',
+  'install-strategy=nested',
+  'install-strategy=linked',
+  'omit=optional',
+  'legacy-peer-deps=true',
+  'omit-lockfile-registry-resolved=true',
+]) {
+  test(`what npm installs with ${setting} has no findings`, async () => {
+    const terminal = await Terminal.open(
+      {
+        'app/.npmrc': setting,
+        'app/package.json': {
+          dependencies: { a: '^1.0.0', alias: 'npm:@s/b@1', b: 'file:libs/b', sharp: 'file:#pkgs/sharp' },
+          optionalDependencies: { tool: '1' },
+        },
+        'app/libs/b/package.json': { name: 'b', version: '1.0.0', dependencies: { c: 'file:../c' } },
+        'app/libs/c/package.json': { name: 'c', version: '1.0.0' },
+        'app/#pkgs/sharp/package.json': { name: 'sharp', version: '1.0.0' },
+      },
+      PACKAGES,
+    );
+    await terminal.npm('install');
+    assert.equal((await terminal.attempt('check', '--installed')).stdout, 'No findings.\n');
+  });
+}
