@@ -10,8 +10,9 @@ const useUsersNodeGyp = {
     const filter = /@npmcli.(run-script.lib.make-spawn-args|config.lib.definitions.definitions)\.js$/;
     onLoad({ filter }, async ({ path }) => {
       const source = await readFile(path, 'utf8');
-      if (!source.includes(NODE_GYP_LOOKUP))
+      if (!source.includes(NODE_GYP_LOOKUP)) {
         throw new Error(`${path} no longer looks up node-gyp as expected.`);
+      }
       return { contents: source.replace(NODE_GYP_LOOKUP, "(process.env.npm_config_node_gyp ?? '')") };
     });
   },

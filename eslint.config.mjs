@@ -28,7 +28,7 @@ export default defineConfig(
   { ignores: ['dist/', '.vscode-test/'] },
   js.configs.recommended,
   typescript.configs.recommended,
-  { languageOptions: { globals: globals.node } },
+  { languageOptions: { globals: globals.node }, rules: { curly: ['error', 'multi-line'] } },
   { files: ['test/example/**/*.js'], rules: { '@typescript-eslint/no-require-imports': 'off' } },
   {
     files: ['extension/**/*.ts', 'server/**/*.ts'],

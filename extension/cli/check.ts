@@ -17,8 +17,9 @@ export async function check(
   let project = currentProject(folder);
   if (options.fix && safeEdits(checkProject(project)).length > 0) {
     const fixed = await run({ operation: 'fix', root: project.root, params: {} });
-    for (const file of fixed)
+    for (const file of fixed) {
       printAside(`Fixed ${printable(relativePath(disk.platform, process.cwd(), file))}\n`);
+    }
     project = currentProject(folder);
   }
   const findings = checkProject(project, options.installed ? installedTree(project) : undefined)

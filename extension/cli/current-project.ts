@@ -9,8 +9,9 @@ export function locateProject(from = '.'): { root: string; packageFolder: string
   const folder = path.resolve(from);
   if (!disk.files.kind(folder)) throw new Error(`Nothing is at ${folder}.`);
   const packageFolder = findPackageFolder(disk, folder);
-  if (!packageFolder)
+  if (!packageFolder) {
     throw new Error(`There is no package.json in ${folder} or above it. Run this in an npm project.`);
+  }
   return { root: findProjectRoot(disk, packageFolder), packageFolder };
 }
 

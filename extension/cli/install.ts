@@ -9,8 +9,9 @@ import { print, printWarning } from './terminal';
 type Flags = { workspace?: string[]; link?: boolean } & Record<string, string[] | boolean | undefined>;
 
 export function install(add: string[], { link, ...flags }: Flags, command: Command): Promise<void> {
-  if (link)
+  if (link) {
     command.error('error: install has no --link. To make a development link, run "lockstep link <path>".');
+  }
   return runInstall({ add }, flags);
 }
 

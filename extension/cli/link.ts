@@ -15,11 +15,13 @@ export async function link(
   _: object,
   command: Command,
 ): Promise<void> {
-  if (path.normalize(`${argument}/`) === `.${path.sep}`)
+  if (path.normalize(`${argument}/`) === `.${path.sep}`) {
     command.error('error: name the folder of the package to link, such as ../lib.');
+  }
   const folder = resolveLocalPath(disk.platform, process.cwd(), parseLocalPath(argument));
-  if (folder === undefined)
+  if (folder === undefined) {
     throw new Error(`${argument} is a Windows path, and this system has no such place.`);
+  }
   const linked = await run({ operation: 'link', root: locateProject().root, params: { folder, selector } });
   print(`Linked ${linked.key} -> ${linked.path}`);
 }

@@ -25,17 +25,19 @@ export function ls(options: { all?: boolean; json?: boolean; unicode: boolean })
   const { damage } = readLinkRecords(project);
   if (damage) printWarning(`${LINK_RECORDS_LOCATION} ${damage}.`);
   const isUninstalled = listing.tree.source === 'lock' && branches.length > 0;
-  if (isUninstalled)
+  if (isUninstalled) {
     printWarning('Nothing is installed, so this is the tree in the lock. Run "lockstep install".');
+  }
   if (isUninstalled || hasProblem(branches)) process.exitCode = 1;
 
-  if (options.json)
+  if (options.json) {
     printJson({ name: root.name, version: root.version, path: project.root, dependencies: toJson(branches) });
-  else
+  } else {
     printLines([
       paint(undefined, `${nameAndVersion(root)} ${project.root}`),
       ...draw(branches, '', GLYPHS[options.unicode ? 'unicode' : 'ascii']),
     ]);
+  }
 }
 
 /** Without `all`, only the project's own packages are opened: the root and its workspaces. */

@@ -99,8 +99,9 @@ function collect(value: string, earlier: string[] = []): string[] {
 }
 
 function collectOmitted(value: string, earlier?: string[]): string[] {
-  if (!['dev', 'optional', 'peer'].includes(value))
+  if (!['dev', 'optional', 'peer'].includes(value)) {
     throw new InvalidArgumentError('Choose dev, optional or peer.');
+  }
   return collect(value, earlier);
 }
 

@@ -13,9 +13,9 @@ export async function run<Name extends OperationName>(
     signal: cancellation.signal,
     sharesTerminal: true,
     onEvent(event) {
-      if (event.kind === 'progress')
+      if (event.kind === 'progress') {
         printProgress(event.message, event.total ? ` ${event.done}/${event.total}` : '');
-      else if (event.kind === 'warning') printWarning(event.message);
+      } else if (event.kind === 'warning') printWarning(event.message);
       else if (event.kind === 'output') printAside(event.text);
       onEvent?.(event);
     },

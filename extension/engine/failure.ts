@@ -26,8 +26,9 @@ const UNREACHABLE =
 const SCRIPT_OUTPUT_LINES = 20;
 
 export function describeFailure(error: unknown): EngineFailure {
-  if (error instanceof EngineError)
+  if (error instanceof EngineError) {
     return { code: error.code, message: redact(error.message), file: error.file };
+  }
   const thrown: NpmError = error instanceof Error ? error : new Error(String(error));
   const code = thrown.script ? 'ELIFECYCLE' : String(thrown.code ?? 'EUNKNOWN');
   return { code, message: redact(explain(code, thrown)) };
@@ -44,8 +45,9 @@ function explain(code: string, error: NpmError): string {
   if (UNREACHABLE.test(code)) {
     return `Cannot reach ${registry} (${code}). Check the network and npm's registry and proxy settings, then try again.`;
   }
-  if (/^E(429|5\d\d)$/.test(code))
+  if (/^E(429|5\d\d)$/.test(code)) {
     return `${capitalized(registry)} answered ${code.slice(1)}. Try again later.`;
+  }
   switch (code) {
     case 'E404':
       return `${pkgid ?? 'The package'} was not found on ${registry}. Check its name, and your login if it is private.`;

@@ -8,6 +8,7 @@ import { changeProject, refusal } from './changeable-project';
 import { installPackages } from './install-packages';
 import { EngineError, type InstallOptions, type InstallResult, type Job } from './messages';
 import { loadNpmOptions } from './npm/configuration';
+import { lendProjectLock } from './project-lock';
 
 /** What `npm install` runs in the project itself, after its dependencies are in place. */
 const PROJECT_SCRIPTS = [
@@ -43,7 +44,13 @@ export function install(
       if (add.length === 0 && !update && !npm.ignoreScripts && !npm.packageLockOnly) {
         for (const event of PROJECT_SCRIPTS) {
           job.signal.throwIfAborted();
-          await runScript({ path: project.root, event, stdio: 'inherit', scriptShell: npm.scriptShell });
+          await runScript({
+            path: project.root,
+            event,
+            stdio: 'inherit',
+            env: lendProjectLock(job),
+            scriptShell: npm.scriptShell,
+          });
         }
       }
       return result;
@@ -74,10 +81,11 @@ function reviewFindings(job: Job, project: Project, additions: Addition[]): void
 function workspaceName({ host, members: [, ...members] }: Project, cwd: string, workspace: string): string {
   const folder = realPathOrSame(host, path.resolve(cwd, workspace));
   const member = members.find(({ name, manifest }) => name === workspace || manifest.folder === folder);
-  if (!member)
+  if (!member) {
     throw new EngineError({
       code: 'ENOWORKSPACE',
       message: `This project has no workspace named ${workspace}.`,
     });
+  }
   return member.name;
 }

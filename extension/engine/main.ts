@@ -37,8 +37,9 @@ delete process.env.ELECTRON_RUN_AS_NODE;
 const cancellation = new AbortController();
 // Every open request listens to it.
 setMaxListeners(0, cancellation.signal);
-for (const event of ['SIGINT', 'SIGTERM', 'SIGHUP', 'disconnect'])
+for (const event of ['SIGINT', 'SIGTERM', 'SIGHUP', 'disconnect']) {
   process.on(event, () => cancellation.abort());
+}
 // When whoever started us has gone, the rollback must still finish.
 for (const stream of [process.stdout, process.stderr]) stream.on('error', () => undefined);
 

@@ -65,8 +65,9 @@ function unite(ours: JsonObject, theirs: JsonObject): JsonObject {
   for (const section of ['packages', 'dependencies'].filter((name) => united[name])) {
     const entries = new Map(Object.entries(asObject(ours[section])));
     for (const [key, entry] of Object.entries(asObject(theirs[section]))) {
-      if (!entries.has(key) || semver.gt(versionOf(entry), versionOf(entries.get(key))))
+      if (!entries.has(key) || semver.gt(versionOf(entry), versionOf(entries.get(key)))) {
         entries.set(key, entry);
+      }
     }
     united[section] = Object.fromEntries(entries);
   }

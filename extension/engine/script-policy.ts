@@ -53,8 +53,9 @@ export function packagesWithKeys(project: Project, tree: Node, keys: string[]): 
 export function policyKey({ host, root }: Project, node: Node): string {
   const { resolved } = node;
   if (node.isRegistryDependency || !resolved) return trustedDisplay(node).name ?? node.name;
-  if (resolved.startsWith('file:'))
+  if (resolved.startsWith('file:')) {
     return localSpecifier(host.platform, root, resolved.slice('file:'.length)) ?? resolved;
+  }
   return resolved.startsWith('git') ? resolved.replace(/#.*/, '') : resolved;
 }
 

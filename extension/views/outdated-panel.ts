@@ -80,13 +80,14 @@ export class OutdatedPanel implements WebviewViewProvider, Disposable {
 
   private async act({ id, action }: Extract<FromPage, { kind: 'action' }>): Promise<void> {
     const row = this.rows().find((each) => toTableRow(each).id === id && actionsOf(each).includes(action));
-    if (row)
+    if (row) {
       await runInstall(
         this.editor,
         row.root,
         installOptionsFor(row, action),
         action === 'install' ? 'Installing' : 'Updating',
       );
+    }
   }
 
   /** Resolves once the registries have answered. Only the reading of the disk waits its turn. */

@@ -65,8 +65,9 @@ export function codeActions(
   if (isWanted(FIX_ALL) && edits.length > 0) actions.set(FIX_ALL, { ...fixAll, kind: FIX_ALL });
   else if (edits.length > 1) actions.set(FIX_ALL, { ...fixAll, kind: CodeActionKind.QuickFix });
 
-  for (const finding of selected)
+  for (const finding of selected) {
     for (const fix of turnOffFixes(project, finding.code)) offer(finding, fix, false);
+  }
   return [...actions.values()];
 }
 

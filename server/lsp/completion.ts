@@ -57,8 +57,9 @@ export function completePath(
     .slice(0, MAX_ITEMS)
     .flatMap((name): CompletionItem | [] => {
       const child = path.join(folder, name);
-      if (host.files.kind(child) !== 'folder')
+      if (host.files.kind(child) !== 'folder') {
         return isTarballName(name) ? item(name, 1, { kind: CompletionItemKind.File }) : [];
+      }
       const manifest = readManifest(host, child);
       if (!manifest) return folderItem(name, 3);
       // The folder that holds the package being declared comes first.

@@ -55,8 +55,9 @@ export class Diagnostics {
     // Clearing comes first, because a file may have moved from one project to another.
     for (const root of this.pushed.keys()) if (!roots.has(root)) this.pushProject(root, undefined);
     for (const root of roots) {
-      if (!only || only.has(root) || !this.pushed.has(root))
+      if (!only || only.has(root) || !this.pushed.has(root)) {
         this.pushProject(root, loadProject(this.workspace.host, root));
+      }
     }
   }
 

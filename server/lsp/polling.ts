@@ -13,34 +13,31 @@ export class Poller {
   /** By root: each path's stamp when the project was last checked. */
   private readonly stamps = new Map<string, Map<string, string>>();
 
-  constructor(private readonly didChange: (path: string) => void) {
-    setInterval(() => this.poll(), INTERVAL_MS).unref();
+  constructor(didChange: (path: string) => void) {
+    setInterval(() => this.takeChanges().forEach((file) => didChange(file)), INTERVAL_MS).unref();
   }
 
   /** Call it after every check. Without a project, it stops following that root. */
   follow(root: string, project: Project | undefined): void {
     const before = this.stamps.get(root);
-    if (project)
+    if (project) {
       this.stamps.set(
         root,
         new Map(pathsOf(project).map((file) => [file, before?.get(file) ?? stampOf(file)])),
       );
-    else this.stamps.delete(root);
+    } else this.stamps.delete(root);
   }
 
-  /** Call it before everything is read afresh, so that a change is not acted on twice. */
-  reset(): void {
-    this.poll(() => undefined);
-  }
-
-  private poll(didChange = this.didChange): void {
+  /** The paths that have changed since this was last asked. */
+  takeChanges(): string[] {
+    const changed: string[] = [];
     for (const stamps of this.stamps.values()) {
       for (const [file, before] of stamps) {
-        const stamp = stampOf(file);
-        stamps.set(file, stamp);
-        if (stamp !== before) didChange(file);
+        stamps.set(file, stampOf(file));
+        if (stamps.get(file) !== before) changed.push(file);
       }
     }
+    return changed;
   }
 }
 

@@ -22,7 +22,7 @@ import { definition, documentLinks } from './navigation';
 import { Poller } from './polling';
 import { DISK_CHANGED, FIX_COMMANDS, LOOK_AGAIN, type InitializationOptions } from './protocol';
 import { answerViewRequests } from './view-requests';
-import { matters, WATCHERS, whenQuiet } from './watching';
+import { isSignOfInstall, matters, WATCHERS, whenQuiet } from './watching';
 import { Workspace } from './workspace';
 
 export function serve(connection: Connection, params: InitializeParams): InitializeResult {
@@ -41,13 +41,15 @@ export function serve(connection: Connection, params: InitializeParams): Initial
   const forgetListings = answerViewRequests(connection, workspace);
   workspace.folders = foldersOf(params.workspaceFolders ?? (params.rootUri ? [{ uri: params.rootUri }] : []));
 
-  const lookAgain = (mayBeInstall = true): void => {
-    if (mayBeInstall) poller.reset();
-    workspace.forgetDisk({ withInstalled: mayBeInstall });
+  const lookAgain = (afterInstall = true): void => {
+    // Taking them keeps the poller from reporting what is about to be read anyway.
+    const polled = poller.takeChanges();
+    workspace.forgetDisk({ withInstalled: afterInstall || polled.some(isSignOfInstall) });
     forgetListings();
     diagnostics.push();
-    if (clientPulls && canWorkspace?.diagnostics?.refreshSupport)
+    if (clientPulls && canWorkspace?.diagnostics?.refreshSupport) {
       void connection.languages.diagnostics.refresh();
+    }
     if (options.showsViews) void connection.sendNotification(DISK_CHANGED);
   };
   const lookAgainSoon = whenQuiet(lookAgain);

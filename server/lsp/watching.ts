@@ -2,6 +2,7 @@
 import path from 'node:path';
 import { WatchKind, type FileEvent, type FileSystemWatcher } from 'vscode-languageserver';
 import { disk } from '../model/disk';
+import { LOCK_NAMES } from '../model/lock';
 import { hasManifest } from '../model/manifest';
 import { isTarballName } from '../model/local-path';
 import { CHECKED_NAMES, type Workspace } from './workspace';
@@ -24,6 +25,10 @@ export function matters(workspace: Workspace, { uri }: FileEvent): boolean {
   return disk.files.kind(file) === undefined || hasManifest(disk, file);
 }
 
+export function isSignOfInstall(changed: string): boolean {
+  return changed.includes('node_modules') || LOCK_NAMES.some((name) => changed.endsWith(name));
+}
+
 // An install pauses often, and node_modules means nothing until it is over.
 const QUIET_MS = { usually: 100, mayBeInstall: 600 };
 const MAX_WAIT_MS = 10_000;
@@ -33,7 +38,7 @@ export function whenQuiet(action: (mayBeInstall: boolean) => void): (changed: st
   let waiting: { since: number; mayBeInstall: boolean; timer?: NodeJS.Timeout } | undefined;
   return (changed) => {
     const batch = (waiting ??= { since: Date.now(), mayBeInstall: false });
-    batch.mayBeInstall ||= /node_modules|-lock\.json$|shrinkwrap\.json$/.test(changed);
+    batch.mayBeInstall ||= isSignOfInstall(changed);
     const quiet = batch.mayBeInstall ? QUIET_MS.mayBeInstall : QUIET_MS.usually;
     clearTimeout(batch.timer);
     batch.timer = setTimeout(

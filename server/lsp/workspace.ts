@@ -77,8 +77,9 @@ export class Workspace {
     if (open) return open;
     for (const folder of this.folders) {
       const real = realPathOrSame(disk, folder);
-      if (isInside(disk.platform, real, file))
+      if (isInside(disk.platform, real, file)) {
         return URI.file(path.join(folder, path.relative(real, file))).toString();
+      }
     }
     return URI.file(file).toString();
   }
@@ -100,8 +101,9 @@ export class Workspace {
     const { uri } = document;
     const file = this.pathOf(uri);
     // A space keeps the offsets of a client that sends the byte-order mark.
-    if (file)
+    if (file) {
       this.buffers.set(file, { uri, file: { path: file, text: document.getText().replace(/^\uFEFF/, ' ') } });
+    }
   }
 
   didClose({ uri }: TextDocument): void {

@@ -15,8 +15,9 @@ export function readTarball(path: string): Tarball {
     onReadEntry(entry) {
       unpackedBytes += entry.size;
       // Past the limit, it gets the benefit of the doubt.
-      if (/^(\.\/)?[^/]+\/package\.json$/.test(entry.path) || unpackedBytes > MAX_UNPACKED_BYTES)
+      if (/^(\.\/)?[^/]+\/package\.json$/.test(entry.path) || unpackedBytes > MAX_UNPACKED_BYTES) {
         isPackage ??= true;
+      }
       entry.resume();
     },
   }).on('error', () => (isPackage ??= false));

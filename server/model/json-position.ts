@@ -66,8 +66,9 @@ function scanObject(text: string, offset: number): Property[] {
     scanner.scan();
     const token = scanner.scan();
     const start = scanner.getTokenOffset();
-    if (token === SyntaxKind.OpenBraceToken || token === SyntaxKind.OpenBracketToken)
+    if (token === SyntaxKind.OpenBraceToken || token === SyntaxKind.OpenBracketToken) {
       scanner.setPosition(endOfContainer(text, start));
+    }
     properties.push({ name, key, value: { offset: start, length: scanner.getPosition() - start } });
     if (scanner.scan() !== SyntaxKind.CommaToken) break;
   }

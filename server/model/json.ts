@@ -27,8 +27,9 @@ export function parseJson(file: TextFile): Json {
   const { text, unreadable } = file;
   if (unreadable) return wholeFileProblem(unreadable);
   // Before parsing, which would need many times the file's size in memory.
-  if (isNestedTooDeeply(text))
+  if (isNestedTooDeeply(text)) {
     return findConflicts(text) ?? wholeFileProblem(`is nested more than ${MAX_NESTING} levels deep`);
+  }
   let value: unknown;
   try {
     value = JSON.parse(text);

@@ -72,9 +72,9 @@ export function requiredRow(listing: Listing, dependent: Package, requirement: R
   if (!found) return row;
 
   const present = withPackage(listing, row, found);
-  if (present.link)
+  if (present.link) {
     present.link.isOutOfRange = wanted.kind === 'range' && !isInRange(present.installed, wanted.wanted);
-  else if (!isSatisfied(project, tree, { dependent, requirement, found })) present.state = 'invalid';
+  } else if (!isSatisfied(project, tree, { dependent, requirement, found })) present.state = 'invalid';
   return present;
 }
 

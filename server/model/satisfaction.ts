@@ -59,8 +59,9 @@ function accepts(
         source &&
         found.target === undefined &&
         isInNodeModules(dependent.location)
-      )
+      ) {
         return true;
+      }
       return wanted.kind === 'range' ? isInRange(version, wanted.wanted) : isFromRegistry || isSourceUnknown;
     }
     case 'url':
@@ -98,8 +99,9 @@ function isSameCommit(
   version: string | undefined,
   previous: Specifier | undefined,
 ): boolean {
-  if (source?.kind !== 'git' || source.repository.toLowerCase() !== wanted.repository.toLowerCase())
+  if (source?.kind !== 'git' || source.repository.toLowerCase() !== wanted.repository.toLowerCase()) {
     return false;
+  }
   if (wanted.range) return version === undefined || isInRange(version, wanted.range);
   const reference = wanted.reference ?? '';
   if (/^[0-9a-f]{7,}$/i.test(reference) && source.reference?.startsWith(reference.toLowerCase())) return true;

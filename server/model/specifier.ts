@@ -20,8 +20,9 @@ const MAX_REMEMBERED = 5000;
 const remembered = new Map<string, Map<string, Specifier>>();
 
 export function parseSpecifier(name: string, text: string): Specifier {
-  if (PLAIN_RANGE.test(text) && PLAIN_NAME.test(name))
+  if (PLAIN_RANGE.test(text) && PLAIN_NAME.test(name)) {
     return { kind: 'range', packageName: name, wanted: text };
+  }
   let specifier = remembered.get(text)?.get(name);
   if (!specifier) {
     if (remembered.size >= MAX_REMEMBERED) remembered.clear();

@@ -21,8 +21,9 @@ export function findWorkspaceFolders(host: Host, manifest: Manifest): string[] {
         if (glob.match(`${relativePath(host.platform, manifest.folder, folder)}/`)) folders.delete(folder);
       }
     } else {
-      for (const parts of glob.set)
+      for (const parts of glob.set) {
         for (const folder of expand(host, manifest.folder, parts)) folders.add(folder);
+      }
     }
   }
   folders.delete(manifest.folder);

@@ -69,8 +69,9 @@ export function checkProject(project: Project, installed?: PackageTree): Finding
   const findings: Finding[] = [];
   const reporting = new Set<Rule>();
   for (const rule of RULES) {
-    if (gradeOf(project, rule.code) === 'off' || rule.waitsFor?.some((other) => reporting.has(other)))
+    if (gradeOf(project, rule.code) === 'off' || rule.waitsFor?.some((other) => reporting.has(other))) {
       continue;
+    }
     for (const report of rule.check(project, installed)) {
       reporting.add(rule);
       findings.push({ ...report, code: rule.code, severity: report.severity ?? rule.severity });

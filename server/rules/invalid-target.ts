@@ -35,8 +35,9 @@ export const invalidTarget: Rule = {
 
 function findFault(host: Host, target: string): { description: string } | 'too-large' | undefined {
   const kind = host.files.kind(target);
-  if (kind !== 'file')
+  if (kind !== 'file') {
     return kind && !hasManifest(host, target) ? { description: 'has no package.json' } : undefined;
+  }
   if (!isTarballName(target)) return { description: 'is neither a folder nor a .tgz, .tar.gz or .tar file' };
   const tarball = host.files.tarball(target, MAX_TARBALL_BYTES);
   if (tarball === 'too-large') return tarball;

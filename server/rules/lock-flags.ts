@@ -82,8 +82,9 @@ function findWronglyFlagged(project: Project, lock: Lock, flag: (typeof FLAGS)[n
   const suspects: LockEntry[] = [];
   for (const entry of lock.entries.values()) {
     if (entry[flag.field] !== surely.has(entry) || !needed.has(entry)) continue;
-    if (entry.target === undefined && !entry.isExtraneous && !isOwnedByAnother(lock, entry))
+    if (entry.target === undefined && !entry.isExtraneous && !isOwnedByAnother(lock, entry)) {
       suspects.push(entry);
+    }
   }
   if (suspects.every((entry) => entry[flag.field])) return suspects;
 
@@ -109,8 +110,9 @@ function outermost(project: Project, entries: LockEntry[]): LockEntry[] {
       lockedTree(project),
       [each],
       ({ found }) => !!found && remaining.has(found),
-    ))
+    )) {
       remaining.delete(reached);
+    }
   }
   return entries.filter((entry) => tops.has(entry));
 }

@@ -40,8 +40,9 @@ export function findLeakedLinks(project: Project): LockEntry[] {
 
   const requirers = new Map(suspects.map(({ location }) => [location, [] as Edge[]]));
   for (const dependent of neededPackages(project)) {
-    for (const edge of edgesOf(lockedTree(project), dependent))
+    for (const edge of edgesOf(lockedTree(project), dependent)) {
       if (edge.found) requirers.get(edge.found.location)?.push(edge);
+    }
   }
   return suspects.filter(({ location }) => {
     const edges = requirers.get(location) ?? [];

@@ -27,8 +27,9 @@ export const lockMissingPlatform: Rule = {
       ...declared.filter(({ requirement }) => requirement.type === 'optional'),
       ...unmetEdges(project),
     ]) {
-      if (isAbsentPlatformPackage(lock, edge))
+      if (isAbsentPlatformPackage(lock, edge)) {
         absent.set(edge.dependent, [...(absent.get(edge.dependent) ?? []), edge.requirement.name]);
+      }
     }
 
     for (const [dependent, names] of absent) {

@@ -18,8 +18,13 @@ export const lockStaleRange: Rule = {
     const consequence = 'so the next install will change it.';
 
     for (const { member, requirement, entry, recorded } of lockedRequirements(project)) {
-      if (!entry || requirement.type === 'workspace' || (recorded && isSameSpecifier(requirement, recorded)))
+      if (
+        !entry ||
+        requirement.type === 'workspace' ||
+        (recorded && isSameSpecifier(requirement, recorded))
+      ) {
         continue;
+      }
       // With no dependency at all in the copy, there is no copy to speak of.
       if (!lock.entries.get(member.location)?.requirements.size) continue;
       const fault = recorded

@@ -25,8 +25,9 @@ export const lockUnmetDependency: Rule = {
       const { dependent, requirement, found } = edge;
       const location = found?.location ?? childLocation('', requirement.name);
       const entry = lock.entries.get(dependent.location);
-      if (!entry || !isHardFailure(edge) || isAbsentPlatformPackage(lock, edge) || reported.has(location))
+      if (!entry || !isHardFailure(edge) || isAbsentPlatformPackage(lock, edge) || reported.has(location)) {
         continue;
+      }
       reported.add(location);
 
       const override = overridesFor(project.overrides, dependent, requirement).certain;

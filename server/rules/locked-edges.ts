@@ -18,11 +18,12 @@ export const unmetEdges = oncePer((project: Project): Edge[] => {
 
   const suspects = new Set(doubtful);
   for (const { name } of project.overrides) {
-    if (!byName.has(name))
+    if (!byName.has(name)) {
       byName.set(
         name,
         lockedEdges(lock).filter(({ requirement }) => requirement.name === name),
       );
+    }
     for (const edge of byName.get(name) ?? []) suspects.add(edge);
   }
   for (const folder of folders.flatMap((location) =>

@@ -20,8 +20,9 @@ export const notInstalled: Rule = {
       !installed ||
       project.packageManager !== 'npm' ||
       project.members.some(({ manifest }) => manifest.problem)
-    )
+    ) {
       return;
+    }
     const declared = project.members.flatMap((member) =>
       requirementsOf(project, member)
         .filter((requirement) => !isOptional(requirement))
@@ -33,24 +34,26 @@ export const notInstalled: Rule = {
 
     if (!isAnythingInstalled(project)) {
       const first = declared.find(isAbsent);
-      if (first)
+      if (first) {
         yield {
           place: sectionPlace(first),
           severity: 'information',
           message: 'Nothing is installed yet, so no dependency can be loaded.',
           fixes,
         };
+      }
       return;
     }
 
     const dev = declared.filter(({ requirement }) => requirement.type === 'dev');
     const omittedDev = dev.length > 1 && dev.every(isAbsent) ? dev[0] : undefined;
-    if (omittedDev)
+    if (omittedDev) {
       yield {
         place: sectionPlace(omittedDev),
         message: 'No development dependency is installed, so none can be loaded.',
         fixes,
       };
+    }
     for (const { member, requirement } of declared.filter(isAbsent)) {
       if (omittedDev && requirement.type === 'dev') continue;
       yield {

@@ -61,7 +61,7 @@ export const manifestSpecifiers = oncePer((project: Project): WrittenSpecifier[]
   const { file } = project.members[0].manifest;
   for (const { name, specifier, path } of project.overrides) {
     const entry = resolvePackage(tree, '', name)?.location;
-    if (path)
+    if (path) {
       written.push({
         name,
         value: specifier,
@@ -70,6 +70,7 @@ export const manifestSpecifiers = oncePer((project: Project): WrittenSpecifier[]
         isOptional: false,
         entry,
       });
+    }
   }
   return written;
 });
@@ -85,8 +86,9 @@ function* localSpecifiersInManifests(project: Project): Generator<LocalSpecifier
   for (const written of manifestSpecifiers(project)) {
     const specifier =
       typeof written.value === 'string' ? parseSpecifier(written.name, written.value) : undefined;
-    if (specifier?.kind === 'local')
+    if (specifier?.kind === 'local') {
       yield { ...written, local: specifier.local, mustExist: true, isEditable: true };
+    }
   }
 }
 
@@ -100,8 +102,9 @@ function* localSpecifiersInLock(project: Project): Generator<LocalSpecifier> {
   for (const entry of [...localEntries(lock), ...lock.olderLocalEntries]) {
     const { location, resolved = '', resolvedField, path, target } = entry;
     const current = lock.entries.get(location);
-    if (!current || !neededPackages(project).has(current) || entry.isBundled || isOutsideRoot(location))
+    if (!current || !neededPackages(project).has(current) || entry.isBundled || isOutsideRoot(location)) {
       continue;
+    }
     yield {
       name: folderName(location),
       value: resolved,

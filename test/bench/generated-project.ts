@@ -44,8 +44,9 @@ export function generateProject(entryCount: number): string {
     const dependencies = rangesOf(required.filter((other) => other > index && other < hoisted));
     if (index % NESTED_EVERY === 0) dependencies.nested = '^0.1.0';
     packages[`node_modules/${name}`] = entry(name, versionOf(index), dependencies);
-    if (dependencies.nested)
+    if (dependencies.nested) {
       packages[`node_modules/${name}/node_modules/nested`] = entry('nested', `0.1.${index}`);
+    }
   }
 
   const folder = makeTemporaryFolder();

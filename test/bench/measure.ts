@@ -60,8 +60,9 @@ export async function measureServer(folder: string): Promise<{ editP95: number; 
 
 /** The peak on Linux; elsewhere the size at the end. */
 function residentKilobytes(pid: number): number {
-  if (process.platform === 'linux')
+  if (process.platform === 'linux') {
     return Number(/VmHWM:\s*(\d+)/.exec(fs.readFileSync(`/proc/${pid}/status`, 'utf8'))![1]);
+  }
   if (process.platform !== 'win32') return Number(execFileSync('ps', ['-o', 'rss=', '-p', String(pid)]));
   return Number(execFileSync('powershell', ['-Command', `(Get-Process -Id ${pid}).PeakWorkingSet64`])) / 1024;
 }

@@ -56,8 +56,9 @@ async function applyFix({ uri }: TextDocument, code: string, title: string): Pro
   const action = actions.find((each) => each.title === title);
   assert.ok(action, `The fixes are: ${actions.map((each) => each.title).join(', ')}`);
   if (action.edit) assert.ok(await workspace.applyEdit(action.edit));
-  if (action.command)
+  if (action.command) {
     await commands.executeCommand(action.command.command, ...(action.command.arguments ?? []));
+  }
 }
 
 const CASES: Record<string, () => Promise<void>> = {

@@ -26,6 +26,7 @@ test('in the extension host', async (t) => {
   assert.ok(fs.existsSync(verdictsFile), 'The extension host ended before the suite did.');
   const verdicts: Verdict[] = JSON.parse(fs.readFileSync(verdictsFile, 'utf8'));
   assert.notEqual(verdicts.length, 0);
-  for (const { name, failure } of verdicts)
+  for (const { name, failure } of verdicts) {
     await t.test(name, () => assert.ok(failure === undefined, failure));
+  }
 });

@@ -36,10 +36,11 @@ export function snapshot(folder: string, below = ''): Record<string, string> {
     const stats = fs.lstatSync(file);
     if (name === '.package-lock.json') continue;
     if (stats.isSymbolicLink()) entries[relative] = `-> ${fs.readlinkSync(file)}`;
-    else if (stats.isDirectory())
+    else if (stats.isDirectory()) {
       Object.assign(entries, { [relative]: 'folder' }, snapshot(folder, relative));
-    else
+    } else {
       entries[relative] = `${stats.mode} ${createHash('sha1').update(fs.readFileSync(file)).digest('hex')}`;
+    }
   }
   return entries;
 }

@@ -67,8 +67,9 @@ function addLink(job: Job, project: ChangeableProject, record: LinkRecord): Link
 function toRecord({ host, root }: Project, manifest: Manifest, selector: string | undefined): LinkRecord {
   const { folder } = manifest;
   const path = relativePath(host.platform, root, folder);
-  if (path === '')
+  if (path === '') {
     throw cannotLink('A project cannot be linked into itself. Choose the folder of a package that it uses.');
+  }
   if (isInside(host.platform, root, folder) && isOwnInstall(path)) {
     throw cannotLink(`${folder} is inside node_modules, where an install may delete it. Move it out first.`);
   }
@@ -77,11 +78,13 @@ function toRecord({ host, root }: Project, manifest: Manifest, selector: string 
     selector === undefined || semver.validRange(selector) ? { range: selector } : splitNameAndRange(selector);
   const name = selected.name ?? asString(manifest.value.name);
   const range = selected.range || undefined;
-  if (name === undefined)
+  if (name === undefined) {
     throw cannotLink(`${manifest.file.path} has no name. Give it one, or name the package to replace.`);
+  }
   if (!isPackageName(name)) throw cannotLink(`${JSON.stringify(name)} is not a valid package name.`);
-  if (range && !semver.validRange(range))
+  if (range && !semver.validRange(range)) {
     throw cannotLink(`${JSON.stringify(range)} is not a version range.`);
+  }
   return { key: range ? `${name}@${range}` : name, name, range, path, folder };
 }
 

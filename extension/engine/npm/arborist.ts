@@ -45,8 +45,9 @@ export async function reify(options: NpmOptions, diversion: Diversion, hooks: Re
   const loadVirtual = arborist.loadVirtual.bind(arborist);
   arborist.loadVirtual = async (loadOptions) => {
     const locked = await loadVirtual(loadOptions);
-    for (const node of hooks.distrusted.flatMap((location) => locked.inventory.get(location) ?? []))
+    for (const node of hooks.distrusted.flatMap((location) => locked.inventory.get(location) ?? [])) {
       node.parent = null;
+    }
     return locked;
   };
   const rebuild = arborist.rebuild.bind(arborist);

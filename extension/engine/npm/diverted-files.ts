@@ -17,9 +17,9 @@ const pathOf = (file: unknown): string => (typeof file === 'string' ? path.resol
 const { readFile, writeFile } = promises;
 
 promises.writeFile = async (file, data, options) => {
-  if (active?.writes.includes(pathOf(file)) && typeof data === 'string')
+  if (active?.writes.includes(pathOf(file)) && typeof data === 'string') {
     active.written.set(pathOf(file), data);
-  else await writeFile(file, data, options);
+  } else await writeFile(file, data, options);
 };
 promises.readFile = (async (...parameters: Parameters<typeof readFile>) =>
   active?.reads.get(pathOf(parameters[0])) ?? readFile(...parameters)) as typeof readFile;

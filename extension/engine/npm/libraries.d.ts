@@ -81,6 +81,7 @@ declare module '@npmcli/run-script' {
     path: string;
     event: string;
     stdio: 'inherit';
+    env: Record<string, string>;
     scriptShell?: unknown;
   }): Promise<unknown>;
 }

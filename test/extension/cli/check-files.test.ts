@@ -145,8 +145,9 @@ test('symlink loops and names like __proto__ are ordinary input', async () => {
     ['loop', 'loop'],
     ['self', '.'],
     ['node_modules/constructor', 'constructor'],
-  ])
+  ]) {
     fs.symlinkSync(target, terminal.path(`app/${link}`), 'dir');
+  }
   assert.deepEqual(
     (await findingsIn(terminal, '--installed')).map(({ code }) => code),
     ['missing-target', 'invalid-specifier'],

@@ -23,8 +23,9 @@ test('writes the same files as npm, byte for byte', async () => {
     'lib/package.json': { name: 'lib' },
     'packed.tgz': pack({ name: 'packed', version: '1.0.0' }),
   });
-  for (const folder of ['app', 'peer'])
+  for (const folder of ['app', 'peer']) {
     terminal.write({ [`${folder}/package.json`]: manifest, [`${folder}/w/package.json`]: { name: 'w' } });
+  }
 
   assert.equal((await terminal.lockstep('install')).stdout, 'Added 6 packages, saved package-lock.json.\n');
   await terminal.lockstep('install', '-D', '-E', '-w', 'w', '@s/c');

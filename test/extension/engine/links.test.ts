@@ -265,8 +265,9 @@ describe('bad input gets a clear message and changes nothing', () => {
       { links: { '.bin': '../lib' } },
     ]) {
       terminal.write({ [RECORDS]: records });
-      for (const command of ['install', 'unlink'])
+      for (const command of ['install', 'unlink']) {
         await terminal.refuses([command], /\.dependency-info\.json .* Correct it, or delete it/);
+      }
     }
   });
 

@@ -1,6 +1,8 @@
 import assert from 'node:assert/strict';
+import path from 'node:path';
 import { test } from 'node:test';
 import { pack } from '../../support/registry';
+import { REPOSITORY } from '../../support/scratch';
 import { Terminal } from '../../support/terminal';
 
 const MARK = `node -e "require('fs').appendFileSync('ran', 'x')"`;
@@ -112,4 +114,14 @@ test("scripts find the node-gyp of the user's npm", async () => {
     (await terminal.lockstep('install')).stderr,
     /^v\d+\.\d+\.\d+\s+.*npm.node_modules.node-gyp.bin.node-gyp\.js/m,
   );
+});
+
+test("the project's own script can run lockstep without waiting for the install that started it", async () => {
+  const postinstall = `node "${path.join(REPOSITORY, 'dist/cli.js')}" link ../lib`;
+  const terminal = await open(
+    { scripts: { postinstall }, dependencies: { a: '1' } },
+    { 'lib/package.json': { name: 'a' }, 'lib/index.js': "module.exports = 'local';" },
+  );
+  await terminal.lockstep('install');
+  assert.equal(await terminal.require('a'), 'local');
 });

@@ -26,11 +26,12 @@ test('every small version, in every plain range', () => {
 
 test('a plain range is read as npm reads it', () => {
   for (const name of ['a', '@s/a-b', 'http', '0']) {
-    for (const range of ranges)
+    for (const range of ranges) {
       assert.deepEqual(parseSpecifier(name, range), {
         kind: 'range',
         packageName: name,
         wanted: npa.resolve(name, range).fetchSpec,
       });
+    }
   }
 });

@@ -220,18 +220,20 @@ for (const lockfileVersion of [1, 2, 3]) {
             (each) => !JSON.stringify(files['app/package.json'].overrides).includes(`"${each}`),
           );
           if (isSure) assert.notEqual(edgeFindings.length, 0, context);
-          for (const { message } of edgeFindings)
+          for (const { message } of edgeFindings) {
             assert.ok(
               verdict.broken.some((each) => new RegExp(`(^| )${each}[@ ]`).test(message)),
               context,
             );
+          }
           if (verdict.broken.length > 0) seen.broken++;
-          else if (harm.kind !== 'drop entry')
+          else if (harm.kind !== 'drop entry') {
             assert.equal(
               found.some(({ code }) => code === 'lock-extra-dependency'),
               verdict.hasLeftovers,
               context,
             );
+          }
           if (verdict.hasLeftovers) seen.leftovers++;
         }
       }),

@@ -138,8 +138,9 @@ describe('lock-flags', () => {
           ),
         );
       assert.deepEqual(findingsOf(locking()), []);
-      for (const name of Object.keys(graph))
+      for (const name of Object.keys(graph)) {
         assert.match(onlyFinding(locking(name)).message, new RegExp(`marks? ${name}@1.0.0 as ${flag}`));
+      }
     });
   }
 

@@ -100,8 +100,9 @@ describe('lock-version-mismatch', () => {
   });
 
   test('a tag or * takes any version', () => {
-    for (const a of ['latest', '*', ''])
+    for (const a of ['latest', '*', '']) {
       assert.deepEqual(findingsOf(project({ dependencies: { a } }, { a: { version: '1.0.0-beta' } })), []);
+    }
   });
 
   test('points at the entry in the lock', () => {
