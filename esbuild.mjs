@@ -30,8 +30,10 @@ const forNode = {
 
 await rm('dist', { recursive: true, force: true });
 await Promise.all([
-  build({ ...forNode, entryPoints: { extension: 'extension/main.ts', server: 'server/main.ts' } }),
-  build({ ...forNode, entryPoints: { cli: 'extension/cli/main.ts' }, banner: { js: '#!/usr/bin/env node' } }),
+  build({
+    ...forNode,
+    entryPoints: { extension: 'extension/main.ts', server: 'server/main.ts', cli: 'extension/cli/main.ts' },
+  }),
   // npm's libraries compare the names of classes.
   build({
     ...forNode,

@@ -1,3 +1,4 @@
+#!/usr/bin/env node
 // The `lockstep` command. Results go to stdout; progress and warnings to stderr.
 import { Command, CommanderError, InvalidArgumentError, Option } from 'commander';
 import { version } from '../../package.json';

@@ -1,9 +1,8 @@
-import path from 'node:path';
 import { DiagnosticSeverity, type Connection, type Diagnostic } from 'vscode-languageserver';
-import { URI } from 'vscode-uri';
 import { loadProject, type Project } from '../model/project';
 import { checkProject } from '../rules/check';
 import type { Finding } from '../rules/rule';
+import { linkToExplanation } from './findings-page';
 import type { Workspace } from './workspace';
 
 const SEVERITIES = {
@@ -15,7 +14,6 @@ const SEVERITIES = {
 
 // VS Code shows no more than this.
 const MAX_PER_FILE = 1000;
-const FINDINGS_PAGE = URI.file(path.join(__dirname, '../docs/findings.md'));
 
 export class Diagnostics {
   /** By root: what was last pushed for each URI, to send only what changed and to clear what is gone. */
@@ -40,7 +38,7 @@ export class Diagnostics {
       range: this.workspace.locationOf(place).range,
       source: 'lockstep',
       code,
-      codeDescription: { href: FINDINGS_PAGE.with({ fragment: code }).toString() },
+      codeDescription: { href: linkToExplanation(code) },
       severity: SEVERITIES[severity],
       message,
       relatedInformation: related && [

@@ -1,7 +1,9 @@
 // `check`, `ls` and `outdated`, and the usage errors of every command.
 import assert from 'node:assert/strict';
+import path from 'node:path';
 import { describe, test } from 'node:test';
 import { lockOf } from '../../support/findings';
+import { REPOSITORY } from '../../support/scratch';
 import { Terminal } from '../../support/terminal';
 
 const PACKAGES = [
@@ -225,3 +227,13 @@ test('wrong usage exits with 2, and a folder with no project with 1', async () =
   await terminal.refuses(['install'], /There is no package\.json in .* or above it/);
   await terminal.refuses(['check', 'nowhere'], /Nothing is at .*nowhere/);
 });
+
+test(
+  'the built command runs by itself',
+  { skip: process.platform === 'win32' && 'npm writes a shim there' },
+  async () => {
+    const terminal = await Terminal.open({ 'app/package.json': {} });
+    const { stdout } = await terminal.spawn(path.join(REPOSITORY, 'dist/cli.js'), ['check']).outcome;
+    assert.equal(stdout, 'No findings.\n');
+  },
+);

@@ -187,7 +187,11 @@ test('a code links to its section of the manual, and a quick fix turns it off', 
   const editor = await startEditor(t, { ...HEALTHY, 'package.json': DRIFTED });
   await editor.expectCodes('package.json', ['lock-version-mismatch']);
   const page = new URL(editor.pushed.get(editor.uri('package.json'))![0].codeDescription!.href);
-  assert.ok(fs.readFileSync(fileURLToPath(page), 'utf8').includes(`### ${page.hash.slice(1)}\n`));
+  const line = Number(page.hash.replace('#L', ''));
+  assert.equal(
+    fs.readFileSync(fileURLToPath(page), 'utf8').split('\n')[line - 1],
+    '### lock-version-mismatch',
+  );
 
   const turnOff = (await editor.fixesFor('package.json')).at(-1)!;
   const text = applied(DRIFTED, turnOff.edit!.changes![editor.uri('package.json')]);
