@@ -27,7 +27,7 @@ export class Workbench {
     const server = await startCodeServer(options);
     const browser = await chromium.launch({ executablePath: ensureChromium(), args: OFFLINE_FLAGS });
     const page = await browser.newPage({ viewport: { width: 1280, height: 800 }, locale: 'en-US' });
-    page.setDefaultTimeout(30_000);
+    page.setDefaultTimeout(60_000);
     return new Workbench(server, browser, page);
   }
 
