@@ -1,5 +1,5 @@
 import { rowLabel, rowRemarks, type DependencyRow } from '../../server/model/dependency-row';
-import { LINK_RECORDS_LOCATION, readLinkRecords } from '../../server/model/link-records';
+import { LINK_RECORDS_LOCATION } from '../../server/model/link-records';
 import { openListing, rowsUnder, type Listing } from '../../server/model/listing';
 import { nameAndVersion } from '../../server/model/package';
 import { memberAt } from '../../server/model/project';
@@ -22,7 +22,7 @@ export function ls(options: { all?: boolean; json?: boolean; unicode: boolean })
   const branches = grow(listing, '', options.all ?? false);
   const [root] = project.members;
 
-  const { damage } = readLinkRecords(project);
+  const { damage } = listing.records;
   if (damage) printWarning(`${LINK_RECORDS_LOCATION} ${damage}.`);
   const isUninstalled = listing.tree.source === 'lock' && branches.length > 0;
   if (isUninstalled) {

@@ -4,6 +4,7 @@ import path from 'node:path';
 import { commands, ProgressLocation, Uri, window, workspace, type Progress, type TextDocument } from 'vscode';
 import { runEngine } from '../engine/client';
 import {
+  CANCELLED,
   EngineError,
   type EngineEvent,
   type EngineRequest,
@@ -32,7 +33,7 @@ export async function runEngineTask<Name extends OperationName>(
   } catch (error) {
     if (!(error instanceof EngineError)) throw error;
     editor.log.error(error.message);
-    if (error.code !== 'ECANCELED') void showFailure(editor, error);
+    if (error.code !== CANCELLED.code) void showFailure(editor, error);
     return undefined;
   }
 }

@@ -2,6 +2,7 @@
 import { fork } from 'node:child_process';
 import path from 'node:path';
 import {
+  CANCELLED,
   EngineError,
   type EngineEvent,
   type EngineRequest,
@@ -61,9 +62,7 @@ export function runEngine<Name extends OperationName>(
         code: 'EENGINE',
         message: 'The engine stopped unexpectedly. Run the command again to finish its work.',
       };
-      setImmediate(() =>
-        reject(new EngineError(signal?.aborted ? { code: 'ECANCELED', message: 'Cancelled.' } : stopped)),
-      );
+      setImmediate(() => reject(new EngineError(signal?.aborted ? CANCELLED : stopped)));
     });
   }).finally(() => signal?.removeEventListener('abort', cancel));
 }

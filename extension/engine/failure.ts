@@ -1,6 +1,7 @@
 // Turns what npm's libraries throw into a cause and a next step.
 import { redactLog } from '@npmcli/redact';
 import { EngineError, type EngineFailure } from './messages';
+import { capitalized } from './summaries';
 
 interface Explanation {
   name?: string;
@@ -27,16 +28,11 @@ const SCRIPT_OUTPUT_LINES = 20;
 
 export function describeFailure(error: unknown): EngineFailure {
   if (error instanceof EngineError) {
-    return { code: error.code, message: redact(error.message), file: error.file };
+    return { code: error.code, message: redactLog(error.message), file: error.file };
   }
   const thrown: NpmError = error instanceof Error ? error : new Error(String(error));
   const code = thrown.script ? 'ELIFECYCLE' : String(thrown.code ?? 'EUNKNOWN');
-  return { code, message: redact(explain(code, thrown)) };
-}
-
-/** Hides tokens, and passwords in addresses. */
-export function redact(text: string): string {
-  return redactLog(text);
+  return { code, message: redactLog(explain(code, thrown)) };
 }
 
 function explain(code: string, error: NpmError): string {
@@ -87,8 +83,4 @@ function explain(code: string, error: NpmError): string {
 function originIn(text: string): string {
   const address = /https?:\/\/\S+/.exec(text)?.[0];
   return address && URL.canParse(address) ? `the registry at ${new URL(address).origin}` : 'the registry';
-}
-
-function capitalized(text: string): string {
-  return text.charAt(0).toUpperCase() + text.slice(1);
 }

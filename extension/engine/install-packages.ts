@@ -35,7 +35,7 @@ export async function installPackages(
     forgetNpmIndexIfWrong(project);
     const result = await reifyAndSave(job, project, options);
     // Links by range go by the lock as it is now.
-    current = loadChangeableProject(root, { mergesLock: true });
+    if (records.links.length > 0) current = loadChangeableProject(root, { mergesLock: true });
     return { ...result, links: records.links };
   } finally {
     arrangeLinks(current, { from: records.links, to: records.links });

@@ -1,15 +1,17 @@
 // The engine's process: one request in, events and one verdict out.
 import './npm/diverted-files';
 import { setMaxListeners } from 'node:events';
-import { describeFailure, redact } from './failure';
-import type {
-  EngineEvent,
-  EngineRequest,
-  FromEngine,
-  Job,
-  OperationName,
-  Operations,
-  ToEngine,
+import { redactLog } from '@npmcli/redact';
+import { describeFailure } from './failure';
+import {
+  CANCELLED,
+  type EngineEvent,
+  type EngineRequest,
+  type FromEngine,
+  type Job,
+  type OperationName,
+  type Operations,
+  type ToEngine,
 } from './messages';
 
 type Handlers = {
@@ -55,13 +57,13 @@ async function run<Name extends OperationName>({
 }: EngineRequest<Name>): Promise<void> {
   const { signal } = cancellation;
   const emit = (event: EngineEvent): void =>
-    void send(event.kind === 'warning' ? { ...event, message: redact(event.message) } : event);
+    void send(event.kind === 'warning' ? { ...event, message: redactLog(event.message) } : event);
   try {
     await send({ kind: 'result', result: await HANDLERS[operation]({ root, signal, emit }, params) });
   } catch (error) {
     await send({
       kind: 'failure',
-      failure: signal.aborted ? { code: 'ECANCELED', message: 'Cancelled.' } : describeFailure(error),
+      failure: signal.aborted ? CANCELLED : describeFailure(error),
     });
   }
   process.exit();

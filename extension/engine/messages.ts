@@ -57,13 +57,14 @@ export type EngineEvent =
   | { kind: 'versions'; key: string; answer: VersionAnswer };
 
 export interface EngineFailure {
-  /** `ECANCELED` after a cancel. */
   code: string;
   /** Names the cause and the next step. */
   message: string;
   /** A file worth opening to put it right. */
   file?: string;
 }
+
+export const CANCELLED: EngineFailure = { code: 'ECANCELED', message: 'Cancelled.' };
 
 export type ToEngine = { kind: 'request'; request: EngineRequest } | { kind: 'cancel' };
 

@@ -6,8 +6,11 @@ export function summarizeInstall({ added, changed, removed, written }: InstallRe
     .filter(([, count]) => count > 0)
     .map(([verb, count]) => `${verb} ${countOf(count, 'package')}`);
   if (written.length > 0) parts.push(`saved ${written.join(' and ')}`);
-  const sentence = parts.join(', ') || 'already up to date';
-  return `${sentence.charAt(0).toUpperCase()}${sentence.slice(1)}.`;
+  return `${capitalized(parts.join(', ') || 'already up to date')}.`;
+}
+
+export function capitalized(text: string): string {
+  return text.charAt(0).toUpperCase() + text.slice(1);
 }
 
 export function countOf(count: number, noun: string): string {

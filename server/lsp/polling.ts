@@ -2,6 +2,7 @@
 // and some report none at all. So the few paths that a project's findings hang on are also polled.
 import path from 'node:path';
 import { stampOf } from '../model/disk';
+import { NPM_INDEX_LOCATION } from '../model/installed-tree';
 import { isTarballName } from '../model/local-path';
 import { MANIFEST_NAME } from '../model/manifest';
 import { folderAt, trackedFiles, type Project } from '../model/project';
@@ -45,9 +46,7 @@ function pathsOf(project: Project): string[] {
   const targets = localSpecifiers(project).flatMap(({ target }) => target ?? []);
   return [
     ...trackedFiles(project),
-    ...['.npmrc', 'node_modules', 'node_modules/.package-lock.json'].map((location) =>
-      folderAt(project, location),
-    ),
+    ...['.npmrc', 'node_modules', NPM_INDEX_LOCATION].map((location) => folderAt(project, location)),
     ...targets.map((target) => (isTarballName(target) ? target : path.join(target, MANIFEST_NAME))),
   ];
 }

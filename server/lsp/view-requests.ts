@@ -3,7 +3,7 @@ import path from 'node:path';
 import type { Connection, Location } from 'vscode-languageserver';
 import { disk } from '../model/disk';
 import { findLinkCandidates } from '../model/link-candidates';
-import { LINK_RECORDS_LOCATION, readLinkRecords } from '../model/link-records';
+import { LINK_RECORDS_LOCATION } from '../model/link-records';
 import { openListing, rowsUnder, type Listing } from '../model/listing';
 import { readManifest } from '../model/manifest';
 import { findOutdatedCandidates } from '../model/outdated';
@@ -16,6 +16,7 @@ import {
   trackedFiles,
   type Project,
 } from '../model/project';
+import { placeInLock } from '../rules/locked-requirements';
 import { unreadableFiles } from '../rules/syntax';
 import type { ProjectSummary, Requests } from './protocol';
 import type { Workspace } from './workspace';
@@ -65,16 +66,16 @@ function findDeclaration(
     // Not installed: the lock is the only place that lists what it requires.
     const { lock } = project;
     const entry = lock?.entries.get(location);
-    return lock && entry ? workspace.locationOf({ file: lock.file, path: entry.path, part: 'key' }) : null;
+    return lock && entry ? workspace.locationOf(placeInLock(lock, entry)) : null;
   }
   const dependent = memberAt(project, location) ?? { ...asPackage(location, manifest, true), manifest };
   const requirement = dependent.requirements.get(name);
   return requirement ? workspace.locationOf(declarationOf(project, dependent, requirement, 'key')) : null;
 }
 
-function summarize({ project, tree }: Listing): ProjectSummary {
+function summarize({ project, tree, records }: Listing): ProjectSummary {
   const { name, version } = project.members[0];
-  const { links, damage } = readLinkRecords(project);
+  const { links, damage } = records;
   const [unreadable] = unreadableFiles(project);
   const problem = unreadable?.message ?? (damage && `${path.basename(LINK_RECORDS_LOCATION)} ${damage}.`);
   return { root: project.root, name, version, source: tree.source, links, problem };

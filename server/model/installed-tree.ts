@@ -2,8 +2,10 @@
 import { relativePath, type Host } from './host';
 import { readManifest } from './manifest';
 import { oncePer } from './once-per';
-import { folderName, isInNodeModules, isOutsideRoot, type Package, type PackageTree } from './package';
+import { folderName, isOwnFolder, type Package, type PackageTree } from './package';
 import { asPackage, folderAt, memberAt, type Project } from './project';
+
+export const NPM_INDEX_LOCATION = 'node_modules/.package-lock.json';
 
 export function installedTree(project: Project): PackageTree {
   const packages = new Map<string, Package | undefined>();
@@ -27,11 +29,7 @@ function read(project: Project, location: string): Package | undefined {
   if (realLocation !== location) {
     return { location, name: folderName(location), target: realLocation, requirements: new Map() };
   }
-  return asPackage(
-    location,
-    manifest,
-    !!memberAt(project, location) || (!isInNodeModules(location) && !isOutsideRoot(location)),
-  );
+  return asPackage(location, manifest, !!memberAt(project, location) || isOwnFolder(location));
 }
 
 /** The names of the packages directly in a node_modules folder. */

@@ -1,7 +1,7 @@
 // The `ls` tree, one level at a time.
 import type { DependencyRow } from './dependency-row';
 import { installedTree, isAnythingInstalled, packageNamesIn } from './installed-tree';
-import { readLinkRecords, type LinkRecord } from './link-records';
+import { readLinkRecords, type LinkRecords } from './link-records';
 import { lockedTree } from './locked-tree';
 import {
   childLocation,
@@ -24,7 +24,7 @@ export interface Listing {
   project: Project;
   tree: PackageTree;
   locked: PackageTree;
-  links: LinkRecord[];
+  records: LinkRecords;
   /** For each location, the dependent under which it first appears. Reads the whole tree, so it is lazy. */
   firstDependents?: Map<string, string>;
 }
@@ -34,7 +34,7 @@ export function openListing(project: Project, source?: PackageTree['source']): L
   const locked = lockedTree(project);
   const showsLock = source ? source === 'lock' : project.lock !== undefined && !isAnythingInstalled(project);
   const tree = showsLock ? locked : installedTree(project);
-  return { project, tree, locked, links: readLinkRecords(project).links };
+  return { project, tree, locked, records: readLinkRecords(project) };
 }
 
 export function rowsUnder(listing: Listing, location: string): DependencyRow[] {
@@ -79,7 +79,7 @@ export function requiredRow(listing: Listing, dependent: Package, requirement: R
 }
 
 function withPackage(listing: Listing, row: DependencyRow, found: Package): DependencyRow {
-  const { project, tree, links } = listing;
+  const { project, tree, records } = listing;
   const real = followSymlink(tree, found) ?? found;
   const present: DependencyRow = {
     ...row,
@@ -90,7 +90,7 @@ function withPackage(listing: Listing, row: DependencyRow, found: Package): Depe
     location: real.location,
     hasChildren: shownRequirements(listing, real).length > 0,
   };
-  const link = links.find(
+  const link = records.links.find(
     ({ folder }) => found.target !== undefined && folder === folderAt(project, found.target),
   );
   if (!link) return present;

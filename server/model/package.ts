@@ -124,6 +124,11 @@ export function isOwnInstall(location: string): boolean {
   return isInNodeModules(location) && !isOutsideRoot(location);
 }
 
+/** Whether a location is the root or a folder of the project's own, such as a workspace. */
+export function isOwnFolder(location: string): boolean {
+  return !isInNodeModules(location) && !isOutsideRoot(location);
+}
+
 /** The last part of a location, with its scope. */
 export function folderName(location: string): string {
   const last = location.lastIndexOf('/');

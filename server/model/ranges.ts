@@ -1,13 +1,13 @@
 import satisfies from 'semver/functions/satisfies';
 
-const PLAIN = /^([\^~]?)(\d{1,9})\.(\d{1,9})\.(\d{1,9})$/;
+export const PLAIN_RANGE = /^([\^~]?)(\d{1,9})\.(\d{1,9})\.(\d{1,9})$/;
 
 export function isInRange(version: string | undefined, range: string): boolean {
   if (range === '*') return true;
   if (version === undefined) return false;
-  // Nine ranges in ten have this form, and parsing them all is most of the time that a large lock takes.
-  const wanted = PLAIN.exec(range);
-  const found = wanted && PLAIN.exec(version);
+  // Most ranges have this form, and semver is slow to parse the thousands in a large lock.
+  const wanted = PLAIN_RANGE.exec(range);
+  const found = wanted && PLAIN_RANGE.exec(version);
   if (!wanted || !found || found[1]) return satisfies(version, range, true);
 
   const ahead = (part: number): number => Number(found[part]) - Number(wanted[part]);

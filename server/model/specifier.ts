@@ -1,5 +1,6 @@
 import npa from 'npm-package-arg';
 import { parseLocalPath, type LocalPath } from './local-path';
+import { PLAIN_RANGE } from './ranges';
 
 export type Specifier =
   /** `packageName` differs from the dependency's name when it is an alias. */
@@ -12,7 +13,6 @@ export type Specifier =
 // Caught before npm-package-arg sees them: its reading of paths depends on the system it runs on.
 const SPELLED_AS_PATH = /^(file:|[./\\]|~[/\\]|[a-z]:)|^[^:]*\\/i;
 
-const PLAIN_RANGE = /^[\^~]?\d{1,9}\.\d{1,9}\.\d{1,9}$/;
 const PLAIN_NAME = /^(@[a-z\d-]+\/)?[a-z\d][a-z\d-]*$/;
 
 // Every keystroke asks about the same unusual specifiers again. By text, then by name.

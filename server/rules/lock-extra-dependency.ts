@@ -28,9 +28,11 @@ export const lockExtraDependency: Rule = {
   *check(project) {
     const lock = comparableLock(project);
     if (!lock?.recordsRequirements) return;
-    for (const entry of findUnneededRoots(project, lock)) {
-      // What a lost entry required looks unneeded too.
-      if (!entry.isExtraneous && !declarerOf(project, lock, entry) && hasLostEntries(project)) continue;
+    const roots = findUnneededRoots(project, lock);
+    // What a lost entry required looks unneeded too.
+    const isDamaged = roots.length > 0 && hasLostEntries(project);
+    for (const entry of roots) {
+      if (isDamaged && !entry.isExtraneous && !declarerOf(project, lock, entry)) continue;
       yield {
         place: placeInLock(lock, entry),
         entry: entry.location,

@@ -5,12 +5,8 @@ import { createProtocolConnection, type Diagnostic } from 'vscode-languageserver
 import { URI } from 'vscode-uri';
 import { environmentWithoutNpm, REPOSITORY } from './scratch';
 
-export async function startLanguageClient(
-  folder: string,
-  capabilities: object = {},
-  nodeFlags: string[] = [],
-) {
-  const server = spawn(process.execPath, [...nodeFlags, path.join(REPOSITORY, 'dist/server.js'), '--stdio'], {
+export async function startLanguageClient(folder: string, capabilities: object = {}) {
+  const server = spawn(process.execPath, [path.join(REPOSITORY, 'dist/server.js'), '--stdio'], {
     env: environmentWithoutNpm(),
   });
   const connection = createProtocolConnection(server.stdout, server.stdin);

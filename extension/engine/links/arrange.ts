@@ -13,7 +13,7 @@ import {
   folderName,
   followSymlink,
   isInNodeModules,
-  isOutsideRoot,
+  isOwnFolder,
 } from '../../../server/model/package';
 import { folderAt, type Project } from '../../../server/model/project';
 import { isInRange } from '../../../server/model/ranges';
@@ -77,7 +77,7 @@ export function arrangeLinks(project: Project, { from, to }: Arrangement): Arran
 /** The root, its workspaces, and the local dependencies inside it: each may have a node_modules of ours. */
 function ownFolders({ members, lock }: Project): Set<string> {
   const locations = [...members.map(({ location }) => location), ...(lock?.entries.keys() ?? [])];
-  return new Set(locations.filter((location) => !isInNodeModules(location) && !isOutsideRoot(location)));
+  return new Set(locations.filter(isOwnFolder));
 }
 
 /** The links' own names, and the aliases that the lock knows them by. */

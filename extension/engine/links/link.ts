@@ -1,5 +1,5 @@
 import semver from 'semver';
-import { isInside, relativePath } from '../../../server/model/host';
+import { relativePath } from '../../../server/model/host';
 import { asString } from '../../../server/model/json';
 import { findUsedPackages } from '../../../server/model/link-candidates';
 import type { LinkRecord } from '../../../server/model/link-records';
@@ -41,8 +41,10 @@ function addLink(job: Job, project: ChangeableProject, record: LinkRecord): Link
     ...before.filter(({ key, name }) => (record.range ? key !== record.key : name !== record.name)),
     record,
   ];
-  // The record comes first: a symlink that no record names would be taken for someone else's.
-  arrangeLinks(project, { from: before, to: after.slice(0, -1) });
+  // A symlink that no record names would be taken for someone else's. So the links being replaced are lifted
+  // before their records go, and the new one is recorded before it is placed.
+  const kept = after.slice(0, -1);
+  if (kept.length < before.length) arrangeLinks(project, { from: before, to: kept });
   writeLinkRecords(project, after);
   try {
     const { linked } = arrangeLinks(project, { from: after, to: after });
@@ -70,7 +72,7 @@ function toRecord({ host, root }: Project, manifest: Manifest, selector: string 
   if (path === '') {
     throw cannotLink('A project cannot be linked into itself. Choose the folder of a package that it uses.');
   }
-  if (isInside(host.platform, root, folder) && isOwnInstall(path)) {
+  if (isOwnInstall(path)) {
     throw cannotLink(`${folder} is inside node_modules, where an install may delete it. Move it out first.`);
   }
 

@@ -7,7 +7,6 @@ declare module '@npmcli/arborist' {
     resolved: string | null;
     isLink: boolean;
     isRegistryDependency: boolean;
-    inBundle: boolean;
     inDepBundle: boolean;
     /** Left out, as an optional package that failed or is for another platform. */
     inert: boolean;
@@ -61,7 +60,6 @@ declare module '@npmcli/config' {
     flat: Record<string, unknown>;
     load(): Promise<void>;
     validate(): boolean;
-    get(key: string): unknown;
     set(key: string, value: unknown, where: 'default'): void;
   }
 }
