@@ -126,6 +126,8 @@ describe('the example workspace', () => {
 
     await workbench.outdatedPanel.getByRole('button', { name: 'Package' }).click();
     assert.match((await appRows())[0] ?? '', /^spell-checker/);
+    await workbench.page.keyboard.press('ArrowDown');
+    await workbench.outdatedPanel.locator('tbody tr:first-child :focus').waitFor();
 
     await workbench.outdatedPanel
       .getByRole('row', { name: /banner.* app / })

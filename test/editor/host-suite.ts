@@ -8,10 +8,12 @@ import {
   languages,
   Range,
   Uri,
+  window,
   workspace,
   WorkspaceEdit,
   type CodeAction,
   type Diagnostic,
+  type DocumentLink,
   type TextDocument,
 } from 'vscode';
 import { eventually } from '../support/eventually';
@@ -110,6 +112,26 @@ const CASES: Record<string, () => Promise<void>> = {
     assert.equal(document.getText(), read('app/package.json'));
   },
 
+  async 'fix-all runs on save, and a local specifier is a link'() {
+    const settings = workspace.getConfiguration('editor');
+    await settings.update('codeActionsOnSave', { 'source.fixAll.lockstep': 'explicit' }, true);
+    const document = await open('app/package.json');
+    const healthy = read('app/package.json');
+    await window.showTextDocument(document);
+    await type(document, '"file:../banner"', '"../banner"');
+    await expectCodes('app/package.json', ['noncanonical-path']);
+    await commands.executeCommand('workbench.action.files.save');
+    await settings.update('codeActionsOnSave', undefined, true);
+    assert.equal(document.isDirty, false);
+    assert.equal(read('app/package.json'), healthy);
+
+    const links = await commands.executeCommand<DocumentLink[]>('vscode.executeLinkProvider', document.uri);
+    assert.deepEqual(
+      links.map(({ target }) => target?.fsPath),
+      [inExample('banner/package.json')],
+    );
+  },
+
   async 'a drive letter is replaced by the sibling folder of that name'() {
     const document = await open('drift/package.json');
     await applyFix(document, 'drive-letter', 'Use file:../greeter');
@@ -165,6 +187,22 @@ const CASES: Record<string, () => Promise<void>> = {
     assert.equal(JSON.parse(read('app/package.json')).dependencies.greeter, '^1.0.0');
     assert.doesNotMatch(read('app/package-lock.json'), /\.\.\/greeter/);
     assert.match(read('app/node_modules/greeter/index.js'), /from the local folder/);
+  },
+
+  async 'the setting runs install scripts that would be held'() {
+    const settings = workspace.getConfiguration('lockstep');
+    const root = fs.realpathSync.native(inExample('app'));
+    await type(await open('app/package.json'), '"greeter":', '"scripted": "1", "greeter":');
+    await commands.executeCommand('lockstep.install', { root });
+    assert.deepEqual(fs.readdirSync(inExample('app/node_modules/scripted')).sort(), [
+      'index.js',
+      'package.json',
+    ]);
+
+    await settings.update('runAllInstallScripts', true, true);
+    await commands.executeCommand('lockstep.install', { root });
+    await settings.update('runAllInstallScripts', undefined, true);
+    assert.match(read('app/node_modules/scripted/ran'), /yes/);
   },
 
   async '"Update all" moves each package to its wanted version and no further'() {

@@ -10,6 +10,7 @@ import type { Verdict } from './host-suite';
 
 test('in the extension host', async (t) => {
   const example = await prepareExample();
+  example.registry.publish({ name: 'scripted', version: '1.0.0', scripts: { install: 'echo yes > ran' } });
   const suite = path.join(example.home, 'suite.js');
   const verdictsFile = path.join(example.home, 'verdicts.json');
   await build({
