@@ -18,6 +18,43 @@ const useUsersNodeGyp = {
   },
 };
 
+const NPM_LIBRARIES = /^(@npmcli\/(arborist|config|run-script)|pacote|libnpm|npm-pick-manifest)/;
+const usedLibraries = new Set();
+
+/** They are most of the engine, and linking or an install with nothing to do needs none, so they get a file of their own. */
+const loadNpmLibrariesLate = {
+  name: 'load-npm-libraries-late',
+  setup({ onResolve, onLoad }) {
+    onResolve({ filter: NPM_LIBRARIES }, ({ path }) =>
+      // Every change needs this one, and it is tiny.
+      path.endsWith('retire-path.js') ? undefined : { path, namespace: 'late' },
+    );
+    onResolve({ filter: /npm-libraries\.js$/ }, ({ path }) => ({ path, external: true }));
+    onLoad({ filter: /^/, namespace: 'late' }, ({ path }) => {
+      usedLibraries.add(path);
+      return { contents: `module.exports = require('./npm-libraries.js')[${JSON.stringify(path)}]();` };
+    });
+  },
+};
+
+async function buildEngine() {
+  await build({
+    ...forNode,
+    entryPoints: { engine: 'extension/engine/main.ts' },
+    plugins: [loadNpmLibrariesLate],
+  });
+  const loaders = [...usedLibraries].sort().map((name) => `exports['${name}'] = () => require('${name}');`);
+  await build({
+    ...forNode,
+    stdin: { contents: loaders.join('\n'), resolveDir: '.' },
+    outdir: undefined,
+    outfile: 'dist/npm-libraries.js',
+    // They compare the names of classes.
+    keepNames: true,
+    plugins: [useUsersNodeGyp],
+  });
+}
+
 const common = { bundle: true, minify: true, lineLimit: 200, outdir: 'dist', logLevel: 'warning' };
 const forNode = {
   ...common,
@@ -34,13 +71,7 @@ await Promise.all([
     ...forNode,
     entryPoints: { extension: 'extension/main.ts', server: 'server/main.ts', cli: 'extension/cli/main.ts' },
   }),
-  // npm's libraries compare the names of classes.
-  build({
-    ...forNode,
-    entryPoints: { engine: 'extension/engine/main.ts' },
-    keepNames: true,
-    plugins: [useUsersNodeGyp],
-  }),
+  buildEngine(),
   build({
     ...common,
     entryPoints: { 'outdated-page': 'extension/views/outdated-page.ts' },

@@ -2,7 +2,10 @@ import { commands, window, type ExtensionContext } from 'vscode';
 import { FIX_COMMANDS } from '../server/lsp/protocol';
 import { chooseFolder } from './commands/choose-folder';
 import { install, installAsFix } from './commands/install';
-import { link, linkOnRow, makeLink } from './commands/link';
+import { link, linkDropped, linkOnRow, makeLink } from './commands/link';
+import { installThere, syncLink, unlinkAsFix } from './commands/link-fixes';
+import { restoreLinks, restoreLinksAfterNpm } from './commands/restore-links';
+import { keepLinksSynced } from './commands/sync-links';
 import { unlink } from './commands/unlink';
 import { LanguageServer } from './language-server';
 import { DependencyTree, openDeclaration } from './views/dependency-tree';
@@ -27,7 +30,9 @@ export function activate(context: ExtensionContext): void {
     log,
     server,
     outdated,
-    new DependencyTree(server),
+    new DependencyTree(server, (folders, target) => linkDropped(editor, folders, target)),
+    restoreLinksAfterNpm(editor),
+    keepLinksSynced(editor),
     showLinkCount(server),
     // File events get lost, and there are none for folders outside the workspace.
     window.onDidChangeWindowState(({ focused }) => focused && server.lookAgain()),
@@ -36,6 +41,7 @@ export function activate(context: ExtensionContext): void {
   register('lockstep.link', link);
   register('lockstep.linkOnRow', linkOnRow);
   register('lockstep.unlink', unlink);
+  register('lockstep.restoreLinks', restoreLinks);
   register('lockstep.refresh', () => server.lookAgain());
   register('lockstep.refreshOutdated', () => outdated.askAgain());
   register('lockstep.updateAll', () => outdated.updateAll());
@@ -43,5 +49,9 @@ export function activate(context: ExtensionContext): void {
   register('lockstep.openDeclaration', openDeclaration);
   register(FIX_COMMANDS.install, installAsFix);
   register(FIX_COMMANDS.makeLink, makeLink);
+  register(FIX_COMMANDS.installThere, installThere);
+  register(FIX_COMMANDS.restoreLinks, restoreLinks);
+  register(FIX_COMMANDS.unlink, unlinkAsFix);
+  register(FIX_COMMANDS.syncLink, syncLink);
   register(FIX_COMMANDS.chooseFolder, chooseFolder);
 }

@@ -1,14 +1,19 @@
 import path from 'node:path';
 import { findPackageFolder, findProjectRoot } from '../../server/model/discovery';
 import { disk } from '../../server/model/disk';
+import { realPathOrSame } from '../../server/model/host';
 import { loadProject, type Project } from '../../server/model/project';
 import { unreadableFiles } from '../../server/rules/syntax';
 
-/** Walks up from a folder. `packageFolder` differs from `root` inside a workspace. */
-export function locateProject(from = '.'): { root: string; packageFolder: string } {
+/** Walks up from a folder. `packageFolder` differs from `root` inside a workspace. With `mayBeNew`, a folder in no project is its own. */
+export function locateProject(
+  from = '.',
+  { mayBeNew = false } = {},
+): { root: string; packageFolder: string } {
   const folder = path.resolve(from);
   if (!disk.files.kind(folder)) throw new Error(`Nothing is at ${folder}.`);
-  const packageFolder = findPackageFolder(disk, folder);
+  const packageFolder =
+    findPackageFolder(disk, folder) ?? (mayBeNew ? realPathOrSame(disk, folder) : undefined);
   if (!packageFolder) {
     throw new Error(`There is no package.json in ${folder} or above it. Run this in an npm project.`);
   }

@@ -2,11 +2,18 @@ import type { Command } from 'commander';
 import type { InstallOptions } from '../engine/messages';
 import { summarizeInstall } from '../engine/summaries';
 import { locateProject } from './current-project';
+import { unlinkAdvice } from './link';
 import { run } from './run';
 import { shellWord } from './shell-word';
 import { print, printWarning } from './terminal';
 
-type Flags = { workspace?: string[]; link?: boolean } & Record<string, string[] | boolean | undefined>;
+interface OwnFlags {
+  workspace?: string[];
+  link?: boolean;
+  resolveLinks?: boolean;
+  hardLinks?: boolean;
+}
+type Flags = OwnFlags & Record<string, string[] | boolean | undefined>;
 
 export function install(add: string[], { link, ...flags }: Flags, command: Command): Promise<void> {
   if (link) {
@@ -15,8 +22,16 @@ export function install(add: string[], { link, ...flags }: Flags, command: Comma
   return runInstall({ add }, flags);
 }
 
+export function ci(flags: Flags): Promise<void> {
+  return runInstall({ isClean: true }, flags);
+}
+
 export function update(names: string[], flags: Flags): Promise<void> {
   return runInstall({ update: names }, flags);
+}
+
+export function uninstall(names: string[], flags: Flags): Promise<void> {
+  return runInstall({ remove: names }, flags);
 }
 
 export async function approveScripts(
@@ -37,8 +52,11 @@ export async function approveScripts(
   );
 }
 
-async function runInstall(request: InstallOptions, { workspace, ...flags }: Flags): Promise<void> {
-  const { root, packageFolder } = locateProject();
+async function runInstall(
+  request: InstallOptions,
+  { workspace, resolveLinks, hardLinks, ...flags }: Flags,
+): Promise<void> {
+  const { root, packageFolder } = locateProject('.', { mayBeNew: Boolean(request.add?.length) });
   // Inside a workspace's folder, npm acts on that workspace.
   const workspaces = workspace ?? (packageFolder === root ? [] : [packageFolder]);
   const npmFlags = Object.entries(flags).flatMap(([option, values]) =>
@@ -47,13 +65,24 @@ async function runInstall(request: InstallOptions, { workspace, ...flags }: Flag
   const result = await run({
     operation: 'install',
     root,
-    params: { ...request, cwd: process.cwd(), workspaces, npmFlags },
+    params: {
+      ...request,
+      cwd: process.cwd(),
+      workspaces,
+      npmFlags,
+      resolvesLinks: resolveLinks,
+      usesHardLinks: hardLinks,
+    },
   });
 
   print(summarizeInstall(result));
   for (const { key, path } of result.links) {
-    printWarning(`${key} stays linked to ${path}. For the locked version: lockstep unlink ${shellWord(key)}`);
+    const state = result.restored.includes(key)
+      ? `The link from ${key} to ${path} was restored`
+      : `${key} stays linked to ${path}`;
+    printWarning(`${state}. ${unlinkAdvice(key)}`);
   }
+  for (const key of result.unlinked) print(`Unlinked ${key}, which nothing uses any more.`);
   const held = result.heldScripts;
   if (held.length > 0) {
     printWarning(

@@ -2,28 +2,48 @@ import path from 'node:path';
 import type { Command } from 'commander';
 import { disk } from '../../server/model/disk';
 import { relativePath } from '../../server/model/host';
+import { installedTree } from '../../server/model/installed-tree';
+import { findRegisteredPackages } from '../../server/model/link-candidates';
+import { LINK_RECORDS_LOCATION, linkRecordsOf } from '../../server/model/link-records';
+import { linkStates } from '../../server/model/link-states';
 import { parseLocalPath, resolveLocalPath } from '../../server/model/local-path';
-import { readManifest } from '../../server/model/manifest';
-import { locateProject } from './current-project';
+import { hasManifest, readManifest } from '../../server/model/manifest';
+import { isPackageName } from '../../server/model/specifier';
+import { describeLink, describeSync, LINK_FAULTS } from '../engine/summaries';
+import { currentProject, locateProject } from './current-project';
 import { run } from './run';
 import { shellWord } from './shell-word';
-import { print } from './terminal';
+import { print, printWarning } from './terminal';
+
+type LinkFlags = Partial<Record<'sync' | 'watch' | 'register' | 'restore' | 'list', boolean>>;
 
 export async function link(
-  argument: string,
+  argument: string | undefined,
   selector: string | undefined,
-  _: object,
+  flags: LinkFlags,
   command: Command,
 ): Promise<void> {
-  if (path.normalize(`${argument}/`) === `.${path.sep}`) {
+  const mode = (['register', 'restore', 'list'] as const).find((flag) => flags[flag]);
+  if (mode && argument !== undefined) command.error(`error: --${mode} takes no argument.`);
+  const isHere = argument !== undefined && path.normalize(`${argument}/`) === `.${path.sep}`;
+  if (isHere || (argument === undefined && !mode && !flags.watch)) {
     command.error('error: name the folder of the package to link, such as ../lib.');
   }
-  const folder = resolveLocalPath(disk.platform, process.cwd(), parseLocalPath(argument));
-  if (folder === undefined) {
-    throw new Error(`${argument} is a Windows path, and this system has no such place.`);
+
+  if (mode) await { register, restore, list }[mode]();
+  if (argument !== undefined) {
+    const { root } = locateProject();
+    const params = { folder: findFolder(root, argument), selector, isSynced: flags.sync ?? flags.watch };
+    const linked = await run({ operation: 'link', root, params });
+    print(`Linked ${describeLink(linked, '->')}`);
+    if (linked.isSynced && !flags.watch)
+      print('The editor keeps the copy current, and so does: lockstep link --watch');
   }
-  const linked = await run({ operation: 'link', root: locateProject().root, params: { folder, selector } });
-  print(`Linked ${linked.key} -> ${linked.path}`);
+  if (flags.watch) await watch();
+}
+
+export function unlinkAdvice(key: string): string {
+  return `For the locked version: lockstep unlink ${shellWord(key)}`;
 }
 
 export async function unlink(target: string | undefined): Promise<void> {
@@ -33,13 +53,58 @@ export async function unlink(target: string | undefined): Promise<void> {
     params: { target, cwd: process.cwd() },
   });
   if (removed.length === 0) print('This project has no development links.');
-  for (const { key, name, range, folder } of removed) {
+  for (const { key, name, range, folder, isSynced } of removed) {
     const relative = relativePath(disk.platform, process.cwd(), folder);
     const needsSelector = range !== undefined || readManifest(disk, folder)?.value.name !== name;
     const words = [
       relative.startsWith('../') || path.isAbsolute(relative) ? relative : `./${relative}`,
       ...(needsSelector ? [key] : []),
+      ...(isSynced ? ['--sync'] : []),
     ];
     print(`Unlinked ${key}. To link it again: lockstep link ${words.map(shellWord).join(' ')}`);
   }
+}
+
+/** A folder that is there comes before a registered name. */
+function findFolder(root: string, argument: string): string {
+  const folder = resolveLocalPath(disk.platform, process.cwd(), parseLocalPath(argument));
+  if (folder === undefined)
+    throw new Error(`${argument} is a Windows path, and this system has no such place.`);
+  if (hasManifest(disk, folder) || !isPackageName(argument)) return folder;
+  const registered = findRegisteredPackages(disk, root).get(argument);
+  if (registered !== undefined) return registered;
+  throw new Error(
+    `${argument} is neither a package's folder here nor a registered name. Give its path, or run "lockstep link --register" in its folder.`,
+  );
+}
+
+async function register(): Promise<void> {
+  const { root, packageFolder } = locateProject();
+  const name = await run({ operation: 'register', root, params: { folder: packageFolder } });
+  print(`Registered ${name}. To use it in a project: lockstep link ${shellWord(name)}`);
+}
+
+async function restore(): Promise<void> {
+  const restored = await run({ operation: 'restoreLinks', root: locateProject().root, params: {} });
+  for (const each of restored) print(`Restored ${describeLink(each, '->')}. ${unlinkAdvice(each.key)}`);
+  if (restored.length === 0) print('No link needed restoring.');
+}
+
+function list(): void {
+  const project = currentProject();
+  const { damage } = linkRecordsOf(project);
+  if (damage) throw new Error(`${LINK_RECORDS_LOCATION} ${damage}. Correct it, or delete it.`);
+  const states = linkStates(project, installedTree(project));
+  for (const { link: each, status } of states) {
+    print(`${describeLink(each, '->')}${status === 'active' ? '' : `: ${LINK_FAULTS[status]}`}`);
+  }
+  if (states.length === 0) print('This project has no development links.');
+  if (states.some(({ status }) => status === 'wiped'))
+    printWarning('To put them back: lockstep link --restore');
+}
+
+async function watch(): Promise<void> {
+  await run({ operation: 'watchLinks', root: locateProject().root, params: {} }, (event) => {
+    if (event.kind === 'synced') print(describeSync(event));
+  });
 }

@@ -3,7 +3,7 @@
 import { Command, CommanderError, InvalidArgumentError, Option } from 'commander';
 import { version } from '../../package.json';
 import { check } from './check';
-import { approveScripts, install, update } from './install';
+import { approveScripts, ci, install, uninstall, update } from './install';
 import { link, unlink } from './link';
 import { ls } from './ls';
 import { outdated } from './outdated';
@@ -51,8 +51,20 @@ withInstallOptions(program.command('install').alias('i'))
   .option('-O, --save-optional', 'add to optionalDependencies')
   .option('--save-peer', 'add to peerDependencies')
   .option('-E, --save-exact', 'save the exact version, not a range')
+  .option('--resolve-links', 'make development links from the link fields in the lock')
   .addOption(new Option('--link').hideHelp())
   .action(install);
+
+withInstallOptions(program.command('ci'))
+  .description('install exactly what is locked into an empty node_modules, keeping development links')
+  .action(ci);
+
+withInstallOptions(program.command('uninstall').aliases(['rm', 'remove']))
+  .description('remove dependencies')
+  .argument('<name...>', 'the packages to remove')
+  .option('--save', 'remove them from package.json (the default)')
+  .option('--no-save', 'change neither package.json nor the lock')
+  .action(uninstall);
 
 withInstallOptions(program.command('update'))
   .description('move packages to the newest versions that their ranges allow')
@@ -70,8 +82,20 @@ program
   .command('link')
   .alias('ln')
   .description('load a package from a local folder, without changing package.json or the lock')
-  .argument('<path>', "the package's folder")
+  .argument('[path or name]', "the package's folder, or the name that it was registered by")
   .argument('[[name@]range]', 'replace only the copies in this range')
+  .option('--sync', 'keep a copy that takes its peers from this project, instead of a symlink')
+  .option('--watch', 'keep synced links current until Ctrl-C')
+  .addOption(
+    new Option('--register', 'offer this folder to other projects by its name').conflicts([
+      'sync',
+      'watch',
+      'restore',
+      'list',
+    ]),
+  )
+  .addOption(new Option('--restore', 'put back the links that npm has wiped').conflicts(['sync', 'list']))
+  .addOption(new Option('--list', "show this project's links").conflicts(['sync', 'watch']))
   .showHelpAfterError()
   .action(link);
 

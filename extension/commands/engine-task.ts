@@ -94,7 +94,7 @@ function reporter(
   };
 }
 
-async function showFailure({ log }: Editor, { message, file }: EngineError): Promise<void> {
+export async function showFailure({ log }: Editor, { message, file }: EngineError): Promise<void> {
   const [headline = message] = message.split('\n');
   const choice = await window.showErrorMessage(
     plainText(headline),

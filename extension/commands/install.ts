@@ -7,6 +7,7 @@ import type { Editor } from '../language-server';
 import { plainText } from '../plain-text';
 import { chooseProject, projectsFor, type ProjectArgument } from './choose-project';
 import { announce, runEngineTask } from './engine-task';
+import { tellOfRestored } from './restore-links';
 
 export async function install(editor: Editor, argument?: ProjectArgument): Promise<void> {
   const project = await chooseProject(await projectsFor(editor, argument), 'Install which project?');
@@ -39,9 +40,14 @@ export async function runInstall(
   });
   if (!result) return false;
 
-  const kept =
-    result.links.length > 0 ? ` Still linked: ${result.links.map(({ key }) => key).join(', ')}.` : '';
-  announce(editor, summarizeInstall(result) + kept);
+  const listed = (label: string, keys: string[]): string =>
+    keys.length > 0 ? ` ${label}: ${keys.join(', ')}.` : '';
+  const kept = result.links.map(({ key }) => key);
+  announce(
+    editor,
+    summarizeInstall(result) + listed('Still linked', kept) + listed('Unlinked', result.unlinked),
+  );
+  if (result.restored.length > 0) void tellOfRestored(editor, root, result.restored);
   if (result.heldScripts.length > 0) void offerApproval(editor, root, result.heldScripts);
   return true;
 }

@@ -1,16 +1,22 @@
 import path from 'node:path';
 import { QuickPickItemKind, ThemeIcon, Uri, window, type QuickPickItem } from 'vscode';
 import type { MakeLinkArgument, ProjectSummary } from '../../server/lsp/protocol';
+import { describeLink } from '../engine/summaries';
 import type { Editor } from '../language-server';
 import { plainText } from '../plain-text';
 import { chooseProject, projectsFor, type ProjectArgument } from './choose-project';
 import { announce, requireTrust, runEngineTask } from './engine-task';
 import { runInstall } from './install';
+import { askHowToLink } from './link-questions';
 
 interface Choice {
   root: string;
   folder: string;
+  selector?: string;
+  isSynced?: boolean;
 }
+
+const ORIGINS = { recent: 'recently linked', nearby: 'nearby', registered: 'registered' };
 
 interface RowArgument extends ProjectArgument {
   row?: { name: string; aliasOf?: string };
@@ -18,13 +24,27 @@ interface RowArgument extends ProjectArgument {
 
 /** Given a project and a folder, it asks nothing. The title bar passes along the focused row, which is no request. */
 export async function link(editor: Editor, argument?: Partial<Choice> | null): Promise<void> {
-  const { root, folder } = argument ?? {};
-  if (requireTrust()) await runLink(editor, root && folder ? { root, folder } : await chooseLink(editor));
+  const { root, folder, selector, isSynced } = argument ?? {};
+  if (root && folder) await runLink(editor, { root, folder, selector, isSynced });
+  else await linkOnRow(editor);
 }
 
 /** Offers only the folders that suit the row that was clicked. */
 export async function linkOnRow(editor: Editor, argument?: RowArgument): Promise<void> {
-  if (requireTrust()) await runLink(editor, await chooseLink(editor, argument));
+  const choice = requireTrust() && (await chooseLink(editor, argument));
+  if (choice) await askAndLink(editor, choice);
+}
+
+/** For folders that were dropped on the view, or on one project's rows. */
+export async function linkDropped(
+  editor: Editor,
+  folders: string[],
+  target?: ProjectArgument,
+): Promise<void> {
+  const project =
+    requireTrust() && (await chooseProject(await projectsFor(editor, target), 'Link into which project?'));
+  if (!project) return;
+  for (const folder of folders) await askAndLink(editor, { root: project.root, folder });
 }
 
 /** The quick fix that turns a local dependency into a development link. */
@@ -39,15 +59,17 @@ export async function makeLink(
   if (isInstalled) await runLink(editor, { root, folder });
 }
 
-async function runLink(editor: Editor, choice: Choice | undefined): Promise<void> {
-  if (!choice) return;
-  const { root, folder } = choice;
-  const linked = await runEngineTask(editor, `Linking ${path.basename(folder)}`, {
-    operation: 'link',
-    root,
-    params: { folder },
-  });
-  if (linked) announce(editor, `Linked ${linked.name} → ${linked.path}.`);
+export async function runLink(editor: Editor, { root, ...params }: Choice): Promise<void> {
+  const title = `Linking ${path.basename(params.folder)}`;
+  const linked = await runEngineTask(editor, title, { operation: 'link', root, params });
+  if (linked) announce(editor, `Linked ${describeLink(linked, '→')}.`);
+}
+
+async function askAndLink(editor: Editor, choice: Choice): Promise<void> {
+  const choices = await editor.server.ask('lockstep/linkChoices', choice);
+  // Without choices it is no package, and the engine says why.
+  const answers = choices ? await askHowToLink(choices) : {};
+  if (answers) await runLink(editor, { ...choice, ...answers });
 }
 
 async function chooseLink(editor: Editor, argument?: RowArgument): Promise<Choice | undefined> {
@@ -58,8 +80,12 @@ async function chooseLink(editor: Editor, argument?: RowArgument): Promise<Choic
   const items: (QuickPickItem & { choice?: Choice })[] = [];
   for (const { root, name: projectName } of projects) {
     const candidates = await editor.server.ask('lockstep/linkCandidates', { root });
-    for (const { name, version, folder, path: relative } of candidates) {
+    let heading: string | undefined;
+    for (const { name, version, folder, path: relative, origin } of candidates) {
       if (onlyName !== undefined && name !== onlyName) continue;
+      if (heading !== ORIGINS[origin])
+        items.push({ label: ORIGINS[origin], kind: QuickPickItemKind.Separator });
+      heading = ORIGINS[origin];
       items.push({
         label: plainText(name),
         description: plainText([version, relative].filter(Boolean).join('  ')),

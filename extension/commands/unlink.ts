@@ -1,4 +1,5 @@
 import { window } from 'vscode';
+import { LINK_FAULTS } from '../engine/summaries';
 import type { Editor } from '../language-server';
 import { plainText } from '../plain-text';
 import { projectsFor, type ProjectArgument } from './choose-project';
@@ -16,9 +17,9 @@ export async function unlink(editor: Editor, argument?: UnlinkArgument): Promise
   const items = projects.flatMap(({ root, name, links }) =>
     links
       .filter(({ key }) => clicked === undefined || key === clicked)
-      .map(({ key, path }) => ({
+      .map(({ key, path, status }) => ({
         label: plainText(key),
-        description: plainText(`→ ${path}`),
+        description: plainText(`→ ${path}${status === 'active' ? '' : ` (${LINK_FAULTS[status]})`}`),
         detail: projects.length > 1 ? plainText(`in ${name}`) : undefined,
         root,
         key,
@@ -33,8 +34,10 @@ export async function unlink(editor: Editor, argument?: UnlinkArgument): Promise
   const picked = isObvious
     ? items[0]
     : await window.showQuickPick(items, { title: 'Unlink', placeHolder: 'Choose the link to undo' });
-  if (!picked) return;
-  const { root, key } = picked;
+  if (picked) await runUnlink(editor, picked.root, picked.key);
+}
+
+export async function runUnlink(editor: Editor, root: string, key: string): Promise<void> {
   const removed = await runEngineTask(editor, `Unlinking ${key}`, {
     operation: 'unlink',
     root,

@@ -17,6 +17,8 @@ export interface Addition {
   specifier: string;
   /** Undefined when only fetching it would tell. */
   name?: string;
+  /** Set for a local folder. */
+  folder?: string;
 }
 
 export function resolveAddition(job: Job, cwd: string, argument: string): Addition {
@@ -55,9 +57,13 @@ function localAddition(job: Job, argument: string, target: string | undefined, a
     const message = `No relative path leads from this project to ${argument}, so it cannot be saved. Move it to the project's drive.`;
     throw new EngineError({ code: 'EDRIVE', message });
   }
-  const ownName =
-    isTarballName(target) && disk.files.kind(target) === 'file' ? undefined : readPackageFolder(target).name;
-  return { specifier: `${alias ? `${alias}@` : ''}file:${target}`, name: alias ?? ownName };
+  const manifest =
+    isTarballName(target) && disk.files.kind(target) === 'file' ? undefined : readPackageFolder(target);
+  return {
+    specifier: `${alias ? `${alias}@` : ''}file:${target}`,
+    name: alias ?? manifest?.name,
+    folder: manifest?.folder,
+  };
 }
 
 function isPackageAt(path: string): boolean {

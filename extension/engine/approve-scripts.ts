@@ -2,9 +2,9 @@ import { changeProject, loadChangeableProject } from './changeable-project';
 import { EngineError, type Job } from './messages';
 import { loadInstalled, runInstallScripts } from './npm/arborist';
 import { loadNpmOptions } from './npm/configuration';
-import { HELD_SCRIPTS, packagesWithKeys, policyKey, readScriptPolicy } from './script-policy';
-import { readList, writeList } from './state-file';
-import { writeTrackedFile } from './tracked-files';
+import { packagesWithKeys, policyKey, readScriptPolicy } from './script-policy';
+import { HELD_SCRIPTS, readList, writeList } from './state-file';
+import { writeTrackedFiles } from './tracked-files';
 
 /** Runs the held scripts of the named packages, or of all, and then records the approval in the manifest. */
 export function approveScripts(job: Job, names: string[] | 'all'): Promise<string[]> {
@@ -38,7 +38,7 @@ export function approveScripts(job: Job, names: string[] | 'all'): Promise<strin
     await runInstallScripts(options, nodes);
 
     const { file, value } = loadChangeableProject(project.root).members[0].manifest;
-    writeTrackedFile(file.path, JSON.stringify({ ...value, allowScripts }));
+    writeTrackedFiles([[file.path, JSON.stringify({ ...value, allowScripts })]]);
     // A package that a development link stands in for stays listed, and the next install builds it.
     const ran = new Set(nodes.map((node) => policyKey(project, node)));
     writeList(

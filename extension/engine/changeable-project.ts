@@ -2,7 +2,7 @@
 import path from 'node:path';
 import { disk } from '../../server/model/disk';
 import { positionAt, spanOf } from '../../server/model/json-position';
-import { LINK_RECORDS_LOCATION, readLinkRecords, type LinkRecords } from '../../server/model/link-records';
+import { LINK_RECORDS_LOCATION, linkRecordsOf, type LinkRecords } from '../../server/model/link-records';
 import { folderAt, loadProject } from '../../server/model/project';
 import type { Report } from '../../server/rules/rule';
 import { unreadableFiles } from '../../server/rules/syntax';
@@ -51,10 +51,10 @@ export function loadChangeableProject(root: string, { mergesLock }: LoadOptions 
     throw new EngineError({ code: 'ELOCKVERSION', message, file: lock.file.path });
   }
 
-  const records = readLinkRecords(project);
+  const records = linkRecordsOf(project);
   if (records.damage) {
     const file = folderAt(project, LINK_RECORDS_LOCATION);
-    const message = `${file} ${records.damage}. Correct it, or delete it to forget the development links.`;
+    const message = `${file} ${records.damage}. Correct it, or delete it to go back to the links that Lockstep last made.`;
     throw new EngineError({ code: 'ELINKRECORDS', message, file });
   }
   return { ...project, records };

@@ -1,91 +1,140 @@
-import path from 'node:path';
-import runScript from '@npmcli/run-script';
-import { realPathOrSame } from '../../server/model/host';
-import type { Project } from '../../server/model/project';
-import { checkProject } from '../../server/rules/check';
+// `install`, `ci`, `update` and `uninstall`: one operation, from the checks to the project's own scripts.
+import { disk } from '../../server/model/disk';
+import { isInside } from '../../server/model/host';
+import { installedTree } from '../../server/model/installed-tree';
+import { findUsedPackages } from '../../server/model/link-candidates';
+import { linkRecordsOf } from '../../server/model/link-records';
+import { linkStates } from '../../server/model/link-states';
+import { outsideFolders } from '../../server/model/local-folders';
+import { readNpmSettings } from '../../server/model/npm-settings';
+import { loadProject } from '../../server/model/project';
 import { resolveAddition, type Addition } from './additions';
-import { changeProject, refusal } from './changeable-project';
-import { installPackages } from './install-packages';
-import { EngineError, type InstallOptions, type InstallResult, type Job } from './messages';
-import { loadNpmOptions } from './npm/configuration';
-import { lendProjectLock } from './project-lock';
+import { changeProject, loadChangeableProject, type ChangeableProject } from './changeable-project';
+import { installInFolders } from './folder-dependencies';
+import { reviewFindings, reviewForCleanInstall, reviewRemovals, selectWorkspaces } from './install-review';
+import { arrangeLinks } from './links/arrange';
+import { findWipedLinks, withLinksToKeep } from './links/restore';
+import { makeSuggestedLinks } from './links/suggested-links';
+import { removeLinks } from './links/unlink';
+import type { InstallOptions, InstallResult, Job, PackageChanges } from './messages';
+import { withNewManifest } from './new-manifest';
+import { runProjectScripts } from './project-scripts';
+import { isAsReceipted, writeReceipt } from './receipt';
+import { HELD_SCRIPTS, readList } from './state-file';
 
-/** What `npm install` runs in the project itself, after its dependencies are in place. */
-const PROJECT_SCRIPTS = [
-  'preinstall',
-  'install',
-  'postinstall',
-  'prepublish',
-  'preprepare',
-  'prepare',
-  'postprepare',
-];
-
-export function install(
-  job: Job,
-  { add = [], cwd = job.root, update, workspaces = [], npmFlags }: InstallOptions,
-): Promise<InstallResult> {
-  return changeProject(
-    job,
-    async (project) => {
-      const additions = add.map((argument) => resolveAddition(job, cwd, argument));
-      reviewFindings(job, project, additions);
-      if (project.mergeWarning) job.emit({ kind: 'warning', message: project.mergeWarning });
-      const npm = await loadNpmOptions(job, npmFlags);
-
-      const result = await installPackages(job, project, {
-        ...npm,
-        add: additions.map(({ specifier }) => specifier),
-        workspaces: workspaces.map((workspace) => workspaceName(project, cwd, workspace)),
-        // An update moves the lock within the declared ranges, and leaves those alone.
-        ...(update && { update: update.length > 0 ? update : true, save: false }),
-      });
-
-      if (add.length === 0 && !update && !npm.ignoreScripts && !npm.packageLockOnly) {
-        for (const event of PROJECT_SCRIPTS) {
-          job.signal.throwIfAborted();
-          await runScript({
-            path: project.root,
-            event,
-            stdio: 'inherit',
-            env: lendProjectLock(job),
-            scriptShell: npm.scriptShell,
-          });
-        }
-      }
-      return result;
-    },
-    { mergesLock: true },
+export async function install(job: Job, request: InstallOptions): Promise<InstallResult> {
+  const { add = [], cwd = job.root } = request;
+  const additions = add.map((argument) => resolveAddition(job, cwd, argument));
+  // First, because an outside folder's own scripts run during the install, and need them.
+  await installFolderDependencies(job, request, additions);
+  return withNewManifest(job, additions.length > 0, () =>
+    changeProject(job, (project) => installProject(job, project, request, additions), {
+      mergesLock: !request.isClean,
+    }),
   );
 }
 
-/** Refuses a specifier that cannot be installed, and warns where the manifest is about to overrule the lock. */
-function reviewFindings(job: Job, project: Project, additions: Addition[]): void {
-  for (const finding of checkProject(project)) {
-    const { place, severity, message, blocksInstall } = finding;
-    const isReplaced = 'path' in place && additions.some(({ name }) => name === place.path.at(-1));
-    if (isReplaced) continue;
-    // An install rewrites the lock, so a fault there is no reason to stop.
-    if (blocksInstall && place.file !== project.lock?.file) throw refusal('EBADSPECIFIER', finding);
-    if (severity === 'error' || severity === 'warning') {
-      const isMended = finding.fixes?.()[0]?.kind === 'install';
-      job.emit({
-        kind: 'warning',
-        message: `${message}${isMended ? ' This install mends that.' : ''}`,
-        isExpected: true,
-      });
-    }
+async function installProject(
+  job: Job,
+  loaded: ChangeableProject,
+  request: InstallOptions,
+  additions: Addition[],
+): Promise<InstallResult> {
+  const { update, remove = [], npmFlags = [], isClean, resolvesLinks } = request;
+  const workspaces = selectWorkspaces(loaded, request);
+  const isPlain = additions.length + remove.length === 0 && !update;
+  reviewRemovals(loaded, remove, workspaces);
+  if (!isClean) reviewFindings(job, loaded, additions, remove);
+
+  const project = withLinksToKeep(job, loaded);
+  const { links } = project.records;
+  const restored = findWipedLinks(project);
+  let changes: PackageChanges;
+  if (isPlain && !isClean && workspaces.length === 0 && isAsReceipted(project, request)) {
+    await arrangeLinks(project, { from: links, to: links });
+    changes = {
+      added: 0,
+      changed: 0,
+      removed: 0,
+      written: [],
+      heldScripts: readList(job.root, HELD_SCRIPTS),
+    };
+  } else {
+    changes = await changePackages(job, project, { ...request, workspaces }, additions);
   }
+
+  const unlinked = remove.length > 0 ? await dropUnusedLinks(job, project) : [];
+  if (resolvesLinks) await makeSuggestedLinks(job);
+  if (isPlain) await runProjectScripts(job, project, npmFlags);
+
+  const current =
+    links.length > 0 || resolvesLinks ? loadChangeableProject(job.root, { mergesLock: true }) : undefined;
+  const active = (current ? linkStates(current, installedTree(current)) : [])
+    .filter(({ status }) => status === 'active')
+    .map(({ link }) => link);
+  const isRestored = (key: string): boolean => active.some((link) => link.key === key);
+  return { ...changes, links: active, restored: restored.map(({ key }) => key).filter(isRestored), unlinked };
 }
 
-function workspaceName({ host, members: [, ...members] }: Project, cwd: string, workspace: string): string {
-  const folder = realPathOrSame(host, path.resolve(cwd, workspace));
-  const member = members.find(({ name, manifest }) => name === workspace || manifest.folder === folder);
-  if (!member) {
-    throw new EngineError({
-      code: 'ENOWORKSPACE',
-      message: `This project has no workspace named ${workspace}.`,
-    });
-  }
-  return member.name;
+async function changePackages(
+  job: Job,
+  project: ChangeableProject,
+  request: InstallOptions,
+  additions: Addition[],
+): Promise<PackageChanges> {
+  const { update, remove, workspaces = [], npmFlags, isClean, usesHardLinks } = request;
+  const { installPackages, loadNpmOptions } = await import('./install-packages');
+  const npm = await loadNpmOptions(job, npmFlags);
+  const isInStep = !isClean || reviewForCleanInstall(job, project, npm);
+
+  const { bins, ...changes } = await installPackages(job, project, {
+    isClean,
+    usesHardLinks,
+    npm: {
+      ...npm,
+      add: additions.map(({ specifier }) => specifier),
+      rm: remove,
+      workspaces,
+      // An update moves the lock within the declared ranges, and leaves those alone.
+      ...(update && { update: update.length > 0 ? update : true, save: false }),
+      ...(isClean && { packageLock: true, packageLockOnly: false, save: false }),
+    },
+  });
+  const isRepeatable = isInStep && workspaces.length === 0 && npm.save !== false && !npm.packageLockOnly;
+  writeReceipt(job.root, request, isRepeatable ? { npm, bins } : undefined);
+  return changes;
+}
+
+async function installFolderDependencies(
+  job: Job,
+  { npmFlags = [], remove = [] }: InstallOptions,
+  additions: Addition[],
+): Promise<void> {
+  const project = loadProject(disk, job.root);
+  const isSet = (name: string): boolean =>
+    npmFlags.some((flag) => flag === `--${name}` || flag === `--${name}=true`) ||
+    String(readNpmSettings(disk, job.root).find((layer) => name in layer)?.[name]) === 'true';
+  if (remove.length > 0 || (project && project.packageManager !== 'npm') || isSet('package-lock-only'))
+    return;
+
+  const records = project && linkRecordsOf(project);
+  const links = records?.isOwn ? records.links : [];
+  const added = additions.flatMap(({ folder }) =>
+    folder && !isInside(disk.platform, job.root, folder) ? folder : [],
+  );
+  // With install-links they are copied in, and their dependencies hoist.
+  const outside = isSet('install-links') ? [] : [...added, ...(project ? outsideFolders(project) : [])];
+  const folders = [...links.map(({ folder }) => folder), ...outside];
+  // The deepest first, for the same reason.
+  await installInFolders(job, folders.reverse(), { links, npmFlags });
+}
+
+/** Returns their keys. A link that nothing used before is left: it was made on purpose. */
+async function dropUnusedLinks(job: Job, before: ChangeableProject): Promise<string[]> {
+  if (before.records.links.length === 0) return [];
+  const project = loadChangeableProject(job.root, { mergesLock: true });
+  const [wasUsed, isUsed] = [findUsedPackages(before).names, findUsedPackages(project).names];
+  const unused = project.records.links.filter(({ name }) => wasUsed.has(name) && !isUsed.has(name));
+  await removeLinks(job, project, unused);
+  return unused.map(({ key }) => key);
 }

@@ -28,6 +28,11 @@ const HANDLERS: Handlers = {
     (await import('./approve-scripts')).approveScripts(job, params.names),
   link: async (job, params) => (await import('./links/link')).link(job, params),
   unlink: async (job, params) => (await import('./links/unlink')).unlink(job, params),
+  restoreLinks: async (job, params) => (await import('./links/restore')).restoreLinks(job, params),
+  watchLinks: async (job) => (await import('./links/watch')).watchLinks(job),
+  register: async (job, params) => (await import('./links/register')).register(job, params),
+  installThere: async (job, params) =>
+    (await import('./folder-dependencies')).installThere(job, params.folder),
   fix: async (job) => (await import('./fix')).fix(job),
   lookUpVersions: async (job, params) =>
     (await import('./look-up-versions')).lookUpVersions(job, params.queries),

@@ -8,6 +8,14 @@ export interface InstallOptions {
   cwd?: string;
   /** Names to move to the newest version that their ranges allow; an empty list means all. */
   update?: string[];
+  /** Names to uninstall. */
+  remove?: string[];
+  /** As `ci`: from empty node_modules folders, by the lock, which has to match. */
+  isClean?: boolean;
+  /** Make development links from the `link` fields in the lock. */
+  resolvesLinks?: boolean;
+  /** Share the store's files instead of copying them. */
+  usesHardLinks?: boolean;
   /** The workspaces to act on, by name or by absolute path. */
   workspaces?: string[];
   /** Settings over npm's configuration, spelled as its flags: `--save-dev`, `--omit=dev`. */
@@ -19,7 +27,15 @@ export interface Operations {
   /** Allows the held scripts of the named packages, or of all, and runs them. */
   approveScripts: { params: { names: string[] | 'all' }; result: string[] };
   /** `selector` is `range`, `name` or `name@range`. */
-  link: { params: { folder: string; selector?: string }; result: LinkRecord };
+  link: { params: { folder: string; selector?: string; isSynced?: boolean }; result: LinkRecord };
+  /** Returns the links that had been wiped. Unasked, it waits for npm, and restores only what was linked in this very folder. */
+  restoreLinks: { params: { isUnasked?: boolean }; result: LinkRecord[] };
+  /** Keeps synced links current until it is cancelled. */
+  watchLinks: { params: object; result: null };
+  /** Offers a folder by its package's name, which it returns. */
+  register: { params: { folder: string }; result: string };
+  /** Installs what a linked or local folder lacks, in that folder. */
+  installThere: { params: { folder: string }; result: null };
   /** `target` is `name`, `name@range` or a path from `cwd`; without it, all links go. */
   unlink: { params: { target?: string; cwd?: string }; result: LinkRecord[] };
   /** Applies the findings' safe text fixes, and returns the files that it changed. */
@@ -36,16 +52,23 @@ export interface EngineRequest<Name extends OperationName = OperationName> {
   params: Operations[Name]['params'];
 }
 
-export interface InstallResult {
+export interface PackageChanges {
   added: number;
   changed: number;
   removed: number;
   /** The names of the tracked files that were written. */
   written: string[];
-  /** The development links that are in place. */
-  links: LinkRecord[];
   /** The packages whose install scripts wait for approval. */
   heldScripts: string[];
+}
+
+export interface InstallResult extends PackageChanges {
+  /** The development links that are in place. */
+  links: LinkRecord[];
+  /** The keys of those among them that had been wiped. */
+  restored: string[];
+  /** The keys of the links that went with the last use of their package. */
+  unlinked: string[];
 }
 
 export type EngineEvent =
@@ -54,6 +77,8 @@ export type EngineEvent =
   | { kind: 'warning'; message: string; isExpected?: boolean }
   /** What scripts print. */
   | { kind: 'output'; text: string }
+  /** Without files when a link is first being watched. */
+  | { kind: 'synced'; key: string; files: string[] }
   | { kind: 'versions'; key: string; answer: VersionAnswer };
 
 export interface EngineFailure {

@@ -1,5 +1,5 @@
 // The guard on the engine's own writes: they stay inside a node_modules folder and never pass through a symlink.
-import { lstatSync, rmdirSync, type Stats } from 'node:fs';
+import { lstatSync, mkdirSync, renameSync, rmdirSync, rmSync, symlinkSync, type Stats } from 'node:fs';
 import path from 'node:path';
 import { isInNodeModules } from '../../server/model/package';
 import { EngineError } from './messages';
@@ -47,4 +47,26 @@ export function removeEmptyParents(file: string): void {
     }
     if (path.basename(folder) === 'node_modules') return;
   }
+}
+
+export function moveLocation(root: string, from: string, to: string): void {
+  const [source, destination] = [writablePath(root, from), writablePath(root, to)];
+  mkdirSync(path.dirname(destination), { recursive: true });
+  renameSync(source, destination);
+  removeEmptyParents(source);
+}
+
+/** Takes a symlink, never what it leads to. */
+export function removeLocation(root: string, location: string): void {
+  if (!inspect(path.join(root, location))) return;
+  const file = writablePath(root, location);
+  rmSync(file, { recursive: true, force: true });
+  removeEmptyParents(file);
+}
+
+export function linkFolder(target: string, symlink: string): void {
+  mkdirSync(path.dirname(symlink), { recursive: true });
+  // A junction needs no privilege on Windows, but cannot be relative.
+  const spelled = process.platform === 'win32' ? target : path.relative(path.dirname(symlink), target);
+  symlinkSync(spelled, symlink, 'junction');
 }

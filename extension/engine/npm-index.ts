@@ -1,10 +1,17 @@
 // node_modules/.package-lock.json, npm's index of what is installed. npm does without it when it is absent.
-import { rmSync } from 'node:fs';
+import { lutimesSync, mkdirSync, renameSync, rmSync } from 'node:fs';
+import path from 'node:path';
+import { disk } from '../../server/model/disk';
 import { installedTree, NPM_INDEX_LOCATION } from '../../server/model/installed-tree';
 import { asObject, parseJson } from '../../server/model/json';
 import { isOwnInstall } from '../../server/model/package';
 import { folderAt, type Project } from '../../server/model/project';
-import { inspect, writablePath } from './node-modules';
+import { readStoredJson } from '../../server/model/stored-json';
+import { inspect, OWN_FOLDER, removeEmptyParents, writablePath } from './node-modules';
+
+const INDEX_ASIDE = `node_modules/${OWN_FOLDER}/.package-lock.json`;
+// As much as npm allows.
+const SLACK_MS = 10;
 
 /** For when it no longer says what is on the disk. */
 export function forgetNpmIndex(root: string): void {
@@ -21,4 +28,34 @@ export function forgetNpmIndexIfWrong(project: Project): void {
     return isOwnInstall(location) && version !== undefined && installed.at(location)?.version !== version;
   });
   if (isWrong) forgetNpmIndex(project.root);
+}
+
+/** While links are in place the index would lie. It is kept because only it says where packages came from. */
+export function setNpmIndexAside(root: string): void {
+  if (!hasNpmIndex(root)) return;
+  const aside = writablePath(root, INDEX_ASIDE);
+  mkdirSync(path.dirname(aside), { recursive: true });
+  renameSync(writablePath(root, NPM_INDEX_LOCATION), aside);
+}
+
+/** For when the last link has gone. */
+export function putNpmIndexBack(root: string): void {
+  const stats = inspect(path.join(root, INDEX_ASIDE));
+  if (!stats) return;
+  const [aside, file] = [writablePath(root, INDEX_ASIDE), writablePath(root, NPM_INDEX_LOCATION)];
+  const isUntouched = (location: string): boolean =>
+    !isOwnInstall(location) ||
+    (inspect(path.join(root, location))?.mtimeMs ?? Infinity) <= stats.mtimeMs + SLACK_MS;
+  const isCurrent =
+    !hasNpmIndex(root) && Object.keys(asObject(readStoredJson(disk, aside).packages)).every(isUntouched);
+  if (isCurrent) renameSync(aside, file);
+  else rmSync(aside);
+  removeEmptyParents(aside);
+  // npm ignores an index that is older than node_modules, which moving the links has changed.
+  if (isCurrent) lutimesSync(file, new Date(), new Date());
+}
+
+/** npm writes it as the last step of an install. */
+export function hasNpmIndex(root: string): boolean {
+  return inspect(path.join(root, NPM_INDEX_LOCATION)) !== undefined;
 }

@@ -1,6 +1,8 @@
 import { disk } from '../../server/model/disk';
 import { realPathOrSame } from '../../server/model/host';
+import { asString } from '../../server/model/json';
 import { readManifest, type Manifest } from '../../server/model/manifest';
+import { isPackageName } from '../../server/model/specifier';
 import { EngineError } from './messages';
 
 /** The manifest of a folder that the user named as a package. Its `folder` is a real path. */
@@ -24,4 +26,18 @@ export function readPackageFolder(folder: string): Manifest {
     });
   }
   return manifest;
+}
+
+export function nameOfPackage({ value, file }: Manifest): string {
+  const name = asString(value.name);
+  if (name !== undefined && isPackageName(name)) return name;
+  const fault =
+    name === undefined
+      ? 'has no name'
+      : `has the name ${JSON.stringify(name)}, which is not a valid package name`;
+  throw new EngineError({
+    code: 'EINVALIDNAME',
+    message: `${file.path} ${fault}. Give it one, and try again.`,
+    file: file.path,
+  });
 }

@@ -7,10 +7,6 @@ import { localSpecifier } from '../../server/model/local-path';
 import { isInNodeModules, isOwnInstall } from '../../server/model/package';
 import type { Project } from '../../server/model/project';
 import type { NpmOptions } from './npm/configuration';
-import { OWN_FOLDER } from './node-modules';
-
-/** Lists the packages that are installed but whose scripts have not run, by their `allowScripts` keys. */
-export const HELD_SCRIPTS = `node_modules/${OWN_FOLDER}/held-scripts.json`;
 
 /** As for npm, the manifest's list replaces the one in .npmrc. */
 export function readScriptPolicy(project: Project, npm: NpmOptions): JsonObject {

@@ -1,10 +1,14 @@
-// The engine's JSON files inside node_modules.
+// The engine's JSON files: inside node_modules, and under LOCKSTEP_HOME.
 import { mkdirSync, rmSync } from 'node:fs';
 import path from 'node:path';
 import { sync as writeFileAtomic } from 'write-file-atomic';
 import { disk } from '../../server/model/disk';
-import { parseJson, type JsonObject } from '../../server/model/json';
-import { inspect, removeEmptyParents, writablePath } from './node-modules';
+import type { JsonObject } from '../../server/model/json';
+import { readStoredList } from '../../server/model/stored-json';
+import { inspect, OWN_FOLDER, removeEmptyParents, writablePath } from './node-modules';
+
+/** Lists the packages that are installed but whose scripts have not run, by their `allowScripts` keys. */
+export const HELD_SCRIPTS = `node_modules/${OWN_FOLDER}/held-scripts.json`;
 
 /** Writes whole or not at all. An empty object deletes the file. */
 export function writeState(root: string, location: string, json: JsonObject): void {
@@ -16,16 +20,29 @@ export function writeState(root: string, location: string, json: JsonObject): vo
   if (isEmpty || inspect(file)?.isSymbolicLink()) rmSync(file);
   if (isEmpty) return removeEmptyParents(file);
   mkdirSync(path.dirname(file), { recursive: true });
-  writeFileAtomic(file, `${JSON.stringify(json, null, 2)}\n`);
+  writeIfChanged(file, json);
 }
 
 export function writeList(root: string, location: string, items: string[]): void {
   writeState(root, location, items.length > 0 ? { items } : {});
 }
 
-/** Empty when the file is absent or damaged. */
 export function readList(root: string, location: string): string[] {
-  const file = disk.files.read(path.join(root, location), 50 * 1024 * 1024);
-  const items = file && parseJson(file).value.items;
-  return Array.isArray(items) ? items.filter((item) => typeof item === 'string') : [];
+  return readStoredList(disk, path.join(root, location));
+}
+
+/** For a file under LOCKSTEP_HOME. Undefined deletes it. */
+export function writeNote(file: string, json: JsonObject | undefined): void {
+  if (!json) return rmSync(file, { force: true });
+  makePrivateFolder(path.dirname(file));
+  writeIfChanged(file, json);
+}
+
+export function makePrivateFolder(folder: string): void {
+  mkdirSync(folder, { recursive: true, mode: 0o700 });
+}
+
+function writeIfChanged(file: string, json: JsonObject): void {
+  const text = `${JSON.stringify(json, null, 2)}\n`;
+  if (disk.files.read(file, Infinity)?.text !== text) writeFileAtomic(file, text);
 }

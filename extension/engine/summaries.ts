@@ -1,12 +1,28 @@
 // Results in words, the same for the terminal and the editor.
-import type { InstallResult } from './messages';
+import type { LinkRecord } from '../../server/model/link-records';
+import type { PackageChanges } from './messages';
 
-export function summarizeInstall({ added, changed, removed, written }: InstallResult): string {
+export const LINK_FAULTS = {
+  wiped: 'not in place',
+  gone: 'its folder is gone',
+  unmatched: 'no locked version is in its range',
+};
+
+export function summarizeInstall({ added, changed, removed, written }: PackageChanges): string {
   const parts = Object.entries({ added, changed, removed })
     .filter(([, count]) => count > 0)
     .map(([verb, count]) => `${verb} ${countOf(count, 'package')}`);
   if (written.length > 0) parts.push(`saved ${written.join(' and ')}`);
   return `${capitalized(parts.join(', ') || 'already up to date')}.`;
+}
+
+export function describeLink({ key, path, isSynced }: LinkRecord, arrow: string): string {
+  return `${key} ${arrow} ${path}${isSynced ? ' (synced)' : ''}`;
+}
+
+export function describeSync({ key, files }: { key: string; files: string[] }): string {
+  if (files.length === 0) return `Watching ${key}.`;
+  return `Synced ${key}: ${files.length === 1 ? files.join() : countOf(files.length, 'file')}`;
 }
 
 export function capitalized(text: string): string {

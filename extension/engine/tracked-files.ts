@@ -1,15 +1,29 @@
 // Writes package.json and the lock: whole or not at all, in their own style, and only when they changed.
-import { existsSync, readFileSync } from 'node:fs';
+import { existsSync, readFileSync, rmSync } from 'node:fs';
 import { isDeepStrictEqual } from 'node:util';
 import { sync as writeFileAtomic } from 'write-file-atomic';
 import { parseJson } from '../../server/model/json';
 import { styleOf } from '../../server/model/json-edit';
 
-/** Returns whether it wrote. A new file gets `newText` as it is. */
-export function writeTrackedFile(file: string, newText: string): boolean {
-  const text = existsSync(file) ? inStyleOf(readFileSync(file, 'utf8'), JSON.parse(newText)) : newText;
-  if (text !== undefined) writeFileAtomic(file, text);
-  return text !== undefined;
+/** Returns the files that it wrote. A new file gets its text as it is. If one cannot be written, none stays changed. */
+export function writeTrackedFiles(texts: [file: string, text: string][]): string[] {
+  const oldTexts = new Map<string, string | undefined>();
+  try {
+    for (const [file, newText] of texts) {
+      const oldText = existsSync(file) ? readFileSync(file, 'utf8') : undefined;
+      const text = oldText === undefined ? newText : inStyleOf(oldText, JSON.parse(newText));
+      if (text === undefined) continue;
+      writeFileAtomic(file, text);
+      oldTexts.set(file, oldText);
+    }
+  } catch (error) {
+    for (const [file, oldText] of oldTexts) {
+      if (oldText === undefined) rmSync(file);
+      else writeFileAtomic(file, oldText);
+    }
+    throw error;
+  }
+  return [...oldTexts.keys()];
 }
 
 function inStyleOf(oldText: string, value: unknown): string | undefined {

@@ -4,6 +4,7 @@ import { rmSync } from 'node:fs';
 import retirePath from '@npmcli/arborist/lib/retire-path.js';
 import { isOwnInstall } from '../../server/model/package';
 import type { Project } from '../../server/model/project';
+import { discardPackagesSetAside } from './clean-slate';
 import type { Job } from './messages';
 import { OWN_FOLDER, writablePath } from './node-modules';
 import { forgetNpmIndex } from './npm-index';
@@ -19,7 +20,9 @@ export function closeJournal(root: string): void {
   writeList(root, JOURNAL, []);
 }
 
-export function undoInterruptedInstall(job: Job, { root }: Project): void {
+export function undoInterruptedInstall(job: Job, project: Project): void {
+  const { root } = project;
+  discardPackagesSetAside(project);
   const locations = readList(root, JOURNAL);
   if (locations.length === 0) return;
   job.emit({

@@ -1,5 +1,13 @@
 // The Dependencies view in the sidebar.
-import { Disposable, EventEmitter, window, type TreeDataProvider, type TreeItem } from 'vscode';
+import {
+  Disposable,
+  EventEmitter,
+  Uri,
+  window,
+  type TreeDataProvider,
+  type TreeDragAndDropController,
+  type TreeItem,
+} from 'vscode';
 import type { Editor, LanguageServer } from '../language-server';
 import { toTreeItem, type DependencyNode, type TreeNode } from './tree-item';
 
@@ -8,9 +16,26 @@ export class DependencyTree implements TreeDataProvider<TreeNode>, Disposable {
   readonly onDidChangeTreeData = this.changes.event;
   private readonly subscriptions: Disposable;
 
-  constructor(private readonly server: LanguageServer) {
+  constructor(
+    private readonly server: LanguageServer,
+    didDropFolders: (folders: string[], target?: TreeNode) => Promise<void>,
+  ) {
+    const dragAndDropController: TreeDragAndDropController<TreeNode> = {
+      dragMimeTypes: [],
+      dropMimeTypes: ['text/uri-list'],
+      async handleDrop(target, transfer) {
+        const list = (await transfer.get('text/uri-list')?.asString()) ?? '';
+        const uris = list.split(/\r?\n/).filter((line) => /^(file|vscode-remote):/.test(line));
+        const folders = uris.map((uri) => Uri.parse(uri).fsPath);
+        if (folders.length > 0) void didDropFolders(folders, target);
+      },
+    };
     this.subscriptions = Disposable.from(
-      window.createTreeView('lockstep.dependencies', { treeDataProvider: this, showCollapseAll: true }),
+      window.createTreeView('lockstep.dependencies', {
+        treeDataProvider: this,
+        showCollapseAll: true,
+        dragAndDropController,
+      }),
       server.onDiskChanged(() => this.changes.fire()),
       this.changes,
     );

@@ -1,6 +1,6 @@
 // The status bar's reminder that some packages are not the locked ones.
-import { Disposable, StatusBarAlignment, window } from 'vscode';
-import { countOf } from '../engine/summaries';
+import { Disposable, StatusBarAlignment, ThemeColor, window } from 'vscode';
+import { countOf, describeLink, LINK_FAULTS } from '../engine/summaries';
 import type { LanguageServer } from '../language-server';
 import { plainText } from '../plain-text';
 
@@ -11,8 +11,13 @@ export function showLinkCount(server: LanguageServer): Disposable {
 
   const update = async (): Promise<void> => {
     const links = (await server.projects().catch(() => [])).flatMap((project) => project.links);
-    item.text = `$(link) ${countOf(links.length, 'link')}`;
-    item.tooltip = plainText(links.map(({ key, path }) => `${key} → ${path}`).join('\n'));
+    const broken = links.filter(({ status }) => status !== 'active').length;
+    item.text = `$(link) ${countOf(links.length, 'link')}${broken > 0 ? `, ${broken} broken` : ''}`;
+    item.backgroundColor = broken > 0 ? new ThemeColor('statusBarItem.warningBackground') : undefined;
+    const lines = links.map(
+      (link) => describeLink(link, '→') + (link.status === 'active' ? '' : `: ${LINK_FAULTS[link.status]}`),
+    );
+    item.tooltip = plainText(lines.join('\n'));
     if (links.length > 0) item.show();
     else item.hide();
   };

@@ -17,6 +17,7 @@ import {
   FIX_COMMANDS,
   type ChooseFolderArgument,
   type InstallArgument,
+  type LinkFixArgument,
   type MakeLinkArgument,
 } from './protocol';
 import { rangeOf, type Workspace } from './workspace';
@@ -86,6 +87,14 @@ function effectOf(workspace: Workspace, project: Project, fix: Fix): Pick<CodeAc
         root,
         lockOnly: fix.forLock && !isAnythingInstalled(project),
       });
+    case 'install-there':
+      return run<LinkFixArgument>(FIX_COMMANDS.installThere, { root, folder: fix.folder });
+    case 'restore-links':
+      return run<LinkFixArgument>(FIX_COMMANDS.restoreLinks, { root });
+    case 'unlink':
+      return run<LinkFixArgument>(FIX_COMMANDS.unlink, { root, key: fix.key });
+    case 'sync-link':
+      return run<LinkFixArgument>(FIX_COMMANDS.syncLink, { root, key: fix.key });
     case 'choose-folder':
       return run<ChooseFolderArgument>(FIX_COMMANDS.chooseFolder, {
         location: workspace.locationOf(fix.place),

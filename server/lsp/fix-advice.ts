@@ -1,4 +1,4 @@
-import { FIX_COMMANDS, type InstallArgument, type MakeLinkArgument } from './protocol';
+import { FIX_COMMANDS, type InstallArgument, type LinkFixArgument, type MakeLinkArgument } from './protocol';
 
 /** What to tell the user of an editor that cannot run a fix's command. The server never changes a project. */
 export function adviceFor(command: string, argument: unknown): string {
@@ -7,12 +7,21 @@ export function adviceFor(command: string, argument: unknown): string {
     lockOnly,
     name,
     folder,
-  } = (argument ?? {}) as Partial<InstallArgument & MakeLinkArgument>;
+    key,
+  } = (argument ?? {}) as Partial<InstallArgument & MakeLinkArgument & LinkFixArgument>;
   switch (command) {
     case FIX_COMMANDS.install:
       return `Run "lockstep install${lockOnly ? ' --package-lock-only' : ''}" in ${root}.`;
     case FIX_COMMANDS.makeLink:
       return `In ${root}, run "lockstep install" with ${name}@latest, then "lockstep link" with ${folder}.`;
+    case FIX_COMMANDS.installThere:
+      return `Run an install in ${folder}.`;
+    case FIX_COMMANDS.restoreLinks:
+      return `Run "lockstep link --restore" in ${root}.`;
+    case FIX_COMMANDS.unlink:
+      return `In ${root}, run "lockstep unlink" with ${key}.`;
+    case FIX_COMMANDS.syncLink:
+      return `In ${root}, link ${key} again with "lockstep link --sync".`;
     default:
       return 'Replace the specifier with a relative path, such as file:../folder.';
   }

@@ -3,6 +3,8 @@
 import path from 'node:path';
 import { stampOf } from '../model/disk';
 import { NPM_INDEX_LOCATION } from '../model/installed-tree';
+import { LINK_RECORDS_LOCATION, linkRecordsOf } from '../model/link-records';
+import { outsideFolders } from '../model/local-folders';
 import { isTarballName } from '../model/local-path';
 import { MANIFEST_NAME } from '../model/manifest';
 import { folderAt, trackedFiles, type Project } from '../model/project';
@@ -43,10 +45,14 @@ export class Poller {
 }
 
 function pathsOf(project: Project): string[] {
-  const targets = localSpecifiers(project).flatMap(({ target }) => target ?? []);
+  const linked = linkRecordsOf(project).links.map(({ folder }) => folder);
+  const targets = [...localSpecifiers(project).flatMap(({ target }) => target ?? []), ...linked];
   return [
     ...trackedFiles(project),
-    ...['.npmrc', 'node_modules', NPM_INDEX_LOCATION].map((location) => folderAt(project, location)),
+    ...['.npmrc', 'node_modules', NPM_INDEX_LOCATION, LINK_RECORDS_LOCATION].map((location) =>
+      folderAt(project, location),
+    ),
     ...targets.map((target) => (isTarballName(target) ? target : path.join(target, MANIFEST_NAME))),
+    ...[...linked, ...outsideFolders(project)].map((folder) => path.join(folder, 'node_modules')),
   ];
 }

@@ -2,8 +2,9 @@
 // Types and names only, so that importing this does not bring the model into the extension host.
 import type { Command, Location } from 'vscode-languageserver';
 import type { DependencyRow } from '../model/dependency-row';
-import type { LinkCandidate } from '../model/link-candidates';
+import type { LinkCandidate, LinkChoices } from '../model/link-candidates';
 import type { LinkRecord } from '../model/link-records';
+import type { LinkState } from '../model/link-states';
 import type { OutdatedCandidate } from '../model/outdated-row';
 
 export interface InitializationOptions {
@@ -24,6 +25,10 @@ export const FIX_COMMANDS = {
   install: 'lockstep.fix.install',
   chooseFolder: 'lockstep.fix.chooseFolder',
   makeLink: 'lockstep.fix.makeLink',
+  installThere: 'lockstep.fix.installThere',
+  restoreLinks: 'lockstep.fix.restoreLinks',
+  unlink: 'lockstep.fix.unlink',
+  syncLink: 'lockstep.fix.syncLink',
 } as const;
 
 export interface InstallArgument {
@@ -40,6 +45,13 @@ export interface MakeLinkArgument {
   workspace?: string;
 }
 
+/** For the fixes of the link findings. Each takes what it needs. */
+export interface LinkFixArgument {
+  root: string;
+  key?: string;
+  folder?: string;
+}
+
 export interface ChooseFolderArgument {
   /** The JSON string to replace. */
   location: Location;
@@ -54,7 +66,9 @@ export interface ProjectSummary {
   version?: string;
   /** Whether the rows come from node_modules or, while that is empty, from the lock. */
   source: 'installed' | 'lock';
-  links: LinkRecord[];
+  links: (LinkRecord & Pick<LinkState, 'status'>)[];
+  /** Set while links that were made here are wiped and npm has finished. It differs for each run of npm. */
+  wipedBy?: string;
   /** A file that cannot be read, as a sentence. */
   problem?: string;
 }
@@ -72,6 +86,8 @@ export interface Requests {
   /** The real paths of the manifests and the lock: what an install reads and may write. */
   'lockstep/trackedFiles': { params: { root: string }; result: string[] };
   'lockstep/linkCandidates': { params: { root: string }; result: LinkCandidate[] };
+  /** Null when the folder holds no package. */
+  'lockstep/linkChoices': { params: { root: string; folder: string }; result: LinkChoices | null };
   'lockstep/outdatedCandidates': { params: { root: string }; result: OutdatedCandidate[] };
 }
 

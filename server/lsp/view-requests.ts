@@ -1,9 +1,12 @@
 // Answers the extension's own requests.
 import path from 'node:path';
 import type { Connection, Location } from 'vscode-languageserver';
-import { disk } from '../model/disk';
-import { findLinkCandidates } from '../model/link-candidates';
+import { disk, stampOf } from '../model/disk';
+import { recentLinksFile } from '../model/disk-home';
+import { installedTree, NPM_INDEX_LOCATION } from '../model/installed-tree';
+import { findLinkCandidates, findLinkChoices } from '../model/link-candidates';
 import { LINK_RECORDS_LOCATION } from '../model/link-records';
+import { linkStates } from '../model/link-states';
 import { openListing, rowsUnder, type Listing } from '../model/listing';
 import { readManifest } from '../model/manifest';
 import { findOutdatedCandidates } from '../model/outdated';
@@ -16,6 +19,7 @@ import {
   trackedFiles,
   type Project,
 } from '../model/project';
+import { readStoredList } from '../model/stored-json';
 import { placeInLock } from '../rules/locked-requirements';
 import { unreadableFiles } from '../rules/syntax';
 import type { ProjectSummary, Requests } from './protocol';
@@ -43,8 +47,17 @@ export function answerViewRequests(connection: Connection, workspace: Workspace)
   });
   answer('lockstep/trackedFiles', ({ root }) => fromDisk(root, trackedFiles));
   answer('lockstep/linkCandidates', ({ root }) =>
-    fromDisk(root, (project) => findLinkCandidates(project, workspace.folders)),
+    fromDisk(root, (project) =>
+      findLinkCandidates(project, {
+        open: workspace.folders,
+        recent: readStoredList(disk, recentLinksFile()),
+      }),
+    ),
   );
+  answer('lockstep/linkChoices', ({ root, folder }) => {
+    const project = loadProject(disk, root);
+    return (project && findLinkChoices(project, folder)) ?? null;
+  });
   answer('lockstep/outdatedCandidates', ({ root }) => fromDisk(root, findOutdatedCandidates));
   answer('lockstep/declaration', (params) => findDeclaration(workspace, params));
   return () => listings.clear();
@@ -75,8 +88,12 @@ function findDeclaration(
 
 function summarize({ project, tree, records }: Listing): ProjectSummary {
   const { name, version } = project.members[0];
-  const { links, damage } = records;
+  const { damage, isOwn } = records;
+  const installed = tree.source === 'installed' ? tree : installedTree(project);
+  const links = linkStates(project, installed).map(({ link, status }) => ({ ...link, status }));
+  const isWiped = isOwn && links.some(({ status }) => status === 'wiped');
+  const wipedBy = (isWiped && stampOf(folderAt(project, NPM_INDEX_LOCATION))) || undefined;
   const [unreadable] = unreadableFiles(project);
   const problem = unreadable?.message ?? (damage && `${path.basename(LINK_RECORDS_LOCATION)} ${damage}.`);
-  return { root: project.root, name, version, source: tree.source, links, problem };
+  return { root: project.root, name, version, source: tree.source, links, wipedBy, problem };
 }

@@ -15,7 +15,7 @@ export interface DependencyRow {
   declared?: string;
   locked?: string;
   installed?: string;
-  link?: { key: string; path: string; isOutOfRange: boolean };
+  link?: { key: string; path: string; isSynced: boolean; isOutOfRange: boolean };
   /** The real location, whose own dependencies are this row's children. */
   location?: string;
   hasChildren: boolean;
@@ -42,6 +42,7 @@ export function rowRemarks(row: DependencyRow): string[] {
   };
   return [
     states[row.state],
+    row.link?.isSynced ? 'synced' : undefined,
     row.link?.isOutOfRange ? `linked version ${row.installed} is outside ${row.declared}` : undefined,
     row.isDeduped ? 'deduped' : undefined,
   ].filter((remark) => remark !== undefined);

@@ -1,4 +1,5 @@
 import { readdirSync, readFileSync, realpathSync, statSync, type Stats } from 'node:fs';
+import { inLockstepHome, shortDigest } from './disk-home';
 import { thisPlatform } from './disk-platform';
 import type * as DiskTarball from './disk-tarball';
 import { sizeProblem, type Host, type TextFile } from './host';
@@ -6,6 +7,7 @@ import { sizeProblem, type Host, type TextFile } from './host';
 /** The real file system, on the system we are running on. */
 export const disk: Host = {
   platform: thisPlatform,
+  notesFolder: (root) => inLockstepHome('projects', shortDigest(root)),
   files: {
     read: (path, maxBytes) =>
       whileUnchanged(path, texts, (size) =>
@@ -20,6 +22,10 @@ export const disk: Host = {
       return stats && (stats.isDirectory() ? 'folder' : 'file');
     },
     realPath: (path) => attempt(() => realpathSync.native(path)),
+    identity(path) {
+      const stats = stat(path);
+      return stats && `${stats.ino} ${stats.birthtimeMs}`;
+    },
     names: (path) => attempt(() => readdirSync(path)) ?? [],
     subfolders: (path) =>
       (attempt(() => readdirSync(path, { withFileTypes: true })) ?? [])

@@ -4,6 +4,8 @@ import type { PlatformPath } from 'node:path';
 export interface Host {
   files: Files;
   platform: Platform;
+  /** Where Lockstep keeps what it knows of the project at a root, out of npm's reach. */
+  notesFolder(root: string): string;
 }
 
 export interface Platform {
@@ -20,6 +22,8 @@ export interface Files {
   /** Follows symlinks. */
   kind(path: string): 'file' | 'folder' | undefined;
   realPath(path: string): string | undefined;
+  /** Tells a folder from one that was later made at the same path. */
+  identity: (path: string) => string | undefined;
   /** Everything in a folder, spelled as on the disk. */
   names(path: string): string[];
   /** The names of the folders and symlinks in a folder. */

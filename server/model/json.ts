@@ -52,6 +52,10 @@ export function asString(value: unknown): string | undefined {
   return typeof value === 'string' ? value : undefined;
 }
 
+export function asStrings(value: unknown): string[] {
+  return Array.isArray(value) ? value.filter((item) => typeof item === 'string') : [];
+}
+
 function wholeFileProblem(description: string): Json {
   return { value: {}, problem: { description, offset: 0, length: 1, isParseError: false } };
 }

@@ -1,9 +1,12 @@
-import { installedTree } from './installed-tree';
-import { relativePath } from './host';
-import { readLinkRecords } from './link-records';
+import { isInside, realPathOrSame, relativePath, type Host } from './host';
+import { installedTree, packageNamesIn } from './installed-tree';
+import { linkRecordsOf } from './link-records';
 import { lockedTree } from './locked-tree';
+import { readManifest, type Manifest } from './manifest';
 import { findNearbyPackages } from './nearby-packages';
-import { isInNodeModules } from './package';
+import { globalNodeModules } from './npm-settings';
+import { isInNodeModules, isOwnInstall } from './package';
+import { peersOf, resolveFolder } from './package-folders';
 import { reachableFrom } from './reach';
 import { membersIn, type Project } from './project';
 import { parseSpecifier } from './specifier';
@@ -14,20 +17,71 @@ export interface LinkCandidate {
   folder: string;
   /** Relative to the project's root. */
   path: string;
+  origin: 'recent' | 'nearby' | 'registered';
 }
 
-/** Nearby folders that hold a package the project uses, and does not load from that folder already. */
-export function findLinkCandidates(project: Project, otherFolders: string[]): LinkCandidate[] {
+/** Folders that hold a package the project uses, and does not load from that folder already. */
+export function findLinkCandidates(
+  project: Project,
+  { open, recent }: { open: string[]; recent: string[] },
+): LinkCandidate[] {
+  const { host, root } = project;
   const { names, folders } = findUsedPackages(project);
-  const linked = new Set(readLinkRecords(project).links.map(({ folder }) => folder));
-  return findNearbyPackages(project, otherFolders)
-    .map(({ name, version, folder }) => ({
-      name,
-      version,
-      folder,
-      path: relativePath(project.host.platform, project.root, folder),
-    }))
-    .filter(({ name, folder, path }) => names.has(name) && !folders.has(path) && !linked.has(folder));
+  const seen = new Set(linkRecordsOf(project).links.map(({ folder }) => folder));
+  const read = (folder: string): Manifest[] =>
+    [readManifest(host, realPathOrSame(host, folder)) ?? []].flat();
+  const manifests = {
+    recent: recent.flatMap(read),
+    nearby: findNearbyPackages(project, open),
+    registered: [...findRegisteredPackages(host, root).values()].flatMap(read),
+  };
+  return (['recent', 'nearby', 'registered'] as const)
+    .flatMap((origin) =>
+      manifests[origin].map(({ name, version, folder }) => {
+        return { name, version, folder, path: relativePath(host.platform, root, folder), origin };
+      }),
+    )
+    .filter(
+      ({ name, folder, path }) =>
+        names.has(name) && !folders.has(path) && !seen.has(folder) && seen.add(folder),
+    );
+}
+
+/** What there is to decide about linking a folder. */
+export interface LinkChoices {
+  name: string;
+  /** The versions of that package in the project. */
+  versions: string[];
+  /** The peers that would load twice through a symlink, once the folder's dependencies are installed. */
+  duplicatePeers: string[];
+}
+
+export function findLinkChoices(project: Project, folder: string): LinkChoices | undefined {
+  const { host, root } = project;
+  const manifest = readManifest(host, realPathOrSame(host, folder));
+  if (!manifest || manifest.problem) return undefined;
+  const tree = project.lock ? lockedTree(project) : installedTree(project);
+  const copies = [...reachableFrom(tree, membersIn(project, tree))].filter(
+    ({ name, location }) => name === manifest.name && isOwnInstall(location),
+  );
+  const duplicatePeers = peersOf(manifest).filter((name) => {
+    const [own, theirs] = [manifest.folder, root].map((from) => resolveFolder(host, from, name));
+    return theirs !== undefined && own !== theirs;
+  });
+  return {
+    name: manifest.name,
+    versions: [...new Set(copies.flatMap(({ version }) => version ?? []))],
+    duplicatePeers,
+  };
+}
+
+/** By name, the folders that `link --register` or `npm link` has offered. */
+export function findRegisteredPackages(host: Host, root: string): Map<string, string> {
+  const nodeModules = realPathOrSame(host, globalNodeModules(host, root));
+  const registered = packageNamesIn(host, nodeModules).map(
+    (name) => [name, realPathOrSame(host, host.platform.path.join(nodeModules, name))] as const,
+  );
+  return new Map(registered.filter(([, folder]) => !isInside(host.platform, nodeModules, folder)));
 }
 
 /** The names of the packages required at any depth, and the locations of the local folders among them. */

@@ -1,7 +1,8 @@
 // The `ls` tree, one level at a time.
 import type { DependencyRow } from './dependency-row';
 import { installedTree, isAnythingInstalled, packageNamesIn } from './installed-tree';
-import { readLinkRecords, type LinkRecords } from './link-records';
+import { linkRecordsOf, type LinkRecords } from './link-records';
+import { placedLink } from './link-states';
 import { lockedTree } from './locked-tree';
 import {
   childLocation,
@@ -34,7 +35,7 @@ export function openListing(project: Project, source?: PackageTree['source']): L
   const locked = lockedTree(project);
   const showsLock = source ? source === 'lock' : project.lock !== undefined && !isAnythingInstalled(project);
   const tree = showsLock ? locked : installedTree(project);
-  return { project, tree, locked, records: readLinkRecords(project) };
+  return { project, tree, locked, records: linkRecordsOf(project) };
 }
 
 export function rowsUnder(listing: Listing, location: string): DependencyRow[] {
@@ -90,15 +91,13 @@ function withPackage(listing: Listing, row: DependencyRow, found: Package): Depe
     location: real.location,
     hasChildren: shownRequirements(listing, real).length > 0,
   };
-  const link = records.links.find(
-    ({ folder }) => found.target !== undefined && folder === folderAt(project, found.target),
-  );
+  const link = tree.source === 'installed' && placedLink(project, records.links, found);
   if (!link) return present;
   return {
     ...present,
     kind: 'linked',
     version: row.locked,
-    link: { key: link.key, path: link.path, isOutOfRange: false },
+    link: { key: link.key, path: link.path, isSynced: link.isSynced, isOutOfRange: false },
   };
 }
 

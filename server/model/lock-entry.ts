@@ -14,6 +14,8 @@ export interface LockEntry extends Package {
   integrity?: string;
   /** The dependencies that come inside its tarball. */
   bundles?: unknown[];
+  /** The folder that the entry's author had linked, for `install --resolve-links`. */
+  suggestedLink?: string;
   isExtraneous: boolean;
   isDev: boolean;
   isOptional: boolean;
@@ -43,6 +45,7 @@ export function newEntry(
     from: undefined,
     integrity: asString(json.integrity),
     bundles: Array.isArray(json.bundleDependencies) ? json.bundleDependencies : undefined,
+    suggestedLink: asString(json.link),
     isExtraneous: json.extraneous === true,
     isDev: json.dev === true,
     isOptional: json.optional === true,

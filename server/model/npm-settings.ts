@@ -1,8 +1,9 @@
-// The few npm settings that findings depend on. Reading them runs nothing and fetches nothing.
+// The few npm settings that are needed without npm's libraries. Reading them runs nothing and fetches nothing.
 import { parse as parseIni } from 'ini';
 import defaults from 'npm-registry-fetch/lib/default-opts.js';
 import { realPathOrSame, type Host } from './host';
 import type { JsonObject } from './json';
+import { readManifest } from './manifest';
 
 export const PUBLIC_REGISTRY = defaults.registry;
 
@@ -12,29 +13,70 @@ export function readNpmrc(host: Host, path: string): JsonObject {
   return parseIni(expand(host.files.read(path, 1024 * 1024)?.text ?? ''));
 }
 
-/** The environment's, the project's, the user's and the global settings, strongest first. */
+/** The environment's, the project's, the user's, the global and npm's built-in settings, strongest first. */
 export function readNpmSettings(host: Host, root: string): JsonObject[] {
-  const { path, home, env, isWindows } = host.platform;
+  const { path, home, env } = host.platform;
   const fromEnvironment = Object.fromEntries(
     Object.entries(env).flatMap(([name, value]) =>
-      /^npm_config_/i.test(name) && value ? [[name.slice('npm_config_'.length).toLowerCase(), value]] : [],
+      /^npm_config_/i.test(name) && value
+        ? [
+            [
+              name
+                .slice('npm_config_'.length)
+                .toLowerCase()
+                .replace(/(?!^)_/g, '-'),
+              value,
+            ],
+          ]
+        : [],
     ),
   );
   const layers: JsonObject[] = [fromEnvironment, readNpmrc(host, path.join(root, '.npmrc'))];
-  const setting = (name: string): string | undefined => settingIn(layers, name)?.replace(/^~(?=[\\/])/, home);
-  layers.push(readNpmrc(host, setting('userconfig') ?? path.join(home, '.npmrc')));
+  layers.push(readNpmrc(host, pathSetting(host, layers, 'userconfig') ?? path.join(home, '.npmrc')));
+  const npmFolder = findNpmFolder(host);
+  const builtIn = npmFolder ? readNpmrc(host, path.join(npmFolder, 'npmrc')) : {};
+  const globalFile = path.join(prefixIn(host, [...layers, builtIn]), 'etc/npmrc');
+  return [...layers, readNpmrc(host, pathSetting(host, layers, 'globalconfig') ?? globalFile), builtIn];
+}
 
-  const node = (env.PATH ?? '')
-    .split(path.delimiter)
-    .map((folder) => path.join(folder, 'node'))
-    .find((file) => host.files.kind(file) === 'file');
-  const defaultPrefix = isWindows
-    ? path.join(env.APPDATA ?? home, 'npm')
-    : path.join(realPathOrSame(host, node ?? '/usr/bin/node'), '../..');
-  layers.push(
-    readNpmrc(host, setting('globalconfig') ?? path.join(setting('prefix') ?? defaultPrefix, 'etc/npmrc')),
+/** Where `npm install --global` puts packages, and `npm link` registers them. */
+export function globalNodeModules(host: Host, root: string): string {
+  const { path, isWindows } = host.platform;
+  return path.join(prefixIn(host, readNpmSettings(host, root)), isWindows ? '' : 'lib', 'node_modules');
+}
+
+/** The package behind the `npm` command. */
+export function findNpmFolder(host: Host): string | undefined {
+  const { path } = host.platform;
+  const [command, node] = [findOnPath(host, 'npm'), findNode(host)];
+  return [
+    command && path.join(realPathOrSame(host, command), '../..'),
+    command && path.join(command, '../node_modules/npm'),
+    path.join(node, '../../lib/node_modules/npm'),
+  ].find((folder) => folder && readManifest(host, folder)?.value.name === 'npm');
+}
+
+function prefixIn(host: Host, layers: JsonObject[]): string {
+  const { path, env, isWindows } = host.platform;
+  return (
+    pathSetting(host, layers, 'prefix') ?? env.PREFIX ?? path.join(findNode(host), isWindows ? '..' : '../..')
   );
-  return layers;
+}
+
+export function findNode(host: Host): string {
+  const command = findOnPath(host, host.platform.isWindows ? 'node.exe' : 'node');
+  return realPathOrSame(host, command ?? '/usr/bin/node');
+}
+
+function findOnPath({ platform: { path, env }, files }: Host, command: string): string | undefined {
+  return (env.PATH ?? '')
+    .split(path.delimiter)
+    .map((folder) => path.join(folder, command))
+    .find((file) => files.kind(file) === 'file');
+}
+
+function pathSetting({ platform }: Host, layers: JsonObject[], name: string): string | undefined {
+  return settingIn(layers, name)?.replace(/^~(?=[\\/])/, platform.home);
 }
 
 export function settingIn(layers: JsonObject[], name: string): string | undefined {

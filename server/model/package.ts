@@ -111,6 +111,10 @@ export function childLocation(parent: string, name: string): string {
   return `${parent}${parent && '/'}node_modules/${name}`;
 }
 
+export function isTopLevel(location: string): boolean {
+  return location === childLocation('', folderName(location));
+}
+
 export function isInNodeModules(location: string): boolean {
   return location.startsWith('node_modules/') || location.includes('/node_modules/');
 }

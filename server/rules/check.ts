@@ -8,6 +8,12 @@ import { installedMismatch } from './installed-mismatch';
 import { invalidSetting } from './invalid-setting';
 import { invalidSpecifier } from './invalid-specifier';
 import { invalidTarget } from './invalid-target';
+import { linkActive } from './link-active';
+import { linkBroken } from './link-broken';
+import { linkBundled } from './link-bundled';
+import { linkDuplicatePeer } from './link-duplicate-peer';
+import { linkMissingDependencies } from './link-missing-dependencies';
+import { linkVersionMismatch } from './link-version-mismatch';
 import { lockExtraDependency } from './lock-extra-dependency';
 import { lockFlags } from './lock-flags';
 import { lockForeignRegistry } from './lock-foreign-registry';
@@ -59,10 +65,18 @@ export const RULES: Rule[] = [
   lockForeignRegistry,
   notInstalled,
   installedMismatch,
+  linkBroken,
+  linkBundled,
+  linkMissingDependencies,
+  linkDuplicatePeer,
+  linkVersionMismatch,
+  linkActive,
   lockStaleRange,
   lockFlags,
   outsideRepository,
 ];
+
+const SHARING_PLACES = new Set(RULES.filter(({ sharesPlace }) => sharesPlace).map(({ code }) => code));
 
 /** With `installed`, node_modules is checked too. */
 export function checkProject(project: Project, installed?: PackageTree): Finding[] {
@@ -92,6 +106,7 @@ function oneForEachCause(project: Project, findings: Finding[]): Finding[] {
   return findings
     .toSorted((one, other) => rank(one) - rank(other))
     .filter(({ place, code, entry }) => {
+      if (SHARING_PLACES.has(code)) return true;
       const key = JSON.stringify([place.file.path, 'path' in place ? place.path : place.span]);
       const isInLock = place.file === project.lock?.file;
       // Several manifests can each be wrong about one entry.

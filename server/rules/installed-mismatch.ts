@@ -1,6 +1,6 @@
 import semver from 'semver';
 import { isAnythingInstalled } from '../model/installed-tree';
-import { readLinkRecords } from '../model/link-records';
+import { linkStates } from '../model/link-states';
 import type { Lock } from '../model/lock';
 import type { LockEntry } from '../model/lock-entry';
 import { lockedTree } from '../model/locked-tree';
@@ -16,7 +16,7 @@ import {
   type PackageTree,
 } from '../model/package';
 import { reachableFrom } from '../model/reach';
-import { folderAt, type Project } from '../model/project';
+import type { Project } from '../model/project';
 import { comparableLock, placesFor } from './locked-requirements';
 import { lockLeakedLink } from './lock-leaked-link';
 import { lockVersionMismatch } from './lock-version-mismatch';
@@ -48,7 +48,7 @@ export const installedMismatch: Rule = {
 
 /** Nearest the root first. The walk stops at a difference, because what lies beyond follows from it. */
 function findDifferences(project: Project, lock: Lock, installed: PackageTree): Map<LockEntry, string> {
-  const linked = new Set(readLinkRecords(project).links.map(({ folder }) => folder));
+  const linked = new Set(linkStates(project, installed).flatMap(({ placed, lost }) => [...placed, ...lost]));
   const members = new Set<Package>(project.members);
   const differences = new Map<LockEntry, string>();
   // Packages are found as `require` finds them, so that another layout of the same versions is no difference.
@@ -56,7 +56,7 @@ function findDifferences(project: Project, lock: Lock, installed: PackageTree): 
 
   reachableFrom(lockedTree(project), project.members, ({ dependent, requirement, found }) => {
     const entry = found && lock.entries.get(found.location);
-    if (!entry || isOutsideRoot(dependent.location)) return false;
+    if (!entry || isOutsideRoot(dependent.location) || linked.has(entry.location)) return false;
     const actual = resolvePackage(
       installed,
       realLocations.get(dependent) ?? dependent.location,
@@ -70,7 +70,7 @@ function findDifferences(project: Project, lock: Lock, installed: PackageTree): 
       if (!mayBeAbsent) differences.set(entry, `${name} is missing`);
       return false;
     }
-    if (actual.target !== undefined && linked.has(folderAt(project, actual.target))) return false;
+    if (linked.has(actual.location)) return false;
     const difference = describeDifference(entry, actual, installed);
     if (difference) differences.set(entry, `${name} ${difference}`);
     const real = actual.target ?? actual.location;

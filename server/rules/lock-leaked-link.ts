@@ -1,10 +1,14 @@
+import { linkRecordsOf } from '../model/link-records';
 import { isTarballName } from '../model/local-path';
+import type { Lock } from '../model/lock';
 import type { LockEntry } from '../model/lock-entry';
 import { lockedTree, neededPackages } from '../model/locked-tree';
+import { readManifest } from '../model/manifest';
 import { overridesFor } from '../model/overrides';
 import { edgesOf, folderName, isOwnInstall, type Edge } from '../model/package';
-import { memberAt, type Project } from '../model/project';
+import { folderAt, memberAt, type Project } from '../model/project';
 import { parseSpecifier } from '../model/specifier';
+import { readSyncedCopy } from '../model/synced-copy';
 import { comparableLock, placesFor } from './locked-requirements';
 import { UPDATE_LOCK, type Rule } from './rule';
 import { localEntries } from './written-specifiers';
@@ -18,10 +22,11 @@ export const lockLeakedLink: Rule = {
     const lock = comparableLock(project);
     if (!lock) return;
     for (const entry of findLeakedLinks(project)) {
+      const folder = entry.target ?? entry.resolved ?? readSyncedCopy(project, entry.location)?.path;
       yield {
         ...placesFor(project, lock, entry, 'value'),
         entry: entry.location,
-        message: `${lock.fileName} has ${folderName(entry.location)} as the local folder ${entry.target ?? entry.resolved}, not from the registry, so it will break on other machines.`,
+        message: `${lock.fileName} has ${folderName(entry.location)} as the local folder ${folder}, not from the registry, so it will break on other machines.`,
         fixes: () => [UPDATE_LOCK],
       };
     }
@@ -30,12 +35,14 @@ export const lockLeakedLink: Rule = {
 
 export function findLeakedLinks(project: Project): LockEntry[] {
   const lock = comparableLock(project);
-  const suspects = (lock ? localEntries(lock) : []).filter(
+  if (!lock) return [];
+  const symlinks = localEntries(lock).filter(
     ({ location, target, resolved = '', isBundled }) =>
       isOwnInstall(location) &&
       !isBundled &&
       (target === undefined ? !isTarballName(resolved) : !memberAt(project, target) && !isOwnInstall(target)),
   );
+  const suspects = [...symlinks, ...findLockedCopies(project, lock)];
   if (suspects.length === 0) return [];
 
   const requirers = new Map(suspects.map(({ location }) => [location, [] as Edge[]]));
@@ -48,6 +55,19 @@ export function findLeakedLinks(project: Project): LockEntry[] {
     const edges = requirers.get(location) ?? [];
     return edges.length > 0 && edges.every((edge) => asksRegistry(project, edge));
   });
+}
+
+/** With no lock to go by, npm takes a synced copy for an installed package, and locks its version with no source. */
+function findLockedCopies(project: Project, { entries }: Lock): LockEntry[] {
+  const synced = linkRecordsOf(project).links.filter(({ isSynced }) => isSynced);
+  return (synced.length > 0 ? [...entries.values()] : []).filter(
+    ({ name, location, version, resolved, integrity }) =>
+      !resolved &&
+      !integrity &&
+      synced.some((link) => link.name === name) &&
+      readSyncedCopy(project, location) &&
+      readManifest(project.host, folderAt(project, location))?.version === version,
+  );
 }
 
 function asksRegistry({ overrides }: Project, { dependent, requirement }: Edge): boolean {

@@ -19,7 +19,6 @@ export const noncanonicalPath: Rule = {
         message: hasBackslashes
           ? `Outside Windows, npm takes a backslash for part of a name, so this will not install there. Write ${canonical}.`
           : `npm saves this as ${canonical}, and other tools may not read it in any other form.`,
-        blocksInstall: hasBackslashes && !project.host.platform.isWindows,
         fixes: () => [rewrite(written, canonical, 'Rewrite as', true)],
       };
     }

@@ -1,5 +1,6 @@
 import { isAnythingInstalled } from '../model/installed-tree';
 import type { Place } from '../model/json-position';
+import { linkStates } from '../model/link-states';
 import { isOptional, resolvePackage, sectionOf, type Requirement } from '../model/package';
 import { declarationOf, requirementsOf, type Member } from '../model/project';
 import { INSTALL, type Fix, type Rule } from './rule';
@@ -54,8 +55,10 @@ export const notInstalled: Rule = {
         fixes,
       };
     }
+    // A link that is not in place has a finding of its own.
+    const linked = new Set(linkStates(project, installed).map(({ link }) => link.name));
     for (const { member, requirement } of declared.filter(isAbsent)) {
-      if (omittedDev && requirement.type === 'dev') continue;
+      if ((omittedDev && requirement.type === 'dev') || linked.has(requirement.name)) continue;
       yield {
         place: declarationOf(project, member, requirement, 'key'),
         message: `${requirement.name} is not installed, so it cannot be loaded.`,

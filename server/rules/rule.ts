@@ -14,6 +14,8 @@ export interface Rule {
   explanation: string;
   /** While one of these has a finding, this rule would only report the consequences. */
   waitsFor?: Rule[];
+  /** Its findings have a cause of their own, even where another finding is at the same place. */
+  sharesPlace?: boolean;
   /** `installed` is given only when node_modules is to be checked. */
   check(project: Project, installed?: PackageTree): Iterable<Report>;
 }
@@ -47,6 +49,10 @@ export type Fix = { title: string } &
     | { kind: 'delete-file'; path: string }
     /** With `forLock`, node_modules is filled only if it is in use already. */
     | { kind: 'install'; forLock: boolean }
+    /** Installs what a linked or local folder lacks, in that folder. */
+    | { kind: 'install-there'; folder: string }
+    | { kind: 'restore-links' }
+    | { kind: 'unlink' | 'sync-link'; key: string }
     /** The user picks a folder, and its path from `from` replaces the value at `place`. */
     | { kind: 'choose-folder'; place: Place; from: string }
     /** Depend on the published package, and link the folder. */

@@ -48,7 +48,9 @@ export function memoryHost(
 
   return {
     platform: { isWindows: windows, path: paths, home: windows ? 'C:\\Users\\me' : '/home/me', env },
+    notesFolder: () => absolute('../notes'),
     files: {
+      identity: (file) => kind(file) && follow(file),
       read: (file) => (texts.has(follow(file)) ? { path: file, text: texts.get(follow(file))! } : undefined),
       // The text of a tarball stands for its digest. An empty one is no package.
       tarball: (file) =>

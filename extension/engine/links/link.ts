@@ -1,72 +1,96 @@
-import semver from 'semver';
+import validRange from 'semver/ranges/valid';
 import { relativePath } from '../../../server/model/host';
-import { asString } from '../../../server/model/json';
 import { findUsedPackages } from '../../../server/model/link-candidates';
-import type { LinkRecord } from '../../../server/model/link-records';
+import { LINK_RECORDS_LOCATION, type LinkRecord } from '../../../server/model/link-records';
 import type { Manifest } from '../../../server/model/manifest';
 import { isOwnInstall } from '../../../server/model/package';
+import { findDuplicatePeers } from '../../../server/model/package-folders';
 import type { Project } from '../../../server/model/project';
 import { isPackageName, splitNameAndRange } from '../../../server/model/specifier';
+import { findLeakedLinks } from '../../../server/rules/lock-leaked-link';
 import { changeProject, type ChangeableProject } from '../changeable-project';
+import { installInFolders } from '../folder-dependencies';
 import { EngineError, type Job, type Operations } from '../messages';
-import { readPackageFolder } from '../package-folder';
+import { nameOfPackage, readPackageFolder } from '../package-folder';
 import { arrangeLinks } from './arrange';
-import { installLinkedDependencies } from './linked-dependencies';
-import { writeLinkRecords } from './records';
+import { areRecordsCommitted, rememberAsRecent, writeLinkRecords } from './records';
 
-export async function link(
-  job: Job,
-  { folder, selector }: Operations['link']['params'],
-): Promise<LinkRecord> {
-  const manifest = readPackageFolder(folder);
-  const record = await changeProject(job, (project) =>
-    Promise.resolve(addLink(job, project, toRecord(project, manifest, selector))),
-  );
-  // After letting go of this project, so that two which link each other cannot wait for each other.
-  await installLinkedDependencies(job, manifest);
+export async function link(job: Job, request: Operations['link']['params']): Promise<LinkRecord> {
+  const manifest = readPackageFolder(request.folder);
+  const [project, record, links] = await changeProject(job, async (project) => {
+    const record = toRecord(project, manifest, request);
+    return [project, record, await addLink(job, project, record)] as const;
+  });
+  rememberAsRecent(record);
+
+  const hasInstalled = await installInFolders(job, [record.folder], { links });
+  if (hasInstalled && record.isSynced) {
+    await changeProject(job, (current) => arrangeLinks(current, { from: [], to: current.records.links }));
+  }
+  const twice = record.isSynced ? [] : findDuplicatePeers(project.host, manifest, project.root);
+  if (twice.length > 0) {
+    const message = `${twice.map(({ name }) => name).join(', ')} will load twice, because ${record.path} has its own copy. To have one, link it with --sync.`;
+    job.emit({ kind: 'warning', message, isExpected: true });
+  }
   return record;
 }
 
-function addLink(job: Job, project: ChangeableProject, record: LinkRecord): LinkRecord {
+/** Returns all of the project's links. */
+export async function addLink(
+  job: Job,
+  project: ChangeableProject,
+  record: LinkRecord,
+): Promise<LinkRecord[]> {
   const used = findUsedPackages(project);
-  if (used.folders.has(record.path)) {
+  if (
+    used.folders.has(record.path) &&
+    !findLeakedLinks(project).some(({ target }) => target === record.path)
+  ) {
     throw cannotLink(
       `${record.path} is already a local dependency or a workspace of this project, so it needs no link.`,
+    );
+  }
+  if (areRecordsCommitted(project)) {
+    throw cannotLink(
+      `${LINK_RECORDS_LOCATION} is tracked by git, and a link would change it. Remove it from the repository first.`,
     );
   }
 
   const before = project.records.links;
   // A link for every version replaces the ones for ranges.
-  const after = [
-    ...before.filter(({ key, name }) => (record.range ? key !== record.key : name !== record.name)),
-    record,
-  ];
-  // A symlink that no record names would be taken for someone else's. So the links being replaced are lifted
-  // before their records go, and the new one is recorded before it is placed.
-  const kept = after.slice(0, -1);
-  if (kept.length < before.length) arrangeLinks(project, { from: before, to: kept });
-  writeLinkRecords(project, after);
+  const kept = before.filter(({ key, name }) => (record.range ? key !== record.key : name !== record.name));
+  const isRepeat =
+    before.length === kept.length + 1 &&
+    before.some((each) => !kept.includes(each) && each.folder === record.folder);
+  const after = [...kept, record];
   try {
-    const { linked } = arrangeLinks(project, { from: after, to: after });
+    // A symlink that no record names would be taken for someone else's. So the links being replaced are lifted
+    // before their records go, and the new one is recorded before it is placed.
+    if (kept.length < before.length && !isRepeat) await arrangeLinks(project, { from: before, to: kept });
+    writeLinkRecords(project, after);
+    const { linked } = await arrangeLinks(project, { from: after, to: after });
     if (![...linked.values()].includes(record)) {
       throw cannotLink(`No copy of ${record.key} is locked or installed here. Check the name and the range.`);
     }
   } catch (error) {
+    await arrangeLinks(project, { from: [...before, record], to: kept });
     writeLinkRecords(project, before);
-    arrangeLinks(project, { from: after, to: before });
+    if (kept.length < before.length) await arrangeLinks(project, { from: before, to: before });
     throw error;
   }
 
   if (!used.names.has(record.name)) {
-    job.emit({
-      kind: 'warning',
-      message: `Nothing in this project declares ${record.name}, so it will load on this machine only.`,
-    });
+    const message = `Nothing in this project declares ${record.name}, so it will load on this machine only.`;
+    job.emit({ kind: 'warning', message });
   }
-  return record;
+  return after;
 }
 
-function toRecord({ host, root }: Project, manifest: Manifest, selector: string | undefined): LinkRecord {
+export function toRecord(
+  { host, root }: Project,
+  manifest: Manifest,
+  { selector, isSynced = false }: { selector?: string; isSynced?: boolean },
+): LinkRecord {
   const { folder } = manifest;
   const path = relativePath(host.platform, root, folder);
   if (path === '') {
@@ -77,17 +101,12 @@ function toRecord({ host, root }: Project, manifest: Manifest, selector: string 
   }
 
   const selected: { name?: string; range?: string } =
-    selector === undefined || semver.validRange(selector) ? { range: selector } : splitNameAndRange(selector);
-  const name = selected.name ?? asString(manifest.value.name);
+    selector === undefined || validRange(selector) ? { range: selector } : splitNameAndRange(selector);
+  const name = selected.name ?? nameOfPackage(manifest);
   const range = selected.range || undefined;
-  if (name === undefined) {
-    throw cannotLink(`${manifest.file.path} has no name. Give it one, or name the package to replace.`);
-  }
   if (!isPackageName(name)) throw cannotLink(`${JSON.stringify(name)} is not a valid package name.`);
-  if (range && !semver.validRange(range)) {
-    throw cannotLink(`${JSON.stringify(range)} is not a version range.`);
-  }
-  return { key: range ? `${name}@${range}` : name, name, range, path, folder };
+  if (range && !validRange(range)) throw cannotLink(`${JSON.stringify(range)} is not a version range.`);
+  return { key: range ? `${name}@${range}` : name, name, range, path, folder, isSynced };
 }
 
 function cannotLink(message: string): EngineError {

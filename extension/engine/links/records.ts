@@ -1,11 +1,59 @@
-import { LINK_RECORDS_LOCATION, type LinkRecord } from '../../../server/model/link-records';
+import { spawnSync } from 'node:child_process';
+import { disk } from '../../../server/model/disk';
+import { recentLinksFile } from '../../../server/model/disk-home';
+import { asObject, type JsonObject } from '../../../server/model/json';
+import {
+  identityOf,
+  LINK_RECORDS_LOCATION,
+  recordsCopyFile,
+  type LinkRecord,
+} from '../../../server/model/link-records';
+import { readStoredList } from '../../../server/model/stored-json';
 import type { ChangeableProject } from '../changeable-project';
-import { writeState } from '../state-file';
+import { writablePath } from '../node-modules';
+import { writeNote, writeState } from '../state-file';
+
+const COPY_VERSION = 1;
+const MAX_RECENT = 30;
 
 /** Keeps whatever else is in the file, and deletes it once there is nothing. */
-export function writeLinkRecords({ root, records }: ChangeableProject, links: LinkRecord[]): void {
-  const json = { ...records.json };
-  if (links.length > 0) json.links = Object.fromEntries(links.map(({ key, path }) => [key, path]));
-  else delete json.links;
-  writeState(root, LINK_RECORDS_LOCATION, json);
+export function writeLinkRecords(project: ChangeableProject, links: LinkRecord[]): void {
+  const { root, records } = project;
+  writablePath(root, LINK_RECORDS_LOCATION);
+  // The copy first: it counts only when the file has no links, and must not bring back one that was undone.
+  const copy = { version: COPY_VERSION, root, identity: identityOf(project), ...withLinks({}, links) };
+  writeNote(recordsCopyFile(project), links.length > 0 ? copy : undefined);
+  writeState(root, LINK_RECORDS_LOCATION, withLinks(records.json, links));
+}
+
+/** Whether the records came with a clone, and so are somebody else's wish. */
+export function areRecordsCommitted({ root, records }: ChangeableProject): boolean {
+  if (records.isOwn) return false;
+  const words = ['-c', 'core.fsmonitor=false', 'ls-files', '--error-unmatch', LINK_RECORDS_LOCATION];
+  return spawnSync('git', words, { cwd: root, windowsHide: true }).status === 0;
+}
+
+export function rememberAsRecent({ folder }: LinkRecord): void {
+  const items = new Set([folder, ...readStoredList(disk, recentLinksFile())]);
+  writeNote(recentLinksFile(), { items: [...items].slice(0, MAX_RECENT) });
+}
+
+function withLinks(json: JsonObject, links: LinkRecord[]): JsonObject {
+  const synced = links.filter(({ isSynced }) => isSynced).map(({ key }) => key);
+  return withoutEmpty(
+    {
+      ...json,
+      links: Object.fromEntries(links.map(({ key, path }) => [key, path])),
+      lockstep: withoutEmpty({ ...asObject(json.lockstep), synced }, ['synced']),
+    },
+    ['links', 'lockstep'],
+  );
+}
+
+function withoutEmpty(json: JsonObject, ours: string[]): JsonObject {
+  return Object.fromEntries(
+    Object.entries(json).filter(
+      ([key, value]) => !ours.includes(key) || Object.keys(value as object).length > 0,
+    ),
+  );
 }

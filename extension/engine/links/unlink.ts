@@ -3,6 +3,7 @@ import { installedTree } from '../../../server/model/installed-tree';
 import type { LinkRecord } from '../../../server/model/link-records';
 import { parseLocalPath, resolveLocalPath } from '../../../server/model/local-path';
 import type { Project } from '../../../server/model/project';
+import { findLeakedLinks } from '../../../server/rules/lock-leaked-link';
 import { changeProject, type ChangeableProject } from '../changeable-project';
 import { EngineError, type Job, type Operations } from '../messages';
 import { arrangeLinks } from './arrange';
@@ -13,25 +14,37 @@ export function unlink(
   { target, cwd = job.root }: Operations['unlink']['params'],
 ): Promise<LinkRecord[]> {
   return changeProject(job, async (project) => {
-    const before = project.records.links;
-    const removed = target === undefined ? before : selectLinks(project, cwd, target);
-    const after = before.filter((link) => !removed.includes(link));
-    if (removed.length === 0) return removed;
-
-    try {
-      const { lifted } = arrangeLinks(project, { from: before, to: after });
-      if (!areAsLocked(project, lifted)) {
-        const { installWithoutSaving } = await import('../install-packages');
-        await installWithoutSaving(job, { ...project, records: { ...project.records, links: after } });
-      }
-    } catch (error) {
-      arrangeLinks(project, { from: before, to: before });
-      throw error;
-    }
-    // The record goes last, so that a crash leaves a link that the next command puts back whole.
-    writeLinkRecords(project, after);
+    const removed = target === undefined ? project.records.links : selectLinks(project, cwd, target);
+    await removeLinks(job, project, removed);
     return removed;
   });
+}
+
+export async function removeLinks(
+  job: Job,
+  project: ChangeableProject,
+  removed: LinkRecord[],
+): Promise<void> {
+  if (removed.length === 0) return;
+  const before = project.records.links;
+  const after = before.filter((link) => !removed.includes(link));
+  const leaked = findLeakedLinks(project).filter(({ name }) => removed.some((link) => link.name === name));
+  try {
+    const { lifted } = await arrangeLinks(project, { from: before, to: after });
+    if (leaked.length === 0 && !areAsLocked(project, lifted)) {
+      const { installWithoutSaving } = await import('../install-packages');
+      await installWithoutSaving(job, { ...project, records: { ...project.records, links: after } });
+    }
+  } catch (error) {
+    await arrangeLinks(project, { from: before, to: before });
+    throw error;
+  }
+  // The record goes last, so that a crash leaves a link that the next command puts back whole.
+  writeLinkRecords(project, after);
+  for (const { name } of leaked) {
+    const message = `npm has written the link to ${name} into the lock. To mend that: lockstep install`;
+    job.emit({ kind: 'warning', message });
+  }
 }
 
 function selectLinks(

@@ -1,6 +1,8 @@
 // The one place that reaches into Arborist's steps. The install tests fail if an upgrade moves one of them.
 import { existsSync, unlinkSync } from 'node:fs';
+import path from 'node:path';
 import Arborist, { type Diff, type Node } from '@npmcli/arborist';
+import { isInNodeModules, isOutsideRoot } from '../../../server/model/package';
 import { inspect, removeEmptyParents } from '../node-modules';
 import type { NpmOptions } from './configuration';
 import { divertFiles, type Diversion } from './diverted-files';
@@ -8,6 +10,8 @@ import { divertFiles, type Diversion } from './diverted-files';
 export interface ReifyHooks {
   /** The locations whose lock entries are to be ignored, and so resolved afresh. */
   distrusted: string[];
+  /** Called before node_modules is read, with the packages that the lock lacks, as `name@version`. */
+  didResolve(unlocked: string[]): void;
   /** Called with the locations that are about to be replaced, before the first of them is touched. */
   willChange(locations: string[]): void;
   didUnpack(done: number, total: number): void;
@@ -43,8 +47,10 @@ export async function reify(options: NpmOptions, diversion: Diversion, hooks: Re
     return node;
   });
   const loadVirtual = arborist.loadVirtual.bind(arborist);
+  const lockedVersions = new Map<string, string>();
   arborist.loadVirtual = async (loadOptions) => {
     const locked = await loadVirtual(loadOptions);
+    for (const [location, { version }] of locked.inventory) lockedVersions.set(location, version);
     for (const node of hooks.distrusted.flatMap((location) => locked.inventory.get(location) ?? [])) {
       node.parent = null;
     }
@@ -60,12 +66,35 @@ export async function reify(options: NpmOptions, diversion: Diversion, hooks: Re
   };
 
   try {
-    const { result: tree, texts } = await divertFiles(diversion, () => arborist.reify(options));
+    const { result: tree, texts } = await divertFiles(diversion, async () => {
+      const ideal = await arborist.buildIdealTree({ ...options, complete: options.packageLockOnly });
+      const unlocked = [...ideal.inventory.values()].filter(
+        (node) => lockedVersions.get(node.location) !== node.version,
+      );
+      // Without a lock, Arborist takes an outside folder's own packages for ours.
+      const isForeign = ({ location }: Node): boolean => isOutsideRoot(location) && isInNodeModules(location);
+      for (const node of unlocked.filter(isForeign)) node.root = null;
+      hooks.didResolve(
+        unlocked.filter((node) => !isForeign(node)).map(({ name, version }) => `${name}@${version}`),
+      );
+      return arborist.reify(options);
+    });
     return { tree, texts, counts: countChanges(arborist.diff) };
   } catch (error) {
     removeDanglingBins(arborist.diff);
     throw error;
   }
+}
+
+/** For each package that has commands in place, their paths from the root. */
+export function binsIn(tree: Node): Record<string, string[]> {
+  const withBins = [...tree.inventory.values()].filter(({ binPaths }) => binPaths.length > 0);
+  return Object.fromEntries(
+    withBins.map(({ location, binPaths }) => [
+      location,
+      binPaths.filter(existsSync).map((bin) => path.relative(tree.path, bin)),
+    ]),
+  );
 }
 
 export function loadInstalled(options: NpmOptions): Promise<Node> {

@@ -3,7 +3,10 @@
 declare module '@npmcli/arborist' {
   export interface Node {
     name: string;
+    version: string;
     location: string;
+    path: string;
+    root: Node | null;
     resolved: string | null;
     isLink: boolean;
     isRegistryDependency: boolean;
@@ -28,6 +31,7 @@ declare module '@npmcli/arborist' {
     diff: Diff | null;
     loadVirtual(options: Options): Promise<Node>;
     loadActual(): Promise<Node>;
+    buildIdealTree(options: Options): Promise<Node>;
     reify(options: Options): Promise<Node>;
     rebuild(options: { nodes: Node[]; handleOptionalFailure?: boolean }): Promise<void>;
   }
@@ -102,4 +106,33 @@ declare module 'npm-pick-manifest' {
 
 declare module 'parse-conflict-json' {
   export default function parseConflictJson(text: string): unknown;
+}
+
+declare module 'npm-packlist' {
+  import { EventEmitter } from 'node:events';
+
+  export type WalkerOptions = Record<string, unknown>;
+  export class Walker extends EventEmitter {
+    constructor(tree: object, options: WalkerOptions);
+    tree: object;
+    start(): void;
+    walker(entry: string, options: WalkerOptions, done: () => void): void;
+    walkerOpt(entry: string, options: WalkerOptions): WalkerOptions;
+  }
+}
+
+declare module 'npm-normalize-package-bin' {
+  export default function normalizeBins(manifest: { name?: string; bin: unknown }): {
+    bin?: Record<string, string>;
+  };
+}
+
+declare module 'cmd-shim' {
+  export default function cmdShim(file: string, command: string): Promise<void>;
+}
+
+declare module 'read-cmd-shim' {
+  /** Gives the file that a shim runs, relative to the shim's folder. */
+  const readCmdShim: { sync(command: string): string };
+  export default readCmdShim;
 }

@@ -5,6 +5,7 @@ import which from 'which';
 import { disk } from '../../../server/model/disk';
 import { realPathOrSame } from '../../../server/model/host';
 import { readManifest } from '../../../server/model/manifest';
+import { findNpmFolder } from '../../../server/model/npm-settings';
 
 export interface Toolchain {
   node: string;
@@ -17,17 +18,7 @@ const OWN_NODE = { node: process.execPath, nodeVersion: process.version };
 
 export function findToolchain(root: string): Toolchain {
   const { node, nodeVersion } = findNode(root);
-  const command = which.sync('npm', { nothrow: true });
-  const folders = [
-    ...(command
-      ? [path.join(realPathOrSame(disk, command), '../..'), path.join(command, '../node_modules/npm')]
-      : []),
-    path.join(node, '../../lib/node_modules/npm'),
-    path.join(node, '../node_modules/npm'),
-  ];
-  const npm = folders
-    .map((folder) => readManifest(disk, folder))
-    .find((manifest) => manifest?.value.name === 'npm');
+  const npm = readManifest(disk, findNpmFolder(disk) ?? path.join(node, '../../lib/node_modules/npm'));
   return { node, nodeVersion, npm: npm && { folder: npm.folder, version: npm.version } };
 }
 

@@ -1,0 +1,48 @@
+// What linking asks about, when there is something to decide.
+import { window } from 'vscode';
+import type { LinkChoices } from '../../server/model/link-candidates';
+import { plainText } from '../plain-text';
+
+/** Undefined when the user backs out. */
+export async function askHowToLink(
+  choices: LinkChoices,
+): Promise<{ selector?: string; isSynced: boolean } | undefined> {
+  const copies = await askWhichCopies(choices);
+  const kind = copies && (await askWhetherSynced(choices));
+  return kind && { selector: copies.selector, isSynced: kind.isSynced };
+}
+
+async function askWhichCopies({ name, versions }: LinkChoices): Promise<{ selector?: string } | undefined> {
+  if (versions.length < 2) return {};
+  const ranges = versions.map((version) => ({
+    label: plainText(`Only ^${version}`),
+    selector: `${name}@^${version}`,
+  }));
+  return window.showQuickPick(
+    [{ label: 'Every copy', description: plainText(versions.join(', ')), selector: undefined }, ...ranges],
+    {
+      title: plainText(`Link ${name}`),
+      placeHolder: 'Several versions are installed. Choose which to replace',
+    },
+  );
+}
+
+async function askWhetherSynced({
+  name,
+  duplicatePeers,
+}: LinkChoices): Promise<{ isSynced: boolean } | undefined> {
+  if (duplicatePeers.length === 0) return { isSynced: false };
+  const peers = plainText(duplicatePeers.join(', '));
+  return window.showQuickPick(
+    [
+      {
+        label: 'Synced link',
+        description: 'recommended',
+        detail: `A copy that follows your edits, and uses this project's ${peers}`,
+        isSynced: true,
+      },
+      { label: 'Symlink', detail: `The folder itself, which loads its own ${peers}`, isSynced: false },
+    ],
+    { title: plainText(`Link ${name}`), placeHolder: `Through a symlink, ${peers} would load twice` },
+  );
+}

@@ -1,0 +1,86 @@
+// Finds the places in a project's node_modules folders that development links concern.
+import { readlinkSync } from 'node:fs';
+import path from 'node:path';
+import { realPathOrSame } from '../../../server/model/host';
+import { packageNamesIn } from '../../../server/model/installed-tree';
+import type { LinkRecord } from '../../../server/model/link-records';
+import { lockedLocationsOf } from '../../../server/model/link-states';
+import { childLocation, folderName, isOwnFolder } from '../../../server/model/package';
+import { folderAt, type Project } from '../../../server/model/project';
+import { isPackageName } from '../../../server/model/specifier';
+import { readSyncedCopy } from '../../../server/model/synced-copy';
+import { inspect, OWN_FOLDER } from '../node-modules';
+
+/** A place in some node_modules where a package is, or would be. */
+export interface Slot {
+  location: string;
+  /** Where the real package waits while a link is here. */
+  asideLocation: string;
+  /** Where a synced copy is built, and waits during an install. */
+  spareLocation: string;
+  holds: 'nothing' | 'package' | 'symlink' | 'copy';
+  /** The folder that our symlink or synced copy stands for. */
+  linkedTo?: string;
+  hasAside: boolean;
+}
+
+/** Looks inside a slot only after the caller has dealt with it, so it finds what lifting a link uncovers. */
+export function* slotsOf(project: Project, links: LinkRecord[]): Generator<Slot> {
+  const aliases = lockedLocationsOf(project, links).map(folderName).filter(isPackageName);
+  const linkedNames = new Set([...links.map(({ name }) => name), ...aliases]);
+
+  const dependents = ownFolders(project);
+  for (const dependent of dependents) {
+    const nodeModules = folderAt(project, childLocation(dependent, ''));
+    const stats = inspect(nodeModules);
+    if (!stats && dependent !== '') continue;
+    const parkedNames = ['aside', 'synced'].flatMap((kind) =>
+      packageNamesIn(project.host, path.join(nodeModules, OWN_FOLDER, kind)),
+    );
+    const presentNames = stats?.isSymbolicLink() ? [] : packageNamesIn(project.host, nodeModules);
+    // A package that is not installed is linked at the top level.
+    const absentNames = dependent === '' ? linkedNames : [];
+
+    for (const name of new Set([...presentNames, ...parkedNames, ...absentNames])) {
+      const location = childLocation(dependent, name);
+      const isConcerned = linkedNames.has(name) || parkedNames.includes(name);
+      if (isConcerned) yield inspectSlot(project, dependent, name, links);
+      const isCopy = isConcerned && readSyncedCopy(project, location);
+      if (!isCopy && inspect(folderAt(project, location))?.isDirectory()) dependents.add(location);
+    }
+  }
+}
+
+/** The root, its workspaces, and the local dependencies inside it: each may have a node_modules of ours. */
+export function ownFolders({ members, lock }: Project): Set<string> {
+  const locations = [...members.map(({ location }) => location), ...(lock?.entries.keys() ?? [])];
+  return new Set(locations.filter(isOwnFolder));
+}
+
+export function inspectSlot(project: Project, dependent: string, name: string, links: LinkRecord[]): Slot {
+  const location = childLocation(dependent, name);
+  const asideLocation = childLocation(dependent, `${OWN_FOLDER}/aside/${name}`);
+  const spareLocation = childLocation(dependent, `${OWN_FOLDER}/synced/${name}`);
+  const hasAside = inspect(folderAt(project, asideLocation)) !== undefined;
+  return { location, asideLocation, spareLocation, hasAside, ...contentsOf(project, location, links) };
+}
+
+function contentsOf(
+  project: Project,
+  location: string,
+  links: LinkRecord[],
+): Pick<Slot, 'holds' | 'linkedTo'> {
+  const folder = folderAt(project, location);
+  const stats = inspect(folder);
+  if (!stats) return { holds: 'nothing' };
+  if (stats.isSymbolicLink()) {
+    const leadsTo = realPathOrSame(project.host, path.resolve(folder, '..', readlinkSync(folder)));
+    return links.some((link) => link.folder === leadsTo)
+      ? { holds: 'symlink', linkedTo: leadsTo }
+      : { holds: 'package' };
+  }
+  const copy = readSyncedCopy(project, location);
+  return copy
+    ? { holds: 'copy', linkedTo: realPathOrSame(project.host, folderAt(project, copy.path)) }
+    : { holds: 'package' };
+}

@@ -1,0 +1,18 @@
+import runScript from '@npmcli/run-script';
+import type { Job } from '../messages';
+import { lendProjectLock } from '../project-lock';
+import type { NpmOptions } from './configuration';
+
+/** Runs those of the scripts that the project's own package in `folder` has, in order. */
+export async function runScripts(job: Job, npm: NpmOptions, folder: string, events: string[]): Promise<void> {
+  for (const event of npm.ignoreScripts ? [] : events) {
+    job.signal.throwIfAborted();
+    await runScript({
+      path: folder,
+      event,
+      stdio: 'inherit',
+      env: lendProjectLock(job),
+      scriptShell: npm.scriptShell,
+    });
+  }
+}

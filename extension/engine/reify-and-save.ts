@@ -1,0 +1,113 @@
+// One run of Arborist, as a transaction: the tracked files are written last, and only if all went well.
+import path from 'node:path';
+import type { Node } from '@npmcli/arborist';
+import { folderAt, trackedFiles } from '../../server/model/project';
+import { findLeakedLinks } from '../../server/rules/lock-leaked-link';
+import { findChangedTarballs } from '../../server/rules/lock-tarball-changed';
+import type { ChangeableProject } from './changeable-project';
+import { discardPackagesSetAside, putPackagesBack, setPackagesAside } from './clean-slate';
+import { outOfStep } from './install-review';
+import type { Job, PackageChanges } from './messages';
+import { forgetNpmIndex } from './npm-index';
+import { binsIn, reify, runInstallScripts } from './npm/arborist';
+import type { NpmOptions } from './npm/configuration';
+import { presentFiles } from './presented-files';
+import type { Bins } from './receipt';
+import { packagesWithKeys, readScriptPolicy, reviewScripts } from './script-policy';
+import { HELD_SCRIPTS, readList, writeList } from './state-file';
+import { writeTrackedFiles } from './tracked-files';
+import { closeJournal, openJournal } from './unpack-journal';
+
+export interface Reification {
+  npm: NpmOptions;
+  /** Start from empty node_modules folders, and fail unless the lock has everything. */
+  isClean?: boolean;
+  usesHardLinks?: boolean;
+  /** Declared packages to leave out. */
+  unpublished?: string[];
+}
+
+export interface Saved extends PackageChanges {
+  bins: Bins;
+}
+
+export async function reifyAndSave(
+  job: Job,
+  project: ChangeableProject,
+  wanted: Reification,
+): Promise<Saved> {
+  const { root, lock } = project;
+  const { npm, isClean, unpublished = [] } = wanted;
+  const options: NpmOptions = {
+    ...npm,
+    path: root,
+    allowScripts: readScriptPolicy(project, npm),
+    // Left alone, Arborist would upgrade a version 1 lock.
+    lockfileVersion: npm.lockfileVersion ?? (lock && Math.max(lock.version, 1)),
+    usesHardLinks: wanted.usesHardLinks,
+  };
+  const runsScripts = !options.ignoreScripts && !options.packageLockOnly;
+  const heldBefore = isClean ? [] : readList(root, HELD_SCRIPTS);
+  const held = new Set<string>();
+  const reviewed = new Set<Node>();
+  const selectForScripts = async (nodes: Node[]): Promise<Node[]> => {
+    job.signal.throwIfAborted();
+    const unreviewed = runsScripts ? nodes.filter((node) => !reviewed.has(node)) : [];
+    const review = await reviewScripts(project, options, unreviewed);
+    for (const node of nodes) reviewed.add(node);
+    for (const key of review.held) held.add(key);
+    return review.allowed;
+  };
+  const presentation = presentFiles(project, unpublished);
+  // Arborist also rewrites a yarn.lock that it finds. That one is dropped.
+  const yarnLock = folderAt(project, 'yarn.lock');
+  const diversion = { writes: [...trackedFiles(project), yarnLock], reads: presentation.reads };
+
+  job.emit({ kind: 'progress', message: 'Resolving dependencies' });
+  let saved: Saved;
+  try {
+    const { tree, texts, counts } = await reify(options, diversion, {
+      // Arborist finds nothing wrong with either kind, and would keep them.
+      distrusted: [...findLeakedLinks(project), ...findChangedTarballs(project)].map(
+        ({ location }) => location,
+      ),
+      didResolve(unlocked) {
+        if (!isClean) return;
+        if (unlocked.length > 0) throw outOfStep(unlocked.map((id) => `${id} is needed, and is not locked.`));
+        setPackagesAside(project);
+      },
+      willChange(locations) {
+        job.signal.throwIfAborted();
+        openJournal(root, locations);
+      },
+      didUnpack: (done, total) => job.emit({ kind: 'progress', message: 'Installing', done, total }),
+      selectForScripts,
+    });
+    // Scripts that were held earlier may have been allowed since.
+    const released = await selectForScripts(packagesWithKeys(project, tree, heldBefore));
+    writeList(root, HELD_SCRIPTS, [...new Set([...heldBefore, ...held])]);
+    await runInstallScripts(options, released);
+    if (runsScripts) writeList(root, HELD_SCRIPTS, [...held]);
+
+    // To Arborist, a cancelled download of an optional package is just one that it can do without.
+    job.signal.throwIfAborted();
+    texts.delete(yarnLock);
+    const written = writeTrackedFiles(
+      [...texts].map(([file, text]) => [file, presentation.restore(file, text)]),
+    );
+    if (options.packageLockOnly) forgetNpmIndex(root);
+    saved = {
+      ...counts,
+      written: written.map((file) => path.relative(root, file)),
+      heldScripts: [...held].sort(),
+      bins: binsIn(tree),
+    };
+  } catch (error) {
+    if (isClean) putPackagesBack(project);
+    throw error;
+  } finally {
+    closeJournal(root);
+  }
+  discardPackagesSetAside(project);
+  return saved;
+}

@@ -1,0 +1,20 @@
+// LOCKSTEP_HOME: what Lockstep keeps for a user, outside any project.
+import type * as Crypto from 'node:crypto';
+import path from 'node:path';
+import envPaths from 'env-paths';
+
+export function inLockstepHome(...segments: string[]): string {
+  return path.resolve(process.env.LOCKSTEP_HOME || envPaths('lockstep', { suffix: '' }).data, ...segments);
+}
+
+/** Lists the folders that were linked last, the latest first. */
+export function recentLinksFile(): string {
+  return inLockstepHome('recent-links.json');
+}
+
+/** Fit for a file name. */
+export function shortDigest(text: string): string {
+  // eslint-disable-next-line @typescript-eslint/no-require-imports -- most runs of `check` never need it
+  const { createHash } = require('node:crypto') as typeof Crypto;
+  return createHash('sha256').update(text).digest('hex').slice(0, 32);
+}

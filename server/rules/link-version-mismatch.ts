@@ -1,0 +1,34 @@
+import { overridesFor } from '../model/overrides';
+import type { Edge } from '../model/package';
+import type { Project } from '../model/project';
+import { isInRange } from '../model/ranges';
+import { parseSpecifier } from '../model/specifier';
+import { activeLinks, placeOfEdge } from './linked-edges';
+import type { Rule } from './rule';
+
+export const linkVersionMismatch: Rule = {
+  code: 'link-version-mismatch',
+  severity: 'warning',
+  explanation:
+    'The version in a linked folder is outside a range that the link stands in for. A link can be limited to the copies in one range: `lockstep link ../lib ^2.0.0`.',
+  sharesPlace: true,
+  *check(project, installed) {
+    for (const { link, manifest, edges } of activeLinks(project, installed)) {
+      const { version } = manifest;
+      const edge = version && edges.find((each) => !accepts(project, each, version));
+      if (!edge) continue;
+      const { dependent, requirement } = edge;
+      yield {
+        place: placeOfEdge(project, edge, 'value'),
+        message: `${link.path} has ${link.name} ${version}, but ${dependent.name} wants ${requirement.specifier}, so it may not work with it.`,
+      };
+    }
+  },
+};
+
+function accepts({ overrides }: Project, { dependent, requirement }: Edge, version: string): boolean {
+  return [requirement, ...overridesFor(overrides, dependent, requirement).possible].some(({ specifier }) => {
+    const wanted = parseSpecifier(requirement.name, specifier);
+    return wanted.kind !== 'range' || isInRange(version, wanted.wanted);
+  });
+}

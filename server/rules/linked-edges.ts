@@ -1,0 +1,57 @@
+// What the link rules share: who uses a link, and where to say something about it.
+import type { Place } from '../model/json-position';
+import type { LinkRecord } from '../model/link-records';
+import { linkStates, type LinkState } from '../model/link-states';
+import { lockedTree, neededPackages } from '../model/locked-tree';
+import { readManifest, type Manifest } from '../model/manifest';
+import { edgesOf, isOwnInstall, resolvePackage, type Edge, type PackageTree } from '../model/package';
+import { declarationOf, memberAt, type Project } from '../model/project';
+import type { Fix } from './rule';
+
+export interface ActiveLink {
+  link: LinkRecord;
+  manifest: Manifest;
+  /** The members' first. */
+  edges: Edge[];
+  place: Place;
+}
+
+export function activeLinks(project: Project, installed: PackageTree | undefined): ActiveLink[] {
+  return (installed ? linkStates(project, installed) : []).flatMap((state) => {
+    const manifest = state.status === 'active' && readManifest(project.host, state.link.folder);
+    if (!manifest) return [];
+    const edges = edgesTo(project, state);
+    return { link: state.link, manifest, edges, place: placeOfEdge(project, edges[0]) };
+  });
+}
+
+export function edgesTo(project: Project, { placed, lost }: LinkState): Edge[] {
+  const locked = lockedTree(project);
+  const locations = new Set([...placed, ...lost]);
+  // A package that the lock lacks is found where the link is.
+  const tree = {
+    at: (location: string) =>
+      locked.at(location) ??
+      (locations.has(location) ? { location, name: '', requirements: new Map() } : undefined),
+  };
+  return [...neededPackages(project)]
+    .filter(
+      ({ location }) => !locations.has(location) && (isOwnInstall(location) || memberAt(project, location)),
+    )
+    .flatMap((dependent) => edgesOf(locked, dependent))
+    .filter(({ dependent, requirement, found }) =>
+      locations.has((found ?? resolvePackage(tree, dependent.location, requirement.name))?.location ?? ''),
+    );
+}
+
+/** The declaration, or the top of the root's manifest for a package that only other packages require. */
+export function placeOfEdge(project: Project, edge: Edge | undefined, part: 'key' | 'value' = 'key'): Place {
+  const member = edge && memberAt(project, edge.dependent.location);
+  return member
+    ? declarationOf(project, member, edge.requirement, part)
+    : { file: project.members[0].manifest.file, span: { offset: 0, length: 1 } };
+}
+
+export function unlinkFix({ key }: LinkRecord): Fix {
+  return { kind: 'unlink', title: `Unlink ${key}`, key };
+}
