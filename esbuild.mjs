@@ -18,7 +18,8 @@ const useUsersNodeGyp = {
   },
 };
 
-const NPM_LIBRARIES = /^(@npmcli\/(arborist|config|run-script)|pacote|libnpm|npm-pick-manifest)/;
+const NPM_LIBRARIES =
+  /^(@npmcli\/(arborist|config|package-json|run-script)|pacote|libnpm|npm-pick-manifest|tar$)/;
 const usedLibraries = new Set();
 
 /** They are most of the engine, and linking or an install with nothing to do needs none, so they get a file of their own. */
@@ -69,7 +70,12 @@ await rm('dist', { recursive: true, force: true });
 await Promise.all([
   build({
     ...forNode,
-    entryPoints: { extension: 'extension/main.ts', server: 'server/main.ts', cli: 'extension/cli/main.ts' },
+    entryPoints: {
+      extension: 'extension/main.ts',
+      server: 'server/main.ts',
+      cli: 'extension/cli/main.ts',
+      'store-worker': 'extension/engine/store/worker.ts',
+    },
   }),
   buildEngine(),
   build({

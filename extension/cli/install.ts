@@ -1,92 +1,104 @@
+import path from 'node:path';
 import type { Command } from 'commander';
-import type { InstallOptions } from '../engine/messages';
+import { disk } from '../../server/model/disk';
+import { realPathOrSame } from '../../server/model/host';
+import { globalNodeModules } from '../../server/model/npm-settings';
+import type { InstallOptions, InstallResult } from '../engine/messages';
 import { summarizeInstall } from '../engine/summaries';
 import { locateProject } from './current-project';
+import { changeEverywhere } from './everywhere';
 import { unlinkAdvice } from './link';
+import { toNpmFlags, type Flags } from './npm-flags';
 import { run } from './run';
 import { shellWord } from './shell-word';
 import { print, printWarning } from './terminal';
 
-interface OwnFlags {
-  workspace?: string[];
-  link?: boolean;
-  resolveLinks?: boolean;
-  hardLinks?: boolean;
-}
-type Flags = OwnFlags & Record<string, string[] | boolean | undefined>;
+/** The flags that are ours, or that npm's configuration must not see as they are. */
+type InstallFlags = Flags & { workspace?: string[] } & Partial<
+    Record<'link' | 'resolveLinks' | 'hardLinks' | 'global' | 'everywhere' | 'yes', boolean>
+  >;
 
-export function install(add: string[], { link, ...flags }: Flags, command: Command): Promise<void> {
+export function install(add: string[], { link, ...flags }: InstallFlags, command: Command): Promise<void> {
   if (link) {
     command.error('error: install has no --link. To make a development link, run "lockstep link <path>".');
   }
-  return runInstall({ add }, flags);
+  return runInstall({ add: flags.global && add.length === 0 ? ['.'] : add }, flags);
 }
 
-export function ci(flags: Flags): Promise<void> {
+export function ci(flags: InstallFlags): Promise<void> {
   return runInstall({ isClean: true }, flags);
 }
 
-export function update(names: string[], flags: Flags): Promise<void> {
+export function update(names: string[], flags: InstallFlags, command: Command): Promise<void> {
+  if (flags.everywhere && names.length === 0) command.error('error: name the packages to update everywhere.');
   return runInstall({ update: names }, flags);
 }
 
-export function uninstall(names: string[], flags: Flags): Promise<void> {
+export function uninstall(names: string[], flags: InstallFlags): Promise<void> {
   return runInstall({ remove: names }, flags);
 }
 
 export async function approveScripts(
   names: string[],
-  { all }: { all?: boolean },
+  { all, global: isGlobal }: { all?: boolean; global?: boolean },
   command: Command,
 ): Promise<void> {
   if (names.length === 0 && !all) command.error('error: name the packages to approve, or pass --all.');
+  const root = isGlobal ? globalRoot() : locateProject().root;
   const approved = await run({
     operation: 'approveScripts',
-    root: locateProject().root,
-    params: { names: all ? 'all' : names },
+    root,
+    params: { names: all ? 'all' : names, isGlobal },
   });
+  const recorded = isGlobal ? '' : ', and allowed them in package.json';
   print(
     approved.length > 0
-      ? `Ran the install scripts of ${approved.join(', ')}, and allowed them in package.json.`
+      ? `Ran the install scripts of ${approved.join(', ')}${recorded}.`
       : 'No scripts are being held.',
   );
 }
 
-async function runInstall(
-  request: InstallOptions,
-  { workspace, resolveLinks, hardLinks, ...flags }: Flags,
-): Promise<void> {
+async function runInstall(request: InstallOptions, allFlags: InstallFlags): Promise<void> {
+  const { workspace, resolveLinks, hardLinks, global: isGlobal, everywhere, yes, ...flags } = allFlags;
+  const common = {
+    cwd: process.cwd(),
+    npmFlags: toNpmFlags(flags),
+    resolvesLinks: resolveLinks,
+    usesHardLinks: hardLinks ?? /^(1|true)$/.test(process.env.LOCKSTEP_HARD_LINKS ?? ''),
+  };
+  const change = async (root: string, params: InstallOptions): Promise<void> => {
+    const operation = isGlobal ? 'installGlobally' : 'install';
+    report(await run({ operation, root, params: { ...common, ...params } }), isGlobal);
+  };
+  if (isGlobal) return change(globalRoot(), request);
+  if (everywhere) return changeEverywhere(request, yes === true, change);
+
   const { root, packageFolder } = locateProject('.', { mayBeNew: Boolean(request.add?.length) });
   // Inside a workspace's folder, npm acts on that workspace.
-  const workspaces = workspace ?? (packageFolder === root ? [] : [packageFolder]);
-  const npmFlags = Object.entries(flags).flatMap(([option, values]) =>
-    [values].flat().map((value) => `--${option.replace(/[A-Z]/g, '-$&').toLowerCase()}=${value}`),
-  );
-  const result = await run({
-    operation: 'install',
-    root,
-    params: {
-      ...request,
-      cwd: process.cwd(),
-      workspaces,
-      npmFlags,
-      resolvesLinks: resolveLinks,
-      usesHardLinks: hardLinks,
-    },
+  return change(root, {
+    ...request,
+    workspaces: workspace ?? (packageFolder === root ? [] : [packageFolder]),
   });
+}
 
+function globalRoot(): string {
+  return realPathOrSame(disk, path.dirname(globalNodeModules(disk, process.cwd())));
+}
+
+function report(result: InstallResult, isGlobal?: boolean): void {
   print(summarizeInstall(result));
-  for (const { key, path } of result.links) {
-    const state = result.restored.includes(key)
-      ? `The link from ${key} to ${path} was restored`
-      : `${key} stays linked to ${path}`;
+  for (const key of result.unlinked) print(`Unlinked ${key}, which nothing uses any more.`);
+  for (const { key, path: linked } of result.links) {
+    const isRestored = result.restored.includes(key);
+    const state = isRestored
+      ? `The link from ${key} to ${linked} was restored`
+      : `${key} stays linked to ${linked}`;
     printWarning(`${state}. ${unlinkAdvice(key)}`);
   }
-  for (const key of result.unlinked) print(`Unlinked ${key}, which nothing uses any more.`);
   const held = result.heldScripts;
-  if (held.length > 0) {
-    printWarning(
-      `The install scripts of ${held.join(', ')} were held. To run them: lockstep approve-scripts ${held.map(shellWord).join(' ')}`,
-    );
-  }
+  if (held.length === 0) return;
+  const words = [...(isGlobal ? ['--global'] : []), ...held.map(shellWord)].join(' ');
+  printWarning(
+    `The install scripts of ${held.join(', ')} were held. To run them: lockstep approve-scripts ${words}`,
+  );
 }

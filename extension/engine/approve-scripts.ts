@@ -1,14 +1,18 @@
 import { changeProject, loadChangeableProject } from './changeable-project';
-import { EngineError, type Job } from './messages';
+import { changeGlobalFolder } from './global';
+import { EngineError, type Job, type Operations } from './messages';
 import { loadInstalled, runInstallScripts } from './npm/arborist';
-import { loadNpmOptions } from './npm/configuration';
+import { GLOBAL_FLAG, loadNpmOptions } from './npm/configuration';
 import { packagesWithKeys, policyKey, readScriptPolicy } from './script-policy';
 import { HELD_SCRIPTS, readList, writeList } from './state-file';
 import { writeTrackedFiles } from './tracked-files';
 
 /** Runs the held scripts of the named packages, or of all, and then records the approval in the manifest. */
-export function approveScripts(job: Job, names: string[] | 'all'): Promise<string[]> {
-  return changeProject(job, async (project) => {
+export function approveScripts(
+  job: Job,
+  { names, isGlobal }: Operations['approveScripts']['params'],
+): Promise<string[]> {
+  return (isGlobal ? changeGlobalFolder : changeProject)(job, async (project) => {
     const held = readList(project.root, HELD_SCRIPTS);
     const approved = names === 'all' ? held : names;
     const unknown = approved.find((name) => !held.includes(name));
@@ -21,7 +25,7 @@ export function approveScripts(job: Job, names: string[] | 'all'): Promise<strin
     }
     if (approved.length === 0) return [];
 
-    const npm = await loadNpmOptions(job);
+    const npm = await loadNpmOptions(job, isGlobal ? [GLOBAL_FLAG] : []);
     if (npm.ignoreScripts) {
       throw new EngineError({
         code: 'EIGNORESCRIPTS',
@@ -37,8 +41,10 @@ export function approveScripts(job: Job, names: string[] | 'all'): Promise<strin
     job.emit({ kind: 'progress', message: 'Running install scripts' });
     await runInstallScripts(options, nodes);
 
-    const { file, value } = loadChangeableProject(project.root).members[0].manifest;
-    writeTrackedFiles([[file.path, JSON.stringify({ ...value, allowScripts })]]);
+    if (!isGlobal) {
+      const { file, value } = loadChangeableProject(project.root).members[0].manifest;
+      writeTrackedFiles([[file.path, JSON.stringify({ ...value, allowScripts })]]);
+    }
     // A package that a development link stands in for stays listed, and the next install builds it.
     const ran = new Set(nodes.map((node) => policyKey(project, node)));
     writeList(

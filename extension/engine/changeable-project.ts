@@ -1,9 +1,10 @@
 // The checks that come before any change, so that bad input is refused while nothing has been touched.
 import path from 'node:path';
 import { disk } from '../../server/model/disk';
+import { asObject } from '../../server/model/json';
 import { positionAt, spanOf } from '../../server/model/json-position';
 import { LINK_RECORDS_LOCATION, linkRecordsOf, type LinkRecords } from '../../server/model/link-records';
-import { folderAt, loadProject } from '../../server/model/project';
+import { folderAt, loadProject, type Project } from '../../server/model/project';
 import type { Report } from '../../server/rules/rule';
 import { unreadableFiles } from '../../server/rules/syntax';
 import { withMergedLock, type MergedProject } from './merged-lock';
@@ -51,6 +52,12 @@ export function loadChangeableProject(root: string, { mergesLock }: LoadOptions 
     throw new EngineError({ code: 'ELOCKVERSION', message, file: lock.file.path });
   }
 
+  const feature = findNpm12Feature(project);
+  if (feature) {
+    const message = `This project uses ${feature}, which Lockstep would leave out of the lock and node_modules. Use npm 12 or later here.`;
+    throw new EngineError({ code: 'EUNSUPPORTED', message });
+  }
+
   const records = linkRecordsOf(project);
   if (records.damage) {
     const file = folderAt(project, LINK_RECORDS_LOCATION);
@@ -58,6 +65,18 @@ export function loadChangeableProject(root: string, { mergesLock }: LoadOptions 
     throw new EngineError({ code: 'ELINKRECORDS', message, file });
   }
   return { ...project, records };
+}
+
+function findNpm12Feature(project: Project): string | undefined {
+  const { value } = project.members[0].manifest;
+  return (
+    ['patchedDependencies', 'packageExtensions'].find(
+      (field) => Object.keys(asObject(value[field])).length > 0,
+    ) ??
+    ['.npm-extension.mjs', '.npm-extension.cjs'].find((name) =>
+      project.host.files.kind(folderAt(project, name)),
+    )
+  );
 }
 
 export function refusal(code: string, { place, message }: Report): EngineError {

@@ -1,6 +1,6 @@
 // Turns what npm's libraries throw into a cause and a next step.
 import { redactLog } from '@npmcli/redact';
-import { EngineError, type EngineFailure } from './messages';
+import { EngineError, type EngineFailure, type Job } from './messages';
 import { capitalized } from './summaries';
 
 interface Explanation {
@@ -35,6 +35,15 @@ export function describeFailure(error: unknown): EngineFailure {
   return { code, message: redactLog(explain(code, thrown)) };
 }
 
+/** For what follows a change that has been made, and so can no longer fail it. `fault` starts the warning. */
+export async function afterSuccess(job: Job, fault: string, work: () => unknown): Promise<void> {
+  try {
+    await work();
+  } catch (error) {
+    job.emit({ kind: 'warning', message: `${fault} ${describeFailure(error).message}` });
+  }
+}
+
 function explain(code: string, error: NpmError): string {
   const { message, pkgid, edge, current } = error;
   const registry = originIn(error.uri ?? message);
@@ -50,6 +59,10 @@ function explain(code: string, error: NpmError): string {
     case 'E401':
     case 'E403':
       return `${capitalized(registry)} refused access (${code.slice(1)}). Run npm login, or check the token in .npmrc.`;
+    case 'EOTP':
+      return `${capitalized(registry)} wants a one-time password. Pass it with --otp.`;
+    case 'ENOSPC':
+      return `${message}. Free some space, perhaps with "lockstep store prune", and try again.`;
     case 'ETARGET':
       return `${message} Ask for a version that has been published.`;
     case 'ENOTCACHED':

@@ -1,7 +1,11 @@
 // Arborist must never see a development link: with no lock it would write the link, and all of the linked
 // folder's node_modules, into the new one. So the links are lifted while it works.
+import { isOwnInstall } from '../../server/model/package';
 import { splitNameAndRange } from '../../server/model/specifier';
+import { findLeakedLinks } from '../../server/rules/lock-leaked-link';
+import { findChangedTarballs } from '../../server/rules/lock-tarball-changed';
 import { loadChangeableProject, type ChangeableProject } from './changeable-project';
+import { afterSuccess } from './failure';
 import { arrangeLinks } from './links/arrange';
 import type { Job } from './messages';
 import { forgetNpmIndexIfWrong } from './npm-index';
@@ -16,16 +20,21 @@ export async function installPackages(
   wanted: Reification,
 ): Promise<Saved> {
   const { links } = project.records;
+  // Arborist finds nothing wrong with either kind, and would keep them. The first shows only while links are in place.
+  const distrusted = [...findLeakedLinks(project), ...findChangedTarballs(project)].map(
+    ({ location }) => location,
+  );
   let current = project;
   try {
     await arrangeLinks(project, { from: links, to: [], keepsCopies: true });
     if (!wanted.isClean) forgetNpmIndexIfWrong(project);
-    const result = await reifyAroundUnpublished(job, project, wanted);
+    const result = await reifyAroundUnpublished(job, project, { ...wanted, distrusted });
     // Links by range go by the lock as it is now.
     if (links.length > 0) current = loadChangeableProject(project.root, { mergesLock: true });
     return result;
   } finally {
-    await arrangeLinks(current, { from: links, to: links });
+    const fault = 'The development links could not be put back; "lockstep link --restore" tries again.';
+    await afterSuccess(job, fault, () => arrangeLinks(current, { from: links, to: links }));
   }
 }
 
@@ -57,7 +66,7 @@ async function reifyAroundUnpublished(
   try {
     return await reifyAndSave(job, project, { ...wanted, unpublished });
   } catch (error) {
-    const name = nameNotFound(error);
+    const name = unpublishedName(error, project, wanted);
     const isLinked = project.records.links.some((link) => link.name === name && !link.range);
     if (!name || !isLinked || wanted.isClean || unpublished.includes(name)) throw error;
     const saved = await reifyAroundUnpublished(job, project, wanted, [...unpublished, name]);
@@ -67,8 +76,19 @@ async function reifyAroundUnpublished(
   }
 }
 
-function nameNotFound(error: unknown): string | undefined {
-  const { code, pkgid, name } = error as { code?: string; pkgid?: string; name?: string };
-  if (code === 'E404' && pkgid && !/@(https?|git)/.test(pkgid)) return splitNameAndRange(pkgid).name;
-  return code === 'ETARGET' || code === 'ENOVERSIONS' ? name : undefined;
+function unpublishedName(
+  error: unknown,
+  { lock }: ChangeableProject,
+  { distrusted }: Reification,
+): string | undefined {
+  // Arborist sets `requiredBy` on a failure to resolve, and not on one to download.
+  const { code, pkgid = '', name, requiredBy } = error as Record<string, string | undefined>;
+  if (requiredBy === undefined) return undefined;
+  if (code === 'ETARGET' || code === 'ENOVERSIONS') return name;
+  // A registry also answers 404 to someone who has lost their login, which must not cost a locked package its entry.
+  const absent = splitNameAndRange(pkgid).name;
+  const isLocked = [...(lock?.entries.values() ?? [])].some(
+    (entry) => entry.name === absent && isOwnInstall(entry.location) && !distrusted?.includes(entry.location),
+  );
+  return code === 'E404' && !isLocked ? absent : undefined;
 }

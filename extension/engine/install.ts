@@ -10,6 +10,7 @@ import { readNpmSettings } from '../../server/model/npm-settings';
 import { loadProject } from '../../server/model/project';
 import { resolveAddition, type Addition } from './additions';
 import { changeProject, loadChangeableProject, type ChangeableProject } from './changeable-project';
+import { afterSuccess } from './failure';
 import { installInFolders } from './folder-dependencies';
 import { reviewFindings, reviewForCleanInstall, reviewRemovals, selectWorkspaces } from './install-review';
 import { arrangeLinks } from './links/arrange';
@@ -95,13 +96,18 @@ async function changePackages(
       add: additions.map(({ specifier }) => specifier),
       rm: remove,
       workspaces,
-      // An update moves the lock within the declared ranges, and leaves those alone.
-      ...(update && { update: update.length > 0 ? update : true, save: false }),
+      // An update moves the lock within the declared ranges, and leaves those alone unless it is told.
+      ...(update && {
+        update: update.length > 0 ? update : true,
+        save: npmFlags?.includes('--save=true') ?? false,
+      }),
       ...(isClean && { packageLock: true, packageLockOnly: false, save: false }),
     },
   });
   const isRepeatable = isInStep && workspaces.length === 0 && npm.save !== false && !npm.packageLockOnly;
-  writeReceipt(job.root, request, isRepeatable ? { npm, bins } : undefined);
+  await afterSuccess(job, 'The next install will be slower.', () =>
+    writeReceipt(job.root, request, isRepeatable ? { npm, bins } : undefined),
+  );
   return changes;
 }
 

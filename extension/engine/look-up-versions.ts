@@ -1,7 +1,7 @@
 // The half of `outdated` that asks registries. One failure hides no other answer.
 import { isReleaseAgeExcluded } from '@npmcli/arborist/lib/release-age-exclude.js';
 import pickManifest from 'npm-pick-manifest';
-import { packument, type Packument } from 'pacote';
+import pacote, { type Packument } from 'pacote';
 import { queryKey, type VersionAnswer, type VersionQuery } from '../../server/model/outdated-row';
 import { describeFailure } from './failure';
 import type { Job } from './messages';
@@ -14,7 +14,8 @@ export async function lookUpVersions(job: Job, queries: VersionQuery[]): Promise
 
   await Promise.all(
     [...distinct].map(async ([key, { packageName, wanted }]) => {
-      const request = packuments.get(packageName) ?? packument(packageName, { ...npm, preferOnline: true });
+      const request =
+        packuments.get(packageName) ?? pacote.packument(packageName, { ...npm, preferOnline: true });
       packuments.set(packageName, request);
       const answer = await request
         .then((found) => pickVersions(found, wanted, npm))

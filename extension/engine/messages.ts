@@ -24,8 +24,10 @@ export interface InstallOptions {
 
 export interface Operations {
   install: { params: InstallOptions; result: InstallResult };
+  /** `root` is the folder that holds npm's global node_modules. */
+  installGlobally: { params: InstallOptions; result: InstallResult };
   /** Allows the held scripts of the named packages, or of all, and runs them. */
-  approveScripts: { params: { names: string[] | 'all' }; result: string[] };
+  approveScripts: { params: { names: string[] | 'all'; isGlobal?: boolean }; result: string[] };
   /** `selector` is `range`, `name` or `name@range`. */
   link: { params: { folder: string; selector?: string; isSynced?: boolean }; result: LinkRecord };
   /** Returns the links that had been wiped. Unasked, it waits for npm, and restores only what was linked in this very folder. */
@@ -38,6 +40,18 @@ export interface Operations {
   installThere: { params: { folder: string }; result: null };
   /** `target` is `name`, `name@range` or a path from `cwd`; without it, all links go. */
   unlink: { params: { target?: string; cwd?: string }; result: LinkRecord[] };
+  /** Returns the files that it wrote. */
+  init: { params: object; result: string[] };
+  /** Returns whether it wrote. */
+  shrinkwrap: { params: object; result: boolean };
+  /** `folder` is the root's or a workspace's. Returns the specifiers that it wrote. */
+  snapshot: { params: { folder: string; all?: boolean }; result: string[] };
+  pack: { params: PackOptions & { destination: string }; result: Packed & { file: string } };
+  publish: { params: PackOptions; result: Packed & { tag: string } };
+  compareWithPristine: { params: { location: string }; result: Comparison };
+  storeStatus: { params: object; result: StoreStatus };
+  verifyStore: { params: object; result: Removed };
+  pruneStore: { params: object; result: Removed };
   /** Applies the findings' safe text fixes, and returns the files that it changed. */
   fix: { params: object; result: string[] };
   /** The answers arrive as events. */
@@ -69,6 +83,44 @@ export interface InstallResult extends PackageChanges {
   restored: string[];
   /** The keys of the links that went with the last use of their package. */
   unlinked: string[];
+}
+
+export interface PackOptions {
+  /** The root's or a workspace's. */
+  folder: string;
+  bundlesModified?: boolean;
+  npmFlags?: string[];
+}
+
+export interface Packed {
+  name: string;
+  version: string;
+  files: string[];
+  bytes: number;
+  /** The dependencies that differ from their pristine copies, and those of them that are in the tarball. */
+  modified: string[];
+  bundled: string[];
+}
+
+export interface Comparison {
+  /** The two folders. */
+  pristine: string;
+  installed: string;
+  files: { file: string; change: 'changed' | 'added' | 'deleted' }[];
+}
+
+export interface StoreStatus {
+  folder: string;
+  packages: number;
+  bytes: number;
+  projects: { root: string; packages: number; links: LinkRecord[] }[];
+}
+
+/** What was taken out of the store, `of` so many packages. */
+export interface Removed {
+  ids: string[];
+  bytes: number;
+  of: number;
 }
 
 export type EngineEvent =

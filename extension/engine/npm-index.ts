@@ -51,8 +51,12 @@ export function putNpmIndexBack(root: string): void {
   if (isCurrent) renameSync(aside, file);
   else rmSync(aside);
   removeEmptyParents(aside);
-  // npm ignores an index that is older than node_modules, which moving the links has changed.
-  if (isCurrent) lutimesSync(file, new Date(), new Date());
+  if (isCurrent) renewNpmIndex(root);
+}
+
+/** npm ignores an index that is older than node_modules, which tidying up after it was written has changed. */
+export function renewNpmIndex(root: string): void {
+  if (hasNpmIndex(root)) lutimesSync(writablePath(root, NPM_INDEX_LOCATION), new Date(), new Date());
 }
 
 /** npm writes it as the last step of an install. */

@@ -1,3 +1,4 @@
+import validVersion from 'semver/functions/valid';
 import { disk } from '../../server/model/disk';
 import { realPathOrSame } from '../../server/model/host';
 import { asString } from '../../server/model/json';
@@ -39,5 +40,22 @@ export function nameOfPackage({ value, file }: Manifest): string {
     code: 'EINVALIDNAME',
     message: `${file.path} ${fault}. Give it one, and try again.`,
     file: file.path,
+  });
+}
+
+/** What a package needs to be shrinkwrapped, packed or published. */
+export function requireNameAndVersion(manifest: Manifest): { name: string; version: string } {
+  const name = nameOfPackage(manifest);
+  const version = validVersion(manifest.version, { loose: true });
+  if (version) return { name, version };
+  const { path } = manifest.file;
+  const fault =
+    manifest.version === undefined
+      ? 'has no version'
+      : `has the version ${JSON.stringify(manifest.version)}, which is not valid`;
+  throw new EngineError({
+    code: 'EBADSEMVER',
+    message: `${path} ${fault}. Give it one such as 1.0.0, and try again.`,
+    file: path,
   });
 }

@@ -93,7 +93,7 @@ function edited(text: string, disguises: Disguise[], to: 'real' | 'shown'): stri
   return `${JSON.stringify(json, null, styleOf(text).indent)}\n`;
 }
 
-function sortedByName(section: JsonObject): JsonObject {
+export function sortedByName(section: JsonObject): JsonObject {
   return Object.fromEntries(Object.entries(section).sort(([one], [other]) => one.localeCompare(other, 'en')));
 }
 

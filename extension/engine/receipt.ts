@@ -4,12 +4,12 @@ import { existsSync, readlinkSync } from 'node:fs';
 import path from 'node:path';
 import { version } from '../../package.json';
 import { disk, stampOf } from '../../server/model/disk';
-import { inLockstepHome, shortDigest } from '../../server/model/disk-home';
+import { shortDigest } from '../../server/model/disk-home';
 import { packageNamesIn } from '../../server/model/installed-tree';
-import { asObject, asString, asStrings } from '../../server/model/json';
+import { asObject, asStrings } from '../../server/model/json';
 import { localManifests } from '../../server/model/local-folders';
 import { isTarballName } from '../../server/model/local-path';
-import { hasManifest, MANIFEST_NAME } from '../../server/model/manifest';
+import { MANIFEST_NAME } from '../../server/model/manifest';
 import { findNode, readNpmSettings } from '../../server/model/npm-settings';
 import { childLocation } from '../../server/model/package';
 import { folderAt, type Project } from '../../server/model/project';
@@ -22,7 +22,6 @@ import { inspect } from './node-modules';
 import type { NpmOptions } from './npm/configuration';
 import { writeNote } from './state-file';
 
-const RECEIPT_NAME = 'install.json';
 const RECEIPT_VERSION = 1;
 /** npm runs these in local folders on every install. */
 const FOLDER_SCRIPTS = ['preinstall', 'install', 'postinstall', 'prepare'];
@@ -66,17 +65,8 @@ export function writeReceipt(
   writeNote(receiptFile(root), { version: RECEIPT_VERSION, root, ...proof });
 }
 
-/** The projects that Lockstep has installed or linked in, and that are still there. */
-export function knownProjects(): string[] {
-  const roots = disk.files
-    .subfolders(inLockstepHome('projects'))
-    .flatMap((key) => [RECEIPT_NAME, 'links.json'].map((name) => inLockstepHome('projects', key, name)))
-    .flatMap((file) => asString(readStoredJson(disk, file).root) ?? []);
-  return [...new Set(roots)].filter((root) => hasManifest(disk, root)).sort();
-}
-
 function receiptFile(root: string): string {
-  return path.join(disk.notesFolder(root), RECEIPT_NAME);
+  return path.join(disk.notesFolder(root), 'install.json');
 }
 
 function digestInputs(project: Project, { npmFlags = [] }: InstallOptions): string {

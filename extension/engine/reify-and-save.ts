@@ -2,21 +2,21 @@
 import path from 'node:path';
 import type { Node } from '@npmcli/arborist';
 import { folderAt, trackedFiles } from '../../server/model/project';
-import { findLeakedLinks } from '../../server/rules/lock-leaked-link';
-import { findChangedTarballs } from '../../server/rules/lock-tarball-changed';
 import type { ChangeableProject } from './changeable-project';
-import { discardPackagesSetAside, putPackagesBack, setPackagesAside } from './clean-slate';
+import { discardPackagesSetAside, packagesSetAside, putPackagesBack, setPackagesAside } from './clean-slate';
+import { afterSuccess } from './failure';
 import { outOfStep } from './install-review';
 import type { Job, PackageChanges } from './messages';
-import { forgetNpmIndex } from './npm-index';
-import { binsIn, reify, runInstallScripts } from './npm/arborist';
+import { forgetNpmIndex, renewNpmIndex } from './npm-index';
+import { binsIn, reify, runInstallScripts, type Reified } from './npm/arborist';
 import type { NpmOptions } from './npm/configuration';
 import { presentFiles } from './presented-files';
 import type { Bins } from './receipt';
 import { packagesWithKeys, readScriptPolicy, reviewScripts } from './script-policy';
 import { HELD_SCRIPTS, readList, writeList } from './state-file';
+import { inThread } from './store/threads';
 import { writeTrackedFiles } from './tracked-files';
-import { closeJournal, openJournal } from './unpack-journal';
+import { closeJournal, openJournal, removeRetired } from './unpack-journal';
 
 export interface Reification {
   npm: NpmOptions;
@@ -25,6 +25,8 @@ export interface Reification {
   usesHardLinks?: boolean;
   /** Declared packages to leave out. */
   unpublished?: string[];
+  /** The locations whose lock entries are to be resolved afresh. */
+  distrusted?: string[];
 }
 
 export interface Saved extends PackageChanges {
@@ -37,7 +39,7 @@ export async function reifyAndSave(
   wanted: Reification,
 ): Promise<Saved> {
   const { root, lock } = project;
-  const { npm, isClean, unpublished = [] } = wanted;
+  const { npm, isClean, unpublished = [], distrusted = [] } = wanted;
   const options: NpmOptions = {
     ...npm,
     path: root,
@@ -47,7 +49,8 @@ export async function reifyAndSave(
     usesHardLinks: wanted.usesHardLinks,
   };
   const runsScripts = !options.ignoreScripts && !options.packageLockOnly;
-  const heldBefore = isClean ? [] : readList(root, HELD_SCRIPTS);
+  const heldOnDisk = readList(root, HELD_SCRIPTS);
+  const heldBefore = isClean ? [] : heldOnDisk;
   const held = new Set<string>();
   const reviewed = new Set<Node>();
   const selectForScripts = async (nodes: Node[]): Promise<Node[]> => {
@@ -63,14 +66,26 @@ export async function reifyAndSave(
   const yarnLock = folderAt(project, 'yarn.lock');
   const diversion = { writes: [...trackedFiles(project), yarnLock], reads: presentation.reads };
 
+  const commit = async ({ tree, texts, counts }: Reified): Promise<Saved> => {
+    // Scripts that were held earlier may have been allowed since.
+    await runInstallScripts(options, await selectForScripts(packagesWithKeys(project, tree, heldBefore)));
+    // To Arborist, a cancelled download of an optional package is just one that it can do without.
+    job.signal.throwIfAborted();
+    if (runsScripts || isClean) writeList(root, HELD_SCRIPTS, [...held]);
+    if (options.packageLockOnly) forgetNpmIndex(root);
+    texts.delete(yarnLock);
+    const written = writeTrackedFiles(
+      [...texts].map(([file, text]) => [file, presentation.restore(file, text)]),
+    );
+    const names = written.map((file) => path.relative(root, file));
+    return { ...counts, written: names, heldScripts: [...held].sort(), bins: binsIn(tree) };
+  };
+
   job.emit({ kind: 'progress', message: 'Resolving dependencies' });
   let saved: Saved;
   try {
-    const { tree, texts, counts } = await reify(options, diversion, {
-      // Arborist finds nothing wrong with either kind, and would keep them.
-      distrusted: [...findLeakedLinks(project), ...findChangedTarballs(project)].map(
-        ({ location }) => location,
-      ),
+    saved = await reify(options, diversion, {
+      distrusted,
       didResolve(unlocked) {
         if (!isClean) return;
         if (unlocked.length > 0) throw outOfStep(unlocked.map((id) => `${id} is needed, and is not locked.`));
@@ -82,32 +97,20 @@ export async function reifyAndSave(
       },
       didUnpack: (done, total) => job.emit({ kind: 'progress', message: 'Installing', done, total }),
       selectForScripts,
+      commit,
     });
-    // Scripts that were held earlier may have been allowed since.
-    const released = await selectForScripts(packagesWithKeys(project, tree, heldBefore));
-    writeList(root, HELD_SCRIPTS, [...new Set([...heldBefore, ...held])]);
-    await runInstallScripts(options, released);
-    if (runsScripts) writeList(root, HELD_SCRIPTS, [...held]);
-
-    // To Arborist, a cancelled download of an optional package is just one that it can do without.
-    job.signal.throwIfAborted();
-    texts.delete(yarnLock);
-    const written = writeTrackedFiles(
-      [...texts].map(([file, text]) => [file, presentation.restore(file, text)]),
-    );
-    if (options.packageLockOnly) forgetNpmIndex(root);
-    saved = {
-      ...counts,
-      written: written.map((file) => path.relative(root, file)),
-      heldScripts: [...held].sort(),
-      bins: binsIn(tree),
-    };
   } catch (error) {
     if (isClean) putPackagesBack(project);
-    throw error;
-  } finally {
+    writeList(root, HELD_SCRIPTS, heldOnDisk);
     closeJournal(root);
+    throw error;
   }
-  discardPackagesSetAside(project);
+  await afterSuccess(job, 'The packages that were replaced could not all be deleted.', async () => {
+    removeRetired(root);
+    closeJournal(root);
+    await Promise.all(packagesSetAside(project).map((folder) => inThread('remove', folder)));
+    discardPackagesSetAside(project);
+    renewNpmIndex(root);
+  });
   return saved;
 }

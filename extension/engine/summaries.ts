@@ -1,6 +1,6 @@
 // Results in words, the same for the terminal and the editor.
 import type { LinkRecord } from '../../server/model/link-records';
-import type { PackageChanges } from './messages';
+import type { PackageChanges, Packed } from './messages';
 
 export const LINK_FAULTS = {
   wiped: 'not in place',
@@ -23,6 +23,15 @@ export function describeLink({ key, path, isSynced }: LinkRecord, arrow: string)
 export function describeSync({ key, files }: { key: string; files: string[] }): string {
   if (files.length === 0) return `Watching ${key}.`;
   return `Synced ${key}: ${files.length === 1 ? files.join() : countOf(files.length, 'file')}`;
+}
+
+export function describeModified({ modified, bundled }: Packed): string {
+  const outcome = bundled.length > 0 ? 'are in the tarball' : 'are not in the tarball';
+  return `The files of ${modified.join(', ')} were edited in node_modules, and the edits ${outcome}.`;
+}
+
+export function describeSize(bytes: number): string {
+  return bytes < 1e5 ? `${(bytes / 1e3).toFixed(1)} kB` : `${(bytes / 1e6).toFixed(1)} MB`;
 }
 
 export function capitalized(text: string): string {

@@ -1,19 +1,28 @@
 // A killed install leaves packages half unpacked or unbuilt, with a manifest that makes them look whole.
 // So the locations are written down first, and the next run removes them to have them installed again.
-import { rmSync } from 'node:fs';
+import path from 'node:path';
 import retirePath from '@npmcli/arborist/lib/retire-path.js';
-import { isOwnInstall } from '../../server/model/package';
+import { thisPlatform } from '../../server/model/disk-platform';
+import { relativePath } from '../../server/model/host';
 import type { Project } from '../../server/model/project';
 import { discardPackagesSetAside } from './clean-slate';
 import type { Job } from './messages';
-import { OWN_FOLDER, writablePath } from './node-modules';
+import { inspect, OWN_FOLDER, removeLocation } from './node-modules';
 import { forgetNpmIndex } from './npm-index';
 import { readList, writeList } from './state-file';
 
 const JOURNAL = `node_modules/${OWN_FOLDER}/unpacking.json`;
 
 export function openJournal(root: string, locations: string[]): void {
-  writeList(root, JOURNAL, locations.filter(isOwnInstall));
+  writeList(root, JOURNAL, locations);
+}
+
+/** Deletes the packages that Arborist has replaced, where it has not done so itself. */
+export function removeRetired(root: string): void {
+  for (const location of readList(root, JOURNAL)) {
+    const retired = retirePath(path.join(root, location));
+    if (inspect(retired)) removeLocation(root, relativePath(thisPlatform, root, retired));
+  }
 }
 
 export function closeJournal(root: string): void {
@@ -29,10 +38,8 @@ export function undoInterruptedInstall(job: Job, project: Project): void {
     kind: 'warning',
     message: 'An earlier install was interrupted. What it left unfinished is being removed.',
   });
-  for (const location of locations) {
-    const folder = writablePath(root, location);
-    for (const leftover of [folder, retirePath(folder)]) rmSync(leftover, { recursive: true, force: true });
-  }
+  removeRetired(root);
+  for (const location of locations) removeLocation(root, location);
   forgetNpmIndex(root);
   closeJournal(root);
 }

@@ -7,5 +7,6 @@ export const thisPlatform: Platform = {
   isWindows: process.platform === 'win32',
   path,
   home: homedir(),
-  env: process.env,
+  // As it was at the start: loading npm's configuration adds to it. Windows spells PATH in other ways.
+  env: { ...process.env, PATH: process.env.PATH },
 };

@@ -5,6 +5,7 @@ import fs from 'node:fs';
 import { createServer, type ServerResponse } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import path from 'node:path';
+import { json } from 'node:stream/consumers';
 import semver from 'semver';
 import { create as createTarball } from 'tar';
 import { makeTemporaryFolder, writeFiles, type FileContents } from './scratch';
@@ -17,12 +18,23 @@ export interface TestPackage {
   [field: string]: unknown;
 }
 
+interface Upload {
+  name: string;
+  'dist-tags': Record<string, string>;
+  versions: Record<string, { dist: { tarball: string }; [field: string]: unknown }>;
+  _attachments: Record<string, { data: string }>;
+}
+
 export interface Registry {
   url: string;
   /** The paths asked for so far. */
   requests: string[];
   /** Returns true to take over a request. */
   intercept?: (path: string, response: ServerResponse) => boolean;
+  /** When set, every request has to bear it. */
+  token?: string;
+  /** The documents that `publish` has sent. Their versions are served from then on. */
+  uploads: Upload[];
   publish(...packages: TestPackage[]): void;
   stop(): Promise<void>;
 }
@@ -45,10 +57,23 @@ export async function startRegistry(packages: TestPackage[] = []): Promise<Regis
   const versions = new Map<string, Record<string, object>>();
   const tarballs = new Map<string, Buffer>();
 
+  const accept = (upload: Upload, response: ServerResponse) => {
+    registry.uploads.push(upload);
+    versions.set(upload.name, { ...versions.get(upload.name), ...upload.versions });
+    for (const [file, { data }] of Object.entries(upload._attachments)) {
+      tarballs.set(`${upload.name}/-/${file}`, Buffer.from(data, 'base64'));
+    }
+    response.writeHead(201).end('{}');
+  };
   const server = createServer((request, response) => {
     const name = decodeURIComponent(request.url ?? '').slice(1);
     registry.requests.push(name);
     if (registry.intercept?.(name, response)) return;
+    if (registry.token && request.headers.authorization !== `Bearer ${registry.token}`) {
+      return void response.writeHead(401).end('{"error":"Unauthorized"}');
+    }
+    if (request.method === 'PUT')
+      return void json(request).then((upload) => accept(upload as Upload, response));
     const published = versions.get(name);
     const latest = published && semver.rsort(Object.keys(published))[0];
     const body = published
@@ -63,6 +88,7 @@ export async function startRegistry(packages: TestPackage[] = []): Promise<Regis
   const registry: Registry = {
     url: `http://127.0.0.1:${(server.address() as AddressInfo).port}/`,
     requests: [],
+    uploads: [],
     publish(...added) {
       for (const each of added) {
         const { name, version } = each;

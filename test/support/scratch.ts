@@ -53,6 +53,7 @@ export function isolatingVariables(home: string, registryUrl: string): Record<st
     npm_config_cache: path.join(home, 'cache'),
     npm_config_userconfig: path.join(home, 'user.npmrc'),
     npm_config_globalconfig: path.join(home, 'global.npmrc'),
+    npm_config_prefix: path.join(home, 'prefix'),
     npm_config_noproxy: '127.0.0.1',
     npm_config_audit: 'false',
     npm_config_fund: 'false',

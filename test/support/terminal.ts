@@ -60,6 +60,31 @@ export class Terminal {
     return this.spawn('npm', words, process.platform === 'win32').outcome;
   }
 
+  /** Asserts success. */
+  git(...words: string[]): Promise<Outcome> {
+    const settings = ['user.name=Test', 'user.email=test@example.invalid', 'commit.gpgsign=false'];
+    return succeed(this.spawn('git', [...settings.flatMap((each) => ['-c', each]), ...words]).outcome);
+  }
+
+  /** Runs `work` in another folder. */
+  async within<Result>(folder: string, work: () => Promise<Result>): Promise<Result> {
+    const before = this.cwd;
+    this.cwd = folder;
+    try {
+      return await work();
+    } finally {
+      this.cwd = before;
+    }
+  }
+
+  /** The codes that `check --installed` gives. */
+  async findings(): Promise<string[]> {
+    const { stdout } = await this.attempt('check', '--installed', '--json');
+    return JSON.parse(stdout)
+      .map(({ code }: { code: string }) => code)
+      .sort();
+  }
+
   /** What `require` gives in a new Node process. */
   async require(name: string): Promise<string> {
     const { stdout } = await succeed(

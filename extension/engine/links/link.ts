@@ -9,6 +9,7 @@ import type { Project } from '../../../server/model/project';
 import { isPackageName, splitNameAndRange } from '../../../server/model/specifier';
 import { findLeakedLinks } from '../../../server/rules/lock-leaked-link';
 import { changeProject, type ChangeableProject } from '../changeable-project';
+import { afterSuccess } from '../failure';
 import { installInFolders } from '../folder-dependencies';
 import { EngineError, type Job, type Operations } from '../messages';
 import { nameOfPackage, readPackageFolder } from '../package-folder';
@@ -21,7 +22,7 @@ export async function link(job: Job, request: Operations['link']['params']): Pro
     const record = toRecord(project, manifest, request);
     return [project, record, await addLink(job, project, record)] as const;
   });
-  rememberAsRecent(record);
+  await afterSuccess(job, 'The link will not be among the recent ones.', () => rememberAsRecent(record));
 
   const hasInstalled = await installInFolders(job, [record.folder], { links });
   if (hasInstalled && record.isSynced) {

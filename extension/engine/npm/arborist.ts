@@ -1,22 +1,28 @@
 // The one place that reaches into Arborist's steps. The install tests fail if an upgrade moves one of them.
-import { existsSync, unlinkSync } from 'node:fs';
+import { existsSync } from 'node:fs';
 import path from 'node:path';
 import Arborist, { type Diff, type Node } from '@npmcli/arborist';
-import { isInNodeModules, isOutsideRoot } from '../../../server/model/package';
-import { inspect, removeEmptyParents } from '../node-modules';
+import { thisPlatform } from '../../../server/model/disk-platform';
+import { relativePath } from '../../../server/model/host';
+import { isInNodeModules, isOutsideRoot, isOwnInstall } from '../../../server/model/package';
+import { inspect, removeLocation } from '../node-modules';
+import { forgetNpmIndex } from '../npm-index';
 import type { NpmOptions } from './configuration';
 import { divertFiles, type Diversion } from './diverted-files';
+import { unpackThroughStore } from './unpacking';
 
-export interface ReifyHooks {
+export interface ReifyHooks<Result> {
   /** The locations whose lock entries are to be ignored, and so resolved afresh. */
   distrusted: string[];
   /** Called before node_modules is read, with the packages that the lock lacks, as `name@version`. */
   didResolve(unlocked: string[]): void;
-  /** Called with the locations that are about to be replaced, before the first of them is touched. */
+  /** Called with the packages and commands that are about to change, before the first of them is touched. */
   willChange(locations: string[]): void;
   didUnpack(done: number, total: number): void;
   /** Returns the packages whose scripts may run. The others only get their bins. */
   selectForScripts(nodes: Node[]): Promise<Node[]>;
+  /** The last step that may fail. The replaced packages are kept until it has succeeded. */
+  commit(reified: Reified): Promise<Result>;
 }
 
 export interface Reified {
@@ -28,26 +34,62 @@ export interface Reified {
 
 type Step = (this: Arborist, ...parameters: unknown[]) => Promise<unknown>;
 
-/** Makes node_modules match the manifest. On failure, Arborist puts node_modules back as it was. */
-export async function reify(options: NpmOptions, diversion: Diversion, hooks: ReifyHooks): Promise<Reified> {
+/** Makes node_modules match the manifest. On failure, node_modules is put back as it was. */
+export async function reify<Result>(
+  options: NpmOptions,
+  diversion: Diversion,
+  hooks: ReifyHooks<Result>,
+): Promise<Result> {
+  const root = String(options.path);
   const arborist = new Arborist(options);
-  let done = 0;
-  let total = 0;
+  unpackThroughStore();
+  selectScripts(arborist, options, hooks);
 
+  let [done, total] = [0, 0];
+  let changing: string[] = [];
+  let added: string[] = [];
   wrapStep(arborist, 'retireShallowNodes', (proceed) => {
-    const { added, changed } = countChanges(arborist.diff);
-    total = added + changed;
-    hooks.willChange(arborist.diff?.children.flatMap(outermostChanges) ?? []);
+    const counts = countChanges(arborist.diff);
+    total = counts.added + counts.changed;
+    changing = changingLocations(root, arborist.diff);
+    added = changing.filter((location) => !inspect(path.join(root, location)));
+    hooks.willChange(changing);
     return proceed();
   });
   wrapStep(arborist, 'reifyNode', async (proceed) => {
     const node = await proceed();
-    done++;
-    hooks.didUnpack(done, Math.max(done, total));
+    hooks.didUnpack(++done, Math.max(done, total));
     return node;
   });
-  const loadVirtual = arborist.loadVirtual.bind(arborist);
+  let removeTrash: (() => Promise<unknown>) | undefined;
+  wrapStep(arborist, 'removeTrash', (proceed) => Promise.resolve(void (removeTrash = proceed)));
+
+  let result: Result;
+  try {
+    const { result: tree, texts } = await divertFiles(diversion, async () => {
+      await resolve(arborist, options, hooks);
+      return arborist.reify(options);
+    });
+    result = await hooks.commit({ tree, texts, counts: countChanges(arborist.diff) });
+  } catch (error) {
+    // Until then, Arborist rolls back by itself. The step always rejects, with the error that it is given.
+    if (removeTrash) {
+      await stepOf(arborist, 'rollbackMoveBackRetiredUnchanged')
+        .call(arborist, error)
+        .catch(() => undefined);
+      forgetNpmIndex(root);
+    }
+    // Its rollback misses the symlinks and commands that it has added.
+    for (const location of added) removeLocation(root, location);
+    throw error;
+  }
+  await removeTrash?.();
+  return result;
+}
+
+async function resolve(arborist: Arborist, options: NpmOptions, hooks: ReifyHooks<unknown>): Promise<void> {
   const lockedVersions = new Map<string, string>();
+  const loadVirtual = arborist.loadVirtual.bind(arborist);
   arborist.loadVirtual = async (loadOptions) => {
     const locked = await loadVirtual(loadOptions);
     for (const [location, { version }] of locked.inventory) lockedVersions.set(location, version);
@@ -56,6 +98,21 @@ export async function reify(options: NpmOptions, diversion: Diversion, hooks: Re
     }
     return locked;
   };
+  const ideal = await arborist.buildIdealTree({ ...options, complete: options.packageLockOnly });
+  const unlocked = [...ideal.inventory.values()].filter(
+    (node) => lockedVersions.get(node.location) !== node.version,
+  );
+  // Without a lock, Arborist takes an outside folder's own packages for ours.
+  const foreign = new Set(
+    unlocked.filter(({ location }) => isOutsideRoot(location) && isInNodeModules(location)),
+  );
+  for (const node of foreign) node.root = null;
+  hooks.didResolve(
+    unlocked.filter((node) => !foreign.has(node)).map(({ name, version }) => `${name}@${version}`),
+  );
+}
+
+function selectScripts(arborist: Arborist, options: NpmOptions, hooks: ReifyHooks<unknown>): void {
   const rebuild = arborist.rebuild.bind(arborist);
   arborist.rebuild = async ({ nodes, handleOptionalFailure }) => {
     const selected = new Set(await hooks.selectForScripts(nodes));
@@ -64,26 +121,6 @@ export async function reify(options: NpmOptions, diversion: Diversion, hooks: Re
     await new Arborist({ ...options, ignoreScripts: true }).rebuild({ nodes: others, handleOptionalFailure });
     await rebuild({ nodes: [...selected], handleOptionalFailure });
   };
-
-  try {
-    const { result: tree, texts } = await divertFiles(diversion, async () => {
-      const ideal = await arborist.buildIdealTree({ ...options, complete: options.packageLockOnly });
-      const unlocked = [...ideal.inventory.values()].filter(
-        (node) => lockedVersions.get(node.location) !== node.version,
-      );
-      // Without a lock, Arborist takes an outside folder's own packages for ours.
-      const isForeign = ({ location }: Node): boolean => isOutsideRoot(location) && isInNodeModules(location);
-      for (const node of unlocked.filter(isForeign)) node.root = null;
-      hooks.didResolve(
-        unlocked.filter((node) => !isForeign(node)).map(({ name, version }) => `${name}@${version}`),
-      );
-      return arborist.reify(options);
-    });
-    return { tree, texts, counts: countChanges(arborist.diff) };
-  } catch (error) {
-    removeDanglingBins(arborist.diff);
-    throw error;
-  }
 }
 
 /** For each package that has commands in place, their paths from the root. */
@@ -110,32 +147,30 @@ function wrapStep(
   name: string,
   around: (proceed: () => Promise<unknown>) => Promise<unknown>,
 ): void {
-  const steps = arborist as unknown as Record<symbol, Step | undefined>;
-  const step = steps[Symbol.for(name)];
-  if (!step) throw new Error(`This version of Arborist has no step named ${name}.`);
-  steps[Symbol.for(name)] = (...parameters) => around(() => step.apply(arborist, parameters));
+  const step = stepOf(arborist, name);
+  Object.assign(arborist, {
+    [Symbol.for(name)]: (...parameters: unknown[]) => around(() => step.apply(arborist, parameters)),
+  });
 }
 
-function outermostChanges(diff: Diff): string[] {
-  if (diff.action === null) return diff.children.flatMap(outermostChanges);
-  return [diff.action === 'REMOVE' ? diff.actual.location : diff.ideal.location];
+function stepOf(arborist: Arborist, name: string): Step {
+  const step = (arborist as unknown as Record<symbol, Step | undefined>)[Symbol.for(name)];
+  if (!step) throw new Error(`This version of Arborist has no step named ${name}.`);
+  return step;
+}
+
+/** The outermost packages that change, and their commands. */
+function changingLocations(root: string, diff: Diff | null): string[] {
+  const nodesOf = ({ action, children, ideal, actual }: Diff): Node[] =>
+    action === null ? children.flatMap(nodesOf) : [ideal ?? [], actual ?? []].flat();
+  const paths = (diff?.children ?? []).flatMap(nodesOf).flatMap((node) => [node.path, ...node.binPaths]);
+  return [...new Set(paths)].map((each) => relativePath(thisPlatform, root, each)).filter(isOwnInstall);
 }
 
 function countChanges(root: Diff | null): Reified['counts'] {
   const diffs = allDiffs(root);
   const count = (action: Diff['action']): number => diffs.filter((diff) => diff.action === action).length;
   return { added: count('ADD'), changed: count('CHANGE'), removed: count('REMOVE') };
-}
-
-/** Arborist's rollback takes back the packages that it added, but not their bins. */
-function removeDanglingBins(root: Diff | null): void {
-  const bins = allDiffs(root).flatMap((diff) =>
-    diff.action === 'ADD' || diff.action === 'CHANGE' ? diff.ideal.binPaths : [],
-  );
-  for (const bin of bins.filter((each) => inspect(each) && !existsSync(each))) {
-    unlinkSync(bin);
-    removeEmptyParents(bin);
-  }
 }
 
 function allDiffs(root: Diff | null): Diff[] {

@@ -8,6 +8,8 @@ import { findToolchain } from './toolchain';
 
 export type NpmOptions = Record<string, unknown>;
 
+export const GLOBAL_FLAG = '--global=true';
+
 const startingEnvironment = { ...process.env };
 
 // npm's own pauses keep someone waiting 70 seconds to learn that a registry is down.
@@ -53,7 +55,8 @@ export async function loadNpmOptions(job: Job, flags: string[] = []): Promise<Np
     nodeVersion,
     npmVersion: npm?.version,
     audit: false,
-    global: false,
+    // Nothing is global because a setting says so.
+    global: flags.includes(GLOBAL_FLAG),
     signal: job.signal,
   };
 }
@@ -64,6 +67,7 @@ function forwardWarnings(job: Job): void {
   events.removeAllListeners('log').on('log', (level: string, topic: unknown, ...details: unknown[]) => {
     // The note on an old lock promises an upgrade that we do not make.
     if (level !== 'warn' || /^(old|ancient) lockfile$/.test(String(topic))) return;
-    job.emit({ kind: 'warning', message: format('%s', topic, ...details), isExpected: true });
+    const message = format('%s', topic, ...details).replace(/\n\s+at .*/g, '');
+    job.emit({ kind: 'warning', message, isExpected: true });
   });
 }

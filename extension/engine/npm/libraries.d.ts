@@ -7,6 +7,7 @@ declare module '@npmcli/arborist' {
     location: string;
     path: string;
     root: Node | null;
+    package: Record<string, unknown>;
     resolved: string | null;
     isLink: boolean;
     isRegistryDependency: boolean;
@@ -20,9 +21,12 @@ declare module '@npmcli/arborist' {
     inventory: Map<string, Node>;
   }
 
-  export type Diff = { children: Diff[] } & (
-    { action: 'ADD' | 'CHANGE' | null; ideal: Node } | { action: 'REMOVE'; actual: Node }
-  );
+  export interface Diff {
+    action: 'ADD' | 'CHANGE' | 'REMOVE' | null;
+    ideal?: Node;
+    actual?: Node;
+    children: Diff[];
+  }
 
   export type Options = Record<string, unknown>;
 
@@ -89,10 +93,34 @@ declare module '@npmcli/run-script' {
 }
 
 declare module 'pacote' {
+  import type { TarOptionsWithAliasesAsyncNoFile } from 'tar';
+
   export interface Packument {
     name: string;
+    versions?: Record<string, unknown>;
   }
-  export function packument(name: string, options: Record<string, unknown>): Promise<Packument>;
+  const pacote: {
+    packument(name: string, options: Record<string, unknown>): Promise<Packument>;
+    extract: (specifier: string, destination: string, options: Record<string, unknown>) => Promise<unknown>;
+    DirFetcher: { tarCreateOptions(manifest: object): TarOptionsWithAliasesAsyncNoFile };
+  };
+  export default pacote;
+}
+
+declare module '@npmcli/package-json' {
+  export default class PackageJson {
+    static fix(folder: string): Promise<PackageJson>;
+    content: Record<string, unknown> & { name: string; version: string };
+    prepare(): Promise<PackageJson>;
+  }
+}
+
+declare module 'libnpmpublish' {
+  export function publish(
+    manifest: object,
+    tarball: Buffer,
+    options: Record<string, unknown>,
+  ): Promise<unknown>;
 }
 
 declare module 'npm-pick-manifest' {
@@ -112,6 +140,7 @@ declare module 'npm-packlist' {
   import { EventEmitter } from 'node:events';
 
   export type WalkerOptions = Record<string, unknown>;
+  export default function listFiles(tree: object, options: WalkerOptions): Promise<string[]>;
   export class Walker extends EventEmitter {
     constructor(tree: object, options: WalkerOptions);
     tree: object;

@@ -1,37 +1,8 @@
 import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import { describe, test } from 'node:test';
+import { installed, RECORDS, source, tracked } from '../../support/linked-app';
 import { Terminal } from '../../support/terminal';
-
-const RECORDS = 'app/node_modules/.dependency-info.json';
-const PACKAGES = [
-  { name: 'lib', version: '1.0.0' },
-  { name: 'lib', version: '2.0.0' },
-  {
-    name: 'user',
-    version: '1.0.0',
-    dependencies: { lib: '^2.0.0' },
-    files: { 'index.js': "module.exports = require('lib');" },
-  },
-  ...['@s/a', '@s/b', 'other', 'tool'].map((name) => ({ name, version: '1.0.0' })),
-];
-const source = (folder: string, manifest: object) => ({
-  [`${folder}/package.json`]: { version: '1.1.0', ...manifest },
-  [`${folder}/index.js`]: "module.exports = 'local';",
-});
-
-async function installed(dependencies: object = { lib: '^1.0.0' }, files = {}) {
-  const terminal = await Terminal.open(
-    { 'app/package.json': { name: 'app', dependencies }, ...source('lib', { name: 'lib' }), ...files },
-    PACKAGES,
-  );
-  await terminal.lockstep('install');
-  return terminal;
-}
-const tracked = (terminal: Terminal) => [
-  terminal.read('app/package.json'),
-  terminal.read('app/package-lock.json'),
-];
 
 test('link, install, unlink: the link loads and stays, and then no trace is left, with no network', async () => {
   const terminal = await installed(undefined, {

@@ -1,0 +1,217 @@
+// Every command, argument and flag. They are a public interface.
+import { Command, InvalidArgumentError, Option } from 'commander';
+import { version } from '../../package.json';
+import { init, pack, publish, shrinkwrap, snapshot } from './authoring';
+import { check } from './check';
+import { approveScripts, ci, install, uninstall, update } from './install';
+import { link, unlink } from './link';
+import { ls } from './ls';
+import { outdated } from './outdated';
+import { storePrune, storeStatus, storeVerify } from './store';
+import { why } from './why';
+
+export function defineProgram(): Command {
+  const program = new Command('lockstep')
+    .description('Keeps package.json, the lock, node_modules and your development links in step.')
+    .version(version, '-v, --version')
+    .showHelpAfterError('Run "lockstep --help" for usage.')
+    .exitOverride();
+  defineReading(program.commandsGroup('Reading:'));
+  defineInstalling(program.commandsGroup('Installing:'));
+  defineLinking(program.commandsGroup('Linking:'));
+  defineAuthoring(program.commandsGroup('Authoring:'));
+  defineStore(program.commandsGroup('Other:'));
+  return program.helpCommand(true);
+}
+
+function defineReading(program: Command): void {
+  program
+    .command('check')
+    .description('report problems in package.json and the lock')
+    .argument('[folder]', 'a folder in the project', '.')
+    .option('--json', 'print the findings as JSON')
+    .option('--fix', 'apply the safe text fixes first')
+    .option('--installed', 'check node_modules and the development links too')
+    .action(check);
+  program
+    .command('ls')
+    .description('show the dependency tree')
+    .option('-a, --all', 'show every level')
+    .option('--json', 'print the tree as JSON')
+    .option('--no-unicode', 'draw the tree in ASCII')
+    .action(ls);
+  program
+    .command('why')
+    .description('show the chains that bring a package in')
+    .argument('<name[@range]>', 'the package')
+    .option('--json', 'print the chains as JSON')
+    .action(why);
+  program
+    .command('outdated')
+    .description('list dependencies that are missing or have newer versions')
+    .option('--json', 'print the rows as JSON')
+    .action(outdated);
+}
+
+function defineInstalling(program: Command): void {
+  withChangeOptions(program.command('install').alias('i'))
+    .description('install dependencies, keeping development links')
+    .argument('[specifier...]', 'packages to add: name, name@range, a path or a URL')
+    .option('--save', 'record added packages in package.json (the default)')
+    .option('--no-save', 'change neither package.json nor the lock')
+    .option('-P, --save-prod', 'add to dependencies')
+    .option('-D, --save-dev', 'add to devDependencies')
+    .option('-O, --save-optional', 'add to optionalDependencies')
+    .option('--save-peer', 'add to peerDependencies')
+    .option('-B, --save-bundle', 'add to bundleDependencies too')
+    .option('-E, --save-exact', 'save the exact version, not a range')
+    .option('--save-prefix <operator>', 'save the version after this, instead of ^')
+    .addOption(
+      new Option('--resolve-links', "make development links from the lock's link fields").conflicts([
+        'global',
+        'packageLockOnly',
+      ]),
+    )
+    .addOption(new Option('--link').hideHelp())
+    .action(install);
+  withInstallOptions(program.command('ci'))
+    .description('install exactly what is locked, into an empty node_modules')
+    .action(ci);
+  withEverywhere(withChangeOptions(program.command('uninstall').aliases(['rm', 'remove'])))
+    .description('remove dependencies')
+    .argument('<name...>', 'the packages to remove')
+    .option('--save', 'remove them from package.json (the default)')
+    .option('--no-save', 'change neither package.json nor the lock')
+    .action(uninstall);
+  withEverywhere(withChangeOptions(program.command('update')))
+    .description('move packages to the newest versions that their ranges allow')
+    .argument('[name...]', 'the packages to update; all by default')
+    .option('--save', 'raise the ranges in package.json too')
+    .action(update);
+  program
+    .command('approve-scripts')
+    .description('run install scripts that were held, and allow them in package.json')
+    .argument('[name...]', 'the packages to approve')
+    .option('--all', 'approve every package that is held')
+    .option('-g, --global', "act on npm's global folder")
+    .action(approveScripts);
+}
+
+function defineLinking(program: Command): void {
+  const mode = (flag: string, description: string, conflicts: string[]): Option =>
+    new Option(flag, description).conflicts(['sync', ...conflicts]);
+  program
+    .command('link')
+    .alias('ln')
+    .description('load a package from a local folder, without changing package.json or the lock')
+    .argument('[path or name]', "the package's folder, or the name that it was registered by")
+    .argument('[[name@]range]', 'replace only the copies in this range')
+    .option('--sync', 'keep a copy that takes its peers from this project, instead of a symlink')
+    .option('--watch', 'keep synced links current until Ctrl-C')
+    .addOption(
+      mode('--register', 'offer this folder to other projects by its name', ['watch', 'restore', 'list']),
+    )
+    .addOption(mode('--restore', 'put back the links that npm has wiped', ['list']))
+    .addOption(mode('--list', "show this project's links", ['watch']))
+    .showHelpAfterError()
+    .action(link);
+  program
+    .command('unlink')
+    .description('undo a development link and restore the locked version')
+    .argument('[name[@range] or path]', 'the link to undo; all by default')
+    .action(unlink);
+}
+
+function defineAuthoring(program: Command): void {
+  program
+    .command('init')
+    .description('write a package.json and a lock in this folder')
+    // npm's flag for asking nothing, which is all that this command does.
+    .addOption(new Option('-y, --yes').hideHelp())
+    .action(init);
+  program
+    .command('shrinkwrap')
+    .description('refresh the lock, and name it npm-shrinkwrap.json')
+    .action(shrinkwrap);
+  program
+    .command('snapshot')
+    .description('write the installed versions into package.json')
+    .option('--all', 'add the rest of the top level of node_modules')
+    .action(snapshot);
+  withPackOptions(program.command('pack'))
+    .description("make the package's tarball, unless a bundled dependency is linked")
+    .option('--pack-destination <folder>', 'where to write it')
+    .action(pack);
+  withPackOptions(program.command('publish'))
+    .description('pack, and upload to the registry')
+    .option('--tag <name>', 'the tag to publish under, instead of latest')
+    .addOption(
+      new Option('--access <level>', 'who may install a scoped package').choices(['public', 'restricted']),
+    )
+    .option('--otp <code>', 'a one-time password')
+    .action(publish);
+}
+
+function defineStore(program: Command): void {
+  const store = program
+    .command('store')
+    .description('look after the pristine copies that installs are filled from');
+  store
+    .command('status', { isDefault: true })
+    .description('show its size, and the projects that use it')
+    .action(storeStatus);
+  store.command('verify').description('remove packages whose files have changed').action(storeVerify);
+  store.command('prune').description('remove packages that no known project has locked').action(storePrune);
+}
+
+function withInstallOptions(command: Command): Command {
+  return command
+    .option(
+      '--omit <type>',
+      'leave dev, optional or peer packages off the disk; may be repeated',
+      collectOmitted,
+    )
+    .option('-w, --workspace <name>', 'act on this workspace; may be repeated', collect)
+    .option('--ignore-scripts', 'run no scripts')
+    .option('--dangerously-allow-all-scripts', 'run install scripts that allowScripts does not list')
+    .option('--legacy-peer-deps', 'ignore peer dependencies')
+    .option('--offline', "use only the store and npm's cache")
+    .option('--hard-links', "share the store's files instead of copying them");
+}
+
+function withChangeOptions(command: Command): Command {
+  return withInstallOptions(command)
+    .option('--package-lock-only', 'update the lock, not node_modules')
+    .addOption(
+      new Option('-g, --global', "act on npm's global folder").conflicts(['workspace', 'packageLockOnly']),
+    );
+}
+
+function withEverywhere(command: Command): Command {
+  return command
+    .addOption(
+      new Option('--everywhere', 'act on every known project, after asking').conflicts([
+        'global',
+        'workspace',
+      ]),
+    )
+    .option('-y, --yes', 'do not ask');
+}
+
+function withPackOptions(command: Command): Command {
+  return command
+    .option('--bundle-modified', 'include the dependencies that were edited in node_modules')
+    .option('--ignore-scripts', 'run no scripts')
+    .option('--dry-run', 'only say what would be done');
+}
+
+function collect(value: string, earlier: string[] = []): string[] {
+  return [...earlier, value];
+}
+
+function collectOmitted(value: string, earlier?: string[]): string[] {
+  if (!['dev', 'optional', 'peer'].includes(value)) {
+    throw new InvalidArgumentError('Choose dev, optional or peer.');
+  }
+  return collect(value, earlier);
+}

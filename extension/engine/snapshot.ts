@@ -1,0 +1,69 @@
+// `snapshot` pins what is installed. A development link counts as its locked version, and so stays out of the manifest.
+import { installedTree, packageNamesIn } from '../../server/model/installed-tree';
+import { asObject, type JsonObject } from '../../server/model/json';
+import { openListing, requiredRow } from '../../server/model/listing';
+import { childLocation, isOptional, isPeer, sectionOf, type Requirement } from '../../server/model/package';
+import { folderAt, type Member } from '../../server/model/project';
+import { parseSpecifier } from '../../server/model/specifier';
+import { changeProject, loadChangeableProject, type ChangeableProject } from './changeable-project';
+import { refreshLock } from './make-lock';
+import { EngineError, type Job, type Operations } from './messages';
+import { sortedByName } from './presented-files';
+import { writeTrackedFiles } from './tracked-files';
+
+/** Returns what it changed, as `name@specifier`. */
+export function snapshot(job: Job, { folder, all }: Operations['snapshot']['params']): Promise<string[]> {
+  return changeProject(job, async (project) => {
+    const member = project.members.find(({ manifest }) => manifest.folder === folder) ?? project.members[0];
+    const { file, value } = member.manifest;
+    const declared = [...member.requirements.values()].filter(
+      (each) => !isPeer(each) && each.type !== 'workspace',
+    );
+    const pins = [...declared, ...(all ? undeclaredAtTopLevel(project, member) : [])].flatMap(
+      (requirement) => {
+        const specifier = pinFor(project, member, requirement);
+        const isNew = !declared.includes(requirement) || specifier !== requirement.specifier;
+        return specifier && isNew ? { ...requirement, specifier } : [];
+      },
+    );
+    if (pins.length === 0) return [];
+
+    const pinned: JsonObject = { ...value };
+    for (const { name, specifier, type } of pins) {
+      pinned[sectionOf(type)] = sortedByName({ ...asObject(pinned[sectionOf(type)]), [name]: specifier });
+    }
+    writeTrackedFiles([[file.path, JSON.stringify(pinned)]]);
+    try {
+      if (project.lock) await refreshLock({ ...job, emit: () => undefined }, loadChangeableProject(job.root));
+    } catch (error) {
+      writeTrackedFiles([[file.path, file.text]]);
+      throw error;
+    }
+    return pins.map(({ name, specifier }) => `${name}@${specifier}`);
+  });
+}
+
+/** Undefined for what has no version to pin: a folder, a commit, a tarball, or an optional package that is absent. */
+function pinFor(project: ChangeableProject, member: Member, requirement: Requirement): string | undefined {
+  if (!('packageName' in parseSpecifier(requirement.name, requirement.specifier))) return undefined;
+  const row = requiredRow(openListing(project, 'installed'), member, requirement);
+  if (row.state === 'missing' && !isOptional(requirement)) {
+    const message = `${requirement.name} is not installed, so there is no version to write. Install first.`;
+    throw new EngineError({ code: 'ENOTINSTALLED', message });
+  }
+  const isFolder = !row.link && !row.location?.includes('node_modules/');
+  if (row.version === undefined || isFolder) return undefined;
+  return row.aliasOf ? `npm:${row.aliasOf}@${row.version}` : row.version;
+}
+
+/** Each goes to the section that the lock's flags suggest, so that a production install and other systems are unchanged. */
+function undeclaredAtTopLevel(project: ChangeableProject, member: Member): Requirement[] {
+  const installed = installedTree(project);
+  return packageNamesIn(project.host, folderAt(project, childLocation(member.location, '')))
+    .filter((name) => !member.requirements.has(name) && installed.at(childLocation(member.location, name)))
+    .flatMap((name) => {
+      const entry = project.lock?.entries.get(childLocation(member.location, name));
+      if (/^(git|file:)/.test(entry?.resolved ?? '')) return [];
+      return { name, specifier: '*', type: entry?.isOptional ? 'optional' : entry?.isDev ? 'dev' : 'prod' };
+    });
+}

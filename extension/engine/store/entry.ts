@@ -1,0 +1,102 @@
+// One package in the store: its pristine files, and an index of them. An entry is built under another name and
+// renamed into place, so one that exists is whole, whoever else is writing and whenever they are killed.
+import { createHash, randomUUID } from 'node:crypto';
+import { lstatSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import path from 'node:path';
+
+export const FILES = 'package';
+const INDEX = 'index.json';
+
+export interface EntryIndex {
+  /** `name@version`, by its own manifest. */
+  id: string;
+  hasInstallScripts: boolean;
+  /** Parents first. */
+  folders: string[];
+  files: IndexedFile[];
+}
+
+export type IndexedFile = [path: string, size: number, modified: number, sha256: string];
+
+/** Undefined when there is no such entry, or its index is damaged. */
+export function readIndex(entry: string): EntryIndex | undefined {
+  try {
+    const index = JSON.parse(readFileSync(path.join(entry, INDEX), 'utf8')) as EntryIndex;
+    return Array.isArray(index.files) && Array.isArray(index.folders) ? index : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+/** A name beside the entries, for one that is being built or removed. */
+export function scratchPath(entry: string): string {
+  return path.join(entry, '../../scratch', randomUUID());
+}
+
+/** Indexes the files in `scratch`, and makes it the entry unless someone else was faster. */
+export function sealEntry(scratch: string, entry: string): void {
+  const folder = path.join(scratch, FILES);
+  const { name, version, scripts } = readOwnManifest(folder);
+  const index: EntryIndex = { id: `${name}@${version}`, hasInstallScripts: false, folders: [''], files: [] };
+  for (const parent of index.folders) {
+    for (const child of readdirSync(path.join(folder, parent), { withFileTypes: true })) {
+      const relative = parent ? `${parent}/${child.name}` : child.name;
+      if (child.isDirectory()) index.folders.push(relative);
+      else {
+        const file = path.join(folder, relative);
+        const { size, mtimeMs } = lstatSync(file);
+        index.files.push([relative, size, mtimeMs, digestOf(file)]);
+      }
+    }
+  }
+  index.hasInstallScripts =
+    Boolean(scripts?.preinstall ?? scripts?.install ?? scripts?.postinstall) ||
+    index.files.some(([file]) => file.endsWith('.gyp'));
+  writeFileSync(path.join(scratch, INDEX), JSON.stringify(index));
+
+  mkdirSync(path.dirname(entry), { recursive: true, mode: 0o700 });
+  try {
+    renameSync(scratch, entry);
+  } catch (error) {
+    if (!readIndex(entry)) throw error;
+    rmSync(scratch, { recursive: true, force: true });
+  }
+}
+
+export function removeEntry(entry: string): void {
+  const scratch = scratchPath(entry);
+  try {
+    mkdirSync(path.dirname(scratch), { recursive: true, mode: 0o700 });
+    renameSync(entry, scratch);
+  } catch (error) {
+    if ((error as NodeJS.ErrnoException).code !== 'ENOENT') throw error;
+  }
+  rmSync(scratch, { recursive: true, force: true });
+}
+
+/** The indexed files that are not the same in `folder`, by their contents. */
+export function findChangedFiles({ files }: EntryIndex, folder: string): string[] {
+  const isSame = ([relative, size, , digest]: IndexedFile): boolean => {
+    const file = path.join(folder, relative);
+    const stats = lstatSync(file, { throwIfNoEntry: false });
+    return stats !== undefined && stats.isFile() && stats.size === size && digestOf(file) === digest;
+  };
+  return files.filter((file) => !isSame(file)).map(([relative]) => relative);
+}
+
+function digestOf(file: string): string {
+  return createHash('sha256').update(readFileSync(file)).digest('base64');
+}
+
+function readOwnManifest(folder: string): {
+  name?: string;
+  version?: string;
+  scripts?: Record<string, string>;
+} {
+  try {
+    return (JSON.parse(readFileSync(path.join(folder, 'package.json'), 'utf8').replace(/^\uFEFF/, '')) ??
+      {}) as object;
+  } catch {
+    return {};
+  }
+}

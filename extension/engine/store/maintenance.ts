@@ -1,0 +1,80 @@
+// `store status`, `store verify` and `store prune`.
+import { rmSync } from 'node:fs';
+import path from 'node:path';
+import { disk } from '../../../server/model/disk';
+import { loadKnownProjects } from '../../../server/model/disk-projects';
+import { linkRecordsOf } from '../../../server/model/link-records';
+import type { Project } from '../../../server/model/project';
+import type { Job, Removed, StoreStatus } from '../messages';
+import { inspect } from '../node-modules';
+import { FILES, findChangedFiles, readIndex, removeEntry } from './entry';
+import { keyOf, storeFolder } from './layout';
+
+// Anything younger may belong to an install that is running.
+const ABANDONED_MS = 60 * 60 * 1000;
+
+export function storeStatus(): StoreStatus {
+  const entries = allEntries();
+  const stored = new Set(entries.map(keyOfEntry));
+  const projects = loadKnownProjects().map((project) => ({
+    root: project.root,
+    packages: keysUsedBy(project).filter((key) => stored.has(key)).length,
+    links: linkRecordsOf(project).links,
+  }));
+  return { folder: storeFolder(), packages: entries.length, bytes: sum(entries.map(sizeOf)), projects };
+}
+
+/** Removes the entries whose files are not what was unpacked. */
+export function verifyStore(job: Job): Removed {
+  const entries = allEntries();
+  const damaged = entries.filter((entry, done) => {
+    job.emit({ kind: 'progress', message: 'Verifying', done, total: entries.length });
+    const index = readIndex(entry);
+    return !index || findChangedFiles(index, path.join(entry, FILES)).length > 0;
+  });
+  return remove(damaged, entries.length);
+}
+
+/** Removes what no known project's lock has. No project depends on the store, so none can break. */
+export function pruneStore(): Removed {
+  const entries = allEntries();
+  const used = new Set(loadKnownProjects().flatMap(keysUsedBy));
+  for (const name of disk.files.names(storeFolder('scratch'))) {
+    const folder = storeFolder('scratch', name);
+    if (Date.now() - (inspect(folder)?.mtimeMs ?? 0) > ABANDONED_MS)
+      rmSync(folder, { recursive: true, force: true });
+  }
+  return remove(
+    entries.filter((entry) => !used.has(keyOfEntry(entry))),
+    entries.length,
+  );
+}
+
+function remove(entries: string[], of: number): Removed {
+  const ids = entries.map((entry) => readIndex(entry)?.id ?? path.basename(entry)).sort();
+  const bytes = sum(entries.map(sizeOf));
+  for (const entry of entries) removeEntry(entry);
+  return { ids, bytes, of };
+}
+
+function allEntries(): string[] {
+  return disk.files.names(storeFolder('packages')).map((name) => storeFolder('packages', name));
+}
+
+function keysUsedBy({ lock }: Project): string[] {
+  return [
+    ...new Set([...(lock?.entries.values() ?? [])].flatMap(({ integrity = '' }) => keyOf(integrity) ?? [])),
+  ];
+}
+
+function keyOfEntry(entry: string): string {
+  return path.basename(entry).replace(/-\d+$/, '');
+}
+
+function sizeOf(entry: string): number {
+  return sum(readIndex(entry)?.files.map(([, size]) => size) ?? []);
+}
+
+function sum(numbers: number[]): number {
+  return numbers.reduce((total, each) => total + each, 0);
+}

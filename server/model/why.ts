@@ -1,0 +1,82 @@
+// The chains of dependencies that bring a package in.
+import { describeChain, type Step } from './chain';
+import { installedTree } from './installed-tree';
+import { lockedTree } from './locked-tree';
+import { edgesOf, folderName, followSymlink, isInNodeModules, type Package } from './package';
+import { memberAt, membersIn, type Project } from './project';
+import { isInRange } from './ranges';
+import { splitNameAndRange } from './specifier';
+
+export interface Explanation {
+  name: string;
+  version?: string;
+  location: string;
+  /** Each starts at the root or a workspace, and ends at this copy. */
+  chains: Step[][];
+}
+
+interface Use {
+  from: Package;
+  to: Package;
+  step: Step;
+}
+
+/**
+ * For each copy of `name` or `name@range`. All chains would run to millions, so it gives the shortest
+ * through each package that requires the copy, and through each direct dependency that leads to it.
+ */
+export function explain(project: Project, query: string): Explanation[] {
+  const { name, range = '*' } = splitNameAndRange(query);
+  const tree = project.lock ? lockedTree(project) : installedTree(project);
+  const firstUses = new Map<Package, Use | undefined>(
+    membersIn(project, tree).map((member) => [member, undefined]),
+  );
+  const usesOf = new Map<Package, Use[]>();
+  for (const from of firstUses.keys()) {
+    for (const { requirement, found } of edgesOf(tree, from)) {
+      const to = found && followSymlink(tree, found);
+      if (!to || to === from) continue;
+      const step = {
+        ...stepAt(to),
+        name: requirement.name,
+        declared: requirement.specifier,
+        type: requirement.type,
+      };
+      const use = { from, to, step };
+      if (!firstUses.has(to)) firstUses.set(to, use);
+      usesOf.set(to, [...(usesOf.get(to) ?? []), use]);
+    }
+  }
+
+  const chainTo = (end: Package): Step[] => {
+    const use = firstUses.get(end);
+    return use ? [...chainTo(use.from), use.step] : [stepAt(end)];
+  };
+  const chainsTo = (copy: Package): Step[][] => {
+    const chains = (usesOf.get(copy) ?? []).map(({ from, step }) => [...chainTo(from), step]);
+    const onwards = new Map<Package, Step[]>([[copy, []]]);
+    for (const [reached, rest] of onwards) {
+      for (const { from, step } of usesOf.get(reached) ?? []) {
+        if (memberAt(project, from.location)) chains.push([stepAt(from), step, ...rest]);
+        else if (!onwards.has(from)) onwards.set(from, [step, ...rest]);
+      }
+    }
+    const isDirect = (chain: Step[]): boolean =>
+      !chain.slice(0, -1).some(({ location }) => location === copy.location);
+    const distinct = new Map(chains.filter(isDirect).map((chain) => [describeChain(chain), chain]));
+    return [...distinct.values()].sort((one, other) => one.length - other.length);
+  };
+
+  const isNamed = (each: Package): boolean =>
+    each.name === name ||
+    (isInNodeModules(each.location)
+      ? folderName(each.location) === name
+      : !!usesOf.get(each)?.some(({ step }) => step.name === name));
+  return [...usesOf.keys()]
+    .filter((each) => isNamed(each) && isInRange(each.version, range))
+    .map((copy) => ({ ...stepAt(copy), chains: chainsTo(copy) }));
+}
+
+function stepAt({ name, version, location }: Package): Step {
+  return { name, version, location };
+}

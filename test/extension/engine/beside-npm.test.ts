@@ -1,0 +1,137 @@
+// The same project, installed by npm and by Lockstep, has to come out the same.
+import assert from 'node:assert/strict';
+import fs from 'node:fs';
+import { test } from 'node:test';
+import { pathToFileURL } from 'node:url';
+import { pack, type TestPackage } from '../../support/registry';
+import type { FileContents } from '../../support/scratch';
+import { Terminal } from '../../support/terminal';
+
+const v1 = (name: string, fields: object = {}): TestPackage => ({ name, version: '1.0.0', ...fields });
+const PACKAGES = [
+  v1('a'),
+  { name: 'a', version: '2.0.0' },
+  v1('needs-a2', { dependencies: { a: '2' } }),
+  v1('@s/tool', {
+    bin: { tool: 'cli.js' },
+    files: { 'cli.js': '#!/usr/bin/env node\r\n', '.gitignore': 'x' },
+  }),
+  v1('plugin', {
+    peerDependencies: { a: '^2.0.0', absent: '*' },
+    peerDependenciesMeta: { absent: { optional: true } },
+  }),
+  v1('elsewhere', { os: ['aix'], dependencies: { a: '1' } }),
+  v1('bundler', {
+    dependencies: { inner: '1', a: '1' },
+    bundleDependencies: ['inner'],
+    files: { 'node_modules/inner/package.json': v1('inner') },
+  }),
+  v1('wrapped', {
+    dependencies: { a: '*' },
+    _hasShrinkwrap: true,
+    files: {
+      'npm-shrinkwrap.json': {
+        lockfileVersion: 3,
+        packages: { '': { dependencies: { a: '*' } }, 'node_modules/a': { version: '1.0.0' } },
+      },
+    },
+  }),
+];
+
+const needs = (dependencies: object, fields: object = {}) => ({
+  'package.json': { name: 'app', version: '1.0.0', dependencies, ...fields },
+});
+const PROJECTS: Record<string, (terminal: Terminal) => FileContents | Promise<FileContents>> = {
+  registry: () => needs({ a: '^1.0.0', 'needs-a2': 'latest' }, { devDependencies: { '@s/tool': '~1.0.0' } }),
+  alias: () => needs({ old: 'npm:a@1', '@s/new': 'npm:a@^2.0.0', cli: 'npm:@s/tool' }),
+  url: ({ registry }) => needs({ 'needs-a2': `${registry.url}needs-a2/-/needs-a2-1.0.0.tgz` }),
+  tarball: () => ({
+    ...needs({ packed: 'file:vendor/p.tgz' }),
+    'vendor/p.tgz': pack(v1('packed', { dependencies: { a: '1' } })),
+  }),
+  folder: () => ({
+    ...needs({ b: 'file:libs/b', outside: 'file:../outside' }),
+    'libs/b/package.json': v1('b', { dependencies: { c: 'file:../#c d', a: '1' } }),
+    'libs/#c d/package.json': v1('c'),
+    '../outside/package.json': v1('outside'),
+  }),
+  'install-links': () => ({
+    ...needs({ b: 'file:libs/b' }),
+    '.npmrc': 'install-links=true',
+    'libs/b/package.json': v1('b', { dependencies: { c: 'file:../c' } }),
+    'libs/c/package.json': v1('c', { dependencies: { a: '1' } }),
+  }),
+  workspaces: () => ({
+    ...needs({ a: '1' }, { workspaces: ['w/*'] }),
+    'w/one/package.json': v1('one', { dependencies: { a: '2', two: '^1.0.0' } }),
+    'w/two/package.json': v1('two', { devDependencies: { '@s/tool': '1' } }),
+  }),
+  overrides: () => needs({ 'needs-a2': '1' }, { overrides: { 'needs-a2': { a: '1.0.0' } } }),
+  peers: () => needs({ plugin: '1' }),
+  optional: () => needs({}, { optionalDependencies: { elsewhere: '1', 'needs-a2': '1' } }),
+  bundled: () => needs({ bundler: '1' }),
+  shrinkwrapped: () => needs({ wrapped: '1', a: '2' }),
+  async git(terminal) {
+    terminal.write({
+      'repository/package.json': v1('cloned', { dependencies: { a: '1' } }),
+      'repository/index.js': '',
+    });
+    await terminal.within('repository', async () => {
+      for (const words of [['init'], ['add', '.'], ['commit', '-m', 'First'], ['tag', 'v1.0.0']])
+        await terminal.git(...words);
+    });
+    return needs({ cloned: `git+${pathToFileURL(terminal.path('repository'))}#semver:^1` });
+  },
+};
+
+for (const [name, describeProject] of Object.entries(PROJECTS)) {
+  test(`${name}: the same lock, files and modes, from a cold store and a warm one`, async () => {
+    const terminal = await Terminal.open({}, PACKAGES);
+    const files = Object.entries(await describeProject(terminal));
+    for (const folder of ['theirs', 'app'])
+      terminal.write(Object.fromEntries(files.map(([file, content]) => [`${folder}/${file}`, content])));
+
+    await terminal.within('theirs', () => terminal.npm('install'));
+    const expected = terminal.snapshot('theirs');
+    await terminal.lockstep('install');
+    assert.equal(terminal.read('app/package-lock.json'), terminal.read('theirs/package-lock.json'));
+    assert.deepEqual(terminal.snapshot('app'), expected);
+
+    await terminal.within('theirs', () => terminal.npm('ci'));
+    for (const flags of [[], ['--hard-links']]) {
+      await terminal.lockstep('ci', ...flags);
+      assert.deepEqual(terminal.snapshot('app'), terminal.snapshot('theirs'));
+    }
+    const index = 'node_modules/.package-lock.json';
+    assert.deepEqual(terminal.readJson(`app/${index}`), terminal.readJson(`theirs/${index}`));
+    const { mtimeMs } = fs.statSync(terminal.path('app/package-lock.json'));
+    await terminal.lockstep('install');
+    assert.equal(fs.statSync(terminal.path('app/package-lock.json')).mtimeMs, mtimeMs);
+    await terminal.npm('ls', '--all');
+    await terminal.npm('ci');
+  });
+}
+
+test('each change leaves the files that the same npm command does', async () => {
+  const files = { ...needs({ a: '^1.0.0' }, { workspaces: ['w'] }), 'w/package.json': v1('w') };
+  const terminal = await Terminal.open({}, PACKAGES);
+  for (const folder of ['theirs', 'app']) {
+    terminal.write(
+      Object.fromEntries(Object.entries(files).map(([file, content]) => [`${folder}/${file}`, content])),
+    );
+  }
+  for (const command of [
+    'install -D @s/tool',
+    'install -O -E needs-a2',
+    'install --workspace w plugin',
+    'update --save',
+    'ci --omit dev --omit optional',
+    'uninstall a',
+    'uninstall --workspace w plugin',
+  ]) {
+    await terminal.within('theirs', () => terminal.npm(...command.split(' ')));
+    await terminal.lockstep(...command.split(' '));
+    assert.deepEqual(terminal.snapshot('app'), terminal.snapshot('theirs'), command);
+    terminal.registry.publish({ name: 'a', version: '1.1.0' });
+  }
+});

@@ -1,0 +1,31 @@
+// Preloaded into the engine. At its nth change to the disk under one of the folders, it fails or is killed.
+const fs = require('node:fs');
+const { isMainThread } = require('node:worker_threads');
+
+const { kind, step, folders, report } = JSON.parse(process.env.LOCKSTEP_TEST_FAULT);
+const CHANGES = ['rename', 'unlink', 'rmdir', 'rm', 'mkdir', 'symlink', 'writeFile', 'chmod', 'lutimes'];
+const { writeFileSync } = fs;
+let steps = 0;
+
+function isChange(name, file) {
+  if (!folders.some((folder) => String(file).startsWith(folder))) return false;
+  const stats = fs.lstatSync(file, { throwIfNoEntry: false });
+  if (name === 'rmdir') return stats?.isDirectory() && fs.readdirSync(file).length === 0;
+  return name === 'mkdir' ? !stats : stats || !/^(rm|unlink)$/.test(name);
+}
+
+function count(name, parameters) {
+  const file = parameters[name === 'symlink' ? 1 : 0];
+  if (!isChange(name, file) || ++steps !== step) return;
+  writeFileSync(report, `${name} ${file}`);
+  if (kind === 'kill') process.kill(process.pid, 'SIGKILL');
+  throw Object.assign(new Error(`EIO: injected fault, ${name} '${file}'`), { code: 'EIO' });
+}
+
+if (isMainThread && process.argv[1]?.endsWith('engine.js')) {
+  for (const name of CHANGES) {
+    const [sync, promised] = [fs[`${name}Sync`], fs.promises[name]];
+    fs[`${name}Sync`] = (...parameters) => (count(name, parameters), sync(...parameters));
+    fs.promises[name] = async (...parameters) => (count(name, parameters), promised(...parameters));
+  }
+}
