@@ -1,10 +1,11 @@
-// Arborist cannot read all that we accept: backslashes in a path off Windows, a lock entry's `link` folder,
-// a dependency that only a link provides. It is shown files without those, and they are put back in what it writes.
+// Arborist cannot read all that we accept: backslashes in a path off Windows, some fields of older locks, and a
+// dependency that only a link provides. It is shown files without those, and they are put back in what it writes.
 import { asObject, isObject, type JsonObject } from '../../server/model/json';
 import { localManifests } from '../../server/model/local-folders';
 import { relativePath } from '../../server/model/host';
 import { styleOf } from '../../server/model/json-edit';
 import { LOCK_NAMES } from '../../server/model/lock';
+import type { LockEntry } from '../../server/model/lock-entry';
 import { SECTIONS } from '../../server/model/package';
 import { folderAt, type Project } from '../../server/model/project';
 import { parseSpecifier } from '../../server/model/specifier';
@@ -42,12 +43,10 @@ export function presentFiles(project: Project, unpublished: string[]): Presentat
     );
   }
   if (lock) {
-    const suggested = [...lock.entries.values()].flatMap(({ path, suggestedLink: real }) =>
-      real === undefined ? [] : { path: [...path, 'link'], real, shown: undefined },
-    );
-    inLock.push(...suggested);
+    const own = [...lock.entries.values()].flatMap((entry) => disguisesOfEntry(entry, lock.version));
+    inLock.push(...own);
     // Also a merge that is not on the disk.
-    reads.set(lock.file.path, edited(lock.file.text, suggested, 'shown'));
+    reads.set(lock.file.path, edited(lock.file.text, own, 'shown'));
   }
   const lockFiles = LOCK_NAMES.map((name) => folderAt(project, name));
   for (const file of lockFiles) disguises.set(file, inLock);
@@ -75,6 +74,24 @@ function disguisesOf(manifest: JsonObject, unpublished: string[]): Disguise[] {
       return [{ path, real, shown: `file:${anchor === 'home' ? '~/' : ''}${spelled}` }];
     }),
   );
+}
+
+function disguisesOfEntry(
+  { path, suggestedLink, resolved, from }: LockEntry,
+  lockVersion: number,
+): Disguise[] {
+  const hidden = (field: string, real: string): Disguise => ({
+    path: [...path, field],
+    real,
+    shown: undefined,
+  });
+  return [
+    suggestedLink !== undefined && hidden('link', suggestedLink),
+    // Relative to the registry. Without it, the package is found there by its version.
+    resolved !== undefined && /^[^:]+\/-\/[^:]+\.tgz$/.test(resolved) && hidden('resolved', resolved),
+    // The entry has it without the package's name in front.
+    lockVersion === 0 && from !== undefined && { path: [...path, 'from'], real: from, shown: from },
+  ].filter((each) => each !== false);
 }
 
 /** Going back to the real values, one that Arborist has changed stays changed. */

@@ -2,7 +2,15 @@
 import { installedTree, packageNamesIn } from '../../server/model/installed-tree';
 import { asObject, type JsonObject } from '../../server/model/json';
 import { openListing, requiredRow } from '../../server/model/listing';
-import { childLocation, isOptional, isPeer, sectionOf, type Requirement } from '../../server/model/package';
+import { lockedTree } from '../../server/model/locked-tree';
+import {
+  childLocation,
+  isOptional,
+  isPeer,
+  resolvePackage,
+  sectionOf,
+  type Requirement,
+} from '../../server/model/package';
 import { folderAt, type Member } from '../../server/model/project';
 import { parseSpecifier } from '../../server/model/specifier';
 import { changeProject, loadChangeableProject, type ChangeableProject } from './changeable-project';
@@ -53,7 +61,8 @@ function pinFor(project: ChangeableProject, member: Member, requirement: Require
   }
   const isFolder = !row.link && !row.location?.includes('node_modules/');
   if (row.version === undefined || isFolder) return undefined;
-  return row.aliasOf ? `npm:${row.aliasOf}@${row.version}` : row.version;
+  const name = row.link ? resolvePackage(lockedTree(project), member.location, row.name)?.name : row.aliasOf;
+  return name && name !== row.name ? `npm:${name}@${row.version}` : row.version;
 }
 
 /** Each goes to the section that the lock's flags suggest, so that a production install and other systems are unchanged. */

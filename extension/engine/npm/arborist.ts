@@ -96,7 +96,30 @@ async function resolve(arborist: Arborist, options: NpmOptions, hooks: ReifyHook
     for (const node of hooks.distrusted.flatMap((location) => locked.inventory.get(location) ?? [])) {
       node.parent = null;
     }
+    // For a version 1 lock it fetches `<folder name>@<version>`, which for an alias is another package.
+    for (const node of locked.meta.originalLockfileVersion >= 2 ? [] : locked.inventory.values()) {
+      const { name, version } = node.package;
+      if (
+        isOwnInstall(node.location) &&
+        !node.isLink &&
+        name &&
+        name !== node.name &&
+        version &&
+        !node.resolved?.startsWith('file:')
+      ) {
+        node.package.version = `npm:${name}@${version}`;
+      }
+    }
     return locked;
+  };
+  const loadActual = arborist.loadActual.bind(arborist);
+  arborist.loadActual = async (loadOptions) => {
+    const installed = await loadActual(loadOptions);
+    // With an integrity that nothing has, they are replaced even by the same version from the same place.
+    for (const node of hooks.distrusted.flatMap((location) => installed.inventory.get(location) ?? [])) {
+      if (!node.isLink) node.integrity = 'sha1-distrusted';
+    }
+    return installed;
   };
   const ideal = await arborist.buildIdealTree({ ...options, complete: options.packageLockOnly });
   const unlocked = [...ideal.inventory.values()].filter(
