@@ -1,15 +1,17 @@
 // Arborist must never see a development link: with no lock it would write the link, and all of the linked
 // folder's node_modules, into the new one. So the links are lifted while it works.
+import { isTarballName } from '../../server/model/local-path';
 import { isOwnInstall } from '../../server/model/package';
 import { splitNameAndRange } from '../../server/model/specifier';
 import { findLeakedLinks } from '../../server/rules/lock-leaked-link';
 import { findChangedTarballs } from '../../server/rules/lock-tarball-changed';
+import { localEntries } from '../../server/rules/written-specifiers';
 import { loadChangeableProject, type ChangeableProject } from './changeable-project';
 import { afterSuccess } from './failure';
 import { arrangeLinks } from './links/arrange';
 import type { Job } from './messages';
 import { forgetNpmIndexIfWrong } from './npm-index';
-import { loadNpmOptions } from './npm/configuration';
+import { loadNpmOptions, type NpmOptions } from './npm/configuration';
 import { reifyAndSave, type Reification, type Saved } from './reify-and-save';
 
 export { loadNpmOptions };
@@ -20,10 +22,8 @@ export async function installPackages(
   wanted: Reification,
 ): Promise<Saved> {
   const { links } = project.records;
-  // Arborist finds nothing wrong with either kind, and would keep them. The first shows only while links are in place.
-  const distrusted = [...findLeakedLinks(project), ...findChangedTarballs(project)].map(
-    ({ location }) => location,
-  );
+  // Before the links are lifted, because a leaked copy shows only while it is in place.
+  const distrusted = wanted.isClean ? [] : findDistrusted(project, wanted.npm);
   let current = project;
   try {
     await arrangeLinks(project, { from: links, to: [], keepsCopies: true });
@@ -54,6 +54,16 @@ export async function installWithoutSaving(
   if (heldScripts.length === 0) return;
   const message = `The install scripts of ${heldScripts.join(', ')} were held. Run an install in ${project.root} to review them.`;
   job.emit({ kind: 'warning', message });
+}
+
+/** Arborist finds nothing wrong with these entries, and would keep them. */
+function findDistrusted(project: ChangeableProject, { installLinks }: NpmOptions): string[] {
+  const copiedFolders = (installLinks && project.lock ? localEntries(project.lock) : []).filter(
+    ({ target, resolved = '' }) => target === undefined && !isTarballName(resolved),
+  );
+  return [...findLeakedLinks(project), ...findChangedTarballs(project), ...copiedFolders].map(
+    ({ location }) => location,
+  );
 }
 
 /** A linked package that no registry has yet is no reason not to install the rest. */

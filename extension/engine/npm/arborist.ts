@@ -122,9 +122,10 @@ async function resolve(arborist: Arborist, options: NpmOptions, hooks: ReifyHook
     return installed;
   };
   const ideal = await arborist.buildIdealTree({ ...options, complete: options.packageLockOnly });
-  const unlocked = [...ideal.inventory.values()].filter(
-    (node) => lockedVersions.get(node.location) !== node.version,
-  );
+  // A version 1 lock has no version for a commit or a tarball.
+  const isLocked = ({ location, version }: Node): boolean =>
+    lockedVersions.get(location) === version || lockedVersions.get(location) === '';
+  const unlocked = [...ideal.inventory.values()].filter((node) => !isLocked(node));
   // Without a lock, Arborist takes an outside folder's own packages for ours.
   const foreign = new Set(
     unlocked.filter(({ location }) => isOutsideRoot(location) && isInNodeModules(location)),

@@ -7,7 +7,9 @@ declare module '@npmcli/arborist' {
     location: string;
     path: string;
     root: Node | null;
-    package: Record<string, unknown>;
+    package: { name?: string; version?: string; bundleDependencies?: unknown };
+    integrity: string | null;
+    meta: { originalLockfileVersion: number };
     resolved: string | null;
     isLink: boolean;
     isRegistryDependency: boolean;
@@ -34,7 +36,7 @@ declare module '@npmcli/arborist' {
     constructor(options: Options);
     diff: Diff | null;
     loadVirtual(options: Options): Promise<Node>;
-    loadActual(): Promise<Node>;
+    loadActual(options?: Options): Promise<Node>;
     buildIdealTree(options: Options): Promise<Node>;
     reify(options: Options): Promise<Node>;
     rebuild(options: { nodes: Node[]; handleOptionalFailure?: boolean }): Promise<void>;

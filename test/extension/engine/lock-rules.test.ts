@@ -77,6 +77,7 @@ test("an alias in a version 1 lock keeps its folder's name and its package's apa
   const terminal = await installed({ other: 'npm:user@1' }, { 'app/.npmrc': 'lockfile-version=1' });
   const before = tracked(terminal);
   terminal.remove('app/.npmrc');
+  terminal.registry.publish({ name: 'user', version: '1.5.0' });
   for (const command of ['install', 'ci']) {
     terminal.remove('app/node_modules');
     await terminal.lockstep(command);
