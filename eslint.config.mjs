@@ -14,7 +14,8 @@ const SYSTEM = {
 };
 const ENGINE_INTERNALS = {
   regex: '/engine/(?!(client|messages|summaries)$)',
-  message: 'The engine runs in its own process: go through engine/client.',
+  allowTypeImports: true,
+  message: 'The engine is a bundle of its own, loaded on first use: go through engine/client or cli/run.',
 };
 const outside = (regex, message) => ({ regex, message });
 

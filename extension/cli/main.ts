@@ -7,8 +7,8 @@ import { printError } from './terminal';
 const EXIT_FAILURE = 1;
 const EXIT_USAGE = 2;
 
-// A reader such as `head` may stop early.
-process.stdout.on('error', () => process.exit());
+// A reader such as `head` may stop early, which is no reason to leave a change half made.
+for (const stream of [process.stdout, process.stderr]) stream.on('error', () => undefined);
 
 defineProgram()
   .parseAsync()
@@ -19,4 +19,6 @@ defineProgram()
       printError(error instanceof Error ? error.message : String(error));
       process.exitCode = EXIT_FAILURE;
     }
-  });
+  })
+  // The store's threads and the registry's sockets would keep us waiting.
+  .finally(() => process.stderr.write('', () => process.stdout.write('', () => process.exit())));

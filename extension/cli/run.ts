@@ -1,23 +1,33 @@
-import { runEngine } from '../engine/client';
+import { existsSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import type * as Engine from '../engine/main';
 import type { EngineEvent, EngineRequest, OperationName, Operations } from '../engine/messages';
-import { printAside, printProgress, printWarning } from './terminal';
+import { printProgress, printWarning } from './terminal';
 
-/** Runs an engine operation in the terminal. Ctrl-C waits for it to put things back. */
+const cancellation = new AbortController();
+const cancel = (): void => cancellation.abort();
+
+/**
+ * Runs an engine operation. This process has nothing else to do meanwhile, and starting a second would be
+ * a third of the time of a link. Ctrl-C waits for the engine to put things back.
+ */
 export async function run<Name extends OperationName>(
   request: EngineRequest<Name>,
   onEvent?: (event: EngineEvent) => void,
 ): Promise<Operations[Name]['result']> {
-  const cancellation = new AbortController();
-  for (const signal of ['SIGINT', 'SIGTERM']) process.once(signal, () => cancellation.abort());
-  return runEngine(request, {
-    signal: cancellation.signal,
-    sharesTerminal: true,
-    onEvent(event) {
-      if (event.kind === 'progress') {
+  const { perform } = createRequire(__filename)('./engine.js') as typeof Engine;
+  const signals = ['SIGINT', 'SIGTERM', 'SIGHUP'];
+  const cwd = process.cwd();
+  for (const signal of signals) process.on(signal, cancel);
+  try {
+    return await perform(request, cancellation.signal, (event) => {
+      if (event.kind === 'progress')
         printProgress(event.message, event.total ? ` ${event.done}/${event.total}` : '');
-      } else if (event.kind === 'warning') printWarning(event.message);
-      else if (event.kind === 'output') printAside(event.text);
+      else if (event.kind === 'warning') printWarning(event.message);
       onEvent?.(event);
-    },
-  });
+    });
+  } finally {
+    for (const signal of signals) process.off(signal, cancel);
+    if (existsSync(cwd)) process.chdir(cwd);
+  }
 }

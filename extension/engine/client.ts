@@ -1,4 +1,4 @@
-// Runs one operation in a process of its own: Arborist takes over signals and blocks the event loop.
+// Runs one operation in a process of its own, for the editor: Arborist takes over signals and blocks the event loop.
 import { fork } from 'node:child_process';
 import path from 'node:path';
 import {
@@ -15,15 +15,13 @@ import {
 export interface RunOptions {
   onEvent: (event: EngineEvent) => void;
   signal?: AbortSignal;
-  /** In a terminal, Ctrl-C reaches the engine and its scripts, and git can ask for a passphrase. */
-  sharesTerminal?: boolean;
 }
 
 export function runEngine<Name extends OperationName>(
   request: EngineRequest<Name>,
-  { onEvent, signal, sharesTerminal }: RunOptions,
+  { onEvent, signal }: RunOptions,
 ): Promise<Operations[Name]['result']> {
-  const leadsGroup = !sharesTerminal && process.platform !== 'win32';
+  const leadsGroup = process.platform !== 'win32';
   const engine = fork(path.join(__dirname, 'engine.js'), [], {
     execArgv: [],
     detached: leadsGroup,

@@ -1,7 +1,9 @@
 // Turns what npm's libraries throw into a cause and a next step.
-import { redactLog } from '@npmcli/redact';
+import { redactLog as redact } from '@npmcli/redact';
 import { EngineError, type EngineFailure, type Job } from './messages';
 import { capitalized } from './summaries';
+
+export { redact };
 
 interface Explanation {
   name?: string;
@@ -28,11 +30,11 @@ const SCRIPT_OUTPUT_LINES = 20;
 
 export function describeFailure(error: unknown): EngineFailure {
   if (error instanceof EngineError) {
-    return { code: error.code, message: redactLog(error.message), file: error.file };
+    return { code: error.code, message: redact(error.message), file: error.file };
   }
   const thrown: NpmError = error instanceof Error ? error : new Error(String(error));
   const code = thrown.script ? 'ELIFECYCLE' : String(thrown.code ?? 'EUNKNOWN');
-  return { code, message: redactLog(explain(code, thrown)) };
+  return { code, message: redact(explain(code, thrown)) };
 }
 
 /** For what follows a change that has been made, and so can no longer fail it. `fault` starts the warning. */

@@ -1,4 +1,4 @@
-// Preloaded into the engine. At its nth change to the disk under one of the folders, it fails or is killed.
+// Preloaded into the CLI. At its nth change to the disk under one of the folders, it fails or is killed.
 const fs = require('node:fs');
 const { isMainThread } = require('node:worker_threads');
 
@@ -22,7 +22,7 @@ function count(name, parameters) {
   throw Object.assign(new Error(`EIO: injected fault, ${name} '${file}'`), { code: 'EIO' });
 }
 
-if (isMainThread && process.argv[1]?.endsWith('engine.js')) {
+if (isMainThread && process.argv[1]?.endsWith('cli.js')) {
   for (const name of CHANGES) {
     const [sync, promised] = [fs[`${name}Sync`], fs.promises[name]];
     fs[`${name}Sync`] = (...parameters) => (count(name, parameters), sync(...parameters));

@@ -88,7 +88,7 @@ declare module '@npmcli/run-script' {
   export default function runScript(options: {
     path: string;
     event: string;
-    stdio: 'inherit';
+    stdio: number[];
     env: Record<string, string>;
     scriptShell?: unknown;
   }): Promise<unknown>;

@@ -3,6 +3,9 @@ import type { Job } from '../messages';
 import { lendProjectLock } from '../project-lock';
 import type { NpmOptions } from './configuration';
 
+// What a script prints is no result of ours.
+const SCRIPT_STREAMS = [0, 2, 2];
+
 /** Runs those of the scripts that the project's own package in `folder` has, in order. */
 export async function runScripts(job: Job, npm: NpmOptions, folder: string, events: string[]): Promise<void> {
   for (const event of npm.ignoreScripts ? [] : events) {
@@ -10,7 +13,7 @@ export async function runScripts(job: Job, npm: NpmOptions, folder: string, even
     await runScript({
       path: folder,
       event,
-      stdio: 'inherit',
+      stdio: SCRIPT_STREAMS,
       env: lendProjectLock(job),
       scriptShell: npm.scriptShell,
     });

@@ -1,0 +1,64 @@
+// The engine's one way in.
+import './npm/diverted-files';
+import { setMaxListeners } from 'node:events';
+import { describeFailure, redact } from './failure';
+import {
+  CANCELLED,
+  EngineError,
+  type EngineEvent,
+  type EngineRequest,
+  type Job,
+  type OperationName,
+  type Operations,
+} from './messages';
+
+type Handlers = {
+  [Name in OperationName]: (
+    job: Job,
+    params: Operations[Name]['params'],
+  ) => Promise<Operations[Name]['result']>;
+};
+
+// Loaded on demand, so that linking does not wait for Arborist.
+const HANDLERS: Handlers = {
+  install: async (job, params) => (await import('./install')).install(job, params),
+  approveScripts: async (job, params) => (await import('./approve-scripts')).approveScripts(job, params),
+  link: async (job, params) => (await import('./links/link')).link(job, params),
+  unlink: async (job, params) => (await import('./links/unlink')).unlink(job, params),
+  restoreLinks: async (job, params) => (await import('./links/restore')).restoreLinks(job, params),
+  watchLinks: async (job) => (await import('./links/watch')).watchLinks(job),
+  register: async (job, params) => (await import('./links/register')).register(job, params),
+  installThere: async (job, params) =>
+    (await import('./folder-dependencies')).installThere(job, params.folder),
+  installGlobally: async (job, params) => (await import('./global')).installGlobally(job, params),
+  init: async (job) => (await import('./make-lock')).init(job),
+  shrinkwrap: async (job) => (await import('./make-lock')).shrinkwrap(job),
+  snapshot: async (job, params) => (await import('./snapshot')).snapshot(job, params),
+  pack: async (job, params) => (await import('./pack')).pack(job, params),
+  publish: async (job, params) => (await import('./pack')).publish(job, params),
+  compareWithPristine: async (job, params) =>
+    (await import('./pristine')).compareWithPristine(job, params.location),
+  storeStatus: async () => (await import('./store/maintenance')).storeStatus(),
+  verifyStore: async (job) => (await import('./store/maintenance')).verifyStore(job),
+  pruneStore: async () => (await import('./store/maintenance')).pruneStore(),
+  fix: async (job) => (await import('./fix')).fix(job),
+  lookUpVersions: async (job, params) =>
+    (await import('./look-up-versions')).lookUpVersions(job, params.queries),
+};
+
+/** Rejects only with an `EngineError`. */
+export async function perform<Name extends OperationName>(
+  { operation, root, params }: EngineRequest<Name>,
+  signal: AbortSignal,
+  onEvent: (event: EngineEvent) => void,
+): Promise<Operations[Name]['result']> {
+  // Every open request listens to it.
+  setMaxListeners(0, signal);
+  const emit = (event: EngineEvent): void =>
+    onEvent(event.kind === 'warning' ? { ...event, message: redact(event.message) } : event);
+  try {
+    return await HANDLERS[operation]({ root, signal, emit }, params);
+  } catch (error) {
+    throw new EngineError(signal.aborted ? CANCELLED : describeFailure(error));
+  }
+}
