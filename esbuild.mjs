@@ -18,6 +18,20 @@ const useUsersNodeGyp = {
   },
 };
 
+/** Node takes 10 ms to load these, and libraries ask for them at the top whether or not a command will use them. */
+const loadBuiltInsLate = {
+  name: 'load-built-ins-late',
+  setup({ onResolve, onLoad }) {
+    onResolve({ filter: /^(node:)?(child_process|worker_threads)$/ }, ({ path, namespace }) =>
+      namespace === 'built-in' ? { path, external: true } : { path, namespace: 'built-in' },
+    );
+    onLoad({ filter: /^/, namespace: 'built-in' }, ({ path }) => ({
+      contents: `for (const name of ${JSON.stringify(Object.keys(process.getBuiltinModule(path)))})
+        Object.defineProperty(exports, name, { enumerable: true, get: () => require('${path}')[name] });`,
+    }));
+  },
+};
+
 const NPM_LIBRARIES =
   /^(@npmcli\/(arborist|config|package-json|run-script)|pacote|libnpm|npm-pick-manifest|tar$)/;
 const usedLibraries = new Set();
@@ -42,7 +56,7 @@ async function buildEngine() {
   await build({
     ...forNode,
     entryPoints: { engine: 'extension/engine/main.ts' },
-    plugins: [loadNpmLibrariesLate],
+    plugins: [loadNpmLibrariesLate, loadBuiltInsLate],
   });
   const loaders = [...usedLibraries].sort().map((name) => `exports['${name}'] = () => require('${name}');`);
   await build({
@@ -61,7 +75,7 @@ const forNode = {
   ...common,
   platform: 'node',
   target: 'node20',
-  external: ['vscode'],
+  external: ['vscode', './engine.js'],
   // Its CommonJS build hides its imports from bundlers.
   alias: { 'jsonc-parser': 'jsonc-parser/lib/esm/main.js' },
 };
@@ -73,10 +87,11 @@ await Promise.all([
     entryPoints: {
       extension: 'extension/main.ts',
       server: 'server/main.ts',
-      cli: 'extension/cli/main.ts',
+      cli: 'extension/cli/launch.ts',
       'store-worker': 'extension/engine/store/worker.ts',
     },
   }),
+  build({ ...forNode, entryPoints: { 'cli-main': 'extension/cli/main.ts' }, plugins: [loadBuiltInsLate] }),
   buildEngine(),
   build({
     ...common,

@@ -1,4 +1,3 @@
-#!/usr/bin/env node
 // The `lockstep` command. Results go to stdout; progress and warnings to stderr.
 import { CommanderError } from 'commander';
 import { defineProgram } from './program';

@@ -1,5 +1,4 @@
 import { existsSync } from 'node:fs';
-import { createRequire } from 'node:module';
 import type * as Engine from '../engine/main';
 import type { EngineEvent, EngineRequest, OperationName, Operations } from '../engine/messages';
 import { printProgress, printWarning } from './terminal';
@@ -15,7 +14,8 @@ export async function run<Name extends OperationName>(
   request: EngineRequest<Name>,
   onEvent?: (event: EngineEvent) => void,
 ): Promise<Operations[Name]['result']> {
-  const { perform } = createRequire(__filename)('./engine.js') as typeof Engine;
+  // eslint-disable-next-line @typescript-eslint/no-require-imports -- a file of the build, which reading commands never load
+  const { perform } = require('./engine.js') as typeof Engine;
   const signals = ['SIGINT', 'SIGTERM', 'SIGHUP'];
   const cwd = process.cwd();
   for (const signal of signals) process.on(signal, cancel);

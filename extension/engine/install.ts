@@ -1,7 +1,7 @@
 // `install`, `ci`, `update` and `uninstall`: one operation, from the checks to the project's own scripts.
 import { disk } from '../../server/model/disk';
 import { isInside } from '../../server/model/host';
-import { installedTree } from '../../server/model/installed-tree';
+import { installedTree, isAnythingInstalled } from '../../server/model/installed-tree';
 import { findUsedPackages } from '../../server/model/link-candidates';
 import { linkRecordsOf } from '../../server/model/link-records';
 import { linkStates } from '../../server/model/link-states';
@@ -22,6 +22,7 @@ import { withNewManifest } from './new-manifest';
 import { runProjectScripts } from './project-scripts';
 import { isAsReceipted, writeReceipt } from './receipt';
 import { HELD_SCRIPTS, readList } from './state-file';
+import { whileStaging } from './store/staging';
 
 export async function install(job: Job, request: InstallOptions): Promise<InstallResult> {
   const { add = [], cwd = job.root } = request;
@@ -61,7 +62,17 @@ async function installProject(
       heldScripts: readList(job.root, HELD_SCRIPTS),
     };
   } else {
-    changes = await changePackages(job, project, { ...request, workspaces }, additions);
+    const change = (): Promise<PackageChanges> =>
+      changePackages(job, project, { ...request, workspaces }, additions);
+    const fillsAll =
+      (isClean ?? !isAnythingInstalled(project)) &&
+      workspaces.length === 0 &&
+      !update &&
+      !npmFlags.some((flag) => flag.startsWith('--package-lock-only'));
+    const withDev = !npmFlags.includes('--omit=dev') && process.env.NODE_ENV !== 'production';
+    changes = await (fillsAll
+      ? whileStaging(project, { withDev, usesHardLinks: request.usesHardLinks === true }, change)
+      : change());
   }
 
   const unlinked = remove.length > 0 ? await dropUnusedLinks(job, project) : [];

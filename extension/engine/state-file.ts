@@ -42,7 +42,8 @@ export function makePrivateFolder(folder: string): void {
   mkdirSync(folder, { recursive: true, mode: 0o700 });
 }
 
+/** Only link records wait for the disk. Everything else can be made again. */
 function writeIfChanged(file: string, json: JsonObject): void {
   const text = `${JSON.stringify(json, null, 2)}\n`;
-  if (disk.files.read(file, Infinity)?.text !== text) writeFileAtomic(file, text);
+  if (disk.files.read(file, Infinity)?.text !== text) writeFileAtomic(file, text, { fsync: 'links' in json });
 }

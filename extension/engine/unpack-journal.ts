@@ -10,6 +10,7 @@ import type { Job } from './messages';
 import { inspect, OWN_FOLDER, removeLocation } from './node-modules';
 import { forgetNpmIndex } from './npm-index';
 import { readList, writeList } from './state-file';
+import { discardStaging } from './store/staging';
 
 const JOURNAL = `node_modules/${OWN_FOLDER}/unpacking.json`;
 
@@ -32,6 +33,7 @@ export function closeJournal(root: string): void {
 export function undoInterruptedInstall(job: Job, project: Project): void {
   const { root } = project;
   discardPackagesSetAside(project);
+  discardStaging(project);
   const locations = readList(root, JOURNAL);
   if (locations.length === 0) return;
   job.emit({

@@ -53,6 +53,8 @@ function whileUnchanged<Value>(
   read: (size: number) => Value,
 ): Value | undefined {
   const stats = stat(path);
+  // There is a manifest for every installed package: too many to keep.
+  if (path.includes('node_modules')) return stats?.isFile() ? read(stats.size) : undefined;
   const stamp = stampOf(path, stats);
   const cached = cache.get(path);
   if (cached?.stamp === stamp) return cached.value;
@@ -61,8 +63,7 @@ function whileUnchanged<Value>(
 
   const isSettled = stats.size > LARGE_BYTES || Date.now() - stats.ctimeMs > CLOCK_TICK_MS;
   const value = read(stats.size);
-  // There is a manifest for every installed package: too many to keep.
-  if (isSettled && !path.includes('node_modules')) cache.set(path, { stamp, value });
+  if (isSettled) cache.set(path, { stamp, value });
   return value;
 }
 
@@ -73,18 +74,16 @@ function loadDiskTarball(): typeof DiskTarball {
 }
 
 function readText(path: string): TextFile {
-  let bytes: Buffer;
   try {
-    bytes = readFileSync(path);
+    const text = readFileSync(path, 'utf8');
+    // Only then can it be in a wider encoding.
+    const start = /^(\uFFFD|.?\0)/.test(text) ? readFileSync(path).subarray(0, 4).toString('hex') : '';
+    if (!/^(fffe|feff|7b00|007b|0000)/.test(start)) return { path, text: text.replace(/^\uFEFF/, '') };
+    const encoding = /^(....)?0000/.test(start) ? 'UTF-32' : 'UTF-16';
+    return { path, text: '', unreadable: `is saved as ${encoding}, which npm cannot read. Save it as UTF-8` };
   } catch (error) {
     return { path, text: '', unreadable: `cannot be read (${(error as NodeJS.ErrnoException).code})` };
   }
-  const start = bytes.subarray(0, 4).toString('hex');
-  if (/^(fffe|feff|7b00|007b|0000)/.test(start)) {
-    const encoding = /^(....)?0000/.test(start) ? 'UTF-32' : 'UTF-16';
-    return { path, text: '', unreadable: `is saved as ${encoding}, which npm cannot read. Save it as UTF-8` };
-  }
-  return { path, text: bytes.toString('utf8', start.startsWith('efbbbf') ? 3 : 0) };
 }
 
 function stat(path: string): Stats | undefined {

@@ -1,5 +1,5 @@
 // node_modules as it is. npm's own index of it can be stale, so each package is read when it is asked for.
-import { relativePath, type Host } from './host';
+import { realPathOrSame, relativePath, type Host } from './host';
 import { readManifest } from './manifest';
 import { oncePer } from './once-per';
 import { folderName, isOwnFolder, type Package, type PackageTree } from './package';
@@ -9,11 +9,19 @@ export const NPM_INDEX_LOCATION = 'node_modules/.package-lock.json';
 
 export function installedTree(project: Project): PackageTree {
   const packages = new Map<string, Package | undefined>();
+  const folders = new Map<string, boolean>();
+  // Most places that `require` would try are in a node_modules that is not there, and one look settles them all.
+  const hasParent = (location: string): boolean => {
+    const parent = location.slice(0, Math.max(location.lastIndexOf('/'), 0));
+    if (!folders.has(parent))
+      folders.set(parent, project.host.files.kind(folderAt(project, parent)) !== undefined);
+    return folders.get(parent) === true;
+  };
   return {
     source: 'installed',
     indexCount: 0,
     at(location) {
-      if (!packages.has(location)) packages.set(location, read(project, location));
+      if (!packages.has(location) && hasParent(location)) packages.set(location, read(project, location));
       return packages.get(location);
     },
   };
@@ -25,7 +33,8 @@ function read(project: Project, location: string): Package | undefined {
   const manifest = memberAt(project, location)?.manifest ?? readManifest(host, folder);
   if (!manifest) return undefined;
 
-  const realLocation = relativePath(host.platform, root, host.files.realPath(folder) ?? folder);
+  const real = realPathOrSame(host, folder);
+  const realLocation = real === folder ? location : relativePath(host.platform, root, real);
   if (realLocation !== location) {
     return { location, name: folderName(location), target: realLocation, requirements: new Map() };
   }

@@ -61,6 +61,8 @@ function wholeFileProblem(description: string): Json {
 }
 
 function isNestedTooDeeply(text: string): boolean {
+  // Most manifests have too few brackets for that.
+  if (text.length < 100_000 && (text.match(/[{[]/g)?.length ?? 0) <= MAX_NESTING) return false;
   let depth = 0;
   for (let index = 0; index < text.length; index++) {
     const character = text[index];

@@ -1,5 +1,6 @@
 // The `ls` tree, one level at a time.
 import type { DependencyRow } from './dependency-row';
+import { compareNames } from './name-order';
 import { installedTree, isAnythingInstalled, packageNamesIn } from './installed-tree';
 import { linkRecordsOf, type LinkRecords } from './link-records';
 import { placedLink } from './link-states';
@@ -51,7 +52,7 @@ export function rowsUnder(listing: Listing, location: string): DependencyRow[] {
           ...row,
           isDeduped: row.location !== undefined && firstDependent(listing, row.location) !== location,
         }));
-  return all.sort((one, other) => one.name.localeCompare(other.name, 'en'));
+  return all.sort((one, other) => compareNames(one.name, other.name));
 }
 
 export function requiredRow(listing: Listing, dependent: Package, requirement: Requirement): DependencyRow {
@@ -159,7 +160,7 @@ function firstDependent(listing: Listing, location: string): string | undefined 
     for (const from of first.keys()) {
       const dependent = tree.at(from);
       const names = dependent ? requirementsOf(project, dependent).map(({ name }) => name) : [];
-      for (const name of names.sort((one, other) => one.localeCompare(other, 'en'))) {
+      for (const name of names.sort(compareNames)) {
         const found = resolvePackage(tree, from, name);
         const real = found && (found.target ?? found.location);
         if (real !== undefined && !first.has(real)) first.set(real, from);

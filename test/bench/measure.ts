@@ -1,68 +1,82 @@
 import assert from 'node:assert/strict';
-import { execFileSync, spawnSync } from 'node:child_process';
+import { spawnSync } from 'node:child_process';
 import fs from 'node:fs';
 import path from 'node:path';
-import { startLanguageClient } from '../support/language-client';
-import { environmentWithoutNpm } from '../support/scratch';
+import { environmentWithoutNpm, makeTemporaryFolder, REPOSITORY } from '../support/scratch';
 
-const EDITS = 200;
-const ADDED = 'added-by-the-benchmark';
+export const CLI = [process.execPath, path.join(REPOSITORY, 'dist/cli.js')];
+export const SCRATCH = makeTemporaryFolder();
+export const ENVIRONMENT = { ...environmentWithoutNpm(), LOCKSTEP_HOME: path.join(SCRATCH, 'home') };
+
+const GNU_TIME = '/usr/bin/time';
+const measuresMemory = process.platform === 'linux' && fs.existsSync(GNU_TIME);
+
+export interface Measured {
+  ms: number;
+  /** NaN without GNU time. */
+  peakMegabytes: number;
+}
+
+/** From start to exit. With `mayFind`, exiting with 1 is a finding and no failure. */
+export function timeProcess(cwd: string, words: string[], { mayFind = false, env = {} } = {}): Measured {
+  const memoryFile = path.join(SCRATCH, 'memory');
+  const [command = '', ...rest] = measuresMemory
+    ? [GNU_TIME, '-q', '-f', '%M', '-o', memoryFile, ...words]
+    : words;
+  const start = performance.now();
+  const { status, stdout, stderr } = spawnSync(command, rest, {
+    cwd,
+    env: { ...ENVIRONMENT, ...env },
+    maxBuffer: Infinity,
+    shell: command === 'npm' && process.platform === 'win32',
+  });
+  const ms = performance.now() - start;
+  assert.ok(
+    status === 0 || (mayFind && status === 1 && stdout.length > 0),
+    `${words.join(' ')} failed: ${stdout}${stderr}`,
+  );
+  return { ms, peakMegabytes: measuresMemory ? Number(fs.readFileSync(memoryFile, 'utf8')) / 1024 : NaN };
+}
+
+/** Takes turns, so that a slow spell of the machine falls on all. The first round only warms the caches. */
+export function medians<Name extends string>(
+  measures: Record<Name, () => Measured>,
+  runs = 7,
+): Record<Name, Measured> {
+  const named = Object.entries<() => Measured>(measures);
+  const rounds = Array.from({ length: runs + 1 }, () => named.map(([, measure]) => measure())).slice(1);
+  const median = (index: number, key: keyof Measured) =>
+    percentile(
+      rounds.map((round) => round[index]![key]),
+      0.5,
+    );
+  const results = named.map(([name], index) => [
+    name,
+    { ms: median(index, 'ms'), peakMegabytes: median(index, 'peakMegabytes') },
+  ]);
+  return Object.fromEntries(results);
+}
 
 export function percentile(values: number[], fraction: number): number {
   return values.toSorted((one, other) => one - other)[Math.ceil(values.length * fraction) - 1]!;
 }
 
-/** Milliseconds from start to exit. Both tools exit with 1 on a finding, which is no failure here. */
-export function timeProcess(cwd: string, command: string, ...words: string[]): number {
-  const start = performance.now();
-  const { status, stdout, stderr } = spawnSync(command, words, {
-    cwd,
-    env: environmentWithoutNpm(),
-    maxBuffer: Infinity,
-    shell: command === 'npm' && process.platform === 'win32',
-  });
-  const elapsed = performance.now() - start;
-  assert.ok((status === 0 || status === 1) && stdout.length > 0, `${command} failed: ${stderr}`);
-  return elapsed;
+export function report(
+  label: string,
+  measured: string,
+  value: number,
+  limit: number | undefined,
+  unit: string,
+): void {
+  const verdict = limit === undefined ? '' : `, target ${limit}: ${value <= limit ? 'met' : 'MISSED'}`;
+  console.log(`  ${label.padEnd(34)}${measured.padEnd(22)}${value.toPrecision(3)} ${unit}${verdict}`);
 }
 
-/** Adds and removes a dependency in an unsaved package.json, and waits each time for the findings to say so. */
-export async function measureServer(folder: string): Promise<{ editP95: number; peakMegabytes: number }> {
-  const original = fs.readFileSync(path.join(folder, 'package.json'), 'utf8').replace(/^\uFEFF/, '');
-  const manifest = JSON.parse(original);
-  const edited = JSON.stringify(
-    { ...manifest, dependencies: { ...manifest.dependencies, [ADDED]: '^1.0.0' } },
-    null,
-    2,
-  );
-
-  const client = await startLanguageClient(folder);
-  try {
-    await client.open('package.json', original);
-    await client.connection.sendRequest('lockstep/projects', {});
-    const times: number[] = [];
-    for (let edit = 0; edit < EDITS; edit++) {
-      const isAdded = edit % 2 === 0;
-      const start = performance.now();
-      void client.change('package.json', isAdded ? edited : original);
-      while (
-        (await client.nextPush('package.json')).some(({ message }) => message.includes(ADDED)) !== isAdded
-      ) {
-        assert.equal(edit, 0, 'The findings did not follow the edit.');
-      }
-      times.push(performance.now() - start);
-    }
-    return { editP95: percentile(times, 0.95), peakMegabytes: residentKilobytes(client.server.pid!) / 1024 };
-  } finally {
-    client.server.kill();
-  }
-}
-
-/** The peak on Linux; elsewhere the size at the end. */
-function residentKilobytes(pid: number): number {
-  if (process.platform === 'linux') {
-    return Number(/VmHWM:\s*(\d+)/.exec(fs.readFileSync(`/proc/${pid}/status`, 'utf8'))![1]);
-  }
-  if (process.platform !== 'win32') return Number(execFileSync('ps', ['-o', 'rss=', '-p', String(pid)]));
-  return Number(execFileSync('powershell', ['-Command', `(Get-Process -Id ${pid}).PeakWorkingSet64`])) / 1024;
+export function reportBesideNpm(
+  label: string,
+  { ms, peakMegabytes }: Measured,
+  npm: Measured,
+  limit?: number,
+): void {
+  report(label, `${ms.toFixed(0)} ms, ${peakMegabytes.toFixed(0)} MB`, ms / npm.ms, limit, 'of npm');
 }

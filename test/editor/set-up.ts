@@ -7,6 +7,7 @@ import envPaths from 'env-paths';
 import { chromium } from 'playwright-core';
 import which from 'which';
 
+export const TOOLS_FOLDER = envPaths('lockstep-development', { suffix: '' }).cache;
 const CODE_SERVER_VERSION = '4.139.1';
 const NODE_VERSION = '24.23.0';
 
@@ -19,10 +20,7 @@ export function ensureCodeServer(): CodeServerProgram {
   if (process.platform === 'win32') {
     throw new Error('code-server does not run on Windows. Install VS Code and put `code` on PATH.');
   }
-  const folder = path.join(
-    envPaths('lockstep-development', { suffix: '' }).cache,
-    `code-server-${CODE_SERVER_VERSION}-node-${NODE_VERSION}`,
-  );
+  const folder = path.join(TOOLS_FOLDER, `code-server-${CODE_SERVER_VERSION}-node-${NODE_VERSION}`);
   const isAppleSilicon = process.platform === 'darwin' && process.arch === 'arm64';
   const nodePackage = `node-${isAppleSilicon ? 'bin-' : ''}${process.platform}-${process.arch}`;
   const nodeFolder = path.join(folder, 'node_modules', nodePackage);

@@ -1,5 +1,6 @@
 // Keeps one synced link current. A saved file is copied at once. Deletions wait for quiet, so that a build which
 // empties its output and writes the same files again disturbs nothing.
+import path from 'node:path';
 import { disk } from '../../../server/model/disk';
 import type { LinkRecord } from '../../../server/model/link-records';
 import { MANIFEST_NAME, readManifest, type Manifest } from '../../../server/model/manifest';
@@ -13,7 +14,10 @@ import { watchFolder } from './watch-folder';
 
 // Long enough to see a truncation and the write that follows it as one.
 const BATCH_MS = 5;
+// An editor's temporary file is gone again by then.
+const TEMPORARY_MS = 20;
 const QUIET_MS = 1000;
+const SAYS_WHAT_IS_PUBLISHED = /^package\.json$|(^|\/)\.(npm|git)ignore$/;
 
 export interface Copies {
   /** Runs `change` on each copy of the link, under the project's lock. It returns the paths that it changed. */
@@ -24,10 +28,13 @@ export interface Copies {
 export class LinkFollower {
   private readonly stopWatching: () => void;
   private published = new Set<string>();
+  private unpublished = new Set<string>();
+  /** Files that may be either. Listing is slow and holds up the next save, so it is done only for these. */
+  private readonly unknown = new Set<string>();
   private readonly changed = new Set<string>();
-  private listing: 'idle' | 'running' | 'outdated' = 'idle';
   private hasManifestChanged = true;
   private quietTimer?: NodeJS.Timeout;
+  private listingTimer?: NodeJS.Timeout;
 
   constructor(
     private readonly link: LinkRecord,
@@ -41,11 +48,15 @@ export class LinkFollower {
 
   /** Catches up with everything, deletions included. */
   async settle(): Promise<void> {
+    this.quietTimer = undefined;
     const manifest = this.readManifest();
     if (!manifest) return;
     const withDependencies = this.hasManifestChanged;
     this.hasManifestChanged = false;
     this.published = new Set(await listPublishableFiles(manifest));
+    this.unpublished = new Set(
+      [...this.unpublished].filter((file) => !this.published.has(file) && this.kindOf(file)),
+    );
     await this.copies.update(async (project, location) => {
       const links = withDependencies ? project.records.links : undefined;
       const changed = await syncCopy(project, this.link, location, { links });
@@ -57,12 +68,25 @@ export class LinkFollower {
   stop(): void {
     this.stopWatching();
     clearTimeout(this.quietTimer);
+    clearTimeout(this.listingTimer);
   }
 
   private didChange(file: string): void {
     this.hasManifestChanged ||= file === MANIFEST_NAME;
+    const kind = this.kindOf(file);
+    const wasPublished = (): boolean =>
+      this.published.has(file) || [...this.published].some((each) => each.startsWith(`${file}/`));
+    if (this.quietTimer || SAYS_WHAT_IS_PUBLISHED.test(file) || (kind !== 'file' && wasPublished()))
+      this.settleWhenQuiet();
+
     if (this.published.has(file)) this.copySoon(file);
-    else this.attempt(this.findNewFiles());
+    else if (kind === 'file' && !this.unpublished.has(file)) {
+      this.unknown.add(file);
+      this.listingTimer ??= setTimeout(() => this.attempt(this.findNewFiles()), TEMPORARY_MS);
+    }
+  }
+
+  private settleWhenQuiet(): void {
     clearTimeout(this.quietTimer);
     this.quietTimer = setTimeout(() => this.attempt(this.settle()), QUIET_MS);
   }
@@ -83,21 +107,29 @@ export class LinkFollower {
   }
 
   private async findNewFiles(): Promise<void> {
-    const isRunning = this.listing !== 'idle';
-    this.listing = 'outdated';
-    if (isRunning) return;
     try {
-      while (this.listing === 'outdated') {
-        this.listing = 'running' as typeof this.listing;
-        const manifest = this.readManifest();
-        for (const file of manifest ? await listPublishableFiles(manifest) : []) {
-          if (!this.published.has(file)) this.copySoon(file);
-          this.published.add(file);
+      while (this.unknown.size > 0) {
+        const files = [...this.unknown].filter((file) => this.kindOf(file) === 'file');
+        this.unknown.clear();
+        const manifest = files.length > 0 && this.readManifest();
+        if (!manifest) continue;
+        const listed = new Set(await listPublishableFiles(manifest));
+        for (const file of files) {
+          if (listed.has(file)) {
+            this.published.add(file);
+            this.copySoon(file);
+          } else this.unpublished.add(file);
         }
+        // A new file may be a command, and one that was not listed may only have been deleted meanwhile.
+        this.settleWhenQuiet();
       }
     } finally {
-      this.listing = 'idle';
+      this.listingTimer = undefined;
     }
+  }
+
+  private kindOf(file: string): 'file' | 'folder' | undefined {
+    return disk.files.kind(path.join(this.link.folder, file));
   }
 
   /** Undefined while it is half written. */

@@ -2,6 +2,7 @@
 import { existsSync } from 'node:fs';
 import path from 'node:path';
 import Arborist, { type Diff, type Node } from '@npmcli/arborist';
+import { log } from 'proc-log';
 import { thisPlatform } from '../../../server/model/disk-platform';
 import { relativePath } from '../../../server/model/host';
 import { isInNodeModules, isOutsideRoot, isOwnInstall } from '../../../server/model/package';
@@ -9,7 +10,7 @@ import { inspect, removeLocation } from '../node-modules';
 import { forgetNpmIndex } from '../npm-index';
 import type { NpmOptions } from './configuration';
 import { divertFiles, type Diversion } from './diverted-files';
-import { unpackThroughStore } from './unpacking';
+import { fillFromStore, unpackThroughStore } from './unpacking';
 
 export interface ReifyHooks<Result> {
   /** The locations whose lock entries are to be ignored, and so resolved afresh. */
@@ -56,8 +57,10 @@ export async function reify<Result>(
     hooks.willChange(changing);
     return proceed();
   });
-  wrapStep(arborist, 'reifyNode', async (proceed) => {
-    const node = await proceed();
+  wrapStep(arborist, 'reifyNode', async (proceed, [node]) => {
+    const { name, version, deprecated } = (node as Node).package;
+    if (!(await fillFromStore(node as Node, options))) await proceed();
+    else if (deprecated) log.warn('deprecated', `${name}@${version}: ${deprecated}`);
     hooks.didUnpack(++done, Math.max(done, total));
     return node;
   });
@@ -169,11 +172,12 @@ export function runInstallScripts(options: NpmOptions, nodes: Node[]): Promise<v
 function wrapStep(
   arborist: Arborist,
   name: string,
-  around: (proceed: () => Promise<unknown>) => Promise<unknown>,
+  around: (proceed: () => Promise<unknown>, parameters: unknown[]) => Promise<unknown>,
 ): void {
   const step = stepOf(arborist, name);
   Object.assign(arborist, {
-    [Symbol.for(name)]: (...parameters: unknown[]) => around(() => step.apply(arborist, parameters)),
+    [Symbol.for(name)]: (...parameters: unknown[]) =>
+      around(() => step.apply(arborist, parameters), parameters),
   });
 }
 

@@ -7,7 +7,7 @@ declare module '@npmcli/arborist' {
     location: string;
     path: string;
     root: Node | null;
-    package: { name?: string; version?: string; bundleDependencies?: unknown };
+    package: { name?: string; version?: string; deprecated?: string; bundleDependencies?: unknown };
     integrity: string | null;
     meta: { originalLockfileVersion: number };
     resolved: string | null;
@@ -166,4 +166,8 @@ declare module 'read-cmd-shim' {
   /** Gives the file that a shim runs, relative to the shim's folder. */
   const readCmdShim: { sync(command: string): string };
   export default readCmdShim;
+}
+
+declare module 'proc-log' {
+  export const log: { warn(topic: string, message: string): void };
 }

@@ -1,44 +1,45 @@
 // Arborist unpacks every package through one call, `pacote.extract`. This is the seam where the store takes over.
 // The store's tests fail if an upgrade moves it.
-import { rmSync } from 'node:fs';
+import { existsSync, rmSync } from 'node:fs';
 import path from 'node:path';
+import type { Node } from '@npmcli/arborist';
+import pLimit from 'p-limit';
 import pacote from 'pacote';
-import { disk } from '../../../server/model/disk';
 import { makePrivateFolder } from '../state-file';
 import { FILES, scratchPath } from '../store/entry';
 import { entryFor } from '../store/layout';
+import { takeStaged } from '../store/staging';
 import { inThread } from '../store/threads';
 import type { NpmOptions } from './configuration';
 
 const { extract } = pacote;
+// Arborist starts them all together, and each holds buffers. npm opens 15 connections, so more would only wait.
+const fewAtOnce = pLimit(16);
 /** By entry. A lock often has one package in several places. */
 const additions = new Map<string, Promise<void>>();
 
 export function unpackThroughStore(): void {
   pacote.extract = async (specifier, destination, options) => {
-    const entry =
-      isStorable(specifier, options) && entryFor(String(options.integrity), Number(options.umask ?? 0));
-    // pacote knows what to keep of a folder that is in use.
-    const isEmpty = (): boolean => disk.files.names(destination).every((name) => name === 'node_modules');
-    if (!entry || !isEmpty()) return extract(specifier, destination, options);
-
-    const fill = (): Promise<boolean> =>
-      inThread('fillFromEntry', entry, destination, options.usesHardLinks === true);
-    try {
-      if (await fill()) return;
-      await addToStore(entry, specifier, options);
-      if (await fill()) return;
-    } catch (error) {
-      // A store that is full, read-only or being pruned is no reason to fail. A download that fails is.
-      if (
-        !/^E(ACCES|PERM|ROFS|NOSPC|DQUOT|EXIST|NOENT|NOTDIR)$/.test(
-          String((error as NodeJS.ErrnoException).code),
-        )
-      )
-        throw error;
-    }
-    return extract(specifier, destination, options);
+    const entry = entryOf(specifier, options.integrity, options);
+    const fill = async (into: string): Promise<boolean> => {
+      if (!existsSync(into)) await addToStore(into, specifier, options);
+      return inThread('fillFromEntry', into, destination, options.usesHardLinks === true);
+    };
+    if (!entry || !(await fill(entry).catch(ignoreStoreFault)))
+      await extract(specifier, destination, options);
   };
+}
+
+/** False when the store lacks it. Arborist would take longer to prepare its call than the store takes to answer. */
+export async function fillFromStore(node: Node, options: NpmOptions): Promise<boolean> {
+  const specifier = node.resolved ?? `${node.name}@${node.version}`;
+  // Before it unpacks a global package, Arborist checks whose commands that would replace.
+  const entry = !node.isLink && !options.global && entryOf(specifier, node.integrity, options);
+  if (!entry) return false;
+  const fill = async (): Promise<boolean> =>
+    (await takeStaged(entry, node.path)) ||
+    inThread('fillFromEntry', entry, node.path, options.usesHardLinks === true);
+  return fill().catch(ignoreStoreFault);
 }
 
 /** pacote checks the integrity as it unpacks. */
@@ -47,7 +48,7 @@ export function addToStore(entry: string, specifier: string, options: NpmOptions
     const scratch = scratchPath(entry);
     makePrivateFolder(path.dirname(scratch));
     try {
-      await extract(specifier, path.join(scratch, FILES), options);
+      await fewAtOnce(() => extract(specifier, path.join(scratch, FILES), options));
       await inThread('sealEntry', scratch, entry);
     } finally {
       additions.delete(entry);
@@ -59,14 +60,19 @@ export function addToStore(entry: string, specifier: string, options: NpmOptions
   return adding;
 }
 
-/** A registry's package or a remote tarball, where npm's settings forbid neither. A commit has no fixed bytes. */
-function isStorable(
-  specifier: string,
-  { integrity, allowRemote = 'all', allowRegistry = 'all' }: NpmOptions,
-): boolean {
-  const isRemote = /^(@?[^@]+@)?https?:/.test(specifier);
-  const isVersion = /^@?[^@]+@v?\d[^:/]*$/.test(specifier);
-  return (
-    Boolean(integrity) && ((isRemote && allowRemote === 'all') || (isVersion && allowRegistry === 'all'))
-  );
+/** For a registry's package or a remote tarball, where npm's settings forbid neither. A commit has no fixed bytes. */
+function entryOf(specifier: string, integrity: unknown, options: NpmOptions): string | undefined {
+  const { allowRemote = 'all', allowRegistry = 'all' } = options;
+  const isAllowed = /^(@?[^@]+@)?https?:/.test(specifier)
+    ? allowRemote === 'all'
+    : allowRegistry === 'all' && /^@?[^@]+@v?\d[^:/]*$/.test(specifier);
+  return isAllowed && typeof integrity === 'string'
+    ? entryFor(integrity, Number(options.umask ?? 0))
+    : undefined;
+}
+
+/** A store that is full, read-only or being pruned is no reason to fail. A download that fails is. */
+function ignoreStoreFault(error: NodeJS.ErrnoException): false {
+  if (/^E(ACCES|PERM|ROFS|NOSPC|DQUOT|EXIST|NOENT|NOTDIR)$/.test(String(error.code))) return false;
+  throw error;
 }

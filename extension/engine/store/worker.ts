@@ -2,10 +2,11 @@
 import { rmSync } from 'node:fs';
 import { parentPort } from 'node:worker_threads';
 import { sealEntry } from './entry';
-import { fillFromEntry } from './fill';
+import { fillFromEntry, moveContents } from './fill';
 
 const TASKS = {
   fillFromEntry,
+  moveContents,
   sealEntry,
   remove: (folder: string): void => rmSync(folder, { recursive: true, force: true }),
 };

@@ -1,0 +1,5 @@
+#!/usr/bin/env node
+// The `lockstep` command starts here, and goes on in main.ts.
+import { loadBundle } from './code-cache';
+
+loadBundle('cli-main.js', /^(check|ls|link|unlink|install|ci)$/.exec(process.argv[2] ?? '')?.[0] ?? 'other');

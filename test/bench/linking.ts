@@ -1,0 +1,99 @@
+// `link` and `unlink` beside `npm link`, and how soon a saved file is in a synced copy.
+import assert from 'node:assert/strict';
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import fs from 'node:fs';
+import path from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { copyBenchApp } from './bench-app';
+import {
+  CLI,
+  ENVIRONMENT,
+  medians,
+  percentile,
+  report,
+  reportBesideNpm,
+  SCRATCH,
+  timeProcess,
+} from './measure';
+
+const SAVES = 100;
+
+export async function measureLinking(): Promise<void> {
+  const [npmApp = '', app = ''] = ['npm-linking', 'linking'].map(copyBenchApp);
+  for (const folder of [npmApp, app]) timeProcess(folder, [...CLI, 'ci']);
+  // A real package of a thousand files.
+  const source = path.join(SCRATCH, 'lodash');
+  fs.cpSync(path.join(app, 'node_modules/lodash'), source, { recursive: true });
+  const env = { npm_config_prefix: path.join(SCRATCH, 'prefix') };
+  fs.mkdirSync(path.join(env.npm_config_prefix, 'lib'), { recursive: true });
+
+  const { npm, link, unlink } = medians(
+    {
+      npm() {
+        timeProcess(npmApp, [...CLI, 'install']);
+        return timeProcess(npmApp, ['npm', 'link', source], { env });
+      },
+      link: () => timeProcess(app, [...CLI, 'link', source]),
+      unlink: () => timeProcess(app, [...CLI, 'unlink']),
+    },
+    15,
+  );
+  console.log('\nlinking');
+  reportBesideNpm('npm link', npm, npm);
+  reportBesideNpm('link', link, npm, 0.25);
+  reportBesideNpm('unlink', unlink, npm, 0.25);
+  await measureSync(app, source);
+}
+
+/** From before the write, which is before the watcher's event, until the copy has the new text. */
+async function measureSync(app: string, source: string): Promise<void> {
+  const watcher = spawn(CLI[0]!, [...CLI.slice(1), 'link', source, '--sync', '--watch'], {
+    cwd: app,
+    env: ENVIRONMENT,
+  });
+  try {
+    let output = '';
+    while (!output.includes('Watching')) output += await once(watcher.stdout, 'data');
+    watcher.stdout.resume();
+    const copy = path.join(app, 'node_modules/lodash');
+    const stamps = () =>
+      fs
+        .readdirSync(copy, { recursive: true, encoding: 'utf8' })
+        .map((file) => `${file} ${fs.statSync(path.join(copy, file)).ctimeMs}`);
+    const before = new Set(stamps());
+
+    const times: number[] = [];
+    for (let save = 0; save < SAVES; save++) {
+      const text = `// save ${save}\n`;
+      const start = performance.now();
+      // Every other save is by a rename, as some editors do it.
+      fs.writeFileSync(path.join(source, save % 2 ? 'map.js.tmp' : 'map.js'), text);
+      if (save % 2) fs.renameSync(path.join(source, 'map.js.tmp'), path.join(source, 'map.js'));
+      while (fs.readFileSync(path.join(copy, 'map.js'), 'utf8') !== text) {
+        assert.ok(performance.now() - start < 30_000, 'The copy did not follow.');
+        await sleep(1);
+      }
+      times.push(performance.now() - start);
+      // Some land while the watcher is tidying up after the one before.
+      await sleep(save % 10 === 9 ? 1000 + save : 100);
+    }
+    await sleep(2000);
+    report(
+      'save to synced copy, p95',
+      `median ${percentile(times, 0.5).toFixed(0)}, most ${Math.max(...times).toFixed(0)}`,
+      percentile(times, 0.95),
+      100,
+      'ms',
+    );
+    report(
+      'files written',
+      `of ${before.size}`,
+      stamps().filter((stamp) => !before.has(stamp)).length,
+      1,
+      'file',
+    );
+  } finally {
+    watcher.kill();
+  }
+}
