@@ -6,7 +6,8 @@ export type Colour = 'red' | 'yellow' | 'green' | 'cyan' | 'dim' | 'bold';
 /** Control characters would let a package's name move the cursor or retitle the window. */
 export function printable(text: string): string {
   return text.replace(
-    /[^\P{Cc}\n\t]/gu,
+    // eslint-disable-next-line no-control-regex -- they are the point
+    /[\0-\x08\x0b-\x1f\x7f-\x9f]/g,
     (character) => `\\x${character.charCodeAt(0).toString(16).padStart(2, '0')}`,
   );
 }

@@ -1,4 +1,4 @@
-import { readdirSync, readFileSync, realpathSync, statSync, type Stats } from 'node:fs';
+import { readdirSync, readFileSync, realpathSync, statSync, type Dirent, type Stats } from 'node:fs';
 import { inLockstepHome, shortDigest } from './disk-home';
 import { thisPlatform } from './disk-platform';
 import type * as DiskTarball from './disk-tarball';
@@ -27,10 +27,8 @@ export const disk: Host = {
       return stats && `${stats.ino} ${stats.birthtimeMs}`;
     },
     names: (path) => attempt(() => readdirSync(path)) ?? [],
-    subfolders: (path) =>
-      (attempt(() => readdirSync(path, { withFileTypes: true })) ?? [])
-        .filter((entry) => entry.isDirectory() || entry.isSymbolicLink())
-        .map((entry) => entry.name),
+    subfolders: (path) => namesOf(path, (entry) => entry.isDirectory() || entry.isSymbolicLink()),
+    realSubfolders: (path) => namesOf(path, (entry) => entry.isDirectory()),
   },
 };
 
@@ -84,6 +82,12 @@ function readText(path: string): TextFile {
   } catch (error) {
     return { path, text: '', unreadable: `cannot be read (${(error as NodeJS.ErrnoException).code})` };
   }
+}
+
+function namesOf(folder: string, isWanted: (entry: Dirent) => boolean): string[] {
+  return (attempt(() => readdirSync(folder, { withFileTypes: true })) ?? [])
+    .filter(isWanted)
+    .map(({ name }) => name);
 }
 
 function stat(path: string): Stats | undefined {

@@ -28,6 +28,8 @@ export interface Files {
   names(path: string): string[];
   /** The names of the folders and symlinks in a folder. */
   subfolders(path: string): string[];
+  /** The names of the folders in a folder that are not symlinks. */
+  realSubfolders(path: string): string[];
 }
 
 export interface TextFile {

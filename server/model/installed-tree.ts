@@ -2,39 +2,49 @@
 import { realPathOrSame, relativePath, type Host } from './host';
 import { readManifest } from './manifest';
 import { oncePer } from './once-per';
-import { folderName, isOwnFolder, type Package, type PackageTree } from './package';
+import { folderName, isInNodeModules, isOwnFolder, type Package, type PackageTree } from './package';
 import { asPackage, folderAt, memberAt, type Project } from './project';
 
 export const NPM_INDEX_LOCATION = 'node_modules/.package-lock.json';
 
 export function installedTree(project: Project): PackageTree {
   const packages = new Map<string, Package | undefined>();
-  const folders = new Map<string, boolean>();
-  // Most places that `require` would try are in a node_modules that is not there, and one look settles them all.
-  const hasParent = (location: string): boolean => {
-    const parent = location.slice(0, Math.max(location.lastIndexOf('/'), 0));
-    if (!folders.has(parent))
-      folders.set(parent, project.host.files.kind(folderAt(project, parent)) !== undefined);
-    return folders.get(parent) === true;
+  // One look at a node_modules settles that most places which `require` would try are empty, and that the rest are real.
+  const parents = new Map<string, Set<string> | undefined>();
+  const find = (location: string): Package | undefined => {
+    const end = location.lastIndexOf('/');
+    const parent = location.slice(0, Math.max(end, 0));
+    if (!parents.has(parent)) parents.set(parent, realSubfoldersOf(project, parent));
+    const realNames = parents.get(parent);
+    return realNames && read(project, location, realNames.has(location.slice(end + 1)));
   };
   return {
     source: 'installed',
     indexCount: 0,
     at(location) {
-      if (!packages.has(location) && hasParent(location)) packages.set(location, read(project, location));
+      if (!packages.has(location)) packages.set(location, find(location));
       return packages.get(location);
     },
   };
 }
 
-function read(project: Project, location: string): Package | undefined {
+/** The names that are known to be real paths. Undefined when there is no such folder. */
+function realSubfoldersOf(project: Project, location: string): Set<string> | undefined {
+  const { files } = project.host;
+  const folder = folderAt(project, location);
+  if (!files.kind(folder)) return undefined;
+  return new Set(
+    isInNodeModules(`${location}/`) && files.realPath(folder) === folder ? files.realSubfolders(folder) : [],
+  );
+}
+
+function read(project: Project, location: string, isReal: boolean): Package | undefined {
   const { host, root } = project;
   const folder = folderAt(project, location);
   const manifest = memberAt(project, location)?.manifest ?? readManifest(host, folder);
   if (!manifest) return undefined;
 
-  const real = realPathOrSame(host, folder);
-  const realLocation = real === folder ? location : relativePath(host.platform, root, real);
+  const realLocation = isReal ? location : relativePath(host.platform, root, realPathOrSame(host, folder));
   if (realLocation !== location) {
     return { location, name: folderName(location), target: realLocation, requirements: new Map() };
   }

@@ -45,14 +45,11 @@ export function rowsUnder(listing: Listing, location: string): DependencyRow[] {
   const rows = shownRequirements(listing, dependent).map((requirement) =>
     requiredRow(listing, dependent, requirement),
   );
-  const all =
-    location === ''
-      ? [...rows, ...extraneousRows(listing)]
-      : rows.map((row) => ({
-          ...row,
-          isDeduped: row.location !== undefined && firstDependent(listing, row.location) !== location,
-        }));
-  return all.sort((one, other) => compareNames(one.name, other.name));
+  if (location === '') rows.push(...extraneousRows(listing));
+  else
+    for (const row of rows)
+      row.isDeduped = row.location !== undefined && firstDependent(listing, row.location) !== location;
+  return rows.sort((one, other) => compareNames(one.name, other.name));
 }
 
 export function requiredRow(listing: Listing, dependent: Package, requirement: Requirement): DependencyRow {
@@ -80,18 +77,18 @@ export function requiredRow(listing: Listing, dependent: Package, requirement: R
   return present;
 }
 
+/** Fills in the row. */
 function withPackage(listing: Listing, row: DependencyRow, found: Package): DependencyRow {
   const { project, tree, records } = listing;
   const real = followSymlink(tree, found) ?? found;
-  const present: DependencyRow = {
-    ...row,
+  const present: DependencyRow = Object.assign(row, {
     state: 'ok',
     aliasOf: real.name === row.name ? undefined : real.name,
     version: real.version,
     installed: tree.source === 'installed' ? (real.version ?? 'unversioned') : undefined,
     location: real.location,
     hasChildren: shownRequirements(listing, real).length > 0,
-  };
+  });
   const link = tree.source === 'installed' && placedLink(project, records.links, found);
   if (!link) return present;
   return {

@@ -19,9 +19,11 @@ const parseOnce = oncePer(parseJson);
 export function readManifest(host: Host, folder: string): Manifest | undefined {
   const file = host.files.read(host.platform.path.join(folder, MANIFEST_NAME), MAX_MANIFEST_BYTES);
   if (!file) return undefined;
-  const json = parseOnce(file);
+  // An installed package's is read afresh each time, so remembering it would only burden the collector.
+  const json = folder.includes('node_modules') ? parseJson(file) : parseOnce(file);
   return {
-    ...json,
+    value: json.value,
+    problem: json.problem,
     file,
     folder,
     name: asString(json.value.name) || folderName(folder.replaceAll(host.platform.path.sep, '/')),

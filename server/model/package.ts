@@ -89,6 +89,8 @@ export function resolvePackage<Found extends Package>(
   name: string,
 ): Found | undefined {
   for (let location = from; ; location = location.slice(0, Math.max(location.lastIndexOf('/'), 0))) {
+    // A node_modules folder is no package, and has no node_modules of its own.
+    if (location === 'node_modules' || location.endsWith('/node_modules')) continue;
     const found = tree.at(childLocation(location, name));
     if (found || location === '' || location === '..' || location.endsWith('/..')) return found;
   }

@@ -60,6 +60,10 @@ export function memoryHost(
       kind,
       names: (folder) => [...new Set(below(folder))],
       realPath: (file) => kind(file) && follow(file),
+      realSubfolders: (folder) =>
+        [...new Set(below(folder))].filter((name) =>
+          [paths.join(folder, name)].every((file) => kind(file) === 'folder' && follow(file) === file),
+        ),
       subfolders: (folder) =>
         [...new Set(below(folder))].filter((name) => kind(paths.join(folder, name)) !== 'file'),
     },
