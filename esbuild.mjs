@@ -1,5 +1,9 @@
-import { readFile, rm } from 'node:fs/promises';
-import { build } from 'esbuild';
+// Writes dist/. With --debug, the bundles are readable and have source maps.
+import { readdir, readFile, rm, writeFile } from 'node:fs/promises';
+import * as esbuild from 'esbuild';
+
+const isForDebugging = process.argv.includes('--debug');
+const bundledPackages = new Set();
 
 const NODE_GYP_LOOKUP = "require.resolve('node-gyp/bin/node-gyp.js')";
 
@@ -52,6 +56,31 @@ const loadNpmLibrariesLate = {
   },
 };
 
+async function build(options) {
+  const { metafile } = await esbuild.build({ ...options, metafile: true });
+  for (const input of Object.keys(metafile.inputs)) {
+    const folder = /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(input)?.[0];
+    if (folder) bundledPackages.add(folder);
+  }
+}
+
+async function writeNotices() {
+  const notices = new Set();
+  for (const folder of bundledPackages) {
+    const { name, version, license, author } = JSON.parse(await readFile(`${folder}/package.json`, 'utf8'));
+    const files = (await readdir(folder)).filter((file) =>
+      /^(licen[cs]e|copying|notice)\b(?!.*\.[cm]?js$)/i.test(file),
+    );
+    if (!license && files.length === 0)
+      throw new Error(`${name} states no licence, so it cannot be bundled.`);
+    const texts = await Promise.all(files.map((file) => readFile(`${folder}/${file}`, 'utf8')));
+    const heading = [`${name} ${version}`, license, author?.name ?? author].filter(Boolean).join(', ');
+    notices.add([heading, ...texts.map((text) => text.trim())].join('\n\n'));
+  }
+  const sections = ['Lockstep bundles these packages, under their own licences.', ...[...notices].sort()];
+  await writeFile('dist/NOTICES.txt', `${sections.join(`\n\n${'='.repeat(78)}\n\n`)}\n`);
+}
+
 async function buildEngine() {
   await build({
     ...forNode,
@@ -70,7 +99,14 @@ async function buildEngine() {
   });
 }
 
-const common = { bundle: true, minify: true, lineLimit: 200, outdir: 'dist', logLevel: 'warning' };
+const common = {
+  bundle: true,
+  minify: !isForDebugging,
+  sourcemap: isForDebugging,
+  lineLimit: 200,
+  outdir: 'dist',
+  logLevel: 'warning',
+};
 const forNode = {
   ...common,
   platform: 'node',
@@ -99,3 +135,4 @@ await Promise.all([
     target: 'es2023',
   }),
 ]);
+await writeNotices();

@@ -1,12 +1,18 @@
 // The extension's end of the language server. All reading of projects happens over there.
 import {
   EventEmitter,
+  window,
   type Disposable,
   type ExtensionContext,
   type Location,
   type LogOutputChannel,
 } from 'vscode';
-import { LanguageClient, TransportKind, type Location as ProtocolLocation } from 'vscode-languageclient/node';
+import {
+  LanguageClient,
+  State,
+  TransportKind,
+  type Location as ProtocolLocation,
+} from 'vscode-languageclient/node';
 import {
   DISK_CHANGED,
   LOOK_AGAIN,
@@ -25,6 +31,7 @@ export class LanguageServer implements Disposable {
   private readonly client: LanguageClient;
   private readonly diskChanges = new EventEmitter<void>();
   private changesUnderWay = 0;
+  /** Also fires once the server has started. */
   readonly onDiskChanged = this.diskChanges.event;
 
   constructor(context: ExtensionContext, log: LogOutputChannel) {
@@ -45,17 +52,30 @@ export class LanguageServer implements Disposable {
         initializationOptions,
       },
     );
-    this.client.onNotification(DISK_CHANGED, () => {
-      if (this.changesUnderWay === 0) this.diskChanges.fire();
+    const refresh = (): void => {
+      if (this.changesUnderWay > 0) return;
+      log.debug('Refreshing the views');
+      this.diskChanges.fire();
+    };
+    this.client.onNotification(DISK_CHANGED, refresh);
+    let hasRun = false;
+    this.client.onDidChangeState(({ newState }) => {
+      if (newState !== State.Running) return;
+      if (hasRun)
+        void window.showWarningMessage("Lockstep's language server stopped, and has been started again.");
+      hasRun = true;
+      refresh();
     });
     // The client tells the user of a failure by itself.
     this.client.start().catch(() => undefined);
   }
 
-  ask<Method extends keyof Requests>(
+  async ask<Method extends keyof Requests>(
     method: Method,
     params: Requests[Method]['params'],
   ): Promise<Requests[Method]['result']> {
+    // After several crashes in a row, the client leaves it stopped.
+    if (this.client.state === State.Stopped) await this.client.start();
     return this.client.sendRequest(method, params);
   }
 

@@ -1,14 +1,21 @@
 import { commands, window, type ExtensionContext } from 'vscode';
 import { FIX_COMMANDS } from '../server/lsp/protocol';
+import { approveScripts } from './commands/approve-scripts';
+import { init, pack, register, shrinkwrap, snapshot } from './commands/authoring';
+import { add, uninstall, update } from './commands/change-packages';
 import { chooseFolder } from './commands/choose-folder';
-import { install, installAsFix } from './commands/install';
+import { choosePackage } from './commands/choose-package';
+import { compare, providePristineFiles } from './commands/compare';
+import { openDeclaration, openFolder, why } from './commands/inspect-package';
+import { cleanInstall, install, installAsFix } from './commands/install';
 import { link, linkDropped, linkOnRow, makeLink } from './commands/link';
 import { installThere, syncLink, unlinkAsFix } from './commands/link-fixes';
+import { offerInstallAfterPull } from './commands/offer-install';
 import { restoreLinks, restoreLinksAfterNpm } from './commands/restore-links';
 import { keepLinksSynced } from './commands/sync-links';
 import { unlink } from './commands/unlink';
-import { LanguageServer } from './language-server';
-import { DependencyTree, openDeclaration } from './views/dependency-tree';
+import { LanguageServer, type Editor } from './language-server';
+import { DependencyTree } from './views/dependency-tree';
 import { showLinkCount } from './views/link-count';
 import { OutdatedPanel } from './views/outdated-panel';
 
@@ -17,41 +24,59 @@ export function activate(context: ExtensionContext): void {
   const server = new LanguageServer(context, log);
   const editor = { server, log };
   const outdated = new OutdatedPanel(editor, context.extensionUri);
-  const register = <Argument>(
-    id: string,
-    command: (services: typeof editor, argument: Argument) => unknown,
-  ): void => {
-    context.subscriptions.push(
-      commands.registerCommand(id, (argument: Argument) => command(editor, argument)),
-    );
+  const tree = new DependencyTree(server, (folders, target) => linkDropped(editor, folders, target));
+
+  const handlers: Record<string, (editor: Editor, argument: never) => unknown> = {
+    'lockstep.install': install,
+    'lockstep.cleanInstall': cleanInstall,
+    'lockstep.add': add,
+    'lockstep.update': update,
+    'lockstep.uninstall': uninstall,
+    'lockstep.approveScripts': approveScripts,
+    'lockstep.link': link,
+    'lockstep.linkOnRow': linkOnRow,
+    'lockstep.unlink': unlink,
+    'lockstep.restoreLinks': restoreLinks,
+    'lockstep.register': register,
+    'lockstep.findPackage': async () => {
+      const node = await choosePackage(editor, undefined, 'Find package');
+      if (node) await tree.reveal(node);
+    },
+    'lockstep.why': why,
+    'lockstep.openFolder': openFolder,
+    'lockstep.compare': compare,
+    'lockstep.openDeclaration': openDeclaration,
+    'lockstep.init': init,
+    'lockstep.shrinkwrap': shrinkwrap,
+    'lockstep.snapshot': snapshot,
+    'lockstep.pack': pack,
+    'lockstep.refresh': () => server.lookAgain(),
+    'lockstep.refreshOutdated': () => outdated.askAgain(),
+    'lockstep.updateAll': () => outdated.updateAll(),
+    'lockstep.showLog': () => log.show(),
+    [FIX_COMMANDS.install]: installAsFix,
+    [FIX_COMMANDS.makeLink]: makeLink,
+    [FIX_COMMANDS.installThere]: installThere,
+    [FIX_COMMANDS.restoreLinks]: restoreLinks,
+    [FIX_COMMANDS.unlink]: unlinkAsFix,
+    [FIX_COMMANDS.syncLink]: syncLink,
+    [FIX_COMMANDS.chooseFolder]: chooseFolder,
   };
 
   context.subscriptions.push(
     log,
     server,
     outdated,
-    new DependencyTree(server, (folders, target) => linkDropped(editor, folders, target)),
+    tree,
+    showLinkCount(server),
     restoreLinksAfterNpm(editor),
     keepLinksSynced(editor),
-    showLinkCount(server),
+    offerInstallAfterPull(editor),
+    providePristineFiles(),
     // File events get lost, and there are none for folders outside the workspace.
     window.onDidChangeWindowState(({ focused }) => focused && server.lookAgain()),
+    ...Object.entries(handlers).map(([id, handler]) =>
+      commands.registerCommand(id, (argument: never) => handler(editor, argument)),
+    ),
   );
-  register('lockstep.install', install);
-  register('lockstep.link', link);
-  register('lockstep.linkOnRow', linkOnRow);
-  register('lockstep.unlink', unlink);
-  register('lockstep.restoreLinks', restoreLinks);
-  register('lockstep.refresh', () => server.lookAgain());
-  register('lockstep.refreshOutdated', () => outdated.askAgain());
-  register('lockstep.updateAll', () => outdated.updateAll());
-  register('lockstep.showLog', () => log.show());
-  register('lockstep.openDeclaration', openDeclaration);
-  register(FIX_COMMANDS.install, installAsFix);
-  register(FIX_COMMANDS.makeLink, makeLink);
-  register(FIX_COMMANDS.installThere, installThere);
-  register(FIX_COMMANDS.restoreLinks, restoreLinks);
-  register(FIX_COMMANDS.unlink, unlinkAsFix);
-  register(FIX_COMMANDS.syncLink, syncLink);
-  register(FIX_COMMANDS.chooseFolder, chooseFolder);
 }

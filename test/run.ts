@@ -5,7 +5,7 @@ import path from 'node:path';
 import { usesDesktopEditor } from './editor/host-runners';
 import { ensureChromium, ensureCodeServer } from './editor/set-up';
 
-const BROWSER_TEST = path.join('test', 'editor', 'browser.test.ts');
+const needsBrowser = (file: string): boolean => file.startsWith(path.join('test', 'editor', 'browser'));
 
 const filters = process.argv.slice(2).map((filter) => path.normalize(filter));
 let files = fs
@@ -16,12 +16,14 @@ let files = fs
   .sort();
 if (files.length === 0) throw new Error(`No test file matches ${filters.join(' or ')}.`);
 
-if (process.platform === 'win32' && files.includes(BROWSER_TEST)) {
-  console.warn(`NOT RUN: ${BROWSER_TEST} needs code-server, which does not run on Windows.`);
-  files = files.filter((file) => file !== BROWSER_TEST);
+if (process.platform === 'win32') {
+  for (const file of files.filter(needsBrowser)) {
+    console.warn(`NOT RUN: ${file} needs code-server, which does not run on Windows.`);
+  }
+  files = files.filter((file) => !needsBrowser(file));
 }
 const editorFiles = files.filter((file) => file.startsWith(path.join('test', 'editor')));
-if (files.includes(BROWSER_TEST) || (editorFiles.length > 0 && !usesDesktopEditor)) {
+if (files.some(needsBrowser) || (editorFiles.length > 0 && !usesDesktopEditor)) {
   ensureCodeServer();
   ensureChromium();
 }

@@ -3,7 +3,7 @@ import path from 'node:path';
 import { disk } from '../../server/model/disk';
 import { realPathOrSame, relativePath } from '../../server/model/host';
 import type { Packed, PackOptions } from '../engine/messages';
-import { countOf, describeModified, describeSize } from '../engine/summaries';
+import { countOf, describeModified, describeSize, summarizeShrinkwrap } from '../engine/summaries';
 import { locateProject } from './current-project';
 import { toNpmFlags, type Flags } from './npm-flags';
 import { run } from './run';
@@ -22,7 +22,7 @@ export async function init(): Promise<void> {
 
 export async function shrinkwrap(): Promise<void> {
   const hasWritten = await run({ operation: 'shrinkwrap', root: locateProject().root, params: {} });
-  print(hasWritten ? 'Wrote npm-shrinkwrap.json.' : 'npm-shrinkwrap.json is up to date.');
+  print(summarizeShrinkwrap(hasWritten));
 }
 
 export async function snapshot({ all }: { all?: boolean }): Promise<void> {

@@ -1,7 +1,8 @@
 import { window, workspace } from 'vscode';
-import type { ProjectSummary } from '../../server/lsp/protocol';
+import type { MemberSummary, ProjectSummary } from '../../server/lsp/protocol';
 import type { Editor } from '../language-server';
 import { plainText } from '../plain-text';
+import type { TreeNode } from '../views/tree-node';
 
 /**
  * What a command may be given: a row of the tree, or the same from a keybinding or another extension.
@@ -33,4 +34,29 @@ export async function chooseProject(
     project,
   }));
   return (await window.showQuickPick(items, { placeHolder, matchOnDescription: true }))?.project;
+}
+
+export interface ChosenMember extends MemberSummary {
+  root: string;
+}
+
+/** The root or workspace that was clicked, or else one that the user picks. */
+export async function chooseMember(
+  editor: Editor,
+  clicked: TreeNode | undefined,
+  placeHolder: string,
+): Promise<ChosenMember | undefined> {
+  const all = (await projectsFor(editor, clicked)).flatMap(({ root, members }) =>
+    members.map((member) => ({ ...member, root })),
+  );
+  const location =
+    clicked?.kind === 'project' ? '' : clicked?.kind === 'dependency' ? clicked.row.location : undefined;
+  const named = all.find((member) => member.location === location);
+  if (named || all.length <= 1) return named ?? all[0];
+  const items = all.map((member) => ({
+    label: plainText(member.name),
+    description: plainText(workspace.asRelativePath(member.folder)),
+    member,
+  }));
+  return (await window.showQuickPick(items, { placeHolder, matchOnDescription: true }))?.member;
 }

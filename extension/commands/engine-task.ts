@@ -1,24 +1,19 @@
 // What surrounds every change made from the editor: trust, unsaved files, progress, and the error.
 import { realpath } from 'node:fs/promises';
 import path from 'node:path';
-import { commands, ProgressLocation, Uri, window, workspace, type Progress, type TextDocument } from 'vscode';
+import { commands, ProgressLocation, window, workspace, type Progress, type TextDocument } from 'vscode';
 import { runEngine } from '../engine/client';
-import {
-  CANCELLED,
-  EngineError,
-  type EngineEvent,
-  type EngineRequest,
-  type OperationName,
-  type Operations,
-} from '../engine/messages';
+import type { EngineEvent, EngineRequest, OperationName, Operations } from '../engine/messages';
 import type { Editor } from '../language-server';
 import { plainText } from '../plain-text';
+import { showFailure } from './show-failure';
 
 /** Undefined when it did not happen. The user has then been told why, or chose so. */
 export async function runEngineTask<Name extends OperationName>(
   editor: Editor,
   title: string,
   request: EngineRequest<Name>,
+  retry?: () => unknown,
 ): Promise<Operations[Name]['result'] | undefined> {
   if (!requireTrust() || !(await saveFirst(editor, request.root))) return undefined;
   editor.log.info(`${title} (${request.root})`);
@@ -31,9 +26,7 @@ export async function runEngineTask<Name extends OperationName>(
       return editor.server.whileChanging(() => runEngine(request, { signal: cancellation.signal, onEvent }));
     });
   } catch (error) {
-    if (!(error instanceof EngineError)) throw error;
-    editor.log.error(error.message);
-    if (error.code !== CANCELLED.code) void showFailure(editor, error);
+    void showFailure(editor, request.root, error, retry);
     return undefined;
   }
 }
@@ -92,14 +85,4 @@ function reporter(
       shownPercent = percent;
     }
   };
-}
-
-export async function showFailure({ log }: Editor, { message, file }: EngineError): Promise<void> {
-  const [headline = message] = message.split('\n');
-  const choice = await window.showErrorMessage(
-    plainText(headline),
-    file ? `Open ${path.basename(file)}` : 'Show Log',
-  );
-  if (choice && file) await window.showTextDocument(Uri.file(file));
-  else if (choice) log.show();
 }

@@ -1,10 +1,10 @@
 import path from 'node:path';
-import { window, workspace } from 'vscode';
+import { workspace } from 'vscode';
 import type { InstallArgument } from '../../server/lsp/protocol';
 import type { InstallOptions } from '../engine/messages';
 import { summarizeInstall } from '../engine/summaries';
 import type { Editor } from '../language-server';
-import { plainText } from '../plain-text';
+import { offerApproval } from './approve-scripts';
 import { chooseProject, projectsFor, type ProjectArgument } from './choose-project';
 import { announce, runEngineTask } from './engine-task';
 import { tellOfRestored } from './restore-links';
@@ -12,6 +12,11 @@ import { tellOfRestored } from './restore-links';
 export async function install(editor: Editor, argument?: ProjectArgument): Promise<void> {
   const project = await chooseProject(await projectsFor(editor, argument), 'Install which project?');
   if (project) await runInstall(editor, project.root);
+}
+
+export async function cleanInstall(editor: Editor, argument?: ProjectArgument): Promise<void> {
+  const project = await chooseProject(await projectsFor(editor, argument), 'Reinstall which project?');
+  if (project) await runInstall(editor, project.root, { isClean: true }, 'Reinstalling');
 }
 
 export function installAsFix(editor: Editor, { root, lockOnly }: InstallArgument): Promise<boolean> {
@@ -27,17 +32,23 @@ export async function runInstall(
   options: InstallOptions = {},
   verb = 'Installing',
 ): Promise<boolean> {
-  const runsAllScripts = workspace.getConfiguration('lockstep').get<boolean>('runAllInstallScripts');
+  const settings = workspace.getConfiguration('lockstep');
+  const runsAllScripts = settings.get<boolean>('runAllInstallScripts');
   const npmFlags = [
     ...(options.npmFlags ?? []),
     ...(runsAllScripts ? ['--dangerously-allow-all-scripts'] : []),
   ];
   const title = `${verb} ${path.basename(root)}`;
-  const result = await runEngineTask(editor, title, {
-    operation: 'install',
-    root,
-    params: { ...options, npmFlags },
-  });
+  const result = await runEngineTask(
+    editor,
+    title,
+    {
+      operation: 'install',
+      root,
+      params: { ...options, npmFlags, usesHardLinks: settings.get<boolean>('hardLinks') },
+    },
+    () => runInstall(editor, root, options, verb),
+  );
   if (!result) return false;
 
   const listed = (label: string, keys: string[]): string =>
@@ -50,16 +61,4 @@ export async function runInstall(
   if (result.restored.length > 0) void tellOfRestored(editor, root, result.restored);
   if (result.heldScripts.length > 0) void offerApproval(editor, root, result.heldScripts);
   return true;
-}
-
-async function offerApproval(editor: Editor, root: string, names: string[]): Promise<void> {
-  const list = names.join(', ');
-  const message = `The install scripts of ${list} were held. Approving runs them and lists them under allowScripts in package.json.`;
-  if (!(await window.showWarningMessage(plainText(message), 'Approve and Run'))) return;
-  const approved = await runEngineTask(editor, `Building ${list}`, {
-    operation: 'approveScripts',
-    root,
-    params: { names },
-  });
-  if (approved) announce(editor, `Ran the install scripts of ${list}.`);
 }

@@ -2,11 +2,11 @@
 import path from 'node:path';
 import { Disposable, window, workspace } from 'vscode';
 import { runEngine } from '../engine/client';
-import { CANCELLED, EngineError } from '../engine/messages';
 import type { Editor } from '../language-server';
 import { plainText } from '../plain-text';
 import { projectsFor, type ProjectArgument } from './choose-project';
-import { announce, runEngineTask, showFailure } from './engine-task';
+import { announce, runEngineTask } from './engine-task';
+import { showFailure } from './show-failure';
 import { runUnlink } from './unlink';
 
 export async function restoreLinks(editor: Editor, argument?: ProjectArgument): Promise<void> {
@@ -41,7 +41,7 @@ export function restoreLinksAfterNpm(editor: Editor): Disposable {
           restored.map(({ key }) => key),
         );
     } catch (error) {
-      if (error instanceof EngineError && error.code !== CANCELLED.code) void showFailure(editor, error);
+      void showFailure(editor, root, error);
     }
   };
   const look = async (): Promise<void> => {
@@ -56,7 +56,6 @@ export function restoreLinksAfterNpm(editor: Editor): Disposable {
       });
     }
   };
-  void look();
   return Disposable.from(server.onDiskChanged(look), workspace.onDidGrantWorkspaceTrust(look), {
     dispose: () => closing.abort(),
   });

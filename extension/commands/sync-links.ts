@@ -43,7 +43,6 @@ export function keepLinksSynced({ server, log }: Editor): Disposable {
       void watch(root, watcher);
     }
   };
-  void look();
   return Disposable.from(server.onDiskChanged(look), workspace.onDidGrantWorkspaceTrust(look), {
     dispose: () => watchers.forEach((watcher) => watcher.abort()),
   });

@@ -1,10 +1,11 @@
+import { HELD_SCRIPTS } from '../../server/model/own-files';
 import { changeProject, loadChangeableProject } from './changeable-project';
 import { changeGlobalFolder } from './global';
 import { EngineError, type Job, type Operations } from './messages';
 import { loadInstalled, runInstallScripts } from './npm/arborist';
 import { GLOBAL_FLAG, loadNpmOptions } from './npm/configuration';
 import { packagesWithKeys, policyKey, readScriptPolicy } from './script-policy';
-import { HELD_SCRIPTS, readList, writeList } from './state-file';
+import { readList, writeList } from './state-file';
 import { writeTrackedFiles } from './tracked-files';
 
 /** Runs the held scripts of the named packages, or of all, and then records the approval in the manifest. */

@@ -7,6 +7,7 @@ import { linkRecordsOf } from '../../server/model/link-records';
 import { linkStates } from '../../server/model/link-states';
 import { outsideFolders } from '../../server/model/local-folders';
 import { readNpmSettings } from '../../server/model/npm-settings';
+import { HELD_SCRIPTS } from '../../server/model/own-files';
 import { loadProject } from '../../server/model/project';
 import { resolveAddition, type Addition } from './additions';
 import { changeProject, loadChangeableProject, type ChangeableProject } from './changeable-project';
@@ -21,7 +22,7 @@ import type { InstallOptions, InstallResult, Job, PackageChanges } from './messa
 import { withNewManifest } from './new-manifest';
 import { runProjectScripts } from './project-scripts';
 import { isAsReceipted, writeReceipt } from './receipt';
-import { HELD_SCRIPTS, readList } from './state-file';
+import { readList } from './state-file';
 import { whileStaging } from './store/staging';
 
 export async function install(job: Job, request: InstallOptions): Promise<InstallResult> {

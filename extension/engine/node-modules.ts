@@ -4,9 +4,6 @@ import path from 'node:path';
 import { isInNodeModules } from '../../server/model/package';
 import { EngineError } from './messages';
 
-/** In each node_modules folder, where Lockstep keeps its own things. npm ignores names that start with a dot. */
-export const OWN_FOLDER = '.lockstep';
-
 /** The path of a location, which may itself be a symlink. Throws if it is not safe to change. */
 export function writablePath(root: string, location: string): string {
   const segments = location.split('/');

@@ -4,10 +4,11 @@ import path from 'node:path';
 import { disk } from '../../server/model/disk';
 import { installedTree, NPM_INDEX_LOCATION } from '../../server/model/installed-tree';
 import { asObject, parseJson } from '../../server/model/json';
+import { OWN_FOLDER } from '../../server/model/own-files';
 import { isOwnInstall } from '../../server/model/package';
 import { folderAt, type Project } from '../../server/model/project';
 import { readStoredJson } from '../../server/model/stored-json';
-import { inspect, OWN_FOLDER, removeEmptyParents, writablePath } from './node-modules';
+import { inspect, removeEmptyParents, writablePath } from './node-modules';
 
 const INDEX_ASIDE = `node_modules/${OWN_FOLDER}/.package-lock.json`;
 // As much as npm allows.

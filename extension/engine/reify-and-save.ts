@@ -1,4 +1,5 @@
 // One run of Arborist, as a transaction: the tracked files are written last, and only if all went well.
+import { HELD_SCRIPTS } from '../../server/model/own-files';
 import path from 'node:path';
 import type { Node } from '@npmcli/arborist';
 import { folderAt, trackedFiles } from '../../server/model/project';
@@ -13,7 +14,7 @@ import type { NpmOptions } from './npm/configuration';
 import { presentFiles } from './presented-files';
 import type { Bins } from './receipt';
 import { packagesWithKeys, readScriptPolicy, reviewScripts } from './script-policy';
-import { HELD_SCRIPTS, readList, writeList } from './state-file';
+import { readList, writeList } from './state-file';
 import { inThread } from './store/threads';
 import { writeTrackedFiles } from './tracked-files';
 import { closeJournal, openJournal, removeRetired } from './unpack-journal';

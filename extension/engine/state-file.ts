@@ -5,10 +5,7 @@ import { sync as writeFileAtomic } from 'write-file-atomic';
 import { disk } from '../../server/model/disk';
 import type { JsonObject } from '../../server/model/json';
 import { readStoredList } from '../../server/model/stored-json';
-import { inspect, OWN_FOLDER, removeEmptyParents, writablePath } from './node-modules';
-
-/** Lists the packages that are installed but whose scripts have not run, by their `allowScripts` keys. */
-export const HELD_SCRIPTS = `node_modules/${OWN_FOLDER}/held-scripts.json`;
+import { inspect, removeEmptyParents, writablePath } from './node-modules';
 
 /** Writes whole or not at all. An empty object deletes the file. */
 export function writeState(root: string, location: string, json: JsonObject): void {

@@ -16,6 +16,10 @@ export function summarizeInstall({ added, changed, removed, written }: PackageCh
   return `${capitalized(parts.join(', ') || 'already up to date')}.`;
 }
 
+export function summarizeShrinkwrap(hasWritten: boolean): string {
+  return hasWritten ? 'Wrote npm-shrinkwrap.json.' : 'npm-shrinkwrap.json is up to date.';
+}
+
 export function describeLink({ key, path, isSynced }: LinkRecord, arrow: string): string {
   return `${key} ${arrow} ${path}${isSynced ? ' (synced)' : ''}`;
 }

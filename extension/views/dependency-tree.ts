@@ -7,13 +7,16 @@ import {
   type TreeDataProvider,
   type TreeDragAndDropController,
   type TreeItem,
+  type TreeView,
 } from 'vscode';
-import type { Editor, LanguageServer } from '../language-server';
-import { toTreeItem, type DependencyNode, type TreeNode } from './tree-item';
+import type { LanguageServer } from '../language-server';
+import { toTreeItem } from './tree-item';
+import { childNode, projectNode, type TreeNode } from './tree-node';
 
 export class DependencyTree implements TreeDataProvider<TreeNode>, Disposable {
   private readonly changes = new EventEmitter<void>();
   readonly onDidChangeTreeData = this.changes.event;
+  private readonly view: TreeView<TreeNode>;
   private readonly subscriptions: Disposable;
 
   constructor(
@@ -30,12 +33,13 @@ export class DependencyTree implements TreeDataProvider<TreeNode>, Disposable {
         if (folders.length > 0) void didDropFolders(folders, target);
       },
     };
+    this.view = window.createTreeView('lockstep.dependencies', {
+      treeDataProvider: this,
+      showCollapseAll: true,
+      dragAndDropController,
+    });
     this.subscriptions = Disposable.from(
-      window.createTreeView('lockstep.dependencies', {
-        treeDataProvider: this,
-        showCollapseAll: true,
-        dragAndDropController,
-      }),
+      this.view,
       server.onDiskChanged(() => this.changes.fire()),
       this.changes,
     );
@@ -46,52 +50,31 @@ export class DependencyTree implements TreeDataProvider<TreeNode>, Disposable {
   }
 
   async getChildren(parent?: TreeNode): Promise<TreeNode[]> {
-    if (!parent) {
-      const projects = await this.server.projects();
-      return projects.map((project) => ({
-        kind: 'project',
-        root: project.root,
-        project,
-        siblingCount: projects.length,
-      }));
-    }
+    if (!parent)
+      return (await this.server.projects()).map((project, _, all) => projectNode(project, all.length));
     if (parent.kind === 'note') return [];
 
     const { root } = parent;
-    const chain = parent.kind === 'project' ? [''] : [...parent.chain, parent.row.location ?? ''];
-    const id = parent.kind === 'project' ? root : parent.id;
-    const rows = await this.server.ask('lockstep/rows', { root, location: chain.at(-1) ?? '' });
-    const nodes: TreeNode[] = rows.map((row) => ({
-      kind: 'dependency',
-      root,
-      id: `${id}\n${row.name}`,
-      chain,
-      row,
-    }));
+    const location = parent.kind === 'project' ? '' : (parent.row.location ?? '');
+    const nodes = (await this.server.ask('lockstep/rows', { root, location })).map((row) =>
+      childNode(parent, row),
+    );
     if (parent.kind === 'dependency') return nodes;
 
     const { problem } = parent.project;
     if (problem) return [{ kind: 'note', root, text: problem, isProblem: true }, ...nodes];
-    return nodes.length > 0
-      ? nodes
-      : [{ kind: 'note', root, text: 'No dependencies yet. Add one to package.json, then install.' }];
+    return nodes.length > 0 ? nodes : [{ kind: 'note', root, text: 'No dependencies yet' }];
+  }
+
+  getParent(node: TreeNode): TreeNode | undefined {
+    return node.kind === 'dependency' ? node.parent : undefined;
+  }
+
+  async reveal(node: TreeNode): Promise<void> {
+    await this.view.reveal(node, { focus: true });
   }
 
   dispose(): void {
     this.subscriptions.dispose();
   }
-}
-
-export async function openDeclaration(
-  { server }: Editor,
-  { root, chain, row }: DependencyNode,
-): Promise<void> {
-  const location = await server.ask('lockstep/declaration', {
-    root,
-    location: chain.at(-1) ?? '',
-    name: row.name,
-  });
-  if (!location) return;
-  const { uri, range } = server.asLocation(location);
-  await window.showTextDocument(uri, { selection: range, preserveFocus: true });
 }

@@ -21,6 +21,5 @@ export function showLinkCount(server: LanguageServer): Disposable {
     if (links.length > 0) item.show();
     else item.hide();
   };
-  void update();
   return Disposable.from(item, server.onDiskChanged(update));
 }

@@ -1,23 +1,15 @@
 // How a row of the Dependencies view looks. Labels and tooltips are plain strings, never Markdown.
 import { ThemeColor, ThemeIcon, TreeItemCollapsibleState, type TreeItem } from 'vscode';
-import type { ProjectSummary } from '../../server/lsp/protocol';
 import { rowFacts, rowLabel, rowRemarks, type DependencyRow } from '../../server/model/dependency-row';
 import { nameAndVersion } from '../../server/model/package';
-
-export interface DependencyNode {
-  kind: 'dependency';
-  root: string;
-  /** The same after a refresh, which is what keeps a row expanded. */
-  id: string;
-  /** The locations of the packages above this one, the root first. */
-  chain: string[];
-  row: DependencyRow;
-}
-
-export type TreeNode =
-  | { kind: 'project'; root: string; project: ProjectSummary; siblingCount: number }
-  | { kind: 'note'; root: string; text: string; isProblem?: boolean }
-  | DependencyNode;
+import {
+  declaringMember,
+  isComparable,
+  isOnDisk,
+  isUpdatable,
+  type DependencyNode,
+  type TreeNode,
+} from './tree-node';
 
 const MAX_EXPANDED_PROJECTS = 5;
 const TYPE_WORDS = {
@@ -69,6 +61,7 @@ function describeNode(node: TreeNode): TextItem {
     case 'note':
       return {
         label: node.text,
+        tooltip: node.text,
         iconPath: node.isProblem ? colouredIcon('error', 'list.errorForeground') : new ThemeIcon('info'),
       };
     case 'dependency':
@@ -90,7 +83,7 @@ function toDependencyItem(node: DependencyNode): TextItem {
     description,
     tooltip: rowFacts(row),
     iconPath: iconOf(row),
-    contextValue: row.link ? 'linked' : row.kind === 'workspace' ? 'workspace' : 'linkable',
+    contextValue: abilitiesOf(node),
     collapsibleState:
       row.hasChildren && !isCycle ? TreeItemCollapsibleState.Collapsed : TreeItemCollapsibleState.None,
     command:
@@ -98,6 +91,24 @@ function toDependencyItem(node: DependencyNode): TextItem {
         ? undefined
         : { title: 'Open Declaration', command: 'lockstep.openDeclaration', arguments: [node] },
   };
+}
+
+/** The words that the menus in package.json look for. */
+function abilitiesOf(node: DependencyNode): string {
+  const { link, kind } = node.row;
+  const abilities = {
+    dependency: true,
+    linked: link,
+    workspace: kind === 'workspace',
+    linkable: !link && kind !== 'workspace',
+    declared: declaringMember(node),
+    updatable: isUpdatable(node),
+    openable: isOnDisk(node),
+    comparable: isComparable(node),
+  };
+  return Object.entries(abilities)
+    .flatMap(([word, has]) => (has ? word : []))
+    .join(' ');
 }
 
 function iconOf({ kind, state, type, link }: DependencyRow): ThemeIcon {

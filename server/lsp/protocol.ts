@@ -5,7 +5,9 @@ import type { DependencyRow } from '../model/dependency-row';
 import type { LinkCandidate, LinkChoices } from '../model/link-candidates';
 import type { LinkRecord } from '../model/link-records';
 import type { LinkState } from '../model/link-states';
+import type { RowWithParent } from '../model/listing';
 import type { OutdatedCandidate } from '../model/outdated-row';
+import type { Explanation } from '../model/why';
 
 export interface InitializationOptions {
   /** Push findings even though the client could pull them, so that closed files are covered too. */
@@ -59,11 +61,23 @@ export interface ChooseFolderArgument {
   from: string;
 }
 
+export interface MemberSummary {
+  name: string;
+  location: string;
+  folder: string;
+}
+
 export interface ProjectSummary {
   /** A real path. It identifies the project in every other request. */
   root: string;
   name: string;
   version?: string;
+  /** The root first, then its workspaces. */
+  members: MemberSummary[];
+  /** Differs whenever the lock has changed. */
+  lockStamp: string;
+  /** The packages whose install scripts wait for approval. */
+  heldScripts: string[];
   /** Whether the rows come from node_modules or, while that is empty, from the lock. */
   source: 'installed' | 'lock';
   links: (LinkRecord & Pick<LinkState, 'status'>)[];
@@ -78,6 +92,11 @@ export interface Requests {
   'lockstep/projects': { params: object; result: ProjectSummary[] };
   /** The root's location is ''. */
   'lockstep/rows': { params: { root: string; location: string }; result: DependencyRow[] };
+  /** Every row but the deduped ones. */
+  'lockstep/allRows': { params: { root: string }; result: RowWithParent[] };
+  'lockstep/why': { params: { root: string; query: string }; result: Explanation[] };
+  /** Whether an install would change packages although the lock matches the manifests. */
+  'lockstep/isBehindLock': { params: { root: string }; result: boolean };
   /** Where the package at `location` declares `name`. */
   'lockstep/declaration': {
     params: { root: string; location: string; name: string };

@@ -1,13 +1,10 @@
 // Answers the extension's own requests.
-import path from 'node:path';
 import type { Connection, Location } from 'vscode-languageserver';
-import { disk, stampOf } from '../model/disk';
+import { disk } from '../model/disk';
 import { recentLinksFile } from '../model/disk-home';
-import { installedTree, NPM_INDEX_LOCATION } from '../model/installed-tree';
+import { installedTree, isAnythingInstalled } from '../model/installed-tree';
 import { findLinkCandidates, findLinkChoices } from '../model/link-candidates';
-import { LINK_RECORDS_LOCATION } from '../model/link-records';
-import { linkStates } from '../model/link-states';
-import { openListing, rowsUnder, type Listing } from '../model/listing';
+import { allRows, openListing, rowsUnder, type Listing } from '../model/listing';
 import { readManifest } from '../model/manifest';
 import { findOutdatedCandidates } from '../model/outdated';
 import {
@@ -20,9 +17,11 @@ import {
   type Project,
 } from '../model/project';
 import { readStoredList } from '../model/stored-json';
+import { explain } from '../model/why';
+import { checkProject } from '../rules/check';
 import { placeInLock } from '../rules/locked-requirements';
-import { unreadableFiles } from '../rules/syntax';
-import type { ProjectSummary, Requests } from './protocol';
+import { summarize } from './project-summary';
+import type { Requests } from './protocol';
 import type { Workspace } from './workspace';
 
 /** Returns a function that drops what was read from the disk. */
@@ -44,6 +43,23 @@ export function answerViewRequests(connection: Connection, workspace: Workspace)
   answer('lockstep/rows', ({ root, location }) => {
     const listing = listingOf(root);
     return listing ? rowsUnder(listing, location) : [];
+  });
+  answer('lockstep/allRows', ({ root }) => {
+    const listing = listingOf(root);
+    return listing ? allRows(listing) : [];
+  });
+  answer('lockstep/why', ({ root, query }) => fromDisk(root, (project) => explain(project, query)));
+  answer('lockstep/isBehindLock', ({ root }) => {
+    const codes = fromDisk(root, (project) =>
+      isAnythingInstalled(project)
+        ? checkProject(project, installedTree(project)).map(({ code }) => code)
+        : [],
+    );
+    const has = (pattern: RegExp): boolean => codes.some((code) => pattern.test(code));
+    return (
+      has(/^(not-installed|installed-mismatch)$/) &&
+      !has(/^(syntax|lock-(merge-conflict|missing-dependency|version-mismatch))$/)
+    );
   });
   answer('lockstep/trackedFiles', ({ root }) => fromDisk(root, trackedFiles));
   answer('lockstep/linkCandidates', ({ root }) =>
@@ -84,16 +100,4 @@ function findDeclaration(
   const dependent = memberAt(project, location) ?? { ...asPackage(location, manifest, true), manifest };
   const requirement = dependent.requirements.get(name);
   return requirement ? workspace.locationOf(declarationOf(project, dependent, requirement, 'key')) : null;
-}
-
-function summarize({ project, tree, records }: Listing): ProjectSummary {
-  const { name, version } = project.members[0];
-  const { damage, isOwn } = records;
-  const installed = tree.source === 'installed' ? tree : installedTree(project);
-  const links = linkStates(project, installed).map(({ link, status }) => ({ ...link, status }));
-  const isWiped = isOwn && links.some(({ status }) => status === 'wiped');
-  const wipedBy = (isWiped && stampOf(folderAt(project, NPM_INDEX_LOCATION))) || undefined;
-  const [unreadable] = unreadableFiles(project);
-  const problem = unreadable?.message ?? (damage && `${path.basename(LINK_RECORDS_LOCATION)} ${damage}.`);
-  return { root: project.root, name, version, source: tree.source, links, wipedBy, problem };
 }

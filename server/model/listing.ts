@@ -52,6 +52,25 @@ export function rowsUnder(listing: Listing, location: string): DependencyRow[] {
   return rows.sort((one, other) => compareNames(one.name, other.name));
 }
 
+export interface RowWithParent {
+  row: DependencyRow;
+  /** An index into the same list, or -1 at the top. */
+  parent: number;
+}
+
+/** Nearest the root first. A deduped row is left out, unless a workspace declares it. */
+export function allRows(listing: Listing): RowWithParent[] {
+  const found = rowsUnder(listing, '').map((row) => ({ row, parent: -1 }));
+  for (const [parent, { row }] of found.entries()) {
+    if (!row.location || row.isDeduped) continue;
+    const isMember = memberAt(listing.project, row.location) !== undefined;
+    for (const child of rowsUnder(listing, row.location)) {
+      if (isMember || !child.isDeduped) found.push({ row: child, parent });
+    }
+  }
+  return found;
+}
+
 export function requiredRow(listing: Listing, dependent: Package, requirement: Requirement): DependencyRow {
   const { project, tree, locked } = listing;
   const { name, specifier, type } = requirement;

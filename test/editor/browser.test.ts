@@ -11,10 +11,7 @@ describe('the example workspace', () => {
   let example: Terminal;
   let workbench: Workbench;
   const trackedFiles = () => [example.read('app/package.json'), example.read('app/package-lock.json')];
-  const step = (name: string, body: () => Promise<void>) =>
-    test(name, () =>
-      body().catch((error) => workbench.screenshot(`failed ${name}`).then(() => Promise.reject(error))),
-    );
+  const step = Workbench.step(() => workbench);
 
   before(async () => {
     example = await prepareExample();

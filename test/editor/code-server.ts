@@ -18,6 +18,10 @@ export interface CodeServerOptions {
 
 export interface CodeServer {
   origin: string;
+  /** The profile's, which holds the logs. */
+  dataFolder: string;
+  /** The processes that it has started, at any depth, whose command lines match. */
+  processIds(pattern: RegExp): number[];
   stop(): void;
 }
 
@@ -25,9 +29,10 @@ export async function startCodeServer(options: CodeServerOptions): Promise<CodeS
   const { vsix, password, isUntrusted, settings, flags = [] } = options;
   const { node, entry } = ensureCodeServer();
   const home = makeTemporaryFolder();
+  const profile = makeProfile(settings);
   const common = [
     entry,
-    ...makeProfile(settings),
+    ...profile,
     '--config',
     path.join(home, 'config.yaml'),
     '--disable-telemetry',
@@ -81,7 +86,21 @@ export async function startCodeServer(options: CodeServerOptions): Promise<CodeS
     }
     server.on('exit', () => reject(new Error(`code-server ended:\n${log}`)));
   });
-  return { origin, stop };
+  return {
+    origin,
+    dataFolder: profile[1]!,
+    processIds: (pattern) => descendantsOf(server.pid!, pattern),
+    stop,
+  };
+}
+
+function descendantsOf(ancestor: number, pattern: RegExp): number[] {
+  const rows = execFileSync('ps', ['-axww', '-o', 'pid=,ppid=,command='], { encoding: 'utf8' }).split('\n');
+  const processes = rows.map((row) => ({ row, ids: row.trim().split(/\s+/, 2).map(Number) }));
+  const family = [ancestor];
+  for (const parent of family)
+    family.push(...processes.flatMap(({ ids }) => (ids[1] === parent ? ids[0]! : [])));
+  return processes.flatMap(({ row, ids: [id = 0] }) => (family.includes(id) && pattern.test(row) ? id : []));
 }
 
 /** `workspace` is a folder or a .code-workspace file. */

@@ -183,7 +183,7 @@ const CASES: Record<string, () => Promise<void>> = {
     await expectCodes('app/package.json', ['outside-repository']);
 
     await applyFix(document, 'outside-repository', 'Depend on the published greeter, and link this folder');
-    await expectCodes('app/package.json', []);
+    await expectCodes('app/package.json', ['link-active']);
     assert.equal(JSON.parse(read('app/package.json')).dependencies.greeter, '^1.0.0');
     assert.doesNotMatch(read('app/package-lock.json'), /\.\.\/greeter/);
     assert.match(read('app/node_modules/greeter/index.js'), /from the local folder/);

@@ -1,6 +1,14 @@
 import path from 'node:path';
 import { makeTemporaryFolder, REPOSITORY, writeFiles } from '../support/scratch';
 
+/** For tests that type in the terminal: the user's own shell could take long to start, and reset PATH. */
+export const PLAIN_SHELL = Object.fromEntries(
+  ['linux', 'osx'].flatMap((system) => [
+    [`terminal.integrated.profiles.${system}`, { plain: { path: '/bin/sh', env: { PS1: 'ready$ ' } } }],
+    [`terminal.integrated.defaultProfile.${system}`, 'plain'],
+  ]),
+);
+
 export const VSIX = path.join(REPOSITORY, 'lockstep.vsix');
 
 // Only what keeps the editor offline and quiet. File watching is left as users have it.

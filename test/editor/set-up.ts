@@ -8,8 +8,9 @@ import { chromium } from 'playwright-core';
 import which from 'which';
 
 export const TOOLS_FOLDER = envPaths('lockstep-development', { suffix: '' }).cache;
-const CODE_SERVER_VERSION = '4.139.1';
-const NODE_VERSION = '24.23.0';
+// The oldest is the one in `engines.vscode`, with the Node that its desktop build has.
+const [CODE_SERVER_VERSION, NODE_VERSION] =
+  process.env.LOCKSTEP_TEST_VSCODE === 'oldest' ? ['4.96.4', '20.18.1'] : ['4.139.1', '24.23.0'];
 
 export interface CodeServerProgram {
   node: string;
@@ -44,9 +45,11 @@ export function ensureCodeServer(): CodeServerProgram {
   rmSync(path.join(vscode, 'extensions/copilot'), { recursive: true, force: true });
 
   const nodeGyp = path.join(realpathSync(which.sync('npm')), '../../node_modules/node-gyp/bin/node-gyp.js');
-  for (const addon of ['spdlog', 'native-watchdog']) {
+  const addons = ['@vscode/spdlog', '@vscode/native-watchdog', 'native-watchdog', 'node-pty'];
+  for (const addon of addons.map((name) => path.join(vscode, 'node_modules', name))) {
+    if (!existsSync(addon) || existsSync(path.join(addon, 'prebuilds'))) continue;
     execFileSync(program.node, [nodeGyp, 'rebuild', '--jobs', 'max'], {
-      cwd: path.join(vscode, 'node_modules/@vscode', addon),
+      cwd: addon,
       env: { ...process.env, npm_config_nodedir: nodeFolder },
       stdio: 'pipe',
     });
@@ -62,7 +65,7 @@ export function ensureChromium(): string {
   console.error('Installing Chromium');
   if (process.getuid?.() === 0 && which.sync('apt-get', { nothrow: true })) {
     const options = { stdio: 'inherit', env: { ...process.env, DEBIAN_FRONTEND: 'noninteractive' } } as const;
-    const packages = ['chromium', 'fonts-dejavu-core', 'iproute2'];
+    const packages = ['chromium', 'fonts-dejavu-core', 'iproute2', 'procps'];
     execFileSync('apt-get', ['update', '-qq'], options);
     execFileSync('apt-get', ['install', '-y', '-qq', '--no-install-recommends', ...packages], options);
   } else {

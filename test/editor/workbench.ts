@@ -1,5 +1,6 @@
 // Drives code-server's workbench in headless Chromium, the way a person would.
 import path from 'node:path';
+import { test } from 'node:test';
 import { chromium, type Browser, type FrameLocator, type Locator, type Page } from 'playwright-core';
 import { eventually } from '../support/eventually';
 import { REPOSITORY } from '../support/scratch';
@@ -88,6 +89,43 @@ export class Workbench {
   async clickOnRow(row: string | RegExp, action: string): Promise<void> {
     await this.row(row).hover();
     await this.row(row).getByRole('button', { name: action }).click();
+  }
+
+  /** Chooses from a row's context menu. */
+  async chooseOnRow(row: string | RegExp, action: string): Promise<void> {
+    await this.row(row).click({ button: 'right' });
+    await this.page.getByRole('menuitem', { name: action }).hover();
+    await this.page.keyboard.press('Enter');
+  }
+
+  /** Types into the open quick pick or input box, and accepts. */
+  async answer(title: string | RegExp, text = ''): Promise<void> {
+    const widget = this.page.locator('.quick-input-widget');
+    await widget.getByText(title).or(widget.getByPlaceholder(title)).first().waitFor();
+    await this.page.keyboard.type(text);
+    await this.page.keyboard.press('Enter');
+  }
+
+  /** Needs the settings in `PLAIN_SHELL`. It does not wait for the command to end. */
+  async typeInTerminal(command: string): Promise<void> {
+    await this.runCommand('Terminal: Focus on Terminal View');
+    await this.page.locator('.xterm-rows', { hasText: 'ready$' }).click();
+    await this.page.keyboard.type(`${command}\n`);
+  }
+
+  status(text: string | RegExp): Locator {
+    return this.page.locator('.part.statusbar').getByText(text).first();
+  }
+
+  /** A test that leaves a screenshot when it fails. */
+  static step(current: () => Workbench): (name: string, body: () => Promise<void>) => void {
+    return (name, body) =>
+      void test(name, () =>
+        body().catch(async (error) => {
+          await current().screenshot(`failed ${name.replace(/\W+/g, ' ')}`);
+          throw error;
+        }),
+      );
   }
 
   get outdatedPanel(): FrameLocator {

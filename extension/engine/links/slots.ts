@@ -5,11 +5,12 @@ import { realPathOrSame } from '../../../server/model/host';
 import { packageNamesIn } from '../../../server/model/installed-tree';
 import type { LinkRecord } from '../../../server/model/link-records';
 import { lockedLocationsOf } from '../../../server/model/link-states';
+import { OWN_FOLDER } from '../../../server/model/own-files';
 import { childLocation, folderName, isOwnFolder } from '../../../server/model/package';
 import { folderAt, type Project } from '../../../server/model/project';
 import { isPackageName } from '../../../server/model/specifier';
 import { readSyncedCopy } from '../../../server/model/synced-copy';
-import { inspect, OWN_FOLDER } from '../node-modules';
+import { inspect } from '../node-modules';
 
 /** A place in some node_modules where a package is, or would be. */
 export interface Slot {

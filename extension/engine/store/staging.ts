@@ -1,9 +1,10 @@
 // Filling node_modules from nothing, the other cores would be idle while Arborist loads and reads the lock.
 // So the locked packages are filled in a staging folder meanwhile, and renamed into place when it asks for them.
+import { OWN_FOLDER } from '../../../server/model/own-files';
 import { existsSync } from 'node:fs';
 import { isOwnInstall } from '../../../server/model/package';
 import { folderAt, type Project } from '../../../server/model/project';
-import { inspect, OWN_FOLDER, removeLocation, writablePath } from '../node-modules';
+import { inspect, removeLocation, writablePath } from '../node-modules';
 import { entryFor } from './layout';
 import { inThread } from './threads';
 

@@ -77,8 +77,18 @@ test('link candidates are the nearby packages that the project uses, at any dept
     '../unused/package.json': { name: 'unused' },
     '/far/aliased/package.json': { name: 'aliased' },
   });
-  assert.deepEqual(
-    findLinkCandidates(project, ['/far/aliased']).map(({ path }) => path),
-    ['../checkout', '../../far/aliased', '../monorepo/packages/deep'],
-  );
+  const candidates = (recent: string[]) =>
+    findLinkCandidates(project, { open: ['/far/aliased'], recent }).map(
+      ({ path, origin }) => `${origin} ${path}`,
+    );
+  assert.deepEqual(candidates([]), [
+    'nearby ../checkout',
+    'nearby ../../far/aliased',
+    'nearby ../monorepo/packages/deep',
+  ]);
+  assert.deepEqual(candidates(['/gone', '/projects/unused', '/far/aliased']), [
+    'recent ../../far/aliased',
+    'nearby ../checkout',
+    'nearby ../monorepo/packages/deep',
+  ]);
 });

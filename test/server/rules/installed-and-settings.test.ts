@@ -60,7 +60,7 @@ describe('node_modules', () => {
     assert.match(onlyFinding(files, options).message, /a is a symlink to \.\.\/a/);
     assert.deepEqual(
       findingsOf({ ...files, 'node_modules/.dependency-info.json': { links: { a: '../a' } } }, options),
-      [],
+      ['link-version-mismatch package.json "1"', 'link-active package.json "a"'],
     );
   });
 });

@@ -1,0 +1,41 @@
+import { window } from 'vscode';
+import { rowLabel } from '../../server/model/dependency-row';
+import type { Editor } from '../language-server';
+import { plainText } from '../plain-text';
+import { childNode, projectNode, type DependencyNode, type TreeNode } from '../views/tree-node';
+import { projectsFor } from './choose-project';
+
+/** The row that was clicked, or else one that the user picks from all that suit. */
+export async function choosePackage(
+  editor: Editor,
+  clicked: TreeNode | undefined,
+  title: string,
+  suits: (node: DependencyNode) => boolean = () => true,
+): Promise<DependencyNode | undefined> {
+  if (clicked?.kind === 'dependency') return clicked;
+  const projects = await projectsFor(editor, clicked);
+  if (projects.length === 0) return undefined;
+
+  const lists = projects.map(async (project) => {
+    const nodes: DependencyNode[] = [];
+    const top = projectNode(project, projects.length);
+    for (const { row, parent } of await editor.server.ask('lockstep/allRows', { root: project.root })) {
+      nodes.push(childNode(nodes[parent] ?? top, row));
+    }
+    return nodes.filter(suits).map((node) => ({
+      label: plainText(rowLabel(node.row, { local: '→', link: '→' })),
+      description: plainText(
+        namesAbove(node)
+          .slice(projects.length > 1 ? 0 : 1)
+          .join(' > '),
+      ),
+      node,
+    }));
+  });
+  const items = Promise.all(lists).then((all) => all.flat());
+  return (await window.showQuickPick(items, { title, placeHolder: "Type a package's name" }))?.node;
+}
+
+function namesAbove({ parent }: DependencyNode): string[] {
+  return parent.kind === 'project' ? [parent.project.name] : [...namesAbove(parent), parent.row.name];
+}

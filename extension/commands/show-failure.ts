@@ -1,0 +1,34 @@
+// An error, with a button for the next step.
+import path from 'node:path';
+import { commands, Uri, window } from 'vscode';
+import { CANCELLED, EngineError } from '../engine/messages';
+import type { Editor } from '../language-server';
+import { plainText } from '../plain-text';
+
+const MAY_PASS = /^E(ENGINE|CONN|NOTFOUND|AI_AGAIN|\w*TIME|\w*UNREACH|40[13]|429|5\d\d)|^FETCH_ERROR/;
+
+/** A cancel is no failure. `retry` is offered when trying again may help. */
+export async function showFailure(
+  { log }: Editor,
+  root: string,
+  error: unknown,
+  retry?: () => unknown,
+): Promise<void> {
+  if (!(error instanceof EngineError)) throw error;
+  const { code, message, file } = error;
+  log.error(message);
+  if (code === CANCELLED.code) return;
+
+  const steps = new Map<string, () => unknown>();
+  if (file) steps.set(`Open ${path.basename(file)}`, () => window.showTextDocument(Uri.file(file)));
+  if (/^E(OUTOFSTEP|NOLOCK|NOTINSTALLED)$/.test(code))
+    steps.set('Install', () => commands.executeCommand('lockstep.install', { root }));
+  if (code === 'EBUNDLEDLINK')
+    steps.set('Unlink…', () => commands.executeCommand('lockstep.unlink', { root, alwaysAsk: true }));
+  if (retry && MAY_PASS.test(code)) steps.set('Try Again', retry);
+  if (!file) steps.set('Show Log', () => log.show());
+
+  const [headline = message] = message.split('\n');
+  const choice = await window.showErrorMessage(plainText(headline), ...steps.keys());
+  await steps.get(choice ?? '')?.();
+}
