@@ -190,14 +190,16 @@ describe('a new project', () => {
     });
     await workbench.clickOnRow('app@1.0.0', 'Install');
     const row = workbench.row(/^odd → file:<b>.*`$/);
-    await row.hover();
+    const tooltip = workbench.page.locator('.monaco-hover', { hasText: 'Declared' });
+    // A refresh takes the tooltip away.
+    const tip = await eventually(async () => {
+      await workbench.row('app@1.0.0').hover();
+      await row.getByText('odd').hover();
+      return tooltip.innerText({ timeout: 3000 });
+    });
     const shown = (text: string) => text.replaceAll('\u200B', '');
     assert.ok(shown(await row.innerText()).includes(name));
-    assert.ok(
-      shown(await workbench.page.locator('.monaco-hover', { hasText: 'Declared' }).innerText()).includes(
-        name,
-      ),
-    );
+    assert.ok(shown(tip).includes(name));
     await workbench.runCommand('Lockstep: Find package');
     assert.ok(shown(await workbench.page.getByRole('option', { name: /odd/ }).innerText()).includes(name));
     await workbench.page.keyboard.press('Escape');
@@ -206,6 +208,7 @@ describe('a new project', () => {
   step('"Open package folder" shows it in the Explorer, and the walkthrough opens', async () => {
     await workbench.chooseOnRow('tester@1.2.0', 'Open package folder');
     await workbench.sidebar.getByRole('treeitem', { name: 'tester', exact: true, selected: true }).waitFor();
+    await workbench.runCommand('View: Toggle Primary Side Bar Visibility');
     await workbench.runCommand('Welcome: Open Walkthrough...');
     await workbench.pick('Get started with Lockstep');
     await workbench.page.getByText('Link a local package').first().click();

@@ -109,7 +109,8 @@ export class Workbench {
   /** Needs the settings in `PLAIN_SHELL`. It does not wait for the command to end. */
   async typeInTerminal(command: string): Promise<void> {
     await this.runCommand('Terminal: Focus on Terminal View');
-    await this.page.locator('.xterm-rows', { hasText: 'ready$' }).click();
+    await this.page.locator('.xterm-rows', { hasText: 'ready$' }).waitFor();
+    await this.page.locator('.xterm-helper-textarea').focus();
     await this.page.keyboard.type(`${command}\n`);
   }
 
