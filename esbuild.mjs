@@ -111,7 +111,7 @@ const forNode = {
   ...common,
   platform: 'node',
   target: 'node20',
-  external: ['vscode', './engine.js'],
+  external: ['vscode', './engine.js', './language-client.js'],
   // Its CommonJS build hides its imports from bundlers.
   alias: { 'jsonc-parser': 'jsonc-parser/lib/esm/main.js' },
 };
@@ -122,6 +122,7 @@ await Promise.all([
     ...forNode,
     entryPoints: {
       extension: 'extension/main.ts',
+      'language-client': 'extension/language-client.ts',
       server: 'server/main.ts',
       cli: 'extension/cli/launch.ts',
       'store-worker': 'extension/engine/store/worker.ts',

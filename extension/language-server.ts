@@ -1,4 +1,5 @@
 // The extension's end of the language server. All reading of projects happens over there.
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import {
   EventEmitter,
   window,
@@ -7,19 +8,9 @@ import {
   type Location,
   type LogOutputChannel,
 } from 'vscode';
-import {
-  LanguageClient,
-  State,
-  TransportKind,
-  type Location as ProtocolLocation,
-} from 'vscode-languageclient/node';
-import {
-  DISK_CHANGED,
-  LOOK_AGAIN,
-  type InitializationOptions,
-  type ProjectSummary,
-  type Requests,
-} from '../server/lsp/protocol';
+import type { LanguageClient, Location as ProtocolLocation } from 'vscode-languageclient/node';
+import { DISK_CHANGED, LOOK_AGAIN, type ProjectSummary, type Requests } from '../server/lsp/protocol';
+import type * as ClientBundle from './language-client';
 
 /** What commands and views work with. */
 export interface Editor {
@@ -28,55 +19,25 @@ export interface Editor {
 }
 
 export class LanguageServer implements Disposable {
-  private readonly client: LanguageClient;
+  private readonly client: Promise<LanguageClient>;
+  private isStopped = false;
   private readonly diskChanges = new EventEmitter<void>();
   private changesUnderWay = 0;
   /** Also fires once the server has started. */
   readonly onDiskChanged = this.diskChanges.event;
 
   constructor(context: ExtensionContext, log: LogOutputChannel) {
-    const initializationOptions: InitializationOptions = {
-      pushDiagnostics: true,
-      reportsJsonErrors: true,
-      runsFixCommands: true,
-      showsViews: true,
-      suggestAgain: { title: 'Suggest', command: 'editor.action.triggerSuggest' },
-    };
-    this.client = new LanguageClient(
-      'lockstep',
-      'Lockstep',
-      { module: context.asAbsolutePath('dist/server.js'), transport: TransportKind.ipc },
-      {
-        documentSelector: [{ scheme: 'file', pattern: '**/{package,package-lock,npm-shrinkwrap}.json' }],
-        outputChannel: log,
-        initializationOptions,
-      },
-    );
-    const refresh = (): void => {
-      if (this.changesUnderWay > 0) return;
-      log.debug('Refreshing the views');
-      this.diskChanges.fire();
-    };
-    this.client.onNotification(DISK_CHANGED, refresh);
-    let hasRun = false;
-    this.client.onDidChangeState(({ newState }) => {
-      if (newState !== State.Running) return;
-      if (hasRun)
-        void window.showWarningMessage("Lockstep's language server stopped, and has been started again.");
-      hasRun = true;
-      refresh();
-    });
-    // The client tells the user of a failure by itself.
-    this.client.start().catch(() => undefined);
+    this.client = nextTurn().then(() => this.start(context.asAbsolutePath('dist/server.js'), log));
   }
 
   async ask<Method extends keyof Requests>(
     method: Method,
     params: Requests[Method]['params'],
   ): Promise<Requests[Method]['result']> {
+    const client = await this.client;
     // After several crashes in a row, the client leaves it stopped.
-    if (this.client.state === State.Stopped) await this.client.start();
-    return this.client.sendRequest(method, params);
+    if (this.isStopped) await client.start();
+    return client.sendRequest(method, params);
   }
 
   projects(): Promise<ProjectSummary[]> {
@@ -84,7 +45,7 @@ export class LanguageServer implements Disposable {
   }
 
   lookAgain(): void {
-    this.client.sendNotification(LOOK_AGAIN).catch(() => undefined);
+    this.client.then((client) => client.sendNotification(LOOK_AGAIN)).catch(() => undefined);
   }
 
   /** Keeps the views still during a change, because node_modules is neither here nor there until it ends. */
@@ -98,12 +59,39 @@ export class LanguageServer implements Disposable {
     }
   }
 
-  asLocation(location: ProtocolLocation): Location {
-    return this.client.protocol2CodeConverter.asLocation(location);
+  async asLocation(location: ProtocolLocation): Promise<Location> {
+    return (await this.client).protocol2CodeConverter.asLocation(location);
   }
 
   dispose(): void {
     this.diskChanges.dispose();
-    this.client.dispose().catch(() => undefined);
+    this.client.then((client) => client.dispose()).catch(() => undefined);
+  }
+
+  private start(serverFile: string, log: LogOutputChannel): LanguageClient {
+    const started = performance.now();
+    // eslint-disable-next-line @typescript-eslint/no-require-imports -- a file of the build
+    const { createClient, State } = require('./language-client.js') as typeof ClientBundle;
+    const client = createClient(serverFile, log);
+    log.debug(`Loaded the language client in ${Math.round(performance.now() - started)} ms`);
+
+    const refresh = (): void => {
+      if (this.changesUnderWay > 0) return;
+      log.debug('Refreshing the views');
+      this.diskChanges.fire();
+    };
+    client.onNotification(DISK_CHANGED, refresh);
+    let hasRun = false;
+    client.onDidChangeState(({ newState }) => {
+      this.isStopped = newState === State.Stopped;
+      if (newState !== State.Running) return;
+      if (hasRun)
+        void window.showWarningMessage("Lockstep's language server stopped, and has been started again.");
+      hasRun = true;
+      refresh();
+    });
+    // The client tells the user of a failure by itself.
+    client.start().catch(() => undefined);
+    return client;
   }
 }

@@ -11,7 +11,7 @@ export async function chooseFolder(
   { server }: Editor,
   { location, from }: ChooseFolderArgument,
 ): Promise<void> {
-  const { uri, range } = server.asLocation(location);
+  const { uri, range } = await server.asLocation(location);
   const document = await workspace.openTextDocument(uri);
   const { version } = document;
   const folder = await askForPackageFolder(from, 'Use This Folder');

@@ -52,6 +52,6 @@ async function showDeclaration(
 ): Promise<void> {
   const location = await server.ask('lockstep/declaration', params);
   if (!location) return;
-  const { uri, range } = server.asLocation(location);
+  const { uri, range } = await server.asLocation(location);
   await window.showTextDocument(uri, { selection: range, preserveFocus: true });
 }

@@ -25,6 +25,8 @@ import { answerViewRequests } from './view-requests';
 import { isSignOfInstall, matters, WATCHERS, whenQuiet } from './watching';
 import { Workspace } from './workspace';
 
+const VIEWS_FIRST_MS = 200;
+
 export function serve(connection: Connection, params: InitializeParams): InitializeResult {
   const options = (params.initializationOptions ?? {}) as InitializationOptions;
   const { workspace: canWorkspace, textDocument: canText } = params.capabilities;
@@ -120,7 +122,8 @@ export function serve(connection: Connection, params: InitializeParams): Initial
         lookAgain();
       });
     }
-    diagnostics.push();
+    // The first check reads all of node_modules, and would keep the tree's first rows waiting.
+    setTimeout(() => diagnostics.push(), options.showsViews ? VIEWS_FIRST_MS : 0);
   });
 
   return {

@@ -1,6 +1,7 @@
 // File events are lossy and come in floods, so any that matters means only "look again, soon".
 import path from 'node:path';
 import { WatchKind, type FileEvent, type FileSystemWatcher } from 'vscode-languageserver';
+import { URI } from 'vscode-uri';
 import { disk } from '../model/disk';
 import { LOCK_NAMES } from '../model/lock';
 import { hasManifest } from '../model/manifest';
@@ -29,17 +30,22 @@ export function isSignOfInstall(changed: string): boolean {
   return changed.includes('node_modules') || LOCK_NAMES.some((name) => changed.endsWith(name));
 }
 
-// An install pauses often, and node_modules means nothing until it is over.
-const QUIET_MS = { usually: 100, mayBeInstall: 600 };
+// An install pauses often, and node_modules means nothing until it is over. The longest outlasts a round of polling.
+const QUIET_MS = { usually: 100, afterInstall: 600, duringInstall: 2000 };
+/** npm and Lockstep write these as they finish. */
+const LAST_FILES = /node_modules[\\/]\.(package-lock|dependency-info)\.json$/;
 const MAX_WAIT_MS = 10_000;
 
 /** Calls `action` once changes pause, or every so often while they do not. Each change is given as a path or URI. */
 export function whenQuiet(action: (mayBeInstall: boolean) => void): (changed: string) => void {
-  let waiting: { since: number; mayBeInstall: boolean; timer?: NodeJS.Timeout } | undefined;
+  let waiting:
+    { since: number; mayBeInstall: boolean; hasEnded?: boolean; timer?: NodeJS.Timeout } | undefined;
   return (changed) => {
     const batch = (waiting ??= { since: Date.now(), mayBeInstall: false });
     batch.mayBeInstall ||= isSignOfInstall(changed);
-    const quiet = batch.mayBeInstall ? QUIET_MS.mayBeInstall : QUIET_MS.usually;
+    batch.hasEnded ||= isEndOfInstall(changed);
+    const isInstalling = changed.includes('node_modules') && !batch.hasEnded;
+    const quiet = QUIET_MS[isInstalling ? 'duringInstall' : batch.mayBeInstall ? 'afterInstall' : 'usually'];
     clearTimeout(batch.timer);
     batch.timer = setTimeout(
       () => {
@@ -49,4 +55,11 @@ export function whenQuiet(action: (mayBeInstall: boolean) => void): (changed: st
       Math.max(Math.min(quiet, batch.since + MAX_WAIT_MS - Date.now()), 0),
     );
   };
+}
+
+function isEndOfInstall(changed: string): boolean {
+  return (
+    LAST_FILES.test(changed) &&
+    !!disk.files.kind(changed.startsWith('file:') ? URI.parse(changed).fsPath : changed)
+  );
 }

@@ -2,6 +2,7 @@
 import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
+import { measureEditor } from './editor';
 import { measureInstalling } from './installing';
 import { measureLinking } from './linking';
 import { measureReading } from './reading';
@@ -10,6 +11,7 @@ const PARTS: Record<string, () => unknown> = {
   reading: () => measureReading([]),
   installing: measureInstalling,
   linking: measureLinking,
+  editor: measureEditor,
 };
 
 async function main(): Promise<void> {

@@ -1,7 +1,7 @@
 // Installs what the editor tests and `npm start` need: code-server, which holds the real VS Code
 // workbench and extension host, and a Chromium to show it. Both stay out of the project's dependencies.
 import { execFileSync } from 'node:child_process';
-import { existsSync, mkdirSync, realpathSync, rmSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, readFileSync, realpathSync, rmSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import envPaths from 'env-paths';
 import { chromium } from 'playwright-core';
@@ -40,6 +40,14 @@ export function ensureCodeServer(): CodeServerProgram {
 
   // code-server's own install script does these steps, but insists on being run by its own Node.
   const vscode = path.join(codeServer, 'lib/vscode');
+  // Some releases lock a package to its git commit, although the registry has the same version.
+  const shrinkwrap = path.join(vscode, 'npm-shrinkwrap.json');
+  if (existsSync(shrinkwrap)) {
+    const lock = JSON.parse(readFileSync(shrinkwrap, 'utf8'), (_, entry) =>
+      entry?.resolved?.startsWith('git') ? { ...entry, resolved: undefined, integrity: undefined } : entry,
+    );
+    writeFileSync(shrinkwrap, JSON.stringify(lock));
+  }
   npmInstall(vscode);
   npmInstall(path.join(vscode, 'extensions'));
   rmSync(path.join(vscode, 'extensions/copilot'), { recursive: true, force: true });

@@ -43,8 +43,16 @@ export class Workbench {
   }
 
   async runCommand(title: string): Promise<void> {
-    await this.page.keyboard.press('F1');
-    await this.page.locator('.quick-input-widget input').fill(`>${title}`);
+    // An editor that is still opening takes the focus, which closes the palette.
+    await eventually(async () => {
+      await this.page.keyboard.press('F1');
+      await this.page.locator('.quick-input-box input').fill(`>${title}`, { timeout: 3000 });
+      await this.page
+        .locator('.quick-input-widget')
+        .getByRole('option', { name: title })
+        .first()
+        .waitFor({ timeout: 3000 });
+    });
     await this.pick(title);
   }
 

@@ -5,7 +5,11 @@ import { createProtocolConnection, type Diagnostic } from 'vscode-languageserver
 import { URI } from 'vscode-uri';
 import { environmentWithoutNpm, REPOSITORY } from './scratch';
 
-export async function startLanguageClient(folder: string, capabilities: object = {}) {
+export async function startLanguageClient(
+  folder: string,
+  capabilities: object = {},
+  initializationOptions: object = {},
+) {
   const server = spawn(process.execPath, [path.join(REPOSITORY, 'dist/server.js'), '--stdio'], {
     env: environmentWithoutNpm(),
   });
@@ -25,6 +29,7 @@ export async function startLanguageClient(folder: string, capabilities: object =
     processId: null,
     rootUri: uri(''),
     capabilities,
+    initializationOptions,
   });
   await connection.sendNotification('initialized', {});
 

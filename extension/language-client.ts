@@ -1,0 +1,26 @@
+// A bundle of its own: the client library is nine tenths of the extension, and activation need not wait for it.
+import type { LogOutputChannel } from 'vscode';
+import { LanguageClient, State, TransportKind } from 'vscode-languageclient/node';
+import type { InitializationOptions } from '../server/lsp/protocol';
+
+export { State };
+
+export function createClient(serverFile: string, log: LogOutputChannel): LanguageClient {
+  const initializationOptions: InitializationOptions = {
+    pushDiagnostics: true,
+    reportsJsonErrors: true,
+    runsFixCommands: true,
+    showsViews: true,
+    suggestAgain: { title: 'Suggest', command: 'editor.action.triggerSuggest' },
+  };
+  return new LanguageClient(
+    'lockstep',
+    'Lockstep',
+    { module: serverFile, transport: TransportKind.ipc },
+    {
+      documentSelector: [{ scheme: 'file', pattern: '**/{package,package-lock,npm-shrinkwrap}.json' }],
+      outputChannel: log,
+      initializationOptions,
+    },
+  );
+}

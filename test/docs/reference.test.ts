@@ -1,0 +1,30 @@
+import assert from 'node:assert/strict';
+import fs from 'node:fs';
+import path from 'node:path';
+import { test } from 'node:test';
+import type { Command } from 'commander';
+import { defineProgram } from '../../extension/cli/program';
+import { contributes } from '../../package.json';
+import { REPOSITORY } from '../support/scratch';
+
+const lacking = (page: string, words: string[]) => {
+  const text = fs.readFileSync(path.join(REPOSITORY, 'docs', page), 'utf8');
+  return words.filter((word) => !text.includes(word));
+};
+
+test('docs/cli.md has every command and flag', () => {
+  const wordsOf = (command: Command): string[] => [
+    command.name(),
+    ...command.options.flatMap(({ long, hidden }) => (hidden || !long ? [] : long)),
+    ...command.commands.flatMap(wordsOf),
+  ];
+  assert.deepEqual(lacking('cli.md', wordsOf(defineProgram())), []);
+});
+
+test('docs/editor.md has every command and setting', () => {
+  const commands = contributes.commands.map(({ command }) => command);
+  assert.deepEqual(
+    lacking('editor.md', [...commands, ...Object.keys(contributes.configuration.properties)]),
+    [],
+  );
+});

@@ -1,0 +1,37 @@
+import assert from 'node:assert/strict';
+import fs from 'node:fs';
+import path from 'node:path';
+import { test } from 'node:test';
+import { contributes, icon } from '../../package.json';
+import { VSIX } from '../editor/profile';
+import { REPOSITORY } from '../support/scratch';
+import { Terminal } from '../support/terminal';
+
+test('the packed tarball gives a lockstep command that installs, away from the checkout', async () => {
+  const terminal = await Terminal.open({ 'tools/package.json': {}, 'app/package.json': {} }, [
+    { name: 'lib', version: '1.0.0' },
+  ]);
+  await terminal.within('tools', async () => {
+    const tarball = (await terminal.npm('pack', '--ignore-scripts', REPOSITORY)).stdout.trim();
+    await terminal.npm('install', `./${tarball}`);
+  });
+  const command = terminal.path('tools/node_modules/.bin/lockstep');
+  const { status, stderr } = await terminal.spawn(command, ['install', 'lib'], process.platform === 'win32')
+    .outcome;
+  assert.equal(status, 0, stderr);
+  assert.equal(await terminal.require('lib'), 'lib@1.0.0');
+  assert.ok(terminal.exists('tools/node_modules/lockstep/dist/NOTICES.txt'));
+});
+
+test('the VSIX is at most 2 MB, and has the files that its manifest names and the notices of what it bundles', () => {
+  const vsix = fs.readFileSync(VSIX);
+  assert.ok(vsix.length <= 2_000_000, `${vsix.length} bytes`);
+  const pages = contributes.walkthroughs.flatMap(({ steps }) => steps.map(({ media }) => media.markdown));
+  for (const file of [icon, 'dist/NOTICES.txt', ...pages])
+    assert.ok(vsix.includes(`extension/${file}`), file);
+
+  const notices = fs.readFileSync(path.join(REPOSITORY, 'dist/NOTICES.txt'), 'utf8');
+  for (const name of ['@npmcli/arborist', 'commander', 'vscode-languageclient', 'jsonc-parser']) {
+    assert.match(notices, new RegExp(`^${name} \\d.*\\n\\n(?!=)`, 'm'));
+  }
+});
