@@ -71,8 +71,9 @@ async function writeNotices() {
     const files = (await readdir(folder)).filter((file) =>
       /^(licen[cs]e|copying|notice)\b(?!.*\.[cm]?js$)/i.test(file),
     );
-    if (!license && files.length === 0)
+    if (!license && files.length === 0) {
       throw new Error(`${name} states no licence, so it cannot be bundled.`);
+    }
     const texts = await Promise.all(files.map((file) => readFile(`${folder}/${file}`, 'utf8')));
     const heading = [`${name} ${version}`, license, author?.name ?? author].filter(Boolean).join(', ');
     notices.add([heading, ...texts.map((text) => text.trim())].join('\n\n'));

@@ -30,7 +30,7 @@ export default defineConfig(
   js.configs.recommended,
   typescript.configs.recommended,
   { languageOptions: { globals: globals.node }, rules: { curly: ['error', 'multi-line'] } },
-  { files: ['test/example/**/*.js'], rules: { '@typescript-eslint/no-require-imports': 'off' } },
+  { files: ['test/example/**/*.js', '**/*.cjs'], rules: { '@typescript-eslint/no-require-imports': 'off' } },
   {
     files: ['extension/**/*.ts', 'server/**/*.ts'],
     extends: [typescript.configs.recommendedTypeChecked],

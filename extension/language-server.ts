@@ -85,8 +85,9 @@ export class LanguageServer implements Disposable {
     client.onDidChangeState(({ newState }) => {
       this.isStopped = newState === State.Stopped;
       if (newState !== State.Running) return;
-      if (hasRun)
+      if (hasRun) {
         void window.showWarningMessage("Lockstep's language server stopped, and has been started again.");
+      }
       hasRun = true;
       refresh();
     });

@@ -21,8 +21,9 @@ export async function changeEverywhere(
 
   for (const { root } of work) print(root);
   const question = `${request.remove ? 'Uninstall' : 'Update'} ${names.join(', ')} in ${countOf(work.length, 'project')}? [y/N] `;
-  if (!isConfirmed && !(await confirm(question)))
+  if (!isConfirmed && !(await confirm(question))) {
     throw new Error('Nothing was changed. To go ahead unasked, add --yes.');
+  }
 
   for (const { root, requests } of work) {
     print(`\nIn ${root}:`);

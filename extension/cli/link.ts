@@ -36,8 +36,9 @@ export async function link(
     const params = { folder: findFolder(root, argument), selector, isSynced: flags.sync ?? flags.watch };
     const linked = await run({ operation: 'link', root, params });
     print(`Linked ${describeLink(linked, '->')}`);
-    if (linked.isSynced && !flags.watch)
+    if (linked.isSynced && !flags.watch) {
       print('The editor keeps the copy current, and so does: lockstep link --watch');
+    }
   }
   if (flags.watch) await watch();
 }
@@ -68,8 +69,9 @@ export async function unlink(target: string | undefined): Promise<void> {
 /** A folder that is there comes before a registered name. */
 function findFolder(root: string, argument: string): string {
   const folder = resolveLocalPath(disk.platform, process.cwd(), parseLocalPath(argument));
-  if (folder === undefined)
+  if (folder === undefined) {
     throw new Error(`${argument} is a Windows path, and this system has no such place.`);
+  }
   if (hasManifest(disk, folder) || !isPackageName(argument)) return folder;
   const registered = findRegisteredPackages(disk, root).get(argument);
   if (registered !== undefined) return registered;
@@ -99,8 +101,9 @@ function list(): void {
     print(`${describeLink(each, '->')}${status === 'active' ? '' : `: ${LINK_FAULTS[status]}`}`);
   }
   if (states.length === 0) print('This project has no development links.');
-  if (states.some(({ status }) => status === 'wiped'))
+  if (states.some(({ status }) => status === 'wiped')) {
     printWarning('To put them back: lockstep link --restore');
+  }
 }
 
 async function watch(): Promise<void> {

@@ -21,9 +21,9 @@ export async function run<Name extends OperationName>(
   for (const signal of signals) process.on(signal, cancel);
   try {
     return await perform(request, cancellation.signal, (event) => {
-      if (event.kind === 'progress')
+      if (event.kind === 'progress') {
         printProgress(event.message, event.total ? ` ${event.done}/${event.total}` : '');
-      else if (event.kind === 'warning') printWarning(event.message);
+      } else if (event.kind === 'warning') printWarning(event.message);
       onEvent?.(event);
     });
   } finally {

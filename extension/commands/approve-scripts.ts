@@ -9,8 +9,9 @@ const CONSEQUENCE = 'Approving runs them and lists them under allowScripts in pa
 export async function approveScripts(editor: Editor, argument?: ProjectArgument): Promise<void> {
   const projects = requireTrust() ? await projectsFor(editor, argument) : [];
   const holding = projects.filter(({ heldScripts }) => heldScripts.length > 0);
-  if (projects.length > 0 && holding.length === 0)
+  if (projects.length > 0 && holding.length === 0) {
     void window.showInformationMessage('No install scripts are being held.');
+  }
   const project = await chooseProject(holding, 'Approve scripts in which project?');
   if (project) await chooseAndApprove(editor, project.root, project.heldScripts);
 }
@@ -30,12 +31,13 @@ async function chooseAndApprove(editor: Editor, root: string, names: string[]): 
     names.map((name) => ({ label: plainText(name), name })),
     { title: 'Approve install scripts', placeHolder: CONSEQUENCE, canPickMany: true },
   );
-  if (picked?.length)
+  if (picked?.length) {
     await approve(
       editor,
       root,
       picked.map(({ name }) => name),
     );
+  }
 }
 
 async function approve(editor: Editor, root: string, names: string[]): Promise<void> {

@@ -49,11 +49,12 @@ export async function snapshot(editor: Editor, clicked?: TreeNode): Promise<void
     root,
     params: { folder, all: extent.all },
   });
-  if (pinned)
+  if (pinned) {
     announce(
       editor,
       pinned.length > 0 ? `Pinned ${countOf(pinned.length, 'version')}.` : 'Every version is exact already.',
     );
+  }
 }
 
 export async function pack(editor: Editor, clicked?: TreeNode): Promise<void> {
@@ -70,8 +71,9 @@ export async function register(editor: Editor, clicked?: TreeNode): Promise<void
     root,
     params: { folder },
   });
-  if (name)
+  if (name) {
     announce(editor, `Registered ${name}. "Link local package" now offers it in every project that uses it.`);
+  }
 }
 
 async function runPack(editor: Editor, member: ChosenMember, bundlesModified: boolean): Promise<void> {

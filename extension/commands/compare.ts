@@ -37,8 +37,9 @@ export async function compare(editor: Editor, clicked?: TreeNode): Promise<void>
     description: change,
     file,
   }));
-  if (items.length === 0)
+  if (items.length === 0) {
     return void window.showInformationMessage(plainText(`${id} is the same as its pristine copy.`));
+  }
 
   const picked =
     items.length === 1

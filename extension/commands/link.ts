@@ -83,8 +83,9 @@ async function chooseLink(editor: Editor, argument?: RowArgument): Promise<Choic
     let heading: string | undefined;
     for (const { name, version, folder, path: relative, origin } of candidates) {
       if (onlyName !== undefined && name !== onlyName) continue;
-      if (heading !== ORIGINS[origin])
+      if (heading !== ORIGINS[origin]) {
         items.push({ label: ORIGINS[origin], kind: QuickPickItemKind.Separator });
+      }
       heading = ORIGINS[origin];
       items.push({
         label: plainText(name),

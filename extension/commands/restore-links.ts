@@ -34,12 +34,13 @@ export function restoreLinksAfterNpm(editor: Editor): Disposable {
         { operation: 'restoreLinks', root, params: { isUnasked: true } },
         { signal: closing.signal, onEvent: (event) => event.kind === 'warning' && log.warn(event.message) },
       );
-      if (restored.length > 0)
+      if (restored.length > 0) {
         void tellOfRestored(
           editor,
           root,
           restored.map(({ key }) => key),
         );
+      }
     } catch (error) {
       void showFailure(editor, root, error);
     }

@@ -21,10 +21,12 @@ export async function showFailure(
 
   const steps = new Map<string, () => unknown>();
   if (file) steps.set(`Open ${path.basename(file)}`, () => window.showTextDocument(Uri.file(file)));
-  if (/^E(OUTOFSTEP|NOLOCK|NOTINSTALLED)$/.test(code))
+  if (/^E(OUTOFSTEP|NOLOCK|NOTINSTALLED)$/.test(code)) {
     steps.set('Install', () => commands.executeCommand('lockstep.install', { root }));
-  if (code === 'EBUNDLEDLINK')
+  }
+  if (code === 'EBUNDLEDLINK') {
     steps.set('Unlink…', () => commands.executeCommand('lockstep.unlink', { root, alwaysAsk: true }));
+  }
   if (retry && MAY_PASS.test(code)) steps.set('Try Again', retry);
   if (!file) steps.set('Show Log', () => log.show());
 

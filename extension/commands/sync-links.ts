@@ -25,8 +25,9 @@ export function keepLinksSynced({ server, log }: Editor): Disposable {
       log.error((error as Error).message);
       watchers.delete(root);
       if ((error as { code?: string }).code !== 'EENGINE') return;
-      if (await window.showErrorMessage('Lockstep has stopped keeping synced links current.', 'Restart'))
+      if (await window.showErrorMessage('Lockstep has stopped keeping synced links current.', 'Restart')) {
         await look();
+      }
     }
   };
   const look = async (): Promise<void> => {
@@ -35,8 +36,9 @@ export function keepLinksSynced({ server, log }: Editor): Disposable {
     const roots = projects
       .filter(({ links }) => links.some(({ isSynced }) => isSynced))
       .map(({ root }) => root);
-    for (const [root, watcher] of watchers)
+    for (const [root, watcher] of watchers) {
       if (!roots.includes(root) && watchers.delete(root)) watcher.abort();
+    }
     for (const root of roots.filter((each) => !watchers.has(each))) {
       const watcher = new AbortController();
       watchers.set(root, watcher);

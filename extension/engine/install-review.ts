@@ -25,8 +25,9 @@ export function reviewFindings(
 ): void {
   const replaced = new Set<unknown>([...additions.flatMap(({ name }) => name ?? []), ...removals]);
   for (const finding of checkProject(project)) {
-    if (!('path' in finding.place && replaced.has(finding.place.path.at(-1))))
+    if (!('path' in finding.place && replaced.has(finding.place.path.at(-1)))) {
       review(job, project, finding, true);
+    }
   }
   if (project.mergeWarning) job.emit({ kind: 'warning', message: project.mergeWarning });
 }
@@ -91,8 +92,9 @@ function review(job: Job, project: Project, finding: Finding, rewritesLock: bool
   const { place, code, severity, message, blocksInstall } = finding;
   if (code === 'lock-preserve-symlinks') throw refusal('EPRESERVESYMLINKS', finding);
   // An install rewrites the lock, so a fault there is no reason to stop.
-  if (blocksInstall && !(rewritesLock && place.file === project.lock?.file))
+  if (blocksInstall && !(rewritesLock && place.file === project.lock?.file)) {
     throw refusal('EBADSPECIFIER', finding);
+  }
   if (severity !== 'error' && severity !== 'warning') return;
   const isMended = rewritesLock && finding.fixes?.()[0]?.kind === 'install';
   job.emit({

@@ -132,8 +132,9 @@ async function installFolderDependencies(
   const isSet = (name: string): boolean =>
     npmFlags.some((flag) => flag === `--${name}` || flag === `--${name}=true`) ||
     String(readNpmSettings(disk, job.root).find((layer) => name in layer)?.[name]) === 'true';
-  if (remove.length > 0 || (project && project.packageManager !== 'npm') || isSet('package-lock-only'))
+  if (remove.length > 0 || (project && project.packageManager !== 'npm') || isSet('package-lock-only')) {
     return;
+  }
 
   const records = project && linkRecordsOf(project);
   const links = records?.isOwn ? records.links : [];

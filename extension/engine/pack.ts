@@ -116,8 +116,9 @@ async function findModified(job: Job, project: Project, member: Member, npm: Npm
         !locked ||
         locked.version !== found.version ||
         placedLink(project, linkRecordsOf(project).links, found)
-      )
+      ) {
         return [];
+      }
       try {
         return (await compare(project, locked, npm))?.files.length ? name : [];
       } catch (error) {

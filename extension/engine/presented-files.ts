@@ -68,8 +68,9 @@ function disguisesOf(manifest: JsonObject, unpublished: string[]): Disguise[] {
       if (specifier && 'packageName' in specifier && unpublished.includes(specifier.packageName)) {
         return [{ path, real, shown: undefined }];
       }
-      if (specifier?.kind !== 'local' || process.platform === 'win32' || !String(real).includes('\\'))
+      if (specifier?.kind !== 'local' || process.platform === 'win32' || !String(real).includes('\\')) {
         return [];
+      }
       const { anchor, path: spelled } = specifier.local;
       return [{ path, real, shown: `file:${anchor === 'home' ? '~/' : ''}${spelled}` }];
     }),

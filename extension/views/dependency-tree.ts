@@ -50,8 +50,9 @@ export class DependencyTree implements TreeDataProvider<TreeNode>, Disposable {
   }
 
   async getChildren(parent?: TreeNode): Promise<TreeNode[]> {
-    if (!parent)
+    if (!parent) {
       return (await this.server.projects()).map((project, _, all) => projectNode(project, all.length));
+    }
     if (parent.kind === 'note') return [];
 
     const { root } = parent;

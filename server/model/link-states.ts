@@ -69,8 +69,9 @@ function findStates(project: Project, installed: PackageTree): LinkState[] {
   const linked: string[] = [];
   for (const location of [...new Set([...besideMembers, ...lockedLocationsOf(project, links)])].sort()) {
     const found = installed.at(location);
-    if ((!found && !isTopLevel(location)) || linked.some((above) => location.startsWith(`${above}/`)))
+    if ((!found && !isTopLevel(location)) || linked.some((above) => location.startsWith(`${above}/`))) {
       continue;
+    }
     const placed = found && placedLink(project, links, found);
     const original = lockedPackageAt(project, location) ?? found ?? { name: folderName(location) };
     const link = placed ?? linkFor(links, original);

@@ -46,9 +46,11 @@ export function rowsUnder(listing: Listing, location: string): DependencyRow[] {
     requiredRow(listing, dependent, requirement),
   );
   if (location === '') rows.push(...extraneousRows(listing));
-  else
-    for (const row of rows)
+  else {
+    for (const row of rows) {
       row.isDeduped = row.location !== undefined && firstDependent(listing, row.location) !== location;
+    }
+  }
   return rows.sort((one, other) => compareNames(one.name, other.name));
 }
 

@@ -79,8 +79,9 @@ async function measureActivation(workbench: Workbench, app: string): Promise<num
   // The quickest are last, and the list draws only what is in view.
   await workbench.page.locator('.runtime-extensions-editor .monaco-list-row').first().click();
   const row = workbench.page.locator('.runtime-extensions-editor .monaco-list-row', { hasText: 'Lockstep' });
-  for (let step = 0; step < 50 && (await row.count()) === 0; step++)
+  for (let step = 0; step < 50 && (await row.count()) === 0; step++) {
     await workbench.page.keyboard.press('ArrowDown');
+  }
   const time = Number(/Activation: (\d+)ms/.exec(await row.innerText())![1]);
   await workbench.page.keyboard.press('Escape');
   return time;

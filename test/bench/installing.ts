@@ -28,8 +28,9 @@ export function measureInstalling(): void {
   const fromNothing =
     (folder: string, words: string[], env = {}) =>
     () => {
-      for (const gone of [path.join(folder, 'node_modules'), coldHome])
+      for (const gone of [path.join(folder, 'node_modules'), coldHome]) {
         fs.rmSync(gone, { recursive: true, force: true });
+      }
       // Or one tool would pay for writing out what the one before has left.
       spawnSync('sync');
       return timeProcess(folder, words, { env });

@@ -98,8 +98,9 @@ function descendantsOf(ancestor: number, pattern: RegExp): number[] {
   const rows = execFileSync('ps', ['-axww', '-o', 'pid=,ppid=,command='], { encoding: 'utf8' }).split('\n');
   const processes = rows.map((row) => ({ row, ids: row.trim().split(/\s+/, 2).map(Number) }));
   const family = [ancestor];
-  for (const parent of family)
+  for (const parent of family) {
     family.push(...processes.flatMap(({ ids }) => (ids[1] === parent ? ids[0]! : [])));
+  }
   return processes.flatMap(({ row, ids: [id = 0] }) => (family.includes(id) && pattern.test(row) ? id : []));
 }
 

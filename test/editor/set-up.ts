@@ -62,6 +62,10 @@ export function ensureCodeServer(): CodeServerProgram {
       stdio: 'pipe',
     });
   }
+  if (!existsSync(path.join(folder, 'node_modules/argon2/prebuilds'))) {
+    const env = { ...process.env, npm_config_nodedir: nodeFolder, npm_config_build_from_source: 'true' };
+    execFileSync('npm', ['rebuild', 'argon2', '--prefix', folder], { cwd: folder, env, stdio: 'pipe' });
+  }
   writeFileSync(ready, '');
   return program;
 }

@@ -27,8 +27,9 @@ test('the VSIX is at most 2 MB, and has the files that its manifest names and th
   const vsix = fs.readFileSync(VSIX);
   assert.ok(vsix.length <= 2_000_000, `${vsix.length} bytes`);
   const pages = contributes.walkthroughs.flatMap(({ steps }) => steps.map(({ media }) => media.markdown));
-  for (const file of [icon, 'dist/NOTICES.txt', ...pages])
+  for (const file of [icon, 'dist/NOTICES.txt', ...pages]) {
     assert.ok(vsix.includes(`extension/${file}`), file);
+  }
 
   const notices = fs.readFileSync(path.join(REPOSITORY, 'dist/NOTICES.txt'), 'utf8');
   for (const name of ['@npmcli/arborist', 'commander', 'vscode-languageclient', 'jsonc-parser']) {

@@ -72,8 +72,9 @@ export async function startRegistry(packages: TestPackage[] = []): Promise<Regis
     if (registry.token && request.headers.authorization !== `Bearer ${registry.token}`) {
       return void response.writeHead(401).end('{"error":"Unauthorized"}');
     }
-    if (request.method === 'PUT')
+    if (request.method === 'PUT') {
       return void json(request).then((upload) => accept(upload as Upload, response));
+    }
     const published = versions.get(name);
     const latest = published && semver.rsort(Object.keys(published))[0];
     const body = published

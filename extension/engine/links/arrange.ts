@@ -51,8 +51,9 @@ export async function arrangeLinks(
       arranged.linked.set(slot.location, link);
       await placeLink(project, slot, link, links);
     } else {
-      if (slot.holds !== 'package' && linkFor(from, originalIn(project, slot)))
+      if (slot.holds !== 'package' && linkFor(from, originalIn(project, slot))) {
         arranged.lifted.push(slot.location);
+      }
       liftLink(project, slot);
     }
     if (!keepsCopies) removeLocation(root, slot.spareLocation);

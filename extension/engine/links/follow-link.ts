@@ -76,8 +76,9 @@ export class LinkFollower {
     const kind = this.kindOf(file);
     const wasPublished = (): boolean =>
       this.published.has(file) || [...this.published].some((each) => each.startsWith(`${file}/`));
-    if (this.quietTimer || SAYS_WHAT_IS_PUBLISHED.test(file) || (kind !== 'file' && wasPublished()))
+    if (this.quietTimer || SAYS_WHAT_IS_PUBLISHED.test(file) || (kind !== 'file' && wasPublished())) {
       this.settleWhenQuiet();
+    }
 
     if (this.published.has(file)) this.copySoon(file);
     else if (kind === 'file' && !this.unpublished.has(file)) {

@@ -41,8 +41,9 @@ export async function syncCopy(
   const marker = `${location}/${SYNCED_MARKER}`;
   const folder = path.dirname(writablePath(project.root, marker));
   mkdirSync(folder, { recursive: true });
-  if (dependencies)
+  if (dependencies) {
     writeState(project.root, marker, { path: link.path, dependencies: [...dependencies.keys()] });
+  }
   const kept = new Set([...files.keys(), SYNCED_MARKER, ...(dependencies ? [] : ['node_modules'])]);
   return [...copyChangedFiles(folder, files), ...removeOtherFiles(folder, kept)];
 }

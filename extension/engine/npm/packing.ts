@@ -61,8 +61,9 @@ export async function publishTarball(
     });
   };
   if (semver.validRange(tag)) refuse(`${tag} reads as a version range, so it cannot be a tag`);
-  if (!isChosen && semver.prerelease(manifest.version))
+  if (!isChosen && semver.prerelease(manifest.version)) {
     refuse('A prerelease would become the latest version');
+  }
 
   const published = await publishedVersions(manifest.name, npm);
   if (published.some((version) => semver.eq(version, manifest.version))) {

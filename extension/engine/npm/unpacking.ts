@@ -25,8 +25,9 @@ export function unpackThroughStore(): void {
       if (!existsSync(into)) await addToStore(into, specifier, options);
       return inThread('fillFromEntry', into, destination, options.usesHardLinks === true);
     };
-    if (!entry || !(await fill(entry).catch(ignoreStoreFault)))
+    if (!entry || !(await fill(entry).catch(ignoreStoreFault))) {
       await extract(specifier, destination, options);
+    }
   };
 }
 

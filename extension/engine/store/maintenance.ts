@@ -41,8 +41,9 @@ export function pruneStore(): Removed {
   const used = new Set(loadKnownProjects().flatMap(keysUsedBy));
   for (const name of disk.files.names(storeFolder('scratch'))) {
     const folder = storeFolder('scratch', name);
-    if (Date.now() - (inspect(folder)?.mtimeMs ?? 0) > ABANDONED_MS)
+    if (Date.now() - (inspect(folder)?.mtimeMs ?? 0) > ABANDONED_MS) {
       rmSync(folder, { recursive: true, force: true });
+    }
   }
   return remove(
     entries.filter((entry) => !used.has(keyOfEntry(entry))),

@@ -77,8 +77,9 @@ const PROJECTS: Record<string, (terminal: Terminal) => FileContents | Promise<Fi
       'repository/index.js': '',
     });
     await terminal.within('repository', async () => {
-      for (const words of [['init'], ['add', '.'], ['commit', '-m', 'First'], ['tag', 'v1.0.0']])
+      for (const words of [['init'], ['add', '.'], ['commit', '-m', 'First'], ['tag', 'v1.0.0']]) {
         await terminal.git(...words);
+      }
     });
     return needs({ cloned: `git+${pathToFileURL(terminal.path('repository'))}#semver:^1` });
   },
@@ -88,8 +89,9 @@ for (const [name, describeProject] of Object.entries(PROJECTS)) {
   test(`${name}: the same lock, files and modes, from a cold store and a warm one`, async () => {
     const terminal = await Terminal.open({}, PACKAGES);
     const files = Object.entries(await describeProject(terminal));
-    for (const folder of ['theirs', 'app'])
+    for (const folder of ['theirs', 'app']) {
       terminal.write(Object.fromEntries(files.map(([file, content]) => [`${folder}/${file}`, content])));
+    }
 
     await terminal.within('theirs', () => terminal.npm('install'));
     const expected = terminal.snapshot('theirs');

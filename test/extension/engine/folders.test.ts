@@ -29,8 +29,9 @@ test("--global does in npm's prefix what npm does, with commands and man pages, 
     await terminal.npm(...command.split(' '), '--global', '--prefix', theirs);
     await terminal.lockstep(...command.split(' '), '--global');
     assert.deepEqual(files(ours), files(theirs), command);
-    if (command.startsWith('install'))
+    if (command.startsWith('install')) {
       assert.ok(process.platform === 'win32' || fs.existsSync(path.join(ours, 'bin/manual')));
+    }
     terminal.registry.publish({ ...TOOL, version: '1.1.0' });
   }
   await terminal.refuses(['uninstall', '--global', 'manual'], /manual is not installed in/);
@@ -56,8 +57,9 @@ test('--everywhere lists the projects that use a package, and changes them only 
     'mono/w/package.json': { devDependencies: { lib: '^1.0.0' } },
     'unrelated/package.json': { dependencies: { other: '1' } },
   });
-  for (const folder of ['mono', 'unrelated'])
+  for (const folder of ['mono', 'unrelated']) {
     await terminal.within(folder, () => terminal.lockstep('install'));
+  }
   terminal.registry.publish({ name: 'lib', version: '1.5.0' });
   const answer = (text: string, ...words: string[]) => {
     const { child, outcome } = terminal.start([...words, 'lib', '--everywhere']);
@@ -73,8 +75,9 @@ test('--everywhere lists the projects that use a package, and changes them only 
   assert.deepEqual(terminal.snapshot(), before);
 
   assert.equal((await answer('y\n', 'update')).status, 0);
-  for (const folder of ['app', 'mono'])
+  for (const folder of ['app', 'mono']) {
     assert.equal(await terminal.within(folder, () => terminal.require('lib')), 'lib@1.5.0');
+  }
   await terminal.lockstep('uninstall', 'lib', '--everywhere', '--yes');
   assert.doesNotMatch(terminal.read('app/package.json') + terminal.read('mono/w/package.json'), /lib/);
 });

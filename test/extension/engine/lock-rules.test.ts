@@ -41,8 +41,9 @@ describe('ci', () => {
     terminal.write({ 'app/node_modules/.cache/x': '', 'app/node_modules/lib/added.js': '' });
     fs.symlinkSync(terminal.path('lib'), terminal.path('app/node_modules/by-hand'), 'junction');
 
-    for (const kept of [terminal.env.LOCKSTEP_HOME!, terminal.env.npm_config_cache!])
+    for (const kept of [terminal.env.LOCKSTEP_HOME!, terminal.env.npm_config_cache!]) {
       fs.rmSync(kept, { recursive: true });
+    }
     terminal.registry.intercept = (path, response) =>
       path.startsWith('other') && !!response.writeHead(404).end();
     await terminal.refuses(['ci'], /was not found/);
@@ -91,8 +92,9 @@ test('an address that is relative to the registry is fetched from it', async () 
   const lock = terminal.readJson(LOCK);
   lock.packages['node_modules/lib'].resolved = 'lib/-/lib-1.0.0.tgz';
   terminal.write({ [LOCK]: lock });
-  for (const kept of [terminal.env.LOCKSTEP_HOME!, terminal.env.npm_config_cache!])
+  for (const kept of [terminal.env.LOCKSTEP_HOME!, terminal.env.npm_config_cache!]) {
     fs.rmSync(kept, { recursive: true });
+  }
   await terminal.lockstep('ci');
   await terminal.lockstep('install');
   assert.equal(await terminal.require('lib'), 'lib@1.0.0');
@@ -116,8 +118,9 @@ test('preserveSymlinks is recorded when the variable is set, and stops an instal
   assert.equal(terminal.readJson(LOCK).preserveSymlinks, true);
   await terminal.lockstep('ci');
   delete terminal.env.NODE_PRESERVE_SYMLINKS;
-  for (const command of ['install', 'ci'])
+  for (const command of ['install', 'ci']) {
     await terminal.refuses([command], /made with NODE_PRESERVE_SYMLINKS=1/);
+  }
 });
 
 test("npm 12's patches and extensions are refused by name", async () => {

@@ -51,8 +51,9 @@ for (const flags of [[], ['--sync']]) {
     const terminal = await author({ dependencies: { user: '1' }, bundleDependencies: true });
     await terminal.lockstep('link', '../lib', ...flags);
     assert.ok((await terminal.findings()).includes('link-bundled'));
-    for (const command of ['pack', 'publish'])
+    for (const command of ['pack', 'publish']) {
       await terminal.refuses([command], /lib is bundled and linked to \.\.\/lib/);
+    }
     assert.deepEqual(terminal.registry.uploads, []);
   });
 }

@@ -61,8 +61,9 @@ test('several projects fill an empty store at once, while it is being pruned', a
   const terminal = await installed(Object.fromEntries(many.map(({ name }) => [name, '1'])), {}, many);
   const [manifest = '', lock = ''] = tracked(terminal);
   const folders = ['one', 'two', 'three'];
-  for (const folder of folders)
+  for (const folder of folders) {
     terminal.write({ [`${folder}/package.json`]: manifest, [`${folder}/package-lock.json`]: lock });
+  }
   const expected = terminal.snapshot('app');
   fs.rmSync(terminal.env.LOCKSTEP_HOME!, { recursive: true });
 
