@@ -3,13 +3,18 @@
 import path from 'node:path';
 import { findProjectRoot } from '../../server/model/discovery';
 import { disk } from '../../server/model/disk';
+import { isInside } from '../../server/model/host';
 import { packageNamesIn } from '../../server/model/installed-tree';
-import type { LinkRecord } from '../../server/model/link-records';
+import { linkRecordsOf, type LinkRecord } from '../../server/model/link-records';
+import { outsideFolders } from '../../server/model/local-folders';
+import { readNpmSettings } from '../../server/model/npm-settings';
 import { findMissingDependencies } from '../../server/model/package-folders';
+import { loadProject } from '../../server/model/project';
+import type { Addition } from './additions';
 import { changeProject } from './changeable-project';
 import { describeFailure } from './failure';
 import { arrangeLinks } from './links/arrange';
-import { EngineError, type Job } from './messages';
+import { EngineError, type InstallOptions, type Job } from './messages';
 import { readPackageFolder } from './package-folder';
 
 interface Circumstances {
@@ -19,6 +24,32 @@ interface Circumstances {
 }
 
 const FLAGS_THAT_CARRY_OVER = /^--(offline|ignore-scripts|dangerously-allow-all-scripts)\b/;
+
+/** For the folders that an install of the project will use. It comes first, because their own scripts need them. */
+export async function installFolderDependencies(
+  job: Job,
+  { npmFlags = [], remove = [] }: InstallOptions,
+  additions: Addition[],
+): Promise<void> {
+  const project = loadProject(disk, job.root);
+  const isSet = (name: string): boolean =>
+    npmFlags.some((flag) => flag === `--${name}` || flag === `--${name}=true`) ||
+    String(readNpmSettings(disk, job.root).find((layer) => name in layer)?.[name]) === 'true';
+  if (remove.length > 0 || (project && project.packageManager !== 'npm') || isSet('package-lock-only')) {
+    return;
+  }
+
+  const records = project && linkRecordsOf(project);
+  const links = records?.isOwn ? records.links : [];
+  const added = additions.flatMap(({ folder }) =>
+    folder && !isInside(disk.platform, job.root, folder) ? folder : [],
+  );
+  // With install-links they are copied in, and their dependencies hoist.
+  const outside = isSet('install-links') ? [] : [...added, ...(project ? outsideFolders(project) : [])];
+  const folders = [...links.map(({ folder }) => folder), ...outside];
+  // The deepest first.
+  await installInFolders(job, folders.reverse(), { links, npmFlags });
+}
 
 /** A failure is a warning, because the rest of the work may be all that the user needs. Returns whether it installed. */
 export async function installInFolders(

@@ -1,18 +1,13 @@
 // `install`, `ci`, `update` and `uninstall`: one operation, from the checks to the project's own scripts.
-import { disk } from '../../server/model/disk';
-import { isInside } from '../../server/model/host';
-import { installedTree, isAnythingInstalled } from '../../server/model/installed-tree';
+import { installedTree } from '../../server/model/installed-tree';
 import { findUsedPackages } from '../../server/model/link-candidates';
-import { linkRecordsOf } from '../../server/model/link-records';
+import type { LinkRecord } from '../../server/model/link-records';
 import { linkStates } from '../../server/model/link-states';
-import { outsideFolders } from '../../server/model/local-folders';
-import { readNpmSettings } from '../../server/model/npm-settings';
 import { HELD_SCRIPTS } from '../../server/model/own-files';
-import { loadProject } from '../../server/model/project';
 import { resolveAddition, type Addition } from './additions';
 import { changeProject, loadChangeableProject, type ChangeableProject } from './changeable-project';
 import { afterSuccess } from './failure';
-import { installInFolders } from './folder-dependencies';
+import { installFolderDependencies } from './folder-dependencies';
 import { reviewFindings, reviewForCleanInstall, reviewRemovals, selectWorkspaces } from './install-review';
 import { arrangeLinks } from './links/arrange';
 import { findWipedLinks, withLinksToKeep } from './links/restore';
@@ -28,7 +23,6 @@ import { whileStaging } from './store/staging';
 export async function install(job: Job, request: InstallOptions): Promise<InstallResult> {
   const { add = [], cwd = job.root } = request;
   const additions = add.map((argument) => resolveAddition(job, cwd, argument));
-  // First, because an outside folder's own scripts run during the install, and need them.
   await installFolderDependencies(job, request, additions);
   return withNewManifest(job, additions.length > 0, () =>
     changeProject(job, (project) => installProject(job, project, request, additions), {
@@ -51,7 +45,7 @@ async function installProject(
 
   const project = withLinksToKeep(job, loaded);
   const { links } = project.records;
-  const restored = findWipedLinks(project);
+  const wiped = findWipedLinks(project);
   let changes: PackageChanges;
   if (isPlain && !isClean && workspaces.length === 0 && isAsReceipted(project, request)) {
     await arrangeLinks(project, { from: links, to: links });
@@ -63,30 +57,24 @@ async function installProject(
       heldScripts: readList(job.root, HELD_SCRIPTS),
     };
   } else {
-    const change = (): Promise<PackageChanges> =>
-      changePackages(job, project, { ...request, workspaces }, additions);
-    const fillsAll =
-      (isClean ?? !isAnythingInstalled(project)) &&
-      workspaces.length === 0 &&
-      !update &&
-      !npmFlags.some((flag) => flag.startsWith('--package-lock-only'));
-    const withDev = !npmFlags.includes('--omit=dev') && process.env.NODE_ENV !== 'production';
-    changes = await (fillsAll
-      ? whileStaging(project, { withDev, usesHardLinks: request.usesHardLinks === true }, change)
-      : change());
+    const selected = { ...request, workspaces };
+    changes = await whileStaging(project, selected, () => changePackages(job, project, selected, additions));
   }
 
   const unlinked = remove.length > 0 ? await dropUnusedLinks(job, project) : [];
   if (resolvesLinks) await makeSuggestedLinks(job);
   if (isPlain) await runProjectScripts(job, project, npmFlags);
 
-  const current =
-    links.length > 0 || resolvesLinks ? loadChangeableProject(job.root, { mergesLock: true }) : undefined;
-  const active = (current ? linkStates(current, installedTree(current)) : [])
-    .filter(({ status }) => status === 'active')
-    .map(({ link }) => link);
-  const isRestored = (key: string): boolean => active.some((link) => link.key === key);
-  return { ...changes, links: active, restored: restored.map(({ key }) => key).filter(isRestored), unlinked };
+  const active = links.length > 0 || resolvesLinks ? findActiveLinks(job.root) : [];
+  const restored = wiped.map(({ key }) => key).filter((key) => active.some((link) => link.key === key));
+  return { ...changes, links: active, restored, unlinked };
+}
+
+function findActiveLinks(root: string): LinkRecord[] {
+  const project = loadChangeableProject(root, { mergesLock: true });
+  return linkStates(project, installedTree(project)).flatMap(({ link, status }) =>
+    status === 'active' ? link : [],
+  );
 }
 
 async function changePackages(
@@ -121,31 +109,6 @@ async function changePackages(
     writeReceipt(job.root, request, isRepeatable ? { npm, bins } : undefined),
   );
   return changes;
-}
-
-async function installFolderDependencies(
-  job: Job,
-  { npmFlags = [], remove = [] }: InstallOptions,
-  additions: Addition[],
-): Promise<void> {
-  const project = loadProject(disk, job.root);
-  const isSet = (name: string): boolean =>
-    npmFlags.some((flag) => flag === `--${name}` || flag === `--${name}=true`) ||
-    String(readNpmSettings(disk, job.root).find((layer) => name in layer)?.[name]) === 'true';
-  if (remove.length > 0 || (project && project.packageManager !== 'npm') || isSet('package-lock-only')) {
-    return;
-  }
-
-  const records = project && linkRecordsOf(project);
-  const links = records?.isOwn ? records.links : [];
-  const added = additions.flatMap(({ folder }) =>
-    folder && !isInside(disk.platform, job.root, folder) ? folder : [],
-  );
-  // With install-links they are copied in, and their dependencies hoist.
-  const outside = isSet('install-links') ? [] : [...added, ...(project ? outsideFolders(project) : [])];
-  const folders = [...links.map(({ folder }) => folder), ...outside];
-  // The deepest first, for the same reason.
-  await installInFolders(job, folders.reverse(), { links, npmFlags });
 }
 
 /** Returns their keys. A link that nothing used before is left: it was made on purpose. */

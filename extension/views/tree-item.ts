@@ -81,7 +81,7 @@ function toDependencyItem(node: DependencyNode): TextItem {
     id,
     label,
     description,
-    tooltip: rowFacts(row),
+    tooltip: [row.name, ...rowFacts(row)].join('\n'),
     iconPath: iconOf(row),
     contextValue: abilitiesOf(node),
     collapsibleState:

@@ -11,7 +11,7 @@ export function hover(workspace: Workspace, params: HoverParams): Hover | null {
   const row = requiredRow(openListing(project, 'installed'), dependent, requirement);
   return {
     // Plain text, because names and paths are other people's.
-    contents: { kind: MarkupKind.PlainText, value: rowFacts(row) },
+    contents: { kind: MarkupKind.PlainText, value: rowFacts(row).join(' · ') },
     range: { start: rangeOf(file, property.key).start, end: rangeOf(file, property.value).end },
   };
 }

@@ -48,13 +48,13 @@ export function rowRemarks(row: DependencyRow): string[] {
   ].filter((remark) => remark !== undefined);
 }
 
-/** Declared, locked, installed and linked, a line each. */
-export function rowFacts({ name, declared, locked, installed, link }: DependencyRow): string {
+/** Declared, locked, installed and linked. */
+export function rowFacts({ declared, locked, installed, link }: DependencyRow): string[] {
   const facts = {
     Declared: declared,
     Locked: locked,
     Installed: link ? 'set aside for the link' : installed,
     Linked: link && [installed, `from ${link.path}`].filter(Boolean).join(' '),
   };
-  return [name, ...Object.entries(facts).map(([label, fact]) => `${label}: ${fact ?? 'no'}`)].join('\n');
+  return Object.entries(facts).map(([label, fact]) => `${label}: ${fact ?? 'no'}`);
 }

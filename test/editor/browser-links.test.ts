@@ -117,7 +117,7 @@ describe('development links', () => {
 
   step('a folder that is dragged from the Explorer to the view is linked', async () => {
     const { page } = workbench;
-    await workbench.runCommand('View: Show Explorer');
+    await page.getByRole('tab', { name: /^Explorer/ }).click();
     await workbench.row('vendor').click();
     await workbench.row(/fork/).getByText('fork').hover();
     await page.mouse.down();

@@ -1,5 +1,6 @@
 // Every other command of the Dependencies view, in real VS Code, starting from an empty folder.
 import assert from 'node:assert/strict';
+import path from 'node:path';
 import { after, before, describe } from 'node:test';
 import { eventually } from '../support/eventually';
 import { Terminal } from '../support/terminal';
@@ -152,6 +153,28 @@ describe('a new project', () => {
     await workbench.runCommand('Lockstep: Register for linking by name');
     await workbench.status('Registered app').waitFor();
     assert.match((await app.npm('ls', '--global')).stdout, /app@1\.0\.0 ->/);
+  });
+
+  step("a native addon is built for the user's Node, not the editor's", async () => {
+    await clear();
+    const files = {
+      'binding.gyp': { targets: [{ target_name: 'addon', sources: ['addon.cc'] }] },
+      // Bound to one version of Node, unlike an addon that uses Node-API.
+      'addon.cc': '#include <node.h>\nNODE_MODULE_INIT() {}\n',
+      'index.js': "module.exports = typeof require('./build/Release/addon.node');",
+    };
+    app.registry.publish({ name: 'addon', version: '1.0.0', hasInstallScript: true, files });
+    // The headers that come with Node, since the tests can download none.
+    app.write({ 'app/.npmrc': `nodedir=${path.join(process.execPath, '../..')}` });
+    await workbench.clickOnRow('app@1.0.0', 'Add dependency');
+    await workbench.answer('Names, paths or URLs', 'addon');
+    await workbench.answer('Choose the section');
+    await workbench
+      .notification('scripts of addon, one were held')
+      .getByRole('button', { name: 'Approve and Run' })
+      .click();
+    await workbench.status('Ran the install scripts of addon').waitFor();
+    assert.equal(await app.require('addon'), 'object');
   });
 
   step('a killed engine is reported, and trying again works', async () => {

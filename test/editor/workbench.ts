@@ -46,6 +46,7 @@ export class Workbench {
     // An editor that is still opening takes the focus, which closes the palette.
     await eventually(async () => {
       await this.page.keyboard.press('F1');
+      await this.page.locator('.quick-input-box input').fill('>', { timeout: 3000 });
       await this.page.locator('.quick-input-box input').fill(`>${title}`, { timeout: 3000 });
       await this.page
         .locator('.quick-input-widget')
@@ -79,7 +80,8 @@ export class Workbench {
     const option = dialog.getByRole('option', { name: path.basename(folder) });
     await option.click();
     await option.waitFor({ state: 'hidden' });
-    await dialog.getByRole('button', { name: button, exact: true }).click();
+    // Older versions do not show the label that they are given.
+    await dialog.getByRole('button', { name: new RegExp(`^(${button}|OK)$`) }).click();
   }
 
   async showSidebar(): Promise<void> {

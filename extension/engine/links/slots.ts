@@ -58,7 +58,7 @@ export function ownFolders({ members, lock }: Project): Set<string> {
   return new Set(locations.filter(isOwnFolder));
 }
 
-export function inspectSlot(project: Project, dependent: string, name: string, links: LinkRecord[]): Slot {
+function inspectSlot(project: Project, dependent: string, name: string, links: LinkRecord[]): Slot {
   const location = childLocation(dependent, name);
   const asideLocation = childLocation(dependent, `${OWN_FOLDER}/aside/${name}`);
   const spareLocation = childLocation(dependent, `${OWN_FOLDER}/synced/${name}`);

@@ -34,8 +34,9 @@ export function unpackThroughStore(): void {
 /** False when the store lacks it. Arborist would take longer to prepare its call than the store takes to answer. */
 export async function fillFromStore(node: Node, options: NpmOptions): Promise<boolean> {
   const specifier = node.resolved ?? `${node.name}@${node.version}`;
-  // Before it unpacks a global package, Arborist checks whose commands that would replace.
-  const entry = !node.isLink && !options.global && entryOf(specifier, node.integrity, options);
+  // For these, Arborist does more than unpack.
+  const isSpecial = node.isLink || options.global || options.installStrategy === 'linked';
+  const entry = !isSpecial && entryOf(specifier, node.integrity, options);
   if (!entry) return false;
   const fill = async (): Promise<boolean> =>
     (await takeStaged(entry, node.path)) ||

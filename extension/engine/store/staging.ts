@@ -2,8 +2,10 @@
 // So the locked packages are filled in a staging folder meanwhile, and renamed into place when it asks for them.
 import { OWN_FOLDER } from '../../../server/model/own-files';
 import { existsSync } from 'node:fs';
+import { isAnythingInstalled } from '../../../server/model/installed-tree';
 import { isOwnInstall } from '../../../server/model/package';
 import { folderAt, type Project } from '../../../server/model/project';
+import type { InstallOptions } from '../messages';
 import { inspect, removeLocation, writablePath } from '../node-modules';
 import { entryFor } from './layout';
 import { inThread } from './threads';
@@ -16,10 +18,15 @@ const staged = new Map<string, { entry: string; folder: string; isFilled: Promis
 /** Staging is a guess at what Arborist will want. A wrong one costs only time. */
 export async function whileStaging<Result>(
   project: Project,
-  { withDev, usesHardLinks }: { withDev: boolean; usesHardLinks: boolean },
+  { isClean, update, workspaces = [], npmFlags = [], usesHardLinks = false }: InstallOptions,
   install: () => Promise<Result>,
 ): Promise<Result> {
-  if (inspect(folderAt(project, 'node_modules'))?.isSymbolicLink()) return install();
+  const isPartial =
+    update ?? (workspaces.length > 0 || npmFlags.some((flag) => flag.startsWith('--package-lock-only')));
+  const isShared = inspect(folderAt(project, 'node_modules'))?.isSymbolicLink();
+  if (isPartial || isShared || (!isClean && isAnythingInstalled(project))) return install();
+
+  const withDev = !npmFlags.includes('--omit=dev') && process.env.NODE_ENV !== 'production';
   const staging = writablePath(project.root, STAGING);
   for (const { location, integrity, isOptional, isDev, index } of project.lock?.entries.values() ?? []) {
     const entry =

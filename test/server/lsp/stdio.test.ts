@@ -1,73 +1,13 @@
-// The built server, as any editor would start it.
+// Findings and their fixes, from the built server.
 import assert from 'node:assert/strict';
 import fs from 'node:fs';
-import path from 'node:path';
-import { test, type TestContext } from 'node:test';
+import { test } from 'node:test';
 import { fileURLToPath } from 'node:url';
-import type {
-  CodeAction,
-  CompletionItem,
-  Diagnostic,
-  DocumentLink,
-  Hover,
-  Location,
-  TextEdit,
-} from 'vscode-languageserver';
-import { TextDocument } from 'vscode-languageserver-textdocument';
+import type { Diagnostic } from 'vscode-languageserver';
 import { eventually } from '../../support/eventually';
 import { lockOf } from '../../support/findings';
-import { startLanguageClient } from '../../support/language-client';
-import { asText, makeTemporaryFolder, writeFiles, type FileContents } from '../../support/scratch';
-
-const HEALTHY = {
-  'package.json': { dependencies: { a: '^1.0.0' } },
-  'package-lock.json': lockOf({ a: { version: '1.0.0' } }),
-  'node_modules/a/package.json': { name: 'a', version: '1.0.0' },
-};
-const DRIFTED = asText({ dependencies: { a: '^2.0.0' } });
-
-async function startEditor(
-  t: TestContext,
-  files: FileContents,
-  { capabilities = {}, throughSymlink = false } = {},
-) {
-  const real = path.join(makeTemporaryFolder(), 'projet né');
-  const folder = throughSymlink ? `${real} shortcut` : real;
-  writeFiles(real, files);
-  if (throughSymlink) fs.symlinkSync(real, folder, 'junction');
-  const client = await startLanguageClient(folder, capabilities);
-  t.after(() => client.server.kill());
-  const { connection, uri, pushed } = client;
-  const request = <Result>(method: string, name: string, params: object = {}): Promise<Result> =>
-    connection.sendRequest(`textDocument/${method}`, { textDocument: { uri: uri(name) }, ...params });
-
-  return {
-    ...client,
-    folder,
-    request,
-    expectCodes: (name: string, codes: string[]) =>
-      eventually(() =>
-        assert.deepEqual(
-          pushed.get(uri(name))?.map(({ code }) => code),
-          codes,
-        ),
-      ),
-    fixesFor: (name: string, only?: string[]) =>
-      request<CodeAction[]>('codeAction', name, {
-        range: pushed.get(uri(name))![0].range,
-        context: { diagnostics: [], only },
-      }),
-    /** Opens a text whose `|` marks the cursor. */
-    async openAtCursor(name: string, marked: string) {
-      const lines = marked.slice(0, marked.indexOf('|')).split('\n');
-      await client.open(name, marked.replace('|', ''));
-      return { position: { line: lines.length - 1, character: lines.at(-1)!.length } };
-    },
-  };
-}
-
-const applied = (text: string, edits: TextEdit[]) =>
-  TextDocument.applyEdits(TextDocument.create('', 'json', 1, text), edits);
+import { asText, writeFiles } from '../../support/scratch';
+import { applied, DRIFTED, HEALTHY, startEditor } from '../../support/stdio-editor';
 
 test('pushes findings for unsaved text, and drops them when it is closed unsaved', async (t) => {
   const editor = await startEditor(t, HEALTHY);
@@ -221,101 +161,5 @@ test('fix-all applies the safe fixes and no other', async (t) => {
   assert.equal(
     applied(text('./a', 'file:B'), fixAll.edit!.changes![editor.uri('package.json')]),
     text('file:./a', 'file:b'),
-  );
-});
-
-test('hover shows declared, locked, installed and linked, as plain text', async (t) => {
-  const editor = await startEditor(t, {
-    ...HEALTHY,
-    'node_modules/a/package.json': { version: '[x](command:y)' },
-  });
-  const hover = await editor.request<Hover>(
-    'hover',
-    'package.json',
-    await editor.openAtCursor('package.json', '{"dependencies": {"a": "^1|.0.0"}}'),
-  );
-  assert.deepEqual(hover.contents, {
-    kind: 'plaintext',
-    value: 'a\nDeclared: ^1.0.0\nLocked: 1.0.0\nInstalled: [x](command:y)\nLinked: no',
-  });
-  assert.equal(
-    await editor.request(
-      'hover',
-      'package.json',
-      await editor.openAtCursor('package.json', '{"scripts": {"a": "|"}, "dependencies": {"a": "1"}}'),
-    ),
-    null,
-  );
-});
-
-test('go to definition leads to the entry that a manifest or another entry gets', async (t) => {
-  const lock = asText(
-    lockOf({ a: { dependencies: { b: '2' } }, b: {}, 'node_modules/a/node_modules/b': {} }),
-  );
-  const editor = await startEditor(t, { 'package.json': {}, 'package-lock.json': lock });
-  const leadsTo = async (name: string, marked: string) => {
-    const { uri, range } = await editor.request<Location>(
-      'definition',
-      name,
-      await editor.openAtCursor(name, marked),
-    );
-    assert.equal(uri, editor.uri('package-lock.json'));
-    return TextDocument.create('', 'json', 1, lock).getText(range);
-  };
-  assert.equal(await leadsTo('package.json', '{"devDependencies": {"|b": "1"}}'), '"node_modules/b"');
-  assert.equal(
-    await leadsTo('package-lock.json', lock.replace('"b":', '"b|":')),
-    '"node_modules/a/node_modules/b"',
-  );
-});
-
-test('a local specifier that leads somewhere is a link', async (t) => {
-  const editor = await startEditor(t, {
-    'package.json': '{"dependencies":{"a":"file:my #lib","b":"file:gone"}}',
-    'my #lib/package.json': {},
-  });
-  assert.deepEqual(await editor.request<DocumentLink[]>('documentLink', 'package.json'), [
-    {
-      range: { start: { line: 0, character: 22 }, end: { line: 0, character: 34 } },
-      target: editor.uri('my #lib/package.json'),
-    },
-  ]);
-});
-
-test('paths complete after file:, in half-typed JSON, the declared package first', async (t) => {
-  const editor = await startEditor(t, {
-    ...HEALTHY,
-    '../zed/package.json': { name: 'lib' },
-    '../other/package.json': {},
-    '../docs/a.md': '',
-    '../lib-1.0.0.tgz': '',
-    '../notes.txt': '',
-    'src/x.js': '',
-  });
-  const complete = async (marked: string) =>
-    (
-      await editor.request<CompletionItem[]>(
-        'completion',
-        'package.json',
-        await editor.openAtCursor('package.json', marked),
-      )
-    ).sort((one, other) => (one.sortText! < other.sortText! ? -1 : 1));
-  const labels = async (marked: string) => (await complete(marked)).map(({ label }) => label);
-
-  assert.deepEqual(await labels('{\n"dependencies": {\n"lib": "file:../|\n'), [
-    'zed',
-    'lib-1.0.0.tgz',
-    'other',
-    'projet né',
-    '../',
-    'docs/',
-  ]);
-  assert.deepEqual(await labels('{"overrides": {"a": {"lib": "file:|"}}}'), ['../', 'src/']);
-  assert.deepEqual(await labels('{"scripts": {"lib": "file:|"}}'), []);
-  assert.deepEqual(await labels('{"dependencies": {"lib": "^|"}}'), []);
-  const [first] = await complete('{"dependencies": {"lib": "file:../z|"}}');
-  assert.equal(
-    applied('{"dependencies": {"lib": "file:../z"}}', [first.textEdit as TextEdit]),
-    '{"dependencies": {"lib": "file:../zed"}}',
   );
 });
