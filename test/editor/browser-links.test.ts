@@ -25,6 +25,7 @@ describe('development links', () => {
         dependencies: { '@s/a': '^1.0.0', lib: '^1.0.0', other: '^1.0.0', tool: '^1.0.0', user: '^1.0.0' },
       },
       'app/slow.js': SLOW_SCRIPT,
+      'app/.vscode/settings.json': {},
       ...source('a', { name: '@s/a', peerDependencies: { tool: '*' } }),
       ...source('app/vendor/fork', { name: 'other' }),
       ...source('far/away/user', { name: 'user' }),
@@ -100,7 +101,13 @@ describe('development links', () => {
   step(
     'with the setting off a wiped link stays wiped, shows as broken, and its quick fix restores it',
     async () => {
-      app.write({ 'app/.vscode/settings.json': { 'lockstep.restoreLinksAfterNpm': false } });
+      app.write({
+        'app/.vscode/settings.json': {
+          'lockstep.restoreLinksAfterNpm': false,
+          'window.title': 'Settings read',
+        },
+      });
+      await eventually(async () => assert.match(await workbench.page.title(), /Settings read/));
       await clear();
       await app.npm('ci');
       await workbench.status('1 link, 1 broken').waitFor();
