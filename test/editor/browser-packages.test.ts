@@ -211,6 +211,7 @@ describe('a new project', () => {
       [`app/${name}/package.json`]: { name, description: name, version: '1.0.0' },
       'app/package.json': { ...manifest(), dependencies: { odd: `file:${name}` } },
     });
+    await workbench.row(/^odd.* missing$/).waitFor();
     await workbench.clickOnRow('app@1.0.0', 'Install');
     const row = workbench.row(/^odd → file:<b>.*`$/);
     const tooltip = workbench.page.locator('.monaco-hover', { hasText: 'Declared' });

@@ -97,8 +97,13 @@ export class Workbench {
   }
 
   async clickOnRow(row: string | RegExp, action: string): Promise<void> {
-    await this.row(row).hover();
-    await this.row(row).getByRole('button', { name: action }).click();
+    const button = this.row(row).getByRole('button', { name: action });
+    // A row that is drawn again hides its buttons until the mouse moves.
+    await eventually(async () => {
+      await this.page.mouse.move(0, 0);
+      await this.row(row).hover();
+      await button.click({ timeout: 3000 });
+    });
   }
 
   /** Chooses from a row's context menu. */

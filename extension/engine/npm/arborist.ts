@@ -1,15 +1,16 @@
-// The one place that reaches into Arborist's steps. The install tests fail if an upgrade moves one of them.
+// Reaches into the steps by which Arborist changes node_modules. The install tests fail if an upgrade moves one of them.
 import { existsSync } from 'node:fs';
 import path from 'node:path';
 import Arborist, { type Diff, type Node } from '@npmcli/arborist';
 import { log } from 'proc-log';
 import { thisPlatform } from '../../../server/model/disk-platform';
 import { relativePath } from '../../../server/model/host';
-import { isInNodeModules, isOutsideRoot, isOwnInstall } from '../../../server/model/package';
+import { isOwnInstall } from '../../../server/model/package';
 import { inspect, removeLocation } from '../node-modules';
 import { forgetNpmIndex } from '../npm-index';
 import type { NpmOptions } from './configuration';
 import { divertFiles, type Diversion } from './diverted-files';
+import { resolve } from './resolving';
 import { fillFromStore, unpackThroughStore } from './unpacking';
 
 export interface ReifyHooks<Result> {
@@ -47,12 +48,11 @@ export async function reify<Result>(
   selectScripts(arborist, options, hooks);
 
   let [done, total] = [0, 0];
-  let changing: string[] = [];
   let added: string[] = [];
   wrapStep(arborist, 'retireShallowNodes', (proceed) => {
     const counts = countChanges(arborist.diff);
     total = counts.added + counts.changed;
-    changing = changingLocations(root, arborist.diff);
+    const changing = changingLocations(root, arborist.diff);
     added = changing.filter((location) => !inspect(path.join(root, location)));
     hooks.willChange(changing);
     return proceed();
@@ -70,12 +70,12 @@ export async function reify<Result>(
   let result: Result;
   try {
     const { result: tree, texts } = await divertFiles(diversion, async () => {
-      await resolve(arborist, options, hooks);
+      hooks.didResolve(await resolve(arborist, options, hooks.distrusted));
       return arborist.reify(options);
     });
     result = await hooks.commit({ tree, texts, counts: countChanges(arborist.diff) });
   } catch (error) {
-    // Until then, Arborist rolls back by itself. The step always rejects, with the error that it is given.
+    // Arborist rolls back by itself until it gets to its trash. This step always rejects, with the error it is given.
     if (removeTrash) {
       await stepOf(arborist, 'rollbackMoveBackRetiredUnchanged')
         .call(arborist, error)
@@ -88,55 +88,6 @@ export async function reify<Result>(
   }
   await removeTrash?.();
   return result;
-}
-
-async function resolve(arborist: Arborist, options: NpmOptions, hooks: ReifyHooks<unknown>): Promise<void> {
-  const lockedVersions = new Map<string, string>();
-  const loadVirtual = arborist.loadVirtual.bind(arborist);
-  arborist.loadVirtual = async (loadOptions) => {
-    const locked = await loadVirtual(loadOptions);
-    for (const [location, { version }] of locked.inventory) lockedVersions.set(location, version);
-    for (const node of hooks.distrusted.flatMap((location) => locked.inventory.get(location) ?? [])) {
-      node.parent = null;
-    }
-    // For a version 1 lock it fetches `<folder name>@<version>`, which for an alias is another package.
-    for (const node of locked.meta.originalLockfileVersion >= 2 ? [] : locked.inventory.values()) {
-      const { name, version } = node.package;
-      if (
-        isOwnInstall(node.location) &&
-        !node.isLink &&
-        name &&
-        name !== node.name &&
-        version &&
-        !node.resolved?.startsWith('file:')
-      ) {
-        node.package.version = `npm:${name}@${version}`;
-      }
-    }
-    return locked;
-  };
-  const loadActual = arborist.loadActual.bind(arborist);
-  arborist.loadActual = async (loadOptions) => {
-    const installed = await loadActual(loadOptions);
-    // With an integrity that nothing has, they are replaced even by the same version from the same place.
-    for (const node of hooks.distrusted.flatMap((location) => installed.inventory.get(location) ?? [])) {
-      if (!node.isLink) node.integrity = 'sha1-distrusted';
-    }
-    return installed;
-  };
-  const ideal = await arborist.buildIdealTree({ ...options, complete: options.packageLockOnly });
-  // A version 1 lock has no version for a commit or a tarball.
-  const isLocked = ({ location, version }: Node): boolean =>
-    lockedVersions.get(location) === version || lockedVersions.get(location) === '';
-  const unlocked = [...ideal.inventory.values()].filter((node) => !isLocked(node));
-  // Without a lock, Arborist takes an outside folder's own packages for ours.
-  const foreign = new Set(
-    unlocked.filter(({ location }) => isOutsideRoot(location) && isInNodeModules(location)),
-  );
-  for (const node of foreign) node.root = null;
-  hooks.didResolve(
-    unlocked.filter((node) => !foreign.has(node)).map(({ name, version }) => `${name}@${version}`),
-  );
 }
 
 function selectScripts(arborist: Arborist, options: NpmOptions, hooks: ReifyHooks<unknown>): void {
