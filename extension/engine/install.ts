@@ -41,13 +41,15 @@ async function installProject(
   const workspaces = selectWorkspaces(loaded, request);
   const isPlain = additions.length + remove.length === 0 && !update;
   reviewRemovals(loaded, remove, workspaces);
-  if (!isClean) reviewFindings(job, loaded, additions, remove);
+  const isDone = isPlain && !isClean && workspaces.length === 0 && isAsReceipted(loaded, request);
+  // The install that left the receipt has reviewed these very files.
+  if (!isClean && !isDone) reviewFindings(job, loaded, additions, remove);
 
   const project = withLinksToKeep(job, loaded);
   const { links } = project.records;
   const wiped = findWipedLinks(project);
   let changes: PackageChanges;
-  if (isPlain && !isClean && workspaces.length === 0 && isAsReceipted(project, request)) {
+  if (isDone) {
     await arrangeLinks(project, { from: links, to: links });
     changes = {
       added: 0,
