@@ -47,6 +47,7 @@ export async function resolve(
 function spellOutAlias(node: Node): void {
   const { name, version } = node.package;
   const isFromRegistry = isOwnInstall(node.location) && !node.isLink && !node.resolved?.startsWith('file:');
-  if (isFromRegistry && name && version && name !== node.name)
+  if (isFromRegistry && name && version && name !== node.name) {
     node.package.version = `npm:${name}@${version}`;
+  }
 }
