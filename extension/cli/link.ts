@@ -9,7 +9,7 @@ import { linkStates } from '../../server/model/link-states';
 import { parseLocalPath, resolveLocalPath } from '../../server/model/local-path';
 import { hasManifest, readManifest } from '../../server/model/manifest';
 import { isPackageName } from '../../server/model/specifier';
-import { describeLink, describeSync, LINK_FAULTS } from '../engine/summaries';
+import { describeLink, describeLinkState, describeSync } from '../engine/summaries';
 import { currentProject, locateProject } from './current-project';
 import { run } from './run';
 import { shellWord } from './shell-word';
@@ -98,7 +98,7 @@ function list(): void {
   if (damage) throw new Error(`${LINK_RECORDS_LOCATION} ${damage}. Correct it, or delete it.`);
   const states = linkStates(project, installedTree(project));
   for (const { link: each, status } of states) {
-    print(`${describeLink(each, '->')}${status === 'active' ? '' : `: ${LINK_FAULTS[status]}`}`);
+    print(describeLinkState(each, status, '->'));
   }
   if (states.length === 0) print('This project has no development links.');
   if (states.some(({ status }) => status === 'wiped')) {

@@ -7,7 +7,7 @@ import { installedTree } from '../../server/model/installed-tree';
 import { linkRecordsOf } from '../../server/model/link-records';
 import { placedLink } from '../../server/model/link-states';
 import { resolvePackage } from '../../server/model/package';
-import type { Member, Project } from '../../server/model/project';
+import { memberInFolder, type Member, type Project } from '../../server/model/project';
 import { changeProject, loadChangeableProject } from './changeable-project';
 import { describeFailure } from './failure';
 import { EngineError, type Job, type PackOptions, type Packed } from './messages';
@@ -83,7 +83,7 @@ async function packMember(
 }
 
 function checkedMember(project: Project, folder: string): Member {
-  const member = project.members.find(({ manifest }) => manifest.folder === folder) ?? project.members[0];
+  const member = memberInFolder(project, folder);
   requireNameAndVersion(member.manifest);
   refuseBundledLinks(project, member);
   return member;

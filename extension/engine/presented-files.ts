@@ -6,6 +6,7 @@ import { relativePath } from '../../server/model/host';
 import { styleOf } from '../../server/model/json-edit';
 import { LOCK_NAMES } from '../../server/model/lock';
 import type { LockEntry } from '../../server/model/lock-entry';
+import { sortedByName } from '../../server/model/name-order';
 import { SECTIONS } from '../../server/model/package';
 import { folderAt, type Project } from '../../server/model/project';
 import { parseSpecifier } from '../../server/model/specifier';
@@ -109,10 +110,6 @@ function edited(text: string, disguises: Disguise[], to: 'real' | 'shown'): stri
     if (section.length === 1) json[String(section[0])] = sortedByName(parent);
   }
   return `${JSON.stringify(json, null, styleOf(text).indent)}\n`;
-}
-
-export function sortedByName(section: JsonObject): JsonObject {
-  return Object.fromEntries(Object.entries(section).sort(([one], [other]) => one.localeCompare(other, 'en')));
 }
 
 function withSymlinkSetting(lockText: string): string {

@@ -1,8 +1,8 @@
 // `snapshot` pins what is installed. A development link counts as its locked version, and so stays out of the manifest.
 import { installedTree, packageNamesIn } from '../../server/model/installed-tree';
 import { asObject, type JsonObject } from '../../server/model/json';
-import { openListing, requiredRow } from '../../server/model/listing';
-import { lockedTree } from '../../server/model/locked-tree';
+import { openListing, requiredRow, type Listing } from '../../server/model/listing';
+import { sortedByName } from '../../server/model/name-order';
 import {
   childLocation,
   isOptional,
@@ -11,25 +11,25 @@ import {
   sectionOf,
   type Requirement,
 } from '../../server/model/package';
-import { folderAt, type Member } from '../../server/model/project';
+import { folderAt, memberInFolder, type Member } from '../../server/model/project';
 import { parseSpecifier } from '../../server/model/specifier';
 import { changeProject, loadChangeableProject, type ChangeableProject } from './changeable-project';
 import { refreshLock } from './make-lock';
 import { EngineError, type Job, type Operations } from './messages';
-import { sortedByName } from './presented-files';
 import { writeTrackedFiles } from './tracked-files';
 
 /** Returns what it changed, as `name@specifier`. */
 export function snapshot(job: Job, { folder, all }: Operations['snapshot']['params']): Promise<string[]> {
   return changeProject(job, async (project) => {
-    const member = project.members.find(({ manifest }) => manifest.folder === folder) ?? project.members[0];
+    const member = memberInFolder(project, folder);
     const { file, value } = member.manifest;
     const declared = [...member.requirements.values()].filter(
       (each) => !isPeer(each) && each.type !== 'workspace',
     );
+    const listing = openListing(project, 'installed');
     const pins = [...declared, ...(all ? undeclaredAtTopLevel(project, member) : [])].flatMap(
       (requirement) => {
-        const specifier = pinFor(project, member, requirement);
+        const specifier = pinFor(listing, member, requirement);
         const isNew = !declared.includes(requirement) || specifier !== requirement.specifier;
         return specifier && isNew ? { ...requirement, specifier } : [];
       },
@@ -52,16 +52,16 @@ export function snapshot(job: Job, { folder, all }: Operations['snapshot']['para
 }
 
 /** Undefined for what has no version to pin: a folder, a commit, a tarball, or an optional package that is absent. */
-function pinFor(project: ChangeableProject, member: Member, requirement: Requirement): string | undefined {
+function pinFor(listing: Listing, member: Member, requirement: Requirement): string | undefined {
   if (!('packageName' in parseSpecifier(requirement.name, requirement.specifier))) return undefined;
-  const row = requiredRow(openListing(project, 'installed'), member, requirement);
+  const row = requiredRow(listing, member, requirement);
   if (row.state === 'missing' && !isOptional(requirement)) {
     const message = `${requirement.name} is not installed, so there is no version to write. Install first.`;
     throw new EngineError({ code: 'ENOTINSTALLED', message });
   }
   const isFolder = !row.link && !row.location?.includes('node_modules/');
   if (row.version === undefined || isFolder) return undefined;
-  const name = row.link ? resolvePackage(lockedTree(project), member.location, row.name)?.name : row.aliasOf;
+  const name = row.link ? resolvePackage(listing.locked, member.location, row.name)?.name : row.aliasOf;
   return name && name !== row.name ? `npm:${name}@${row.version}` : row.version;
 }
 

@@ -1,5 +1,6 @@
 // Results in words, the same for the terminal and the editor.
 import type { LinkRecord } from '../../server/model/link-records';
+import type { LinkState } from '../../server/model/link-states';
 import type { PackageChanges, Packed } from './messages';
 
 export const LINK_FAULTS = {
@@ -22,6 +23,10 @@ export function summarizeShrinkwrap(hasWritten: boolean): string {
 
 export function describeLink({ key, path, isSynced }: LinkRecord, arrow: string): string {
   return `${key} ${arrow} ${path}${isSynced ? ' (synced)' : ''}`;
+}
+
+export function describeLinkState(link: LinkRecord, status: LinkState['status'], arrow: string): string {
+  return describeLink(link, arrow) + (status === 'active' ? '' : `: ${LINK_FAULTS[status]}`);
 }
 
 export function describeSync({ key, files }: { key: string; files: string[] }): string {

@@ -1,6 +1,6 @@
 // The status bar's reminder that some packages are not the locked ones.
 import { Disposable, StatusBarAlignment, ThemeColor, window } from 'vscode';
-import { countOf, describeLink, LINK_FAULTS } from '../engine/summaries';
+import { countOf, describeLinkState } from '../engine/summaries';
 import type { LanguageServer } from '../language-server';
 import { plainText } from '../plain-text';
 
@@ -14,9 +14,7 @@ export function showLinkCount(server: LanguageServer): Disposable {
     const broken = links.filter(({ status }) => status !== 'active').length;
     item.text = `$(link) ${countOf(links.length, 'link')}${broken > 0 ? `, ${broken} broken` : ''}`;
     item.backgroundColor = broken > 0 ? new ThemeColor('statusBarItem.warningBackground') : undefined;
-    const lines = links.map(
-      (link) => describeLink(link, '→') + (link.status === 'active' ? '' : `: ${LINK_FAULTS[link.status]}`),
-    );
+    const lines = links.map((link) => describeLinkState(link, link.status, '→'));
     item.tooltip = plainText(lines.join('\n'));
     if (links.length > 0) item.show();
     else item.hide();

@@ -10,3 +10,7 @@ export function compareNames(one: string, other: string): number {
   if (index === one.length || index === other.length) return one.length - other.length;
   return ORDER.indexOf(one.charAt(index)) - ORDER.indexOf(other.charAt(index));
 }
+
+export function sortedByName<Value>(section: Record<string, Value>): Record<string, Value> {
+  return Object.fromEntries(Object.entries(section).sort(([one], [other]) => compareNames(one, other)));
+}

@@ -72,6 +72,11 @@ export function memberAt(project: Project, location: string): Member | undefined
   return project.members.find((member) => member.location === location);
 }
 
+/** The workspace in a folder, or else the root. */
+export function memberInFolder(project: Project, folder: string): Member {
+  return project.members.find(({ manifest }) => manifest.folder === folder) ?? project.members[0];
+}
+
 /** Each tree has its own packages for the members, because their edges lead to different places. */
 export function membersIn(project: Project, tree: PackageTree): Package[] {
   return project.members.flatMap(({ location }) => tree.at(location) ?? []);
