@@ -52,8 +52,6 @@ export async function perform<Name extends OperationName>(
   signal: AbortSignal,
   onEvent: (event: EngineEvent) => void,
 ): Promise<Operations[Name]['result']> {
-  // No stack is ever shown, and npm's libraries throw and catch thousands of errors in one install.
-  Error.stackTraceLimit = 0;
   // Every open request listens to it.
   setMaxListeners(0, signal);
   const emit = (event: EngineEvent): void =>

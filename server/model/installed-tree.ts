@@ -41,14 +41,17 @@ function realSubfoldersOf(project: Project, location: string): Set<string> | und
 function read(project: Project, location: string, isReal: boolean): Package | undefined {
   const { host, root } = project;
   const folder = folderAt(project, location);
-  const manifest = memberAt(project, location)?.manifest ?? readManifest(host, folder);
+  const member = memberAt(project, location);
+  const manifest = member?.manifest ?? readManifest(host, folder);
   if (!manifest) return undefined;
 
   const realLocation = isReal ? location : relativePath(host.platform, root, realPathOrSame(host, folder));
   if (realLocation !== location) {
     return { location, name: folderName(location), target: realLocation, requirements: new Map() };
   }
-  return asPackage(location, manifest, !!memberAt(project, location) || isOwnFolder(location));
+  if (!member) return asPackage(location, manifest, isOwnFolder(location));
+  // The root requires its workspaces, which its manifest alone does not say.
+  return { location, name: member.name, version: member.version, requirements: member.requirements };
 }
 
 /** The names of the packages directly in a node_modules folder. */
