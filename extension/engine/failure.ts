@@ -26,6 +26,7 @@ interface NpmError extends Error {
 
 const UNREACHABLE =
   /^(ECONN(REFUSED|RESET|ECTIONTIMEOUT)|ENOTFOUND|EAI_AGAIN|E(NET|HOST)UNREACH|E(IDLE|RESPONSE|TRANSFER)TIMEOUT|ETIMEDOUT|FETCH_ERROR|ERR_SOCKET_TIMEOUT)$/;
+const UNTRUSTED = /CERT|^UNABLE_TO_VERIFY_LEAF_SIGNATURE$/;
 const SCRIPT_OUTPUT_LINES = 20;
 
 export function describeFailure(error: unknown): EngineFailure {
@@ -52,6 +53,9 @@ function explain(code: string, error: NpmError): string {
   if (UNREACHABLE.test(code)) {
     return `Cannot reach ${registry} (${code}). Check the network and npm's registry and proxy settings, then try again.`;
   }
+  if (UNTRUSTED.test(code)) {
+    return `The certificate of ${registry} is not trusted (${code}). If your network has a certificate authority of its own, set npm's cafile to it.`;
+  }
   if (/^E(429|5\d\d)$/.test(code)) {
     return `${capitalized(registry)} answered ${code.slice(1)}. Try again later.`;
   }
@@ -61,6 +65,8 @@ function explain(code: string, error: NpmError): string {
     case 'E401':
     case 'E403':
       return `${capitalized(registry)} refused access (${code.slice(1)}). Run npm login, or check the token in .npmrc.`;
+    case 'E407':
+      return "The proxy refused access (407). Check the user name and password in npm's proxy settings.";
     case 'EOTP':
       return `${capitalized(registry)} wants a one-time password. Pass it with --otp.`;
     case 'ENOSPC':

@@ -1,13 +1,15 @@
-// A registry on loopback that serves real tarballs.
+// A registry on loopback that serves real tarballs. Like a real private one, it speaks TLS and wants a token.
 import { createHash } from 'node:crypto';
 import { once } from 'node:events';
 import fs from 'node:fs';
-import { createServer, type ServerResponse } from 'node:http';
+import http, { type RequestListener, type ServerResponse } from 'node:http';
+import https from 'node:https';
 import type { AddressInfo } from 'node:net';
 import path from 'node:path';
 import { json } from 'node:stream/consumers';
 import semver from 'semver';
 import { create as createTarball } from 'tar';
+import { loopbackCertificate } from './certificate';
 import { makeTemporaryFolder, writeFiles, type FileContents } from './scratch';
 
 export interface TestPackage {
@@ -31,8 +33,10 @@ export interface Registry {
   requests: string[];
   /** Returns true to take over a request. */
   intercept?: (path: string, response: ServerResponse) => boolean;
-  /** When set, every request has to bear it. */
-  token?: string;
+  /** Every request has to bear it. */
+  token: string;
+  /** The name of the npm setting that holds the token. */
+  tokenSetting: string;
   /** The documents that `publish` has sent. Their versions are served from then on. */
   uploads: Upload[];
   publish(...packages: TestPackage[]): void;
@@ -53,23 +57,30 @@ export function pack({ files, ...manifest }: TestPackage): Buffer {
   return fs.readFileSync(file);
 }
 
-export async function startRegistry(packages: TestPackage[] = []): Promise<Registry> {
+export async function startRegistry(
+  packages: TestPackage[] = [],
+  protocol: 'https' | 'http' = 'https',
+): Promise<Registry> {
   const versions = new Map<string, Record<string, object>>();
   const tarballs = new Map<string, Buffer>();
 
   const accept = (upload: Upload, response: ServerResponse) => {
     registry.uploads.push(upload);
+    // npm always sends an http address, and leaves it to the registry to correct.
+    for (const { dist } of Object.values(upload.versions)) {
+      dist.tarball = dist.tarball.replace(/^http:/, `${protocol}:`);
+    }
     versions.set(upload.name, { ...versions.get(upload.name), ...upload.versions });
     for (const [file, { data }] of Object.entries(upload._attachments)) {
       tarballs.set(`${upload.name}/-/${file}`, Buffer.from(data, 'base64'));
     }
     response.writeHead(201).end('{}');
   };
-  const server = createServer((request, response) => {
+  const answer: RequestListener = (request, response) => {
     const name = decodeURIComponent(request.url ?? '').slice(1);
     registry.requests.push(name);
     if (registry.intercept?.(name, response)) return;
-    if (registry.token && request.headers.authorization !== `Bearer ${registry.token}`) {
+    if (request.headers.authorization !== `Bearer ${registry.token}`) {
       return void response.writeHead(401).end('{"error":"Unauthorized"}');
     }
     if (request.method === 'PUT') {
@@ -83,21 +94,28 @@ export async function startRegistry(packages: TestPackage[] = []): Promise<Regis
     response
       .writeHead(body ? 200 : 404, { 'cache-control': 'no-cache' })
       .end(body ?? '{"error":"Not found"}');
-  });
+  };
+  const server =
+    protocol === 'https'
+      ? https.createServer(await loopbackCertificate(), answer)
+      : http.createServer(answer);
   await once(server.listen(0, '127.0.0.1').unref(), 'listening');
+  const address = `//127.0.0.1:${(server.address() as AddressInfo).port}/`;
 
   const registry: Registry = {
-    url: `http://127.0.0.1:${(server.address() as AddressInfo).port}/`,
+    url: `${protocol}:${address}`,
+    token: 'secret',
+    tokenSetting: `${address}:_authToken`,
     requests: [],
     uploads: [],
     publish(...added) {
       for (const each of added) {
         const { name, version } = each;
         const tarball = pack(each);
-        const address = `${name}/-/${path.posix.basename(name)}-${version}.tgz`;
+        const file = `${name}/-/${path.posix.basename(name)}-${version}.tgz`;
         const integrity = `sha512-${createHash('sha512').update(tarball).digest('base64')}`;
-        const manifest = { ...each, files: undefined, dist: { tarball: registry.url + address, integrity } };
-        tarballs.set(address, tarball);
+        const manifest = { ...each, files: undefined, dist: { tarball: registry.url + file, integrity } };
+        tarballs.set(file, tarball);
         versions.set(name, { ...versions.get(name), [version]: manifest });
       }
     },

@@ -46,8 +46,10 @@ export function snapshot(folder: string, below = ''): Record<string, string> {
 }
 
 /** What points npm's libraries at a test registry, and keeps their files in `home`. */
-export function isolatingVariables(home: string, registryUrl: string): Record<string, string> {
+export function isolatingVariables(home: string, registryUrl: string): NodeJS.ProcessEnv {
   return {
+    // Only npm's `cafile` may make a test registry trusted.
+    NODE_EXTRA_CA_CERTS: undefined,
     LOCKSTEP_HOME: path.join(home, 'lockstep'),
     npm_config_registry: registryUrl,
     npm_config_cache: path.join(home, 'cache'),

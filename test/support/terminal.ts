@@ -3,6 +3,7 @@ import assert from 'node:assert/strict';
 import { spawn, type ChildProcess } from 'node:child_process';
 import fs from 'node:fs';
 import path from 'node:path';
+import { loopbackCertificate } from './certificate';
 import { startRegistry, type Registry, type TestPackage } from './registry';
 import {
   environmentWithoutNpm,
@@ -31,8 +32,17 @@ export class Terminal {
     this.env = { ...environmentWithoutNpm(), ...isolatingVariables(this.home, registry.url) };
   }
 
-  static async open(files: FileContents, packages: TestPackage[] = []): Promise<Terminal> {
-    const terminal = new Terminal(await startRegistry(packages));
+  static async open(
+    files: FileContents,
+    packages: TestPackage[] = [],
+    protocol?: 'https' | 'http',
+  ): Promise<Terminal> {
+    const registry = await startRegistry(packages, protocol);
+    const terminal = new Terminal(registry);
+    const { file } = await loopbackCertificate();
+    writeFiles(terminal.home, {
+      'user.npmrc': `cafile=${file}\n${registry.tokenSetting}=${registry.token}\n`,
+    });
     terminal.write(files);
     return terminal;
   }

@@ -176,7 +176,7 @@ describe('outdated', () => {
     await terminal.registry.stop();
     const { stdout } = await terminal.refuses(
       ['outdated'],
-      /Cannot reach the registry at http:\/\/127\.0\.0\.1:\d+ \(ECONNREFUSED\)/,
+      /Cannot reach the registry at https:\/\/127\.0\.0\.1:\d+ \(ECONNREFUSED\)/,
     );
     assert.match(stdout, /a +MISSING +LOCAL +LOCAL +app\nb +MISSING +\? +\? +app/);
   });

@@ -156,7 +156,7 @@ describe('bad input gets a clear message and changes nothing', () => {
     terminal.env.npm_config_registry = terminal.registry.url.replace('//', '//me:secret@');
     const { stderr } = await terminal.refuses(
       ['install'],
-      /Cannot reach the registry at http:\/\/127\.0\.0\.1:\d+ \(ECONNREFUSED\)\. Check/,
+      /Cannot reach the registry at https:\/\/127\.0\.0\.1:\d+ \(ECONNREFUSED\)\. Check/,
     );
     assert.doesNotMatch(stderr, /secret/);
   });

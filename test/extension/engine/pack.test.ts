@@ -7,15 +7,13 @@ import type { Terminal } from '../../support/terminal';
 
 const TARBALL = 'app/s-app-1.0.0.tgz';
 
-async function author(fields: object, files = {}) {
+function author(fields: object, files = {}) {
   const manifest = { name: '@s/app', version: '1.0.0', files: ['*.js'], ...fields };
-  const terminal = await installed(undefined, {
+  return installed(undefined, {
     'app/package.json': manifest,
     'app/index.js': "module.exports = require('lib');",
     ...files,
   });
-  terminal.env[`npm_config_${terminal.registry.url.slice('http:'.length)}:_authToken`] = 'secret';
-  return terminal;
 }
 
 function packedFiles(terminal: Terminal): string[] {
@@ -87,7 +85,6 @@ for (const flags of [[], ['--hard-links']]) {
 describe('publish', () => {
   test('sends the token, follows publishConfig unless a flag overrules it, and never repeats a version', async () => {
     const terminal = await author({ publishConfig: { tag: 'next' } });
-    terminal.registry.token = 'secret';
     assert.match(
       (await terminal.lockstep('publish', '--dry-run')).stdout,
       /Would publish @s\/app@1\.0\.0 as next/,

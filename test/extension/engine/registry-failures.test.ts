@@ -65,7 +65,7 @@ test("a scope's registry gets its token, and a wrong one is named but not shown"
   ]);
   scoped.token = 'right-token';
   terminal.write({
-    'app/.npmrc': `@private:registry=${scoped.url}\n${scoped.url.slice('http:'.length)}:_authToken=\${TOKEN}`,
+    'app/.npmrc': `@private:registry=${scoped.url}\n${scoped.tokenSetting}=\${TOKEN}`,
   });
 
   terminal.env.TOKEN = 'wrong-token';

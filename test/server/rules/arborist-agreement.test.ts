@@ -8,6 +8,7 @@ import fc from 'fast-check';
 import { disk } from '../../../server/model/disk';
 import { loadProject } from '../../../server/model/project';
 import { checkProject } from '../../../server/rules/check';
+import { loopbackCertificate } from '../../support/certificate';
 import { startRegistry, type TestPackage } from '../../support/registry';
 import { makeTemporaryFolder, writeFiles } from '../../support/scratch';
 
@@ -164,6 +165,8 @@ for (const lockfileVersion of [1, 2, 3]) {
     const scratch = makeTemporaryFolder();
     const options = {
       registry: registry.url,
+      [registry.tokenSetting]: registry.token,
+      ca: (await loopbackCertificate()).cert,
       cache: path.join(scratch, 'cache'),
       noProxy: '127.0.0.1',
       audit: false,
