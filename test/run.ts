@@ -1,4 +1,4 @@
-// `npm test`: every test, or those whose path contains one of the arguments.
+// `npm test`: every test but the live ones, or those whose path contains one of the arguments.
 import { spawnSync } from 'node:child_process';
 import fs from 'node:fs';
 import path from 'node:path';
@@ -11,7 +11,7 @@ const filters = process.argv.slice(2).map((filter) => path.normalize(filter));
 let files = fs
   .readdirSync('test', { recursive: true, encoding: 'utf8' })
   .map((file) => path.join('test', file))
-  .filter((file) => file.endsWith('.test.ts'))
+  .filter((file) => file.endsWith('.test.ts') && !file.startsWith(path.join('test', 'live')))
   .filter((file) => filters.length === 0 || filters.some((filter) => file.includes(filter)))
   .sort();
 if (files.length === 0) throw new Error(`No test file matches ${filters.join(' or ')}.`);

@@ -2,7 +2,7 @@ import path from 'node:path';
 import { findPackageFolder, findProjectRoot } from '../../server/model/discovery';
 import { disk } from '../../server/model/disk';
 import { realPathOrSame } from '../../server/model/host';
-import { loadProject, type Project } from '../../server/model/project';
+import { loadProject, workspacesMatching, type Member, type Project } from '../../server/model/project';
 import { unreadableFiles } from '../../server/rules/syntax';
 
 /** Walks up from a folder. `packageFolder` differs from `root` inside a workspace. With `mayBeNew`, a folder in no project is its own. */
@@ -33,4 +33,15 @@ export function currentReadableProject(): Project {
   const [unreadable] = unreadableFiles(project);
   if (unreadable) throw new Error(`${unreadable.message} Run "lockstep check" to see where.`);
   return project;
+}
+
+/** Those that `--workspace` names, or else the one that we are in. Undefined stands for the whole project. */
+export function selectedWorkspaces(project: Project, words: string[] | undefined): Member[] | undefined {
+  const { packageFolder } = locateProject();
+  if (!words && packageFolder === project.root) return undefined;
+  return (words ?? [packageFolder]).flatMap((word) => {
+    const workspaces = workspacesMatching(project, word, process.cwd());
+    if (workspaces.length === 0) throw new Error(`This project has no workspace named ${word}.`);
+    return workspaces;
+  });
 }

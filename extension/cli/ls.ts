@@ -3,7 +3,7 @@ import { LINK_RECORDS_LOCATION } from '../../server/model/link-records';
 import { openListing, rowsUnder, type Listing } from '../../server/model/listing';
 import { nameAndVersion } from '../../server/model/package';
 import { memberAt } from '../../server/model/project';
-import { currentReadableProject } from './current-project';
+import { currentReadableProject, selectedWorkspaces } from './current-project';
 import { paint, printJson, printLines, printWarning } from './terminal';
 
 interface Branch {
@@ -16,9 +16,9 @@ const GLYPHS = {
   ascii: { middle: '+-', last: '+-', leaf: '- ', parent: '- ', trunk: '| ', local: '->', link: '->' },
 };
 
-export function ls(options: { all?: boolean; json?: boolean; unicode: boolean }): void {
+export function ls(options: { all?: boolean; json?: boolean; unicode: boolean; workspace?: string[] }): void {
   const project = currentReadableProject();
-  const listing = openListing(project);
+  const listing = { ...openListing(project), workspaces: selectedWorkspaces(project, options.workspace) };
   const branches = grow(listing, '', options.all ?? false);
   const [root] = project.members;
 

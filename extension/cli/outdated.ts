@@ -7,15 +7,15 @@ import {
   type OutdatedRow,
   type VersionAnswer,
 } from '../../server/model/outdated-row';
-import { currentReadableProject } from './current-project';
+import { currentReadableProject, selectedWorkspaces } from './current-project';
 import { run } from './run';
 import { paint, printable, printError, printJson, printLines, type Colour } from './terminal';
 
 const STEP_COLOURS = { patch: 'green', minor: 'yellow', major: 'red' } as const;
 
-export async function outdated(options: { json?: boolean }): Promise<void> {
+export async function outdated(options: { json?: boolean; workspace?: string[] }): Promise<void> {
   const project = currentReadableProject();
-  const candidates = findOutdatedCandidates(project);
+  const candidates = findOutdatedCandidates(project, selectedWorkspaces(project, options.workspace));
   const queries = queriesOf(candidates);
   const answers = new Map<string, VersionAnswer>();
   if (queries.length > 0) {

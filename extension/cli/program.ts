@@ -33,21 +33,18 @@ function defineReading(program: Command): void {
     .option('--fix', 'apply the safe text fixes first')
     .option('--installed', 'check node_modules and the development links too')
     .action(check);
-  program
-    .command('ls')
+  withWorkspace(program.command('ls'))
     .description('show the dependency tree')
     .option('-a, --all', 'show every level')
     .option('--json', 'print the tree as JSON')
     .option('--no-unicode', 'draw the tree in ASCII')
     .action(ls);
-  program
-    .command('why')
+  withWorkspace(program.command('why'))
     .description('show the chains that bring a package in')
     .argument('<name[@range]>', 'the package')
     .option('--json', 'print the chains as JSON')
     .action(why);
-  program
-    .command('outdated')
+  withWorkspace(program.command('outdated'))
     .description('list dependencies that are missing or have newer versions')
     .option('--json', 'print the rows as JSON')
     .action(outdated);
@@ -164,14 +161,17 @@ function defineStore(program: Command): void {
   store.command('prune').description('remove packages that no known project has locked').action(storePrune);
 }
 
+function withWorkspace(command: Command): Command {
+  return command.option('-w, --workspace <name>', 'act on this workspace; may be repeated', collect);
+}
+
 function withInstallOptions(command: Command): Command {
-  return command
+  return withWorkspace(command)
     .option(
       '--omit <type>',
       'leave dev, optional or peer packages off the disk; may be repeated',
       collectOmitted,
     )
-    .option('-w, --workspace <name>', 'act on this workspace; may be repeated', collect)
     .option('--ignore-scripts', 'run no scripts')
     .option('--dangerously-allow-all-scripts', 'run install scripts that allowScripts does not list')
     .option('--legacy-peer-deps', 'ignore peer dependencies')

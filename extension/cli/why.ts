@@ -1,12 +1,15 @@
 import { describeChain } from '../../server/model/chain';
 import { nameAndVersion } from '../../server/model/package';
 import { explain } from '../../server/model/why';
-import { currentReadableProject } from './current-project';
+import { currentReadableProject, selectedWorkspaces } from './current-project';
 import { paint, printJson, printLines } from './terminal';
 
-export function why(query: string, { json }: { json?: boolean }): void {
-  const copies = explain(currentReadableProject(), query);
-  if (copies.length === 0) throw new Error(`Nothing in this project requires ${query}.`);
+export function why(query: string, { json, workspace }: { json?: boolean; workspace?: string[] }): void {
+  const project = currentReadableProject();
+  const workspaces = selectedWorkspaces(project, workspace);
+  const copies = explain(project, query, workspaces);
+  const where = workspaces?.map(({ name }) => name).join(' or ') ?? 'this project';
+  if (copies.length === 0) throw new Error(`Nothing in ${where} requires ${query}.`);
   if (json) return printJson(copies);
   printLines(
     copies.flatMap((copy) => [

@@ -4,6 +4,7 @@ import { disk } from '../../server/model/disk';
 import { asObject } from '../../server/model/json';
 import { positionAt, spanOf } from '../../server/model/json-position';
 import { LINK_RECORDS_LOCATION, linkRecordsOf, type LinkRecords } from '../../server/model/link-records';
+import { NEWEST_READABLE_VERSION } from '../../server/model/lock';
 import { folderAt, loadProject, type Project } from '../../server/model/project';
 import type { Report } from '../../server/rules/rule';
 import { unreadableFiles } from '../../server/rules/syntax';
@@ -20,6 +21,8 @@ export interface ChangeableProject extends MergedProject {
 interface LoadOptions {
   /** Accept a lock in mid-merge. */
   mergesLock?: boolean;
+  /** The lock will only be read, so it may be one that we could not write. */
+  keepsLock?: boolean;
 }
 
 export function changeProject<Result>(
@@ -34,7 +37,10 @@ export function changeProject<Result>(
   });
 }
 
-export function loadChangeableProject(root: string, { mergesLock }: LoadOptions = {}): ChangeableProject {
+export function loadChangeableProject(
+  root: string,
+  { mergesLock, keepsLock }: LoadOptions = {},
+): ChangeableProject {
   const loaded = loadProject(disk, root);
   if (!loaded) throw new EngineError({ code: 'ENOPROJECT', message: `${root} has no package.json.` });
   const project = mergesLock ? withMergedLock(loaded) : loaded;
@@ -47,13 +53,14 @@ export function loadChangeableProject(root: string, { mergesLock }: LoadOptions 
     const message = `${root} is a ${packageManager} project, and Lockstep changes only npm projects. Use ${packageManager} there.`;
     throw new EngineError({ code: 'EPACKAGEMANAGER', message });
   }
-  if (lock && lock.version > 3) {
+  if (lock && lock.version > (keepsLock ? NEWEST_READABLE_VERSION : 3)) {
     const message = `${lock.fileName} is version ${lock.version}, and Lockstep writes only versions 1 to 3. Use the npm that wrote it.`;
     throw new EngineError({ code: 'ELOCKVERSION', message, file: lock.file.path });
   }
 
   const feature = findNpm12Feature(project);
-  if (feature) {
+  // Up to version 3 a lock names the unchanged packages, which is what npm 11 installs.
+  if (feature && !(keepsLock && lock && lock.version <= 3)) {
     const message = `This project uses ${feature}, which Lockstep would leave out of the lock and node_modules. Use npm 12 or later here.`;
     throw new EngineError({ code: 'EUNSUPPORTED', message });
   }
@@ -67,7 +74,7 @@ export function loadChangeableProject(root: string, { mergesLock }: LoadOptions 
   return { ...project, records };
 }
 
-function findNpm12Feature(project: Project): string | undefined {
+export function findNpm12Feature(project: Project): string | undefined {
   const { value } = project.members[0].manifest;
   return (
     ['patchedDependencies', 'packageExtensions'].find(

@@ -6,10 +6,11 @@ import type { TextFile } from '../../server/model/host';
 import { applyEdits } from '../../server/model/json-edit';
 import { loadProject } from '../../server/model/project';
 import { checkProject, safeEdits } from '../../server/rules/check';
-import { EngineError, type Job } from './messages';
+import type { Job } from './messages';
 import { withProjectLock } from './project-lock';
+import { requireUtf8 } from './tracked-files';
 
-// Mending one finding can bring out another that it was hiding.
+// Fixing one finding can bring out another that it was hiding.
 const MAX_PASSES = 5;
 
 export function fix(job: Job): Promise<string[]> {
@@ -31,11 +32,7 @@ export function fix(job: Job): Promise<string[]> {
   });
 }
 
-/** Throws unless writing the text back would give the same bytes. */
-function byteOrderMarkOf({ path, text }: TextFile): string {
-  const bytes = readFileSync(path);
-  const mark = ['', '\uFEFF'].find((each) => bytes.equals(Buffer.from(each + text)));
-  if (mark !== undefined) return mark;
-  const message = `${path} is not valid UTF-8, so fixing it would damage other text. Save it as UTF-8, and try again.`;
-  throw new EngineError({ code: 'EENCODING', message, file: path });
+function byteOrderMarkOf({ path }: TextFile): string {
+  requireUtf8(path);
+  return readFileSync(path, 'utf8').startsWith('\uFEFF') ? '\uFEFF' : '';
 }

@@ -1,20 +1,17 @@
 // Arborist must never see a development link: with no lock it would write the link, and all of the linked
 // folder's node_modules, into the new one. So the links are lifted while it works.
-import { isTarballName } from '../../server/model/local-path';
 import { isOwnInstall } from '../../server/model/package';
 import { splitNameAndRange } from '../../server/model/specifier';
-import { findLeakedLinks } from '../../server/rules/lock-leaked-link';
-import { findChangedTarballs } from '../../server/rules/lock-tarball-changed';
-import { localEntries } from '../../server/rules/written-specifiers';
 import { loadChangeableProject, type ChangeableProject } from './changeable-project';
 import { afterSuccess } from './failure';
 import { arrangeLinks } from './links/arrange';
+import { findLockRepairs, NO_REPAIRS } from './lock-repairs';
 import type { Job } from './messages';
 import { forgetNpmIndexIfWrong } from './npm-index';
-import { loadNpmOptions, type NpmOptions } from './npm/configuration';
+import { loadNpmOptions, savesLock } from './npm/configuration';
 import { reifyAndSave, type Reification, type Saved } from './reify-and-save';
 
-export { loadNpmOptions };
+export { loadNpmOptions, savesLock };
 
 export async function installPackages(
   job: Job,
@@ -23,14 +20,15 @@ export async function installPackages(
 ): Promise<Saved> {
   const { links } = project.records;
   // Before the links are lifted, because a leaked copy shows only while it is in place.
-  const distrusted = wanted.isClean ? [] : findDistrusted(project, wanted.npm);
+  const repairs = wanted.isClean ? NO_REPAIRS : findLockRepairs(project, wanted.npm);
   let current = project;
   try {
     await arrangeLinks(project, { from: links, to: [], keepsCopies: true });
     if (!wanted.isClean) forgetNpmIndexIfWrong(project);
-    const result = await reifyAroundUnpublished(job, project, { ...wanted, distrusted });
+    const result = await reifyAroundUnpublished(job, project, { ...wanted, repairs });
     // Links by range go by the lock as it is now.
-    if (links.length > 0) current = loadChangeableProject(project.root, { mergesLock: true });
+    if (links.length > 0)
+      current = loadChangeableProject(project.root, { mergesLock: true, keepsLock: true });
     return result;
   } finally {
     const fault = 'The development links could not be put back; "lockstep link --restore" tries again.';
@@ -56,16 +54,6 @@ export async function installWithoutSaving(
   job.emit({ kind: 'warning', message });
 }
 
-/** Arborist finds nothing wrong with these entries, and would keep them. */
-function findDistrusted(project: ChangeableProject, { installLinks }: NpmOptions): string[] {
-  const copiedFolders = (installLinks && project.lock ? localEntries(project.lock) : []).filter(
-    ({ target, resolved = '' }) => target === undefined && !isTarballName(resolved),
-  );
-  return [...findLeakedLinks(project), ...findChangedTarballs(project), ...copiedFolders].map(
-    ({ location }) => location,
-  );
-}
-
 /** A linked package that no registry has yet is no reason not to install the rest. */
 async function reifyAroundUnpublished(
   job: Job,
@@ -89,7 +77,7 @@ async function reifyAroundUnpublished(
 function unpublishedName(
   error: unknown,
   { lock }: ChangeableProject,
-  { distrusted }: Reification,
+  { repairs }: Reification,
 ): string | undefined {
   // Arborist sets `requiredBy` on a failure to resolve, and not on one to download.
   const { code, pkgid = '', name, requiredBy } = error as Record<string, string | undefined>;
@@ -98,7 +86,8 @@ function unpublishedName(
   // A registry also answers 404 to someone who has lost their login, which must not cost a locked package its entry.
   const absent = splitNameAndRange(pkgid).name;
   const isLocked = [...(lock?.entries.values() ?? [])].some(
-    (entry) => entry.name === absent && isOwnInstall(entry.location) && !distrusted?.includes(entry.location),
+    (entry) =>
+      entry.name === absent && isOwnInstall(entry.location) && !repairs?.distrusted.includes(entry.location),
   );
   return code === 'E404' && !isLocked ? absent : undefined;
 }

@@ -1,9 +1,7 @@
-// What an install refuses, or warns of, while nothing has been touched.
-import path from 'node:path';
-import { realPathOrSame } from '../../server/model/host';
+// What an install refuses while nothing has been touched.
 import { asObject } from '../../server/model/json';
 import { SECTIONS } from '../../server/model/package';
-import type { Member, Project } from '../../server/model/project';
+import { workspacesMatching, type Member, type Project } from '../../server/model/project';
 import { checkProject } from '../../server/rules/check';
 import type { Finding } from '../../server/rules/rule';
 import type { Addition } from './additions';
@@ -13,37 +11,55 @@ import { EngineError, type InstallOptions, type Job } from './messages';
 import type { NpmOptions } from './npm/configuration';
 
 /** The findings that say that the lock is not what the manifests ask for. */
-const DEVIATIONS =
-  /^lock-(missing-dependency|extra-dependency|version-mismatch|leaked-link|tarball-changed)$/;
+const DEVIATIONS = /^lock-(missing-(dependency|platform)|unmet-dependency|version-mismatch)$/;
 
-/** Refuses a specifier that cannot be installed, and warns where the manifest is about to overrule the lock. */
+/** Refuses what cannot be installed. Returns the other findings, to be reported once it is known what became of them. */
 export function reviewFindings(
   job: Job,
   project: MergedProject,
   additions: Addition[],
   removals: string[],
-): void {
+): Finding[] {
   const replaced = new Set<unknown>([...additions.flatMap(({ name }) => name ?? []), ...removals]);
-  for (const finding of checkProject(project)) {
-    if (!('path' in finding.place && replaced.has(finding.place.path.at(-1)))) {
-      review(job, project, finding, true);
-    }
-  }
+  const findings = checkProject(project).filter(
+    ({ place }) => !('path' in place && replaced.has(place.path.at(-1))),
+  );
+  refuseOtherSymlinkSetting(findings);
+  // An install rewrites the lock, so a fault there is no reason to stop.
+  const blocking = findings.find(
+    ({ blocksInstall, place }) => blocksInstall && place.file !== project.lock?.file,
+  );
+  if (blocking) throw refusal('EBADSPECIFIER', blocking);
   if (project.mergeWarning) job.emit({ kind: 'warning', message: project.mergeWarning });
+  return findings;
 }
 
-/** Refuses a lock that deviates from the manifests. Returns whether an install would leave it as it is. */
-export function reviewForCleanInstall(job: Job, project: Project, npm: NpmOptions): boolean {
+/** Refuses only what would install other contents than the lock names. Whether the lock will do is for Arborist to say, as under `npm ci`. */
+export function reviewForCleanInstall(project: Project, npm: NpmOptions): Finding[] {
   if (!project.lock) {
     const message =
       'There is no package-lock.json or npm-shrinkwrap.json here. Run "lockstep install" to make one.';
     throw new EngineError({ code: 'ENOLOCK', message });
   }
   const findings = checkProject({ ...project, usesLegacyPeerDeps: npm.legacyPeerDeps === true });
-  const deviations = findings.filter(({ code }) => DEVIATIONS.test(code));
-  if (deviations.length > 0) throw outOfStep(deviations.map(({ message }) => message));
-  for (const finding of findings) review(job, project, finding, false);
-  return !findings.some(({ code }) => code.startsWith('lock-'));
+  refuseOtherSymlinkSetting(findings);
+  const changed = findings.filter(({ code }) => code === 'lock-tarball-changed');
+  if (changed.length > 0) throw outOfStep(changed.map(({ message }) => message));
+  return findings;
+}
+
+/** When Arborist could not use the lock for a `ci`, the findings usually say why better than it does. */
+export function explainCleanFailure(error: unknown, findings: Finding[]): unknown {
+  const { code = '', requiredBy } = error as { code?: string; requiredBy?: string };
+  // Arborist sets `requiredBy` on a failure to resolve, and not on one to download.
+  const isUnresolved =
+    requiredBy !== undefined ||
+    /^E(OUTOFSTEP|RESOLVE|INVALID\w+|UNSUPPORTEDPROTOCOL|DUPLICATEWORKSPACE)$/.test(code);
+  if (!isUnresolved) return error;
+  const blocking = findings.find(({ blocksInstall }) => blocksInstall);
+  const deviations = findings.filter((finding) => DEVIATIONS.test(finding.code));
+  if (deviations.length > 0) return outOfStep(deviations.map(({ message }) => message));
+  return blocking ? refusal('EBADSPECIFIER', blocking) : error;
 }
 
 export function outOfStep(deviations: string[]): EngineError {
@@ -70,12 +86,8 @@ export function selectWorkspaces(
   project: Project,
   { workspaces = [], cwd = project.root }: InstallOptions,
 ): string[] {
-  const [, ...members] = project.members;
   return workspaces.flatMap((workspace) => {
-    const folder = realPathOrSame(project.host, path.resolve(cwd, workspace));
-    const named = members.filter(({ name, manifest }) => name === workspace || manifest.folder === folder);
-    const selected =
-      named.length > 0 ? named : members.filter(({ manifest }) => path.dirname(manifest.folder) === folder);
+    const selected = workspacesMatching(project, workspace, cwd);
     if (selected.length > 0) return selected.map(({ name }) => name);
     throw new EngineError({
       code: 'ENOWORKSPACE',
@@ -88,18 +100,7 @@ function declares({ manifest }: Member, name: string): boolean {
   return Object.keys(SECTIONS).some((section) => Object.hasOwn(asObject(manifest.value[section]), name));
 }
 
-function review(job: Job, project: Project, finding: Finding, rewritesLock: boolean): void {
-  const { place, code, severity, message, blocksInstall } = finding;
-  if (code === 'lock-preserve-symlinks') throw refusal('EPRESERVESYMLINKS', finding);
-  // An install rewrites the lock, so a fault there is no reason to stop.
-  if (blocksInstall && !(rewritesLock && place.file === project.lock?.file)) {
-    throw refusal('EBADSPECIFIER', finding);
-  }
-  if (severity !== 'error' && severity !== 'warning') return;
-  const isMended = rewritesLock && finding.fixes?.()[0]?.kind === 'install';
-  job.emit({
-    kind: 'warning',
-    message: `${message}${isMended ? ' This install mends that.' : ''}`,
-    isExpected: true,
-  });
+function refuseOtherSymlinkSetting(findings: Finding[]): void {
+  const finding = findings.find(({ code }) => code === 'lock-preserve-symlinks');
+  if (finding) throw refusal('EPRESERVESYMLINKS', finding);
 }

@@ -4,11 +4,13 @@ import { findUsedPackages } from '../../server/model/link-candidates';
 import type { LinkRecord } from '../../server/model/link-records';
 import { linkStates } from '../../server/model/link-states';
 import { HELD_SCRIPTS } from '../../server/model/own-files';
+import type { Finding } from '../../server/rules/rule';
 import { resolveAddition, type Addition } from './additions';
+import { changePackages, installLocked } from './change-packages';
 import { changeProject, loadChangeableProject, type ChangeableProject } from './changeable-project';
-import { afterSuccess } from './failure';
 import { installFolderDependencies } from './folder-dependencies';
-import { reviewFindings, reviewForCleanInstall, reviewRemovals, selectWorkspaces } from './install-review';
+import { unfixedFailure } from './install-outcome';
+import { reviewFindings, reviewRemovals, selectWorkspaces } from './install-review';
 import { arrangeLinks } from './links/arrange';
 import { findWipedLinks, withLinksToKeep } from './links/restore';
 import { makeSuggestedLinks } from './links/suggested-links';
@@ -16,7 +18,7 @@ import { removeLinks } from './links/unlink';
 import type { InstallOptions, InstallResult, Job, PackageChanges } from './messages';
 import { withNewManifest } from './new-manifest';
 import { runProjectScripts } from './project-scripts';
-import { isAsReceipted, writeReceipt } from './receipt';
+import { isAsReceipted } from './receipt';
 import { readList } from './state-file';
 import { whileStaging } from './store/staging';
 
@@ -27,6 +29,7 @@ export async function install(job: Job, request: InstallOptions): Promise<Instal
   return withNewManifest(job, additions.length > 0, () =>
     changeProject(job, (project) => installProject(job, project, request, additions), {
       mergesLock: !request.isClean,
+      keepsLock: request.isClean,
     }),
   );
 }
@@ -43,12 +46,13 @@ async function installProject(
   reviewRemovals(loaded, remove, workspaces);
   const isDone = isPlain && !isClean && workspaces.length === 0 && isAsReceipted(loaded, request);
   // The install that left the receipt has reviewed these very files.
-  if (!isClean && !isDone) reviewFindings(job, loaded, additions, remove);
+  const findings = isClean || isDone ? [] : reviewFindings(job, loaded, additions, remove);
 
   const project = withLinksToKeep(job, loaded);
   const { links } = project.records;
   const wiped = findWipedLinks(project);
   let changes: PackageChanges;
+  let unfixed: Finding | undefined;
   if (isDone) {
     await arrangeLinks(project, { from: links, to: links });
     changes = {
@@ -60,12 +64,17 @@ async function installProject(
     };
   } else {
     const selected = { ...request, workspaces };
-    changes = await whileStaging(project, selected, () => changePackages(job, project, selected, additions));
+    ({ unfixed, ...changes } = await whileStaging(project, selected, () =>
+      isClean
+        ? installLocked(job, project, selected)
+        : changePackages(job, project, selected, additions, findings),
+    ));
   }
 
   const unlinked = remove.length > 0 ? await dropUnusedLinks(job, project) : [];
   if (resolvesLinks) await makeSuggestedLinks(job);
   if (isPlain) await runProjectScripts(job, project, npmFlags);
+  if (unfixed) throw unfixedFailure(unfixed);
 
   const active = links.length > 0 || resolvesLinks ? findActiveLinks(job.root) : [];
   const restored = wiped.map(({ key }) => key).filter((key) => active.some((link) => link.key === key));
@@ -73,44 +82,10 @@ async function installProject(
 }
 
 function findActiveLinks(root: string): LinkRecord[] {
-  const project = loadChangeableProject(root, { mergesLock: true });
+  const project = loadChangeableProject(root, { mergesLock: true, keepsLock: true });
   return linkStates(project, installedTree(project)).flatMap(({ link, status }) =>
     status === 'active' ? link : [],
   );
-}
-
-async function changePackages(
-  job: Job,
-  project: ChangeableProject,
-  request: InstallOptions,
-  additions: Addition[],
-): Promise<PackageChanges> {
-  const { update, remove, workspaces = [], npmFlags, isClean, usesHardLinks } = request;
-  const { installPackages, loadNpmOptions } = await import('./install-packages');
-  const npm = await loadNpmOptions(job, npmFlags);
-  const isInStep = !isClean || reviewForCleanInstall(job, project, npm);
-
-  const { bins, ...changes } = await installPackages(job, project, {
-    isClean,
-    usesHardLinks,
-    npm: {
-      ...npm,
-      add: additions.map(({ specifier }) => specifier),
-      rm: remove,
-      workspaces,
-      // An update moves the lock within the declared ranges, and leaves those alone unless it is told.
-      ...(update && {
-        update: update.length > 0 ? update : true,
-        save: npmFlags?.includes('--save=true') ?? false,
-      }),
-      ...(isClean && { packageLock: true, packageLockOnly: false, save: false }),
-    },
-  });
-  const isRepeatable = isInStep && workspaces.length === 0 && npm.save !== false && !npm.packageLockOnly;
-  await afterSuccess(job, 'The next install will be slower.', () =>
-    writeReceipt(job.root, request, isRepeatable ? { npm, bins } : undefined),
-  );
-  return changes;
 }
 
 /** Returns their keys. A link that nothing used before is left: it was made on purpose. */

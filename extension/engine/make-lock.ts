@@ -6,7 +6,9 @@ import { disk } from '../../server/model/disk';
 import { hasManifest, MANIFEST_NAME } from '../../server/model/manifest';
 import { readNpmSettings, settingIn } from '../../server/model/npm-settings';
 import { folderAt } from '../../server/model/project';
-import { changeProject, type ChangeableProject } from './changeable-project';
+import { checkProject } from '../../server/rules/check';
+import { changeProject, loadChangeableProject, type ChangeableProject } from './changeable-project';
+import { reportFindings } from './install-outcome';
 import { installPackages, loadNpmOptions } from './install-packages';
 import { reviewFindings } from './install-review';
 import { withLinksToKeep } from './links/restore';
@@ -43,14 +45,16 @@ export function shrinkwrap(job: Job): Promise<boolean> {
 
 /** Returns the files that it wrote. */
 export async function refreshLock(job: Job, project: ChangeableProject): Promise<string[]> {
-  reviewFindings(job, project, [], []);
+  const before = reviewFindings(job, project, [], []);
   const npm = await loadNpmOptions(job, [
     '--package-lock',
     '--package-lock-only',
     '--save',
     '--ignore-scripts',
   ]);
-  return (await installPackages(job, withLinksToKeep(job, project), { npm })).written;
+  const { written } = await installPackages(job, withLinksToKeep(job, project), { npm });
+  reportFindings(job, before, checkProject(loadChangeableProject(job.root)));
+  return written;
 }
 
 function defaultManifest(folder: string): object {

@@ -1,5 +1,14 @@
 // The guard on the engine's own writes: they stay inside a node_modules folder and never pass through a symlink.
-import { lstatSync, mkdirSync, renameSync, rmdirSync, rmSync, symlinkSync, type Stats } from 'node:fs';
+import {
+  lstatSync,
+  lutimesSync,
+  mkdirSync,
+  renameSync,
+  rmdirSync,
+  rmSync,
+  symlinkSync,
+  type Stats,
+} from 'node:fs';
 import path from 'node:path';
 import { isInNodeModules } from '../../server/model/package';
 import { EngineError } from './messages';
@@ -59,6 +68,22 @@ export function removeLocation(root: string, location: string): void {
   const file = writablePath(root, location);
   rmSync(file, { recursive: true, force: true });
   removeEmptyParents(file);
+}
+
+/**
+ * For changes to our own files in node_modules. npm distrusts its index once that folder is more than 10 ms newer, and
+ * then makes a new lock without integrity, so the folder gets its time back.
+ */
+export function unnoticedByNpm(root: string, change: () => void): void {
+  const nodeModules = path.join(root, 'node_modules');
+  const before = inspect(nodeModules);
+  change();
+  if (!before || inspect(nodeModules)?.mtimeMs === before.mtimeMs) return;
+  try {
+    lutimesSync(nodeModules, before.atimeMs / 1000, before.mtimeMs / 1000);
+  } catch {
+    // It has gone, or belongs to another user. npm then reads the packages themselves.
+  }
 }
 
 export function linkFolder(target: string, symlink: string): void {

@@ -50,7 +50,7 @@ export function writeReceipt(
   request: InstallOptions,
   outcome?: { npm: NpmOptions; bins: Bins },
 ): void {
-  const project = outcome && loadChangeableProject(root, { mergesLock: true });
+  const project = outcome && loadChangeableProject(root, { mergesLock: true, keepsLock: true });
   const [, ...folders] = project ? localManifests(project) : [];
   const repeatsWork =
     (outcome?.npm.installLinks && folders.length > 0) ||

@@ -7,6 +7,7 @@ import type { ChangeableProject } from './changeable-project';
 import { discardPackagesSetAside, packagesSetAside, putPackagesBack, setPackagesAside } from './clean-slate';
 import { afterSuccess } from './failure';
 import { outOfStep } from './install-review';
+import { NO_REPAIRS, type LockRepairs } from './lock-repairs';
 import type { Job, PackageChanges } from './messages';
 import { forgetNpmIndex, renewNpmIndex } from './npm-index';
 import { binsIn, reify, runInstallScripts, type Reified } from './npm/arborist';
@@ -26,8 +27,7 @@ export interface Reification {
   usesHardLinks?: boolean;
   /** Declared packages to leave out. */
   unpublished?: string[];
-  /** The locations whose lock entries are to be resolved afresh. */
-  distrusted?: string[];
+  repairs?: LockRepairs;
 }
 
 export interface Saved extends PackageChanges {
@@ -40,13 +40,13 @@ export async function reifyAndSave(
   wanted: Reification,
 ): Promise<Saved> {
   const { root, lock } = project;
-  const { npm, isClean, unpublished = [], distrusted = [] } = wanted;
+  const { npm, isClean, unpublished = [], repairs = NO_REPAIRS } = wanted;
   const options: NpmOptions = {
     ...npm,
     path: root,
     allowScripts: readScriptPolicy(project, npm),
-    // Left alone, Arborist would upgrade a version 1 lock.
-    lockfileVersion: npm.lockfileVersion ?? (lock && Math.max(lock.version, 1)),
+    // Left alone, Arborist would upgrade a version 1 lock. Version 4 is only ever read, as far as it is 3.
+    lockfileVersion: npm.lockfileVersion ?? (lock && Math.min(Math.max(lock.version, 1), 3)),
     usesHardLinks: wanted.usesHardLinks,
   };
   const runsScripts = !options.ignoreScripts && !options.packageLockOnly;
@@ -86,7 +86,7 @@ export async function reifyAndSave(
   let saved: Saved;
   try {
     saved = await reify(options, diversion, {
-      distrusted,
+      repairs,
       didResolve(unlocked) {
         if (!isClean) return;
         if (unlocked.length > 0) throw outOfStep(unlocked.map((id) => `${id} is needed, and is not locked.`));

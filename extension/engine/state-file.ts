@@ -5,7 +5,7 @@ import { sync as writeFileAtomic } from 'write-file-atomic';
 import { disk } from '../../server/model/disk';
 import type { JsonObject } from '../../server/model/json';
 import { readStoredList } from '../../server/model/stored-json';
-import { inspect, removeEmptyParents, writablePath } from './node-modules';
+import { inspect, removeEmptyParents, unnoticedByNpm, writablePath } from './node-modules';
 
 /** Writes whole or not at all. An empty object deletes the file. */
 export function writeState(root: string, location: string, json: JsonObject): void {
@@ -13,11 +13,13 @@ export function writeState(root: string, location: string, json: JsonObject): vo
   if (isEmpty && !inspect(path.join(root, location))) return;
 
   const file = writablePath(root, location);
-  // The atomic writer would follow a symlink.
-  if (isEmpty || inspect(file)?.isSymbolicLink()) rmSync(file);
-  if (isEmpty) return removeEmptyParents(file);
-  mkdirSync(path.dirname(file), { recursive: true });
-  writeIfChanged(file, json);
+  unnoticedByNpm(root, () => {
+    // The atomic writer would follow a symlink.
+    if (isEmpty || inspect(file)?.isSymbolicLink()) rmSync(file);
+    if (isEmpty) return removeEmptyParents(file);
+    mkdirSync(path.dirname(file), { recursive: true });
+    writeIfChanged(file, json);
+  });
 }
 
 export function writeList(root: string, location: string, items: string[]): void {

@@ -1,12 +1,12 @@
 // The `ls` tree, one level at a time.
 import type { DependencyRow } from './dependency-row';
 import { compareNames } from './name-order';
-import { installedTree, isAnythingInstalled, packageNamesIn } from './installed-tree';
+import { findUnrequired, isIncompleteWithoutLock } from './extraneous';
+import { installedTree, isAnythingInstalled } from './installed-tree';
 import { linkRecordsOf, type LinkRecords } from './link-records';
 import { placedLink } from './link-states';
 import { lockedTree } from './locked-tree';
 import {
-  childLocation,
   folderName,
   followSymlink,
   isInNodeModules,
@@ -16,8 +16,7 @@ import {
   type PackageTree,
   type Requirement,
 } from './package';
-import { reachableFrom } from './reach';
-import { folderAt, memberAt, membersIn, requirementsOf, type Project } from './project';
+import { memberAt, requirementsOf, type Member, type Project } from './project';
 import { isInRange } from './ranges';
 import { isSatisfied } from './satisfaction';
 import { parseSpecifier } from './specifier';
@@ -27,6 +26,8 @@ export interface Listing {
   tree: PackageTree;
   locked: PackageTree;
   records: LinkRecords;
+  /** When set, the root shows only these. */
+  workspaces?: Member[];
   /** For each location, the dependent under which it first appears. Reads the whole tree, so it is lazy. */
   firstDependents?: Map<string, string>;
 }
@@ -45,11 +46,9 @@ export function rowsUnder(listing: Listing, location: string): DependencyRow[] {
   const rows = shownRequirements(listing, dependent).map((requirement) =>
     requiredRow(listing, dependent, requirement),
   );
-  if (location === '') rows.push(...extraneousRows(listing));
-  else {
-    for (const row of rows) {
-      row.isDeduped = row.location !== undefined && firstDependent(listing, row.location) !== location;
-    }
+  rows.push(...extraneousRows(listing, location));
+  for (const row of location === '' ? [] : rows) {
+    row.isDeduped = row.location !== undefined && firstDependent(listing, row.location) !== location;
   }
   return rows.sort((one, other) => compareNames(one.name, other.name));
 }
@@ -121,39 +120,21 @@ function withPackage(listing: Listing, row: DependencyRow, found: Package): Depe
 }
 
 /** Absent optional dependencies are shown only where the user declared them. */
-function shownRequirements({ project, tree }: Listing, dependent: Package): Requirement[] {
+function shownRequirements({ project, tree, workspaces }: Listing, dependent: Package): Requirement[] {
   const requirements = requirementsOf(project, dependent);
+  if (workspaces && dependent.location === '') {
+    return requirements.filter((each) => workspaces.some(({ name }) => name === each.name));
+  }
   if (memberAt(project, dependent.location)) return requirements;
   return requirements.filter(
     (each) => !isOptional(each) || resolvePackage(tree, dependent.location, each.name),
   );
 }
 
-function extraneousRows(listing: Listing): DependencyRow[] {
-  const { project, tree, locked } = listing;
-  // Other package managers keep packages at the top level by rules of their own.
-  if (tree.source === 'lock' || project.packageManager !== 'npm') return [];
-  const without = (locations: string[], source: PackageTree): string[] => {
-    const reached = new Set(
-      [...reachableFrom(source, locations.length > 0 ? membersIn(project, source) : [])].map(
-        ({ location }) => location,
-      ),
-    );
-    return locations.filter((location) => !reached.has(location));
-  };
-  const topLevel = packageNamesIn(project.host, folderAt(project, 'node_modules')).map((name) =>
-    childLocation('', name),
-  );
-  // With no lock to say, a package may be there for one that is missing, as in the middle of an install.
-  const isIncomplete =
-    !project.lock &&
-    project.members.some((member) =>
-      requirementsOf(project, member).some(
-        (each) => !isOptional(each) && !resolvePackage(tree, member.location, each.name),
-      ),
-    );
-  // The lock usually accounts for everything, which saves reading every installed manifest.
-  return without(without(topLevel, locked), tree).flatMap((location) => {
+function extraneousRows(listing: Listing, parent: string): DependencyRow[] {
+  const { project, tree, workspaces } = listing;
+  if (workspaces && parent === '') return [];
+  return findUnrequired(project, tree, parent).flatMap((location) => {
     const found = tree.at(location);
     if (!found) return [];
     const kind = found.target === undefined || isInNodeModules(found.target) ? 'package' : 'local';
@@ -166,18 +147,20 @@ function extraneousRows(listing: Listing): DependencyRow[] {
     } as const;
     const row = withPackage(listing, base, found);
     if (row.link) return row;
-    return isIncomplete ? [] : { ...row, state: 'extraneous' as const };
+    return isIncompleteWithoutLock(project, tree) ? [] : { ...row, state: 'extraneous' as const };
   });
 }
 
 function firstDependent(listing: Listing, location: string): string | undefined {
-  const { project, tree } = listing;
+  const { tree } = listing;
   if (!listing.firstDependents) {
     const first = new Map([['', '']]);
-    for (const { location: extra = '' } of extraneousRows(listing)) first.set(extra, '');
     for (const from of first.keys()) {
       const dependent = tree.at(from);
-      const names = dependent ? requirementsOf(project, dependent).map(({ name }) => name) : [];
+      for (const { location: extra = '' } of extraneousRows(listing, from)) {
+        if (!first.has(extra)) first.set(extra, from);
+      }
+      const names = dependent ? shownRequirements(listing, dependent).map(({ name }) => name) : [];
       for (const name of names.sort(compareNames)) {
         const found = resolvePackage(tree, from, name);
         const real = found && (found.target ?? found.location);

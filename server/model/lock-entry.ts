@@ -1,7 +1,7 @@
 import { relativePath, type Platform } from './host';
 import { asString, type JsonObject } from './json';
 import type { JsonPath } from './json-position';
-import { parseLocalPath, resolveLocalPath } from './local-path';
+import { isTarballName, parseLocalPath, resolveLocalPath } from './local-path';
 import { folderName, type Package } from './package';
 
 /** One package in a lock, whichever version of the format it was read from. */
@@ -70,4 +70,9 @@ export function targetLocation(platform: Platform, root: string, specifier: stri
 
 export function isLocalEntry({ resolved }: LockEntry): boolean {
   return resolved?.startsWith('file:') ?? false;
+}
+
+/** A local folder that `install-links` copies, instead of linking to it. */
+export function isCopiedFolder(entry: LockEntry): boolean {
+  return isLocalEntry(entry) && entry.target === undefined && !isTarballName(entry.resolved ?? '');
 }

@@ -20,6 +20,8 @@ export interface Lock {
   recordsRequirements: boolean;
   /** By location. Empty when there is a problem. */
   entries: Map<string, LockEntry>;
+  /** The names of optional packages that npm could not fetch, and gave an entry with no version. They are not in `entries`. */
+  placeholders: Set<string>;
   /** Version 2 repeats its entries in the older form. These are the local ones among them. */
   olderLocalEntries: LockEntry[];
   /** The top-level fields that are not entries. */
@@ -45,8 +47,12 @@ export function parseLock(platform: Platform, root: string, file: TextFile, file
   const entries = isObject(packages)
     ? readFlatEntries(platform, root, packages)
     : readNestedEntries(platform, root, value);
+  const placeholders = new Set<string>();
   let index = 0;
-  for (const entry of entries.values()) entry.index = index++;
+  for (const entry of entries.values()) {
+    if (isPlaceholder(entry) && entries.delete(entry.location)) placeholders.add(entry.name);
+    else entry.index = index++;
+  }
   return {
     file,
     fileName,
@@ -65,7 +71,12 @@ export function parseLock(platform: Platform, root: string, file: TextFile, file
       : [],
     recordsRequirements: isObject(packages) || value.requires === true,
     entries,
+    placeholders,
   };
+}
+
+function isPlaceholder({ location, isOptional, isBundled, version, resolved }: LockEntry): boolean {
+  return isOptional && !version && !resolved && !isBundled && isInNodeModules(location);
 }
 
 function readFlatEntries(platform: Platform, root: string, packages: JsonObject): Map<string, LockEntry> {

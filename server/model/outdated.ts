@@ -2,15 +2,18 @@
 import { openListing, requiredRow } from './listing';
 import type { OutdatedCandidate } from './outdated-row';
 import { overridesFor } from './overrides';
-import { requirementsOf, type Project } from './project';
+import { requirementsOf, type Member, type Project } from './project';
 import { isInRange } from './ranges';
 import { parseSpecifier } from './specifier';
 
-export function findOutdatedCandidates(project: Project): OutdatedCandidate[] {
+export function findOutdatedCandidates(
+  project: Project,
+  members: Member[] = project.members,
+): OutdatedCandidate[] {
   const listing = openListing(project, 'installed');
   const [, ...workspaces] = project.members;
   const candidates: OutdatedCandidate[] = [];
-  for (const member of project.members) {
+  for (const member of new Set(members)) {
     for (const requirement of requirementsOf(project, member)) {
       const { name, type } = requirement;
       const row = requiredRow(listing, member, requirement);

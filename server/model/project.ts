@@ -77,6 +77,17 @@ export function memberInFolder(project: Project, folder: string): Member {
   return project.members.find(({ manifest }) => manifest.folder === folder) ?? project.members[0];
 }
 
+/** What `--workspace` selects: a workspace's name or folder, or the folder that holds several. */
+export function workspacesMatching({ host, members }: Project, word: string, cwd: string): Member[] {
+  const { path } = host.platform;
+  const [, ...workspaces] = members;
+  const folder = realPathOrSame(host, path.resolve(cwd, word));
+  const named = workspaces.filter(({ name, manifest }) => name === word || manifest.folder === folder);
+  return named.length > 0
+    ? named
+    : workspaces.filter(({ manifest }) => path.dirname(manifest.folder) === folder);
+}
+
 /** Each tree has its own packages for the members, because their edges lead to different places. */
 export function membersIn(project: Project, tree: PackageTree): Package[] {
   return project.members.flatMap(({ location }) => tree.at(location) ?? []);

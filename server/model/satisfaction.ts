@@ -1,8 +1,9 @@
 // Whether a package is what a requirement asks for.
 import { realPathOrSame } from './host';
-import { isTarballName, resolveLocalPath, type LocalPath } from './local-path';
+import { isTarballName, parseLocalPath, resolveLocalPath, type LocalPath } from './local-path';
+import { isCopiedFolder } from './lock-entry';
 import { overridesFor } from './overrides';
-import { followSymlink, isInNodeModules, type Edge, type PackageTree } from './package';
+import { followSymlink, isInNodeModules, type Edge, type Package, type PackageTree } from './package';
 import { folderAt, type Project } from './project';
 import { isInRange } from './ranges';
 import { parseSpecifier, type Specifier } from './specifier';
@@ -52,7 +53,10 @@ function accepts(
     case 'range':
     case 'tag': {
       const isFromRegistry = found.target === undefined && (!source || source.kind === 'url');
-      if (isFromRegistry && !isSourceUnknown && found.name !== wanted.packageName) return false;
+      const isOtherPackage = isFromRegistry && !isSourceUnknown && found.name !== wanted.packageName;
+      if (isOtherPackage && !(wanted.packageName === requirement.name && isChosenAlias(project, edge))) {
+        return false;
+      }
       // Version 1 records no version for a package from git or a tarball, and one that others require got there by their range.
       if (
         version === undefined &&
@@ -72,9 +76,8 @@ function accepts(
         isSameCommit(wanted, source, version, isStandIn ? undefined : lockedBy(project, edge))
       );
     case 'local': {
-      // A packed package's paths are relative to wherever it was packed.
-      if (isStandIn || isInNodeModules(dependent.location)) return true;
-      const from = folderAt(project, dependent.location);
+      const from = isStandIn ? undefined : sourceFolderOf(project, dependent);
+      if (from === undefined) return true;
       const isSameSpelling =
         found.target !== undefined &&
         resolveLocalPath(project.host.platform, from, wanted.local) === folderAt(project, found.target);
@@ -91,6 +94,27 @@ function accepts(
       );
     }
   }
+}
+
+/** With `"vite": "npm:rolldown-vite"`, the packages that ask for vite are meant to get rolldown-vite. */
+function isChosenAlias({ members, lock, overrides }: Project, { requirement, found }: FoundEdge): boolean {
+  const { name } = requirement;
+  const packed = [...(lock?.entries.values() ?? [])].filter(({ location }) => isInNodeModules(location));
+  return [
+    ...[...members, ...packed].flatMap(({ requirements }) => requirements.get(name) ?? []),
+    ...overrides.filter((override) => override.name === name),
+  ].some(({ specifier }) => {
+    const wanted = parseSpecifier(name, specifier);
+    return 'packageName' in wanted && wanted.packageName === found.name;
+  });
+}
+
+/** What a package's local paths start from. Undefined for a packed package, which may have been packed anywhere. */
+function sourceFolderOf(project: Project, { location }: Package): string | undefined {
+  if (!isInNodeModules(location)) return folderAt(project, location);
+  const entry = project.lock?.entries.get(location);
+  if (!entry || !isCopiedFolder(entry)) return undefined;
+  return realTarget(project, project.root, parseLocalPath(entry.resolved ?? ''));
 }
 
 function isSameCommit(

@@ -1,9 +1,16 @@
 // The chains of dependencies that bring a package in.
 import { describeChain, type Step } from './chain';
-import { installedTree } from './installed-tree';
+import { installedTree, isAnythingInstalled } from './installed-tree';
 import { lockedTree } from './locked-tree';
-import { edgesOf, folderName, followSymlink, isInNodeModules, type Package } from './package';
-import { memberAt, membersIn, type Project } from './project';
+import {
+  edgesOf,
+  folderName,
+  followSymlink,
+  isInNodeModules,
+  type Package,
+  type PackageTree,
+} from './package';
+import type { Member, Project } from './project';
 import { isInRange } from './ranges';
 import { splitNameAndRange } from './specifier';
 
@@ -25,12 +32,21 @@ interface Use {
  * For each copy of `name` or `name@range`. All chains would run to millions, so it gives the shortest
  * through each package that requires the copy, and through each direct dependency that leads to it.
  */
-export function explain(project: Project, query: string): Explanation[] {
+export function explain(project: Project, query: string, members: Member[] = project.members): Explanation[] {
+  const explainIn = (tree: PackageTree): Explanation[] =>
+    explainFrom(
+      tree,
+      members.flatMap(({ location }) => tree.at(location) ?? []),
+      query,
+    );
+  const installed = isAnythingInstalled(project) || !project.lock ? explainIn(installedTree(project)) : [];
+  // The lock also knows the packages that are left out, or for other systems.
+  return installed.length > 0 || !project.lock ? installed : explainIn(lockedTree(project));
+}
+
+function explainFrom(tree: PackageTree, starts: Package[], query: string): Explanation[] {
   const { name, range = '*' } = splitNameAndRange(query);
-  const tree = project.lock ? lockedTree(project) : installedTree(project);
-  const firstUses = new Map<Package, Use | undefined>(
-    membersIn(project, tree).map((member) => [member, undefined]),
-  );
+  const firstUses = new Map<Package, Use | undefined>(starts.map((start) => [start, undefined]));
   const usesOf = new Map<Package, Use[]>();
   for (const from of firstUses.keys()) {
     for (const { requirement, found } of edgesOf(tree, from)) {
@@ -57,7 +73,7 @@ export function explain(project: Project, query: string): Explanation[] {
     const onwards = new Map<Package, Step[]>([[copy, []]]);
     for (const [reached, rest] of onwards) {
       for (const { from, step } of usesOf.get(reached) ?? []) {
-        if (memberAt(project, from.location)) chains.push([stepAt(from), step, ...rest]);
+        if (!firstUses.get(from)) chains.push([stepAt(from), step, ...rest]);
         else if (!onwards.has(from)) onwards.set(from, [step, ...rest]);
       }
     }

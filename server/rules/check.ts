@@ -4,6 +4,7 @@ import type { Project } from '../model/project';
 import { absolutePath } from './absolute-path';
 import { driveLetter } from './drive-letter';
 import { duplicateDependency } from './duplicate-dependency';
+import { duplicateWorkspace } from './duplicate-workspace';
 import { installedMismatch } from './installed-mismatch';
 import { invalidSetting } from './invalid-setting';
 import { invalidSpecifier } from './invalid-specifier';
@@ -21,6 +22,7 @@ import { lockIdentity } from './lock-identity';
 import { lockLeakedLink } from './lock-leaked-link';
 import { lockMergeConflict } from './lock-merge-conflict';
 import { lockMissingDependency } from './lock-missing-dependency';
+import { lockMissingIntegrity } from './lock-missing-integrity';
 import { lockMissingPlatform } from './lock-missing-platform';
 import { lockPreserveSymlinks } from './lock-preserve-symlinks';
 import { lockShadowed } from './lock-shadowed';
@@ -43,6 +45,7 @@ export const RULES: Rule[] = [
   syntax,
   invalidSetting(() => RULES),
   duplicateDependency,
+  duplicateWorkspace,
   invalidSpecifier,
   lockMergeConflict,
   lockUnsupportedVersion,
@@ -73,6 +76,7 @@ export const RULES: Rule[] = [
   linkActive,
   lockStaleRange,
   lockFlags,
+  lockMissingIntegrity,
   outsideRepository,
 ];
 

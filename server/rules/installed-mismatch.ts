@@ -18,6 +18,7 @@ import {
 import { reachableFrom } from '../model/reach';
 import type { Project } from '../model/project';
 import { comparableLock, placesFor } from './locked-requirements';
+import { isFromRegistry } from './locked-specifier';
 import { lockLeakedLink } from './lock-leaked-link';
 import { lockVersionMismatch } from './lock-version-mismatch';
 import { INSTALL, type Rule } from './rule';
@@ -84,7 +85,9 @@ function describeDifference(entry: LockEntry, actual: Package, installed: Packag
   const leadsOut = actual.target !== undefined && !isOwnInstall(actual.target);
   if (entry.target !== undefined) return actual.target === undefined ? 'is a copy, not a symlink' : undefined;
   if (leadsOut) return `is a symlink to ${actual.target}`;
-  const version = followSymlink(installed, actual)?.version;
+  const { name = entry.name, version } = followSymlink(installed, actual) ?? {};
+  // Only an alias can be another package under the same folder name and version.
+  if (isFromRegistry(entry) && name !== entry.name) return `is ${name}, not ${entry.name}`;
   const isSame =
     !entry.version ||
     !version ||

@@ -18,10 +18,12 @@ export const invalidSpecifier: Rule = {
         : typeof value === 'string'
           ? `${JSON.stringify(value)} is not a range, tag, path or URL that npm understands`
           : `The specifier of ${name} is not a string`;
+      // npm reads an override only when a package of that name is needed.
+      const isIdle = place.path[0] === 'overrides' && entry === undefined && !isBadName;
       yield {
         place: { ...place, part: isBadName ? 'key' : 'value' },
         entry,
-        message: `${fault}, so npm will refuse to install.`,
+        message: `${fault}, so npm will refuse to install${isIdle ? ` ${name}` : ''}.`,
         blocksInstall: true,
       };
     }

@@ -7,6 +7,7 @@ import {
   edgesOf,
   folderName,
   followSymlink,
+  isInNodeModules,
   isPeer,
   nameAndVersion,
   sectionOf,
@@ -24,7 +25,7 @@ export const lockExtraDependency: Rule = {
   code: 'lock-extra-dependency',
   severity: 'warning',
   explanation:
-    "The lock has a package that nothing requires. That package and all that only it needs, or a removed workspace, is one finding. What is inside a bundle or a dependency's own shrinkwrap does not count. The fixes update the lock, or declare the package.",
+    "The lock has a package that nothing requires. That package and all that only it needs, or a removed workspace, is one finding. What is inside a bundle or a dependency's own shrinkwrap does not count. A folder that npm itself has marked `extraneous` is information. The fixes update the lock, or declare the package.",
   *check(project) {
     const lock = comparableLock(project);
     if (!lock?.recordsRequirements) return;
@@ -36,6 +37,8 @@ export const lockExtraDependency: Rule = {
       yield {
         place: placeInLock(lock, entry),
         entry: entry.location,
+        severity: isAbandonedFolder(entry) ? 'information' : undefined,
+        mayOutlastInstall: true,
         message: `Nothing requires ${nameAndVersion(entry)}, so the next install will change ${lock.fileName} to drop it.`,
         fixes: () => [UPDATE_LOCK, ...declareFixes(project, lock, entry)],
       };
@@ -46,13 +49,36 @@ export const lockExtraDependency: Rule = {
 function findUnneededRoots(project: Project, lock: Lock): LockEntry[] {
   const tree = lockedTree(project);
   const needed = neededPackages(project);
-  const inTree = (entry: LockEntry): Package => tree.at(entry.location) ?? entry;
   const unlockedMembers = project.members.filter(({ location }) => !lock.entries.has(location));
   if (needed.size === lock.entries.size + unlockedMembers.length) return [];
   const unneeded = [...lock.entries.values()].filter(
-    (entry) => !needed.has(entry) && !needed.has(inTree(entry)) && !isOwnedByAnother(lock, entry),
+    (entry) =>
+      !needed.has(entry) && !needed.has(tree.at(entry.location) ?? entry) && !isOwnedByAnother(lock, entry),
   );
 
+  // An abandoned folder is harmless, so it must not stand for packages that would still be installed.
+  const abandoned = unneeded.filter(isAbandonedFolder);
+  const isInAbandoned = ({ location }: LockEntry): boolean =>
+    abandoned.some((folder) => `${location}/node_modules/`.startsWith(`${folder.location}/node_modules/`));
+  return [
+    ...abandoned,
+    ...rootsAmong(
+      project,
+      lock,
+      unneeded.filter((entry) => !isInAbandoned(entry)),
+    ),
+  ];
+}
+
+/** Older versions of npm keep the entry of a removed workspace or local folder, and mark it. */
+function isAbandonedFolder({ isExtraneous, location }: LockEntry): boolean {
+  return isExtraneous && !isInNodeModules(location);
+}
+
+function rootsAmong(project: Project, lock: Lock, unneeded: LockEntry[]): LockEntry[] {
+  const tree = lockedTree(project);
+  const needed = neededPackages(project);
+  const inTree = (entry: LockEntry): Package => tree.at(entry.location) ?? entry;
   // Entries that no other leads to go first; whatever is left after those hangs on a cycle.
   const required = new Set(
     unneeded

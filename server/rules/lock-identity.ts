@@ -13,7 +13,7 @@ export const lockIdentity: Rule = {
   code: 'lock-identity',
   severity: 'warning',
   explanation:
-    "The lock has another `name` or `version` than the manifest of the root or of a workspace. A field that either lacks is no finding. The safe fix copies the manifest's into the lock.",
+    "The lock has another `name` or `version` than the manifest of the root or of a workspace. Another `version` is information. A field that either lacks is no finding. The safe fix copies the manifest's into the lock.",
   *check(project) {
     const lock = comparableLock(project);
     if (!lock) return;
@@ -27,6 +27,7 @@ export const lockIdentity: Rule = {
         if (!declared || !first) continue;
         yield {
           place: { file: member.manifest.file, path: [field], part: 'value' },
+          severity: field === 'version' ? 'information' : undefined,
           message: `${lock.fileName} has the ${field} ${first.value}, so the next install will change it.`,
           related: { place: { file: lock.file, path: first.path, part: 'value' }, message: 'Locked here' },
           fixes: () => [

@@ -1,5 +1,7 @@
 import { declarationOf } from '../model/project';
-import { lockedRequirements, type LockedRequirement } from './locked-requirements';
+import { isPlatformPackage } from './locked-edges';
+import { edgeOf, lockedRequirements, type LockedRequirement } from './locked-requirements';
+import { consequenceOf } from './npm-verdict';
 import { UPDATE_LOCK, type Rule } from './rule';
 
 export const lockMissingDependency: Rule = {
@@ -17,7 +19,8 @@ export const lockMissingDependency: Rule = {
       const hint = type === 'peer' ? ' If the lock was made with legacy-peer-deps, set that in .npmrc.' : '';
       yield {
         place: declarationOf(project, member, requirement, 'key'),
-        message: `${subject} is not in ${lock.fileName}, so npm ci will fail.${hint}`,
+        message: `${subject} is not in ${lock.fileName}, ${consequenceOf(project, edgeOf(locked))}.${hint}`,
+        mayOutlastInstall: type === 'optional',
         fixes: () => [UPDATE_LOCK],
       };
     }
@@ -28,6 +31,7 @@ function mayBeAbsent({ lock, requirement, recorded }: LockedRequirement): boolea
   if (requirement.type === 'peerOptional') return true;
   // Before locks had versions, npm left development dependencies out unless it was asked.
   if (requirement.type === 'dev' && lock.version === 0) return true;
-  // The lock knows of this optional dependency, so npm tried it and left it out.
-  return requirement.type === 'optional' && recorded?.specifier === requirement.specifier;
+  if (requirement.type !== 'optional' || recorded?.specifier !== requirement.specifier) return false;
+  // npm has noted that it cannot be fetched, or lock-missing-platform reports it with its siblings.
+  return lock.placeholders.has(requirement.name) || isPlatformPackage(requirement.name);
 }

@@ -1,8 +1,9 @@
 import { lockedTree } from '../model/locked-tree';
-import { edgesOf, nameAndVersion, type Package } from '../model/package';
+import { edgesOf, nameAndVersion, type Edge, type Package } from '../model/package';
 import { declarationOf } from '../model/project';
 import { isAbsentPlatformPackage, isPlatformPackage, unmetEdges } from './locked-edges';
-import { comparableLock, lockedRequirements, placesFor } from './locked-requirements';
+import { comparableLock, edgeOf, lockedRequirements, placesFor } from './locked-requirements';
+import { failsNpmCi } from './npm-verdict';
 import { UPDATE_LOCK, type Fix, type Rule } from './rule';
 import { someOf } from './some-of';
 
@@ -13,30 +14,29 @@ export const lockMissingPlatform: Rule = {
   code: 'lock-missing-platform',
   severity: 'warning',
   explanation:
-    "A package's optional dependencies for other systems, such as its binaries, have no entries, so it breaks there. A few absent ones for uncommon systems are no finding: those were usually never published. The fix adds the entries and upgrades nothing.",
+    "A package's optional dependencies for other systems, such as its binaries, have no entries, so it breaks there, and `npm ci` fails on every system. npm does not notice this in what only a workspace needs; there, a few absent ones for uncommon systems are no finding. The fix adds the entries and upgrades nothing.",
   *check(project) {
     const lock = comparableLock(project);
     if (!lock) return;
-    const absent = new Map<Package, string[]>();
-    const declared = lockedRequirements(project).map(({ member, requirement, entry }) => ({
-      dependent: member,
-      requirement,
-      found: entry,
-    }));
+    const absent = new Map<Package, Edge[]>();
+    const declared = lockedRequirements(project).map(edgeOf);
     for (const edge of [
       ...declared.filter(({ requirement }) => requirement.type === 'optional'),
       ...unmetEdges(project),
     ]) {
       if (isAbsentPlatformPackage(lock, edge)) {
-        absent.set(edge.dependent, [...(absent.get(edge.dependent) ?? []), edge.requirement.name]);
+        absent.set(edge.dependent, [...(absent.get(edge.dependent) ?? []), edge]);
       }
     }
 
-    for (const [dependent, names] of absent) {
+    for (const [dependent, edges] of absent) {
+      const names = edges.map(({ requirement }) => requirement.name);
+      const failsCi = edges.some((edge) => failsNpmCi(project, edge));
       const present = edgesOf(lockedTree(project), dependent).filter(
         ({ requirement, found }) => found && isPlatformPackage(requirement.name),
       );
-      if (names.length < present.length && !names.some((name) => COMMON_PLATFORM.test(name))) continue;
+      const isRare = names.length < present.length && !names.some((name) => COMMON_PLATFORM.test(name));
+      if (isRare && !failsCi) continue;
 
       const member = project.members.find((each) => each === dependent);
       const first = member?.requirements.get(names[0] ?? '');
@@ -45,8 +45,11 @@ export const lockMissingPlatform: Rule = {
         member && first
           ? { place: declarationOf(project, member, first, 'key') }
           : entry && placesFor(project, lock, entry);
-      const message = `${lock.fileName} lacks ${someOf(names)}, so ${nameAndVersion(dependent)} will break on the systems that need ${names.length === 1 ? 'it' : 'them'}.`;
-      if (places) yield { ...places, message, fixes: () => [ADD_THEM] };
+      const consequence = failsCi
+        ? `, which ${nameAndVersion(dependent)} needs on some systems, so npm ci will fail on every system`
+        : `, so ${nameAndVersion(dependent)} will break on the systems that need ${names.length === 1 ? 'it' : 'them'}`;
+      const message = `${lock.fileName} lacks ${someOf(names)}${consequence}.`;
+      if (places) yield { ...places, message, mayOutlastInstall: true, fixes: () => [ADD_THEM] };
     }
   },
 };

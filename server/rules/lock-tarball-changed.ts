@@ -2,6 +2,7 @@ import { parseLocalPath, resolveLocalPath } from '../model/local-path';
 import type { LockEntry } from '../model/lock-entry';
 import { neededPackages } from '../model/locked-tree';
 import type { Project } from '../model/project';
+import { isOwnedByAnother } from './locked-edges';
 import { comparableLock, placesFor } from './locked-requirements';
 import { UPDATE_LOCK, type Rule } from './rule';
 import { localEntries, MAX_TARBALL_BYTES } from './written-specifiers';
@@ -28,9 +29,12 @@ export const lockTarballChanged: Rule = {
 export function findChangedTarballs(project: Project): LockEntry[] {
   const { host, root } = project;
   const lock = comparableLock(project);
-  return (lock ? localEntries(lock) : []).filter((entry) => {
+  if (!lock) return [];
+  return localEntries(lock).filter((entry) => {
     const locked = entry.integrity?.split(/\s+/).filter((digest) => /^sha(1|512)-/.test(digest)) ?? [];
-    if (locked.length === 0 || !neededPackages(project).has(entry)) return false;
+    if (locked.length === 0 || !neededPackages(project).has(entry) || isOwnedByAnother(lock, entry)) {
+      return false;
+    }
     const file = resolveLocalPath(host.platform, root, parseLocalPath(entry.resolved ?? ''));
     const tarball = file === undefined ? undefined : host.files.tarball(file, MAX_TARBALL_BYTES);
     return typeof tarball === 'object' && !locked.some((digest) => tarball.digests.includes(digest));

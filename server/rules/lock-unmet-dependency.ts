@@ -1,16 +1,18 @@
+import type { Lock } from '../model/lock';
 import { overridesFor } from '../model/overrides';
 import { childLocation, followSymlink, isPeer, nameAndVersion, type Edge } from '../model/package';
 import { lockedTree } from '../model/locked-tree';
 import type { Project } from '../model/project';
 import { isAbsentPlatformPackage, isHardFailure, isMisplacedPeer, unmetEdges } from './locked-edges';
 import { comparableLock, lockedRequirements, placeInLock, placesFor } from './locked-requirements';
+import { describeRivalry, failsNpmCi, findRivalUser } from './npm-verdict';
 import { UPDATE_LOCK, type Rule } from './rule';
 
 export const lockUnmetDependency: Rule = {
   code: 'lock-unmet-dependency',
   severity: 'warning',
   explanation:
-    "A locked package's own dependency or peer is missing from the lock, or is there at a version that it or an override rules out. Each such package is one finding, however many need it. Peers do not count if the project's .npmrc sets `legacy-peer-deps`.",
+    "A locked package's own dependency or peer is missing from the lock, or is there at a version that it or an override rules out. Each such package is one finding, however many need it. An optional one counts where `npm ci` fails without it. Peers do not count if the project's .npmrc sets `legacy-peer-deps`.",
   *check(project) {
     const lock = comparableLock(project);
     if (!lock) return;
@@ -25,9 +27,8 @@ export const lockUnmetDependency: Rule = {
       const { dependent, requirement, found } = edge;
       const location = found?.location ?? childLocation('', requirement.name);
       const entry = lock.entries.get(dependent.location);
-      if (!entry || !isHardFailure(edge) || isAbsentPlatformPackage(lock, edge) || reported.has(location)) {
-        continue;
-      }
+      const matters = isHardFailure(edge) || failsNpmCi(project, edge);
+      if (!entry || !matters || isAbsentPlatformPackage(lock, edge) || reported.has(location)) continue;
       reported.add(location);
 
       const override = overridesFor(project.overrides, dependent, requirement).certain;
@@ -37,23 +38,27 @@ export const lockUnmetDependency: Rule = {
             related: { place: placeInLock(lock, entry), message: 'Required here' },
           }
         : placesFor(project, lock, entry);
+      const rival = findRivalUser(project, edge);
+      const need = `${nameAndVersion(dependent)} needs ${isPeer(requirement) ? 'the peer ' : ''}${requirement.name}@${override ? `${override.specifier} by an override` : requirement.specifier}`;
       yield {
         ...places,
         entry: location,
-        message: describe(project, lock.fileName, edge, override?.specifier),
-        fixes: () => [UPDATE_LOCK],
+        message: `${need}, but ${rival ? describeRivalry(rival, edge) : describeFault(project, lock, edge)}`,
+        mayOutlastInstall: isPeer(requirement) || !isHardFailure(edge),
+        fixes: () => (rival ? [] : [UPDATE_LOCK]),
       };
     }
   },
 };
 
-function describe(project: Project, fileName: string, edge: Edge, override: string | undefined): string {
-  const { dependent, requirement, found } = edge;
-  const need = `${nameAndVersion(dependent)} needs ${isPeer(requirement) ? 'the peer ' : ''}${requirement.name}@${override ?? requirement.specifier}`;
+function describeFault(project: Project, lock: Lock, edge: Edge): string {
+  const { requirement, found } = edge;
   const held =
     found &&
     nameAndVersion({ name: found.name, version: followSymlink(lockedTree(project), found)?.version });
   const fault = !found ? 'lacks it' : isMisplacedPeer(edge) ? 'gives it a private copy' : `has ${held}`;
+  // npm asks the registry what the packages in a version 1 lock require, and may hear something else.
+  const isSure = lock.version >= 2 && failsNpmCi(project, edge);
   const hint = isPeer(requirement) ? ' If the lock was made with legacy-peer-deps, set that in .npmrc.' : '';
-  return `${need}${override ? ' by an override' : ''}, but ${fileName} ${fault}, so an install will change the lock or fail.${hint}`;
+  return `${lock.fileName} ${fault}, so ${isSure ? 'npm ci will fail' : 'it may not work'}.${hint}`;
 }

@@ -1,11 +1,13 @@
 import { replaceValue } from '../model/json-edit';
+import type { LockEntry } from '../model/lock-entry';
 import { lockedTree } from '../model/locked-tree';
 import { overridesFor } from '../model/overrides';
-import { nameAndVersion, sectionOf } from '../model/package';
+import { isPeer, nameAndVersion, sectionOf } from '../model/package';
 import { isSatisfied } from '../model/satisfaction';
-import { declarationOf } from '../model/project';
-import { lockedRequirements, placeInLock } from './locked-requirements';
+import { declarationOf, type Project } from '../model/project';
+import { edgeOf, lockedRequirements, placeInLock, type LockedRequirement } from './locked-requirements';
 import { isFromRegistry, specifierForEntry } from './locked-specifier';
+import { consequenceOf, describeRivalry, findRivalUser } from './npm-verdict';
 import { UPDATE_LOCK, type Fix, type Rule } from './rule';
 
 export const lockVersionMismatch: Rule = {
@@ -14,27 +16,38 @@ export const lockVersionMismatch: Rule = {
   explanation:
     'The locked version, package, path or git reference is not what a manifest asks for. The fixes update the lock, or write the locked version into the manifest.',
   *check(project) {
-    const tree = lockedTree(project);
-    for (const { lock, member, requirement, entry } of lockedRequirements(project)) {
-      if (!entry || isSatisfied(project, tree, { dependent: member, requirement, found: entry })) continue;
+    for (const locked of findMismatches(project)) {
+      const { lock, member, requirement, entry } = locked;
       const { name, specifier, type } = requirement;
       const override = overridesFor(project.overrides, member, requirement).certain;
       const held = isFromRegistry(entry) ? nameAndVersion(entry) : `${name} from ${entry.resolved}`;
       const wanted = override ? `the override ${override.specifier}` : specifier;
 
       const takeLocked = (): Fix[] => {
-        const locked = specifierForEntry(project, member, entry, specifier);
-        if (!locked || override || type === 'workspace') return [];
-        const edit = replaceValue(member.manifest.file, [sectionOf(type), name], locked);
-        return [{ kind: 'edit', title: `Take the locked version: ${locked}`, edits: [edit] }];
+        const taken = specifierForEntry(project, member, entry, specifier);
+        if (!taken || override || type === 'workspace') return [];
+        const edit = replaceValue(member.manifest.file, [sectionOf(type), name], taken);
+        return [{ kind: 'edit', title: `Take the locked version: ${taken}`, edits: [edit] }];
       };
+      const edge = edgeOf(locked);
+      const rival = findRivalUser(project, edge);
+      const outcome = rival ? `: ${describeRivalry(rival, edge)}` : `, ${consequenceOf(project, edge)}.`;
       yield {
         place: declarationOf(project, member, requirement, 'value'),
         entry: entry.location,
-        message: `${lock.fileName} has ${held}, which does not satisfy ${wanted}, so npm ci will fail.`,
+        message: `${lock.fileName} has ${held}, which does not satisfy ${wanted}${outcome}`,
         related: { place: placeInLock(lock, entry), message: 'Locked here' },
-        fixes: () => [UPDATE_LOCK, ...takeLocked()],
+        mayOutlastInstall: isPeer(requirement),
+        fixes: () => [...(rival ? [] : [UPDATE_LOCK]), ...takeLocked()],
       };
     }
   },
 };
+
+export function findMismatches(project: Project): (LockedRequirement & { entry: LockEntry })[] {
+  return lockedRequirements(project).flatMap((locked) => {
+    const { entry } = locked;
+    const isMet = !entry || isSatisfied(project, lockedTree(project), { ...edgeOf(locked), found: entry });
+    return isMet ? [] : { ...locked, entry };
+  });
+}

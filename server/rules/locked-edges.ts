@@ -1,9 +1,17 @@
 // The requirements of the locked packages themselves that an install would have to do something about.
 import { entriesOf, type Lock } from '../model/lock';
-import { parentEntry, type LockEntry } from '../model/lock-entry';
+import { isCopiedFolder, parentEntry, type LockEntry } from '../model/lock-entry';
 import { lockedTree, neededPackages } from '../model/locked-tree';
 import { oncePer } from '../model/once-per';
-import { edgesOf, isInNodeModules, isOptional, isOutsideRoot, isPeer, type Edge } from '../model/package';
+import {
+  edgesOf,
+  folderName,
+  isInNodeModules,
+  isOptional,
+  isOutsideRoot,
+  isPeer,
+  type Edge,
+} from '../model/package';
 import { memberAt, mustBeMet, type Project } from '../model/project';
 import { isPlainlySatisfied, isSatisfied } from '../model/satisfaction';
 import { comparableLock } from './locked-requirements';
@@ -78,14 +86,16 @@ function isOursToMeet(lock: Lock, { dependent, requirement, found }: Edge): bool
 /** A bundle, a dependency's shrinkwrap and a folder outside the project each decide their own contents. */
 export function isOwnedByAnother({ entries }: Lock, entry: LockEntry): boolean {
   if (isOutsideRoot(entry.location) && isInNodeModules(entry.location)) return true;
-  for (
-    let parent = parentEntry(entries, entry.location);
-    parent;
-    parent = parentEntry(entries, parent.location)
-  ) {
-    if (entry.isBundled || parent.hasShrinkwrap) return true;
+  for (let inner = entry, parent; (parent = parentEntry(entries, inner.location)); inner = parent) {
+    if (entry.isBundled || parent.hasShrinkwrap || shipsWith(parent, folderName(inner.location))) return true;
   }
   return false;
+}
+
+/** Not every npm marks what a package bundles, or keeps as a tarball among its own files. */
+function shipsWith(parent: LockEntry, name: string): boolean {
+  if (!isInNodeModules(parent.location) || isCopiedFolder(parent)) return false;
+  return !!parent.bundles?.includes(name) || !!parent.requirements.get(name)?.specifier.startsWith('file:');
 }
 
 const SYSTEMS =

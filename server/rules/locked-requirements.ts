@@ -4,7 +4,7 @@ import { NEWEST_READABLE_VERSION, type Lock } from '../model/lock';
 import type { LockEntry } from '../model/lock-entry';
 import { lockedTree } from '../model/locked-tree';
 import { oncePer } from '../model/once-per';
-import { edgesOf, type Requirement } from '../model/package';
+import { edgesOf, type Edge, type Requirement } from '../model/package';
 import { declarationOf, mustBeMet, type Member, type Project } from '../model/project';
 
 import type { Report } from './rule';
@@ -18,10 +18,21 @@ export interface LockedRequirement {
   recorded?: Requirement;
 }
 
-/** Undefined when there is no lock, or when a file is unreadable and any comparison would be a guess. */
-export function comparableLock({ lock, members }: Project): Lock | undefined {
+/** Undefined when there is no lock, or when any comparison would be a guess. */
+export function comparableLock(project: Project): Lock | undefined {
+  const { lock } = project;
   const isReadable = lock && !lock.problem && lock.version <= NEWEST_READABLE_VERSION;
-  return isReadable && members.every(({ manifest }) => !manifest.problem) ? lock : undefined;
+  return isReadable && areMembersSound(project) ? lock : undefined;
+}
+
+/** False when a manifest is unreadable, or two workspaces have one name. */
+export const areMembersSound = oncePer(({ members }: Project): boolean => {
+  const names = members.slice(1).map(({ name }) => name);
+  return members.every(({ manifest }) => !manifest.problem) && new Set(names).size === names.length;
+});
+
+export function edgeOf({ member, requirement, entry }: LockedRequirement): Edge {
+  return { dependent: member, requirement, found: entry };
 }
 
 export const lockedRequirements = oncePer((project: Project): LockedRequirement[] => {

@@ -3,6 +3,7 @@ import type { Place } from '../model/json-position';
 import { linkStates } from '../model/link-states';
 import { isOptional, resolvePackage, sectionOf, type Requirement } from '../model/package';
 import { declarationOf, requirementsOf, type Member } from '../model/project';
+import { areMembersSound } from './locked-requirements';
 import { INSTALL, type Fix, type Rule } from './rule';
 
 interface Declared {
@@ -17,13 +18,7 @@ export const notInstalled: Rule = {
     'A declared dependency is not in node_modules. When nothing is installed, that is one finding, as information. When no development dependency is, that is one warning. It appears in the editor and with `check --installed`.',
   *check(project, installed) {
     // Other package managers need not use node_modules.
-    if (
-      !installed ||
-      project.packageManager !== 'npm' ||
-      project.members.some(({ manifest }) => manifest.problem)
-    ) {
-      return;
-    }
+    if (!installed || project.packageManager !== 'npm' || !areMembersSound(project)) return;
     const declared = project.members.flatMap((member) =>
       requirementsOf(project, member)
         .filter((requirement) => !isOptional(requirement))

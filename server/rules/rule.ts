@@ -33,6 +33,8 @@ export interface Report {
   isParseError?: boolean;
   /** An install would fail on it, or write nonsense. */
   blocksInstall?: boolean;
+  /** An install can succeed and leave it: a registry may lack an optional package, and npm lets peers conflict. */
+  mayOutlastInstall?: boolean;
   /** The best first. Lazy, because some fixes search the disk. */
   fixes?: () => Fix[];
 }

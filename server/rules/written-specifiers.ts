@@ -12,6 +12,7 @@ import { oncePer } from '../model/once-per';
 import { edgesOf, folderName, isOptional, isOutsideRoot, resolvePackage, SECTIONS } from '../model/package';
 import type { Project } from '../model/project';
 import { parseSpecifier } from '../model/specifier';
+import { isOwnedByAnother } from './locked-edges';
 import { comparableLock, lockedRequirements } from './locked-requirements';
 import { UPDATE_LOCK, type Fix } from './rule';
 
@@ -102,9 +103,8 @@ function* localSpecifiersInLock(project: Project): Generator<LocalSpecifier> {
   for (const entry of [...localEntries(lock), ...lock.olderLocalEntries]) {
     const { location, resolved = '', resolvedField, path, target } = entry;
     const current = lock.entries.get(location);
-    if (!current || !neededPackages(project).has(current) || entry.isBundled || isOutsideRoot(location)) {
-      continue;
-    }
+    if (!current || !neededPackages(project).has(current) || isOutsideRoot(location)) continue;
+    if (entry.isBundled || isOwnedByAnother(lock, current)) continue;
     yield {
       name: folderName(location),
       value: resolved,

@@ -33,7 +33,7 @@ describe('the example workspace', () => {
     await workbench.screenshot('tree');
   });
 
-  step('typing an absolute path gives a squiggle before saving, and the quick fix mends it', async () => {
+  step('typing an absolute path gives a squiggle before saving, and the quick fix fixes it', async () => {
     const { page } = workbench;
     const saved = trackedFiles();
     // The name is underlined already, because banner is not installed.

@@ -3,6 +3,7 @@ import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import path from 'node:path';
 import {
+  CancellationError,
   commands,
   extensions,
   languages,
@@ -52,11 +53,26 @@ async function type(document: TextDocument, before: string, after: string): Prom
   assert.ok(await workspace.applyEdit(edit));
 }
 
+/**
+ * VS Code cancels this request when another provider of code actions arrives meanwhile: it ends in "Canceled" or an
+ * empty list, and the light bulb asks again. The JSON extension brings a provider some time after a JSON file opens.
+ */
+function findFix(uri: Uri, code: string, title: string): Promise<CodeAction> {
+  return eventually(async () => {
+    const { range } = findings(uri).find((finding) => codeOf(finding) === code)!;
+    const actions = await commands.executeCommand<CodeAction[]>(
+      'vscode.executeCodeActionProvider',
+      uri,
+      range,
+    );
+    const action = actions.find((each) => each.title === title);
+    assert.ok(action, `The fixes are: ${actions.map((each) => each.title).join(', ')}`);
+    return action;
+  });
+}
+
 async function applyFix({ uri }: TextDocument, code: string, title: string): Promise<void> {
-  const { range } = findings(uri).find((finding) => codeOf(finding) === code)!;
-  const actions = await commands.executeCommand<CodeAction[]>('vscode.executeCodeActionProvider', uri, range);
-  const action = actions.find((each) => each.title === title);
-  assert.ok(action, `The fixes are: ${actions.map((each) => each.title).join(', ')}`);
+  const action = await findFix(uri, code, title);
   if (action.edit) assert.ok(await workspace.applyEdit(action.edit));
   if (action.command) {
     await commands.executeCommand(action.command.command, ...(action.command.arguments ?? []));
@@ -77,9 +93,25 @@ const CASES: Record<string, () => Promise<void>> = {
     await expectCodes('app/package.json', ['not-installed']);
   },
 
-  async '"Install" mends what is not installed'() {
+  async '"Install" fixes what is not installed'() {
     await applyFix(await open('app/package.json'), 'not-installed', 'Install');
     await expectCodes('app/package.json', []);
+  },
+
+  async 'a fix is offered although another extension starts while it is being asked for'() {
+    const { uri } = await open('drift/package.json');
+    const providers = [];
+    let asked = 0;
+    const starting = async (_document, _range, _context, token) => {
+      if (asked++ > 0) return [];
+      providers.push(languages.registerCodeActionsProvider('json', { provideCodeActions: () => [] }));
+      await new Promise((resolve) => token.onCancellationRequested(resolve));
+      throw new CancellationError();
+    };
+    providers.push(languages.registerCodeActionsProvider('json', { provideCodeActions: starting }));
+    await findFix(uri, 'lock-version-mismatch', 'Update the lock');
+    for (const provider of providers) provider.dispose();
+    assert.ok(asked > 1);
   },
 
   async 'a shadowed lock can be deleted'() {

@@ -2,7 +2,8 @@ import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import path from 'node:path';
 import { makeTemporaryFolder } from './scratch';
-import type { Outcome, Terminal } from './terminal';
+import type { Outcome } from './shell';
+import type { Terminal } from './terminal';
 
 export const FAULT_KINDS = ['fail', 'kill'] as const;
 
@@ -19,8 +20,7 @@ export async function withFaultAtEachStep(
   for (let step = 1; ; step++) {
     if (step > 1) resets.forEach((reset) => reset());
     fs.rmSync(report, { force: true });
-    terminal.env.LOCKSTEP_TEST_FAULT = JSON.stringify({ kind, step, folders, report });
-    terminal.env.NODE_OPTIONS = `--require ${JSON.stringify(path.join(__dirname, 'inject-fault.cjs'))}`;
+    inject(terminal, { kind, step, folders, report });
     const outcome = await terminal.attempt(...words);
     delete terminal.env.NODE_OPTIONS;
     if (!fs.existsSync(report)) {
@@ -31,6 +31,16 @@ export async function withFaultAtEachStep(
     assert.doesNotMatch(outcome.stderr, /\n\s+at /, fault);
     await recover(outcome, fault).catch((error) => Promise.reject(new Error(fault, { cause: error })));
   }
+}
+
+/** From now on, each of the CLI's changes to the disk takes longer than the 10 ms that npm's index allows for. */
+export function slowDown(terminal: Terminal): void {
+  inject(terminal, { kind: 'slow', folders: [terminal.folder] });
+}
+
+function inject({ env }: Terminal, fault: object): void {
+  env.LOCKSTEP_TEST_FAULT = JSON.stringify(fault);
+  env.NODE_OPTIONS = `--require ${JSON.stringify(path.join(__dirname, 'inject-fault.cjs'))}`;
 }
 
 /** Returns a function that puts a folder's contents back. The folder itself stays, or it would count as a fresh clone. */

@@ -44,7 +44,12 @@ export function afterFix(files: MemoryFiles, title: string, options?: MemoryOpti
 export function lockOf(entries: Record<string, object>): object {
   const packages = Object.entries(entries).map(([key, entry]) => [
     key && !key.includes('/') ? `node_modules/${key}` : key,
-    entry,
+    // As npm writes a registry's package. A test that wants no integrity sets it to undefined.
+    'version' in entry &&
+    /^(@?[^/]+$|.*node_modules\/)/.test(key) &&
+    !/"resolved":"file:/.test(JSON.stringify(entry))
+      ? { integrity: 'sha512-test', ...entry }
+      : entry,
   ]);
   return { lockfileVersion: 3, requires: true, packages: { '': {}, ...Object.fromEntries(packages) } };
 }

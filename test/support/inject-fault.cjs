@@ -1,4 +1,5 @@
 // Preloaded into the CLI. At its nth change to the disk under one of the folders, it fails or is killed.
+// Or it is slow at every one, as on a busy machine.
 const fs = require('node:fs');
 const { isMainThread } = require('node:worker_threads');
 
@@ -16,7 +17,9 @@ function isChange(name, file) {
 
 function count(name, parameters) {
   const file = parameters[name === 'symlink' ? 1 : 0];
-  if (!isChange(name, file) || ++steps !== step) return;
+  if (!isChange(name, file)) return;
+  if (kind === 'slow') Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 25);
+  if (++steps !== step) return;
   writeFileSync(report, `${name} ${file}`);
   if (kind === 'kill') process.kill(process.pid, 'SIGKILL');
   throw Object.assign(new Error(`EIO: injected fault, ${name} '${file}'`), { code: 'EIO' });

@@ -1,35 +1,21 @@
-// A user's terminal: real folders, a registry of its own, the built `lockstep` command and the real npm.
-import assert from 'node:assert/strict';
-import { spawn, type ChildProcess } from 'node:child_process';
-import fs from 'node:fs';
-import path from 'node:path';
+// A shell with a registry of its own, which knows nothing of this machine's npm settings.
 import { loopbackCertificate } from './certificate';
 import { startRegistry, type Registry, type TestPackage } from './registry';
 import {
   environmentWithoutNpm,
   isolatingVariables,
   makeTemporaryFolder,
-  REPOSITORY,
-  snapshot,
   writeFiles,
   type FileContents,
 } from './scratch';
+import { Shell } from './shell';
 
-export interface Outcome {
-  status: number | null;
-  stdout: string;
-  stderr: string;
-}
-
-export class Terminal {
-  readonly folder = makeTemporaryFolder();
-  readonly home = makeTemporaryFolder();
-  readonly env: NodeJS.ProcessEnv;
-  /** Relative to `folder`, like every path given to a method. */
-  cwd = 'app';
-
-  private constructor(readonly registry: Registry) {
-    this.env = { ...environmentWithoutNpm(), ...isolatingVariables(this.home, registry.url) };
+export class Terminal extends Shell {
+  private constructor(
+    readonly registry: Registry,
+    readonly home: string,
+  ) {
+    super({ ...environmentWithoutNpm(), ...isolatingVariables(home, registry.url) });
   }
 
   static async open(
@@ -38,7 +24,7 @@ export class Terminal {
     protocol?: 'https' | 'http',
   ): Promise<Terminal> {
     const registry = await startRegistry(packages, protocol);
-    const terminal = new Terminal(registry);
+    const terminal = new Terminal(registry, makeTemporaryFolder());
     const { file } = await loopbackCertificate();
     writeFiles(terminal.home, {
       'user.npmrc': `cafile=${file}\n${registry.tokenSetting}=${registry.token}\n`,
@@ -46,118 +32,4 @@ export class Terminal {
     terminal.write(files);
     return terminal;
   }
-
-  /** Asserts success. */
-  lockstep(...words: string[]): Promise<Outcome> {
-    return succeed(this.attempt(...words));
-  }
-
-  attempt(...words: string[]): Promise<Outcome> {
-    return this.start(words).outcome;
-  }
-
-  /** In a process group of its own, like a shell's job. */
-  start(words: string[]): { child: ChildProcess; outcome: Promise<Outcome> } {
-    return this.spawn(process.execPath, [path.join(REPOSITORY, 'dist/cli.js'), ...words]);
-  }
-
-  /** Asserts success. */
-  npm(...words: string[]): Promise<Outcome> {
-    return succeed(this.attemptNpm(...words));
-  }
-
-  attemptNpm(...words: string[]): Promise<Outcome> {
-    return this.spawn('npm', words, process.platform === 'win32').outcome;
-  }
-
-  /** Asserts success. */
-  git(...words: string[]): Promise<Outcome> {
-    const settings = ['user.name=Test', 'user.email=test@example.invalid', 'commit.gpgsign=false'];
-    return succeed(this.spawn('git', [...settings.flatMap((each) => ['-c', each]), ...words]).outcome);
-  }
-
-  /** Runs `work` in another folder. */
-  async within<Result>(folder: string, work: () => Promise<Result>): Promise<Result> {
-    const before = this.cwd;
-    this.cwd = folder;
-    try {
-      return await work();
-    } finally {
-      this.cwd = before;
-    }
-  }
-
-  /** The codes that `check --installed` gives. */
-  async findings(): Promise<string[]> {
-    const { stdout } = await this.attempt('check', '--installed', '--json');
-    return JSON.parse(stdout)
-      .map(({ code }: { code: string }) => code)
-      .sort();
-  }
-
-  /** What `require` gives in a new Node process. */
-  async require(name: string): Promise<string> {
-    const { stdout } = await succeed(
-      this.spawn(process.execPath, ['-p', `require(${JSON.stringify(name)})`]).outcome,
-    );
-    return stdout.trim();
-  }
-
-  path(relative: string): string {
-    return path.join(this.folder, relative);
-  }
-
-  write(files: FileContents): void {
-    writeFiles(this.folder, files);
-  }
-
-  read(relative: string): string {
-    return fs.readFileSync(this.path(relative), 'utf8');
-  }
-
-  readJson(relative: string) {
-    return JSON.parse(this.read(relative));
-  }
-
-  exists(relative: string): boolean {
-    return fs.lstatSync(this.path(relative), { throwIfNoEntry: false }) !== undefined;
-  }
-
-  remove(relative: string): void {
-    fs.rmSync(this.path(relative), { recursive: true });
-  }
-
-  snapshot(relative = ''): Record<string, string> {
-    return snapshot(this.path(relative));
-  }
-
-  /** Asserts that a command fails with a plain message and leaves every file as it was. */
-  async refuses(words: string[], message: RegExp): Promise<Outcome> {
-    const before = this.snapshot();
-    const outcome = await this.attempt(...words);
-    assert.equal(outcome.status, 1, outcome.stdout + outcome.stderr);
-    assert.match(outcome.stderr, message);
-    assert.doesNotMatch(outcome.stderr, /\n\s+at .*cli\.js|\n\s+at .*engine\.js/);
-    assert.deepEqual(this.snapshot(), before);
-    return outcome;
-  }
-
-  spawn(command: string, words: string[], shell = false) {
-    const detached = process.platform !== 'win32';
-    const child = spawn(command, words, { cwd: this.path(this.cwd), env: this.env, shell, detached });
-    const output = { stdout: '', stderr: '' };
-    for (const name of ['stdout', 'stderr'] as const) {
-      child[name].setEncoding('utf8').on('data', (text: string) => (output[name] += text));
-    }
-    const outcome = new Promise<Outcome>((resolve, reject) => {
-      child.on('error', reject).on('close', (status) => resolve({ status, ...output }));
-    });
-    return { child, outcome };
-  }
-}
-
-async function succeed(running: Promise<Outcome>): Promise<Outcome> {
-  const outcome = await running;
-  assert.equal(outcome.status, 0, outcome.stdout + outcome.stderr);
-  return outcome;
 }

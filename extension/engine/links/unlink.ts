@@ -42,7 +42,7 @@ export async function removeLinks(
   // The record goes last, so that a crash leaves a link that the next command puts back whole.
   writeLinkRecords(project, after);
   for (const { name } of leaked) {
-    const message = `npm has written the link to ${name} into the lock. To mend that: lockstep install`;
+    const message = `npm has written the link to ${name} into the lock. To fix that: lockstep install`;
     job.emit({ kind: 'warning', message });
   }
 }

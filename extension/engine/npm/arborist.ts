@@ -6,16 +6,17 @@ import { log } from 'proc-log';
 import { thisPlatform } from '../../../server/model/disk-platform';
 import { relativePath } from '../../../server/model/host';
 import { isOwnInstall } from '../../../server/model/package';
+import type { LockRepairs } from '../lock-repairs';
 import { inspect, removeLocation } from '../node-modules';
 import { forgetNpmIndex } from '../npm-index';
 import type { NpmOptions } from './configuration';
 import { divertFiles, type Diversion } from './diverted-files';
+import { verifyUnpacked } from './integrity';
 import { resolve } from './resolving';
 import { fillFromStore, unpackThroughStore } from './unpacking';
 
 export interface ReifyHooks<Result> {
-  /** The locations whose lock entries are to be ignored, and so resolved afresh. */
-  distrusted: string[];
+  repairs: LockRepairs;
   /** Called before node_modules is read, with the packages that the lock lacks, as `name@version`. */
   didResolve(unlocked: string[]): void;
   /** Called with the packages and commands that are about to change, before the first of them is touched. */
@@ -61,6 +62,7 @@ export async function reify<Result>(
     const { name, version, deprecated } = (node as Node).package;
     if (!(await fillFromStore(node as Node, options))) await proceed();
     else if (deprecated) log.warn('deprecated', `${name}@${version}: ${deprecated}`);
+    await verifyUnpacked(node as Node, options);
     hooks.didUnpack(++done, Math.max(done, total));
     return node;
   });
@@ -70,7 +72,7 @@ export async function reify<Result>(
   let result: Result;
   try {
     const { result: tree, texts } = await divertFiles(diversion, async () => {
-      hooks.didResolve(await resolve(arborist, options, hooks.distrusted));
+      hooks.didResolve(await resolve(arborist, options, hooks.repairs));
       return arborist.reify(options);
     });
     result = await hooks.commit({ tree, texts, counts: countChanges(arborist.diff) });

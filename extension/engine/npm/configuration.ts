@@ -61,6 +61,11 @@ export async function loadNpmOptions(job: Job, flags: string[] = []): Promise<Np
   };
 }
 
+/** As Arborist decides it: an update saves the lock even when it leaves the manifests alone. */
+export function savesLock({ save, update, packageLock, dryRun, global }: NpmOptions): boolean {
+  return (save !== false || !!update) && packageLock !== false && !dryRun && !global;
+}
+
 /** npm's libraries log by emitting events on the process. */
 function forwardWarnings(job: Job): void {
   const events: NodeJS.EventEmitter = process;

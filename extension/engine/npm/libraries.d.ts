@@ -3,6 +3,8 @@
 declare module '@npmcli/arborist' {
   export interface Node {
     name: string;
+    /** Its own name, which for an alias is not `name`. */
+    packageName: string;
     version: string;
     location: string;
     path: string;
@@ -14,6 +16,8 @@ declare module '@npmcli/arborist' {
     isLink: boolean;
     isRegistryDependency: boolean;
     inDepBundle: boolean;
+    inShrinkwrap: boolean;
+    edgesIn: Set<{ from: Node }>;
     /** Left out, as an optional package that failed or is for another platform. */
     inert: boolean;
     binPaths: string[];
@@ -35,6 +39,8 @@ declare module '@npmcli/arborist' {
   export default class Arborist {
     constructor(options: Options);
     diff: Diff | null;
+    idealTree: Node | null;
+    auditReport: object | null;
     loadVirtual(options: Options): Promise<Node>;
     loadActual(options?: Options): Promise<Node>;
     buildIdealTree(options: Options): Promise<Node>;
@@ -101,7 +107,13 @@ declare module 'pacote' {
     name: string;
     versions?: Record<string, unknown>;
   }
+  export interface FetchedManifest {
+    _resolved?: string;
+    _integrity?: string;
+    dist?: { shasum?: string };
+  }
   const pacote: {
+    manifest(specifier: string, options: Record<string, unknown>): Promise<FetchedManifest>;
     packument(name: string, options: Record<string, unknown>): Promise<Packument>;
     extract: (specifier: string, destination: string, options: Record<string, unknown>) => Promise<unknown>;
     DirFetcher: { tarCreateOptions(manifest: object): TarOptionsWithAliasesAsyncNoFile };

@@ -6,7 +6,7 @@ import { isAnythingInstalled } from '../../../server/model/installed-tree';
 import { isOwnInstall } from '../../../server/model/package';
 import { folderAt, type Project } from '../../../server/model/project';
 import type { InstallOptions } from '../messages';
-import { inspect, removeLocation, writablePath } from '../node-modules';
+import { inspect, removeLocation, unnoticedByNpm, writablePath } from '../node-modules';
 import { entryFor } from './layout';
 import { inThread } from './threads';
 
@@ -58,5 +58,5 @@ export async function takeStaged(entry: string, destination: string): Promise<bo
 }
 
 export function discardStaging({ root }: Project): void {
-  removeLocation(root, STAGING);
+  unnoticedByNpm(root, () => removeLocation(root, STAGING));
 }

@@ -125,6 +125,6 @@ test('a tarball that has changed fails ci, and install takes it and says so', as
   const terminal = await installed({ p: 'file:../p.tgz' }, packed('old'));
   terminal.write(packed('new'));
   await terminal.refuses(['ci'], /does not match[^]*p\.tgz/);
-  assert.match((await terminal.lockstep('install')).stderr, /p\.tgz.*This install mends that/);
+  assert.match((await terminal.lockstep('install')).stderr, /p\.tgz.*This install fixed that/);
   assert.equal(await terminal.require('p'), 'new');
 });

@@ -36,7 +36,7 @@ function editLock(terminal: Terminal, edit: (packages) => void): void {
   terminal.write({ [LOCK]: lock });
 }
 
-async function mends(terminal: Terminal, ...codes: string[]): Promise<void> {
+async function fixes(terminal: Terminal, ...codes: string[]): Promise<void> {
   const check = async () =>
     JSON.parse((await terminal.attempt('check', '--json', '--installed')).stdout).map(({ code }) => code);
   assert.deepEqual([...new Set(await check())], codes);
@@ -59,7 +59,7 @@ for (const [code, damage] of Object.entries(DAMAGES)) {
     const healthy = terminal.read(LOCK);
     terminal.registry.publish({ name: 'tool', version: '1.1.0' }, { name: 'a', version: '1.1.0' });
     editLock(terminal, damage);
-    await mends(terminal, code);
+    await fixes(terminal, code);
     assert.equal(terminal.read(LOCK), healthy);
   });
 }
@@ -72,7 +72,7 @@ test('lock-leaked-link, as npm itself leaks one, leaving the folder alone', asyn
   const folder = terminal.snapshot('b');
   terminal.write({ 'app/package.json': { name: 'app', dependencies: { b: '^1.0.0' } } });
   await terminal.npm('install');
-  await mends(terminal, 'lock-leaked-link');
+  await fixes(terminal, 'lock-leaked-link');
   assert.doesNotMatch(terminal.read(LOCK), /\.\.\/b/);
   assert.deepEqual(terminal.snapshot('b'), folder);
 });
@@ -91,7 +91,7 @@ test('lock-tarball-changed, under the same name and version', async () => {
   assert.match((await terminal.attempt('check')).stdout, /lock-tarball-changed/);
   assert.match((await terminal.lockstep('install')).stderr, /file:lib\.tgz has changed/);
   assert.equal(await terminal.require('lib'), 'new');
-  await mends(terminal);
+  await fixes(terminal);
 });
 
 test('lock-extra-dependency, for a deleted workspace', async () => {
@@ -103,7 +103,7 @@ test('lock-extra-dependency, for a deleted workspace', async () => {
     },
   );
   terminal.remove('app/w/x');
-  await mends(terminal, 'lock-extra-dependency');
+  await fixes(terminal, 'lock-extra-dependency');
   assert.deepEqual(Object.keys(terminal.readJson(LOCK).packages), ['', 'node_modules/c']);
 });
 
@@ -111,7 +111,7 @@ test('installed-mismatch, after a pull', async () => {
   const terminal = await installed({ a: '1' });
   terminal.registry.publish({ name: 'b', version: '1.1.0' });
   await terminal.npm('update', '--package-lock-only');
-  await mends(terminal, 'installed-mismatch');
+  await fixes(terminal, 'installed-mismatch');
 });
 
 for (const style of [[], ['--diff3']]) {
@@ -134,7 +134,7 @@ for (const style of [[], ['--diff3']]) {
     });
     await terminal.refuses(['link', '../lib'], /has merge conflict markers/);
 
-    await mends(terminal, 'lock-merge-conflict', 'not-installed');
+    await fixes(terminal, 'lock-merge-conflict', 'not-installed');
     assert.deepEqual([await terminal.require('c'), await terminal.require('d')], ['c@1.0.0', 'd@1.0.0']);
     assert.match(terminal.read(LOCK), /^\{\n {2}"name"/);
   });
@@ -156,7 +156,7 @@ test('a conflict with one readable side keeps that side, and with none is not th
   assert.equal(terminal.read(LOCK), healthy);
 });
 
-test('a code that is re-graded to an error does not stop the install that mends it', async () => {
+test('a code that is re-graded to an error does not stop the install that fixes it', async () => {
   const terminal = await installed({ b: '1' });
   terminal.write({
     'app/package.json': {
@@ -165,5 +165,5 @@ test('a code that is re-graded to an error does not stop the install that mends 
       lockstep: { findings: { 'lock-missing-dependency': 'error' } },
     },
   });
-  await mends(terminal, 'lock-missing-dependency');
+  await fixes(terminal, 'lock-missing-dependency');
 });

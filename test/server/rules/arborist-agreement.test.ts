@@ -9,100 +9,20 @@ import { disk } from '../../../server/model/disk';
 import { loadProject } from '../../../server/model/project';
 import { checkProject } from '../../../server/rules/check';
 import { loopbackCertificate } from '../../support/certificate';
-import { startRegistry, type TestPackage } from '../../support/registry';
+import {
+  generatePackages,
+  name,
+  NAMES,
+  projects,
+  range,
+  runsOr,
+  SEED,
+} from '../../support/generated-projects';
+import { startRegistry } from '../../support/registry';
 import { makeTemporaryFolder, writeFiles } from '../../support/scratch';
 
-const SEED = Number(process.env.LOCKSTEP_TEST_SEED ?? 1);
-const RUNS = Number(process.env.LOCKSTEP_TEST_RUNS ?? 60);
-const NAMES = ['a', 'b', '@s/c', 'd', 'e', 'f', 'g'];
+const RUNS = runsOr(60);
 const BROKEN_EDGE_CODES = ['lock-missing-dependency', 'lock-version-mismatch', 'lock-unmet-dependency'];
-
-const name = fc.constantFrom(...NAMES);
-const range = fc.constantFrom('^1.0.0', '^2.0.0', '~1.0.0', '1.1.0', '*', '>=1.1.0');
-const section = (maxKeys: number, specifier = range) =>
-  fc.dictionary(name, specifier, { maxKeys, noNullPrototype: true });
-const overrideKey = fc.tuple(name, fc.constantFrom('', '@1', '@2')).map((parts) => parts.join(''));
-const alias = fc.tuple(name, range).map(([real, wanted]) => `npm:${real}@${wanted}`);
-
-/** Each package requires only later ones, and its peers accept any version, so that most projects can be resolved. */
-function generatePackages(): TestPackage[] {
-  const shapes = fc.sample(
-    fc.tuple(section(3), section(1), section(1, fc.constant('>=1.0.0')), fc.boolean()),
-    { seed: SEED, numRuns: NAMES.length * 3 },
-  );
-  const packages = NAMES.flatMap((own, index) =>
-    ['1.0.0', '1.1.0', '2.0.0'].map((version) => {
-      const [prod, optional, peer, isPeerOptional] = shapes.pop()!;
-      const later = (required: object, ...others: object[]) =>
-        Object.fromEntries(
-          Object.entries(required).filter(
-            ([other]) => NAMES.indexOf(other) > index && !others.some((each) => other in each),
-          ),
-        );
-      const peerDependencies = later(peer, prod, optional);
-      const peerDependenciesMeta = Object.fromEntries(
-        Object.keys(peerDependencies).map((other) => [other, { optional: isPeerOptional }]),
-      );
-      return {
-        name: own,
-        version,
-        dependencies: later(prod, optional),
-        optionalDependencies: later(optional),
-        peerDependencies,
-        peerDependenciesMeta,
-      };
-    }),
-  );
-  const inner = { 'node_modules/inner/package.json': { name: 'inner', version: '1.0.0' } };
-  return [
-    ...packages,
-    {
-      name: 'bundler',
-      version: '1.0.0',
-      dependencies: { inner: '1', g: '1' },
-      bundleDependencies: ['inner'],
-      files: inner,
-    },
-  ];
-}
-
-const projects = fc
-  .record({
-    dependencies: section(3),
-    devDependencies: section(2),
-    optionalDependencies: section(1),
-    extras: fc.record(
-      {
-        renamed: alias,
-        bundler: fc.constant('1'),
-        inside: fc.constant('file:inside'),
-        outside: fc.constant('file:../outside'),
-      },
-      { requiredKeys: [] },
-    ),
-    overrides: fc.oneof(
-      fc.constant({}),
-      section(1, fc.constant('1.0.0')),
-      fc.dictionary(overrideKey, section(1, fc.constant('1.0.0')), { maxKeys: 1 }),
-      fc.dictionary(overrideKey, fc.constant('1.1.0'), { maxKeys: 2 }),
-    ),
-    workspace: fc.option(
-      fc.record({ dependencies: section(2), devDependencies: section(1), peerDependencies: section(1) }),
-    ),
-    local: section(2),
-  })
-  .map(({ extras, workspace, local, ...root }) => ({
-    'app/package.json': {
-      name: 'app',
-      version: '1.0.0',
-      ...root,
-      dependencies: { ...root.dependencies, ...extras },
-      workspaces: workspace ? ['w'] : [],
-    },
-    'app/w/package.json': { name: 'w', version: '1.0.0', ...workspace },
-    'app/inside/package.json': { name: 'inside', version: '1.0.0', dependencies: local },
-    'outside/package.json': { name: 'outside', version: '1.0.0', dependencies: local },
-  }));
 
 const damages = fc.record({
   kind: fc.constantFrom('declare', 'undeclare', 'drop entry', 'change entry', 'flip dev'),
@@ -145,14 +65,13 @@ async function askArborist(root: string) {
   const peers = older.packages ? [] : [...tree.inventory.values()].filter((node) => olderEntry(node)?.peer);
   const reached = new Set([tree, ...peers]);
   const broken = new Set<string>();
-  // `npm ci` refuses a lock that lacks an optional dependency which was declared after it was written.
-  const isNew = (node, edge) => (node.isRoot || node.isWorkspace) && edge.type === 'optional';
   for (const node of reached) {
     if (node.isLink) reached.add(node.target);
     for (const edge of node.edgesOut.values()) {
       if (edge.to) reached.add(edge.to);
       if (edge.error && !node.location.startsWith('..') && !edge.bundled) broken.add(edge.name);
-      else if (!edge.to && isNew(node, edge)) return undefined;
+      // No edge is broken then, but `npm ci` may refuse the lock. damaged-projects.test.ts asks it.
+      else if (!edge.to && edge.type === 'optional') return undefined;
     }
   }
   const hasLeftovers = [...tree.inventory.values()].some((node) => !reached.has(node));

@@ -55,14 +55,50 @@ describe('lock-unmet-dependency', () => {
     }
   });
 
-  test('not for what is optional, bundled or accepted', () => {
+  test('not for an optional peer, or what is bundled or accepted', () => {
     const a = {
       ...needs('packed', 'old'),
       bundleDependencies: ['packed'],
       acceptDependencies: { old: '2' },
-      optionalDependencies: ranges('extra'),
+      peerDependencies: ranges('extra', 'unfetched'),
+      peerDependenciesMeta: { extra: { optional: true }, unfetched: { optional: true } },
     };
-    assert.deepEqual(findingsOf(project(withA, { a, old: { version: '2.0.0' } })), []);
+    const unfetched = { optional: true, peer: true };
+    assert.deepEqual(findingsOf(project(withA, { a, old: { version: '2.0.0' }, unfetched })), []);
+  });
+
+  test('an optional dependency with no entry fails npm ci, unless npm has noted that it cannot be fetched', () => {
+    const a = { ...v1, optionalDependencies: ranges('extra') };
+    assert.match(onlyFinding(project(withA, { a })).message, /needs extra@1, but .* so npm ci will fail/);
+    assert.deepEqual(findingsOf(project(withA, { a, extra: { optional: true } })), []);
+  });
+
+  test("not for a package that gets the project's alias in place of what it asked for", () => {
+    const manifest = { dependencies: { a: '1', vite: 'npm:rolldown-vite@1' } };
+    const entries = { a: needs('vite'), vite: { ...v1, name: 'rolldown-vite' } };
+    assert.deepEqual(findingsOf(project(manifest, entries)), []);
+  });
+
+  test("not for a tarball among its parent's own files, however the lock marks it", () => {
+    const inner = { ...v1, resolved: 'file:vendor/inner.tgz', integrity: 'sha512-x' };
+    const a = { ...v1, dependencies: { inner: 'file:vendor/inner.tgz' } };
+    for (const bundling of [{}, { bundleDependencies: ['inner'] }]) {
+      for (const mark of [{}, { inBundle: true }]) {
+        const entries = {
+          a: { ...a, ...bundling },
+          'node_modules/a/node_modules/inner': { ...inner, ...mark },
+        };
+        assert.deepEqual(findingsOf(project(withA, entries)), []);
+      }
+    }
+    const older = {
+      ...v1,
+      integrity: 'sha512-x',
+      requires: a.dependencies,
+      dependencies: { inner: { version: inner.resolved } },
+    };
+    const lock = { lockfileVersion: 1, requires: true, dependencies: { a: older } };
+    assert.deepEqual(findingsOf({ 'package.json': withA, 'package-lock.json': lock }), []);
   });
 });
 
@@ -85,10 +121,69 @@ describe('lock-missing-platform', () => {
     );
   });
 
-  test('one absent binary counts for a common platform, and not for a rare one', () => {
-    assert.equal(onlyFinding(locking(all.slice(1))).code, 'lock-missing-platform');
-    assert.deepEqual(findingsOf(locking(common)), []);
+  test('one absent binary fails npm ci, however rare its platform', () => {
+    assert.match(
+      onlyFinding(locking(common)).message,
+      /lacks @a\/sunos-x64.* npm ci will fail on every system/,
+    );
   });
+
+  test('below a workspace npm does not look, so only a common platform counts', () => {
+    const inWorkspace = (names: string[]) => {
+      const workspace = { name: 'w', ...withA };
+      const { packages } = locking(names)['package-lock.json'];
+      const entries = { ...packages, '': {}, w: { link: true, resolved: 'p/w' }, 'p/w': workspace };
+      return { ...project({ workspaces: ['p/w'] }, entries), 'p/w/package.json': workspace };
+    };
+    assert.match(onlyFinding(inWorkspace(all.slice(1))).message, /will break on the systems that need it\.$/);
+    assert.deepEqual(findingsOf(inWorkspace(common)), []);
+  });
+});
+
+test('lock-missing-integrity is one information for the lock, and only about packages from a registry', () => {
+  const bare = { ...v1, integrity: undefined };
+  const manifest = { dependencies: { ...ranges('a', 'b'), cloned: 'git+https://example.invalid/c.git' } };
+  const { code, severity, message } = onlyFinding(
+    project(manifest, {
+      a: { ...bare, dependencies: ranges('inner'), bundleDependencies: ['inner'] },
+      'node_modules/a/node_modules/inner': { ...bare, inBundle: true },
+      b: bare,
+      cloned: { ...bare, resolved: `git+https://example.invalid/c.git#${'a'.repeat(40)}` },
+    }),
+  );
+  assert.deepEqual([code, severity], ['lock-missing-integrity', 'information']);
+  assert.match(message, /no integrity for a@1\.0\.0, b@1\.0\.0, so/);
+});
+
+test('a folder that npm marked extraneous is information, and hides no package that is still locked', () => {
+  const old = { ...needs('a', 'own'), extraneous: true };
+  const entries = { 'packages/old': old, 'packages/old/node_modules/own': { ...v1, extraneous: true } };
+  const { code, severity } = onlyFinding(project({}, entries));
+  assert.deepEqual([code, severity], ['lock-extra-dependency', 'information']);
+  assert.deepEqual(findingsOf(project({}, { ...entries, a: v1 })), [
+    'lock-extra-dependency package-lock.json "node_modules/a"',
+    'lock-extra-dependency package-lock.json "packages/old"',
+  ]);
+});
+
+test('lock-identity is information for a version, and a warning for a name', () => {
+  const severityWith = (changes: object) => {
+    const manifest = { name: 'app', ...v1 };
+    return onlyFinding({ ...project(manifest, {}), 'package.json': { ...manifest, ...changes } }).severity;
+  };
+  assert.deepEqual(
+    [severityWith({ version: '1.1.0' }), severityWith({ name: 'renamed' })],
+    ['information', 'warning'],
+  );
+});
+
+test('two workspaces with one name are one finding, with nothing that follows from it', () => {
+  const files = {
+    ...project({ workspaces: ['p/*'] }, { w: { link: true, resolved: 'p/one' }, 'p/one': { name: 'w' } }),
+    'p/one/package.json': { name: 'w' },
+    'p/two/package.json': { name: 'w', ...withA },
+  };
+  assert.deepEqual(findingsOf(files, { installed: true }), ['duplicate-workspace p/two/package.json "w"']);
 });
 
 describe('lock-flags', () => {
@@ -145,7 +240,7 @@ describe('lock-flags', () => {
   }
 
   test('moving a package between sections is one finding, in version 1 too', () => {
-    const dev = { dev: true };
+    const dev = { dev: true, integrity: 'sha512-x' };
     assert.deepEqual(
       findingsOf(project(withA, { a: { ...needs('b'), ...dev }, b: { ...needs('a'), ...dev } })),
       ['lock-flags package.json "a"'],

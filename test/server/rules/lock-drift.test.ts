@@ -41,10 +41,11 @@ describe('lock-missing-dependency', () => {
     );
   });
 
-  test('an optional dependency counts, unless npm has tried it and left it out', () => {
+  test('an optional dependency counts, unless npm has noted that it cannot be fetched', () => {
     const manifest = { optionalDependencies: { a: '1' } };
     assert.equal(onlyFinding(project(manifest, {})).code, 'lock-missing-dependency');
-    assert.deepEqual(findingsOf(project(manifest, { '': manifest })), []);
+    assert.match(onlyFinding(project(manifest, { '': manifest })).message, /npm ci will fail/);
+    assert.deepEqual(findingsOf(project(manifest, { '': manifest, a: { optional: true } })), []);
   });
 
   test('a lock with no version may leave out development dependencies, and says nothing of who needs what', () => {

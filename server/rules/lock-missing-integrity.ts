@@ -1,0 +1,47 @@
+import type { Lock } from '../model/lock';
+import type { LockEntry } from '../model/lock-entry';
+import { neededPackages } from '../model/locked-tree';
+import { oncePer } from '../model/once-per';
+import { isOwnInstall, nameAndVersion } from '../model/package';
+import { findLeakedLinks } from './lock-leaked-link';
+import { isOwnedByAnother } from './locked-edges';
+import { comparableLock, placeInLock } from './locked-requirements';
+import { isFromRegistry } from './locked-specifier';
+import { UPDATE_LOCK, type Rule } from './rule';
+import { someOf } from './some-of';
+
+export const lockMissingIntegrity: Rule = {
+  code: 'lock-missing-integrity',
+  severity: 'information',
+  explanation:
+    'Packages from a registry are locked without an `integrity`, so nothing checks what is downloaded for them. npm writes such a lock when it makes one from node_modules. It is one finding for the lock. The fix adds the hashes and upgrades nothing.',
+  sharesPlace: true,
+  *check(project) {
+    const lock = comparableLock(project);
+    // Locks from before there were versions have no such field.
+    if (!lock || lock.version === 0 || entriesWithoutIntegrity(lock).length === 0) return;
+    const leaked = findLeakedLinks(project);
+    const entries = entriesWithoutIntegrity(lock).filter(
+      (entry) => neededPackages(project).has(entry) && !leaked.includes(entry),
+    );
+    const [first] = entries;
+    if (!first) return;
+    yield {
+      place: placeInLock(lock, first),
+      message: `${lock.fileName} has no integrity for ${someOf(entries.map(nameAndVersion))}, so nothing checks what is downloaded.`,
+      mayOutlastInstall: true,
+      fixes: () => [{ ...UPDATE_LOCK, title: 'Add the integrity hashes, upgrading nothing' }],
+    };
+  },
+};
+
+const entriesWithoutIntegrity = oncePer((lock: Lock): LockEntry[] =>
+  [...lock.entries.values()].filter(
+    (entry) =>
+      !entry.integrity &&
+      entry.version &&
+      isOwnInstall(entry.location) &&
+      isFromRegistry(entry) &&
+      !isOwnedByAnother(lock, entry),
+  ),
+);
