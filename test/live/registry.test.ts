@@ -49,16 +49,11 @@ async function outdatedRows(shell: Shell) {
     row.latest,
     row.location,
   ]);
-  assert.deepEqual(
-    rows,
-    Object.entries<Record<string, string>>(JSON.parse(theirs.stdout)).map(([name, row]) => [
-      name,
-      row.current,
-      row.wanted,
-      row.latest,
-      row.dependent,
-    ]),
-  );
+  const theirRows = Object.entries<Record<string, string>>(JSON.parse(theirs.stdout))
+    // npm also compares a workspace with whatever a stranger has published under its name.
+    .filter(([name]) => !shell.exists(`app/packages/${name}`))
+    .map(([name, row]) => [name, row.current, row.wanted, row.latest, row.dependent]);
+  assert.deepEqual(rows, theirRows);
   return rows.map(([name, , , , location]) => `${location}: ${name}`);
 }
 

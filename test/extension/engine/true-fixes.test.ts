@@ -39,13 +39,13 @@ function editLock(terminal: Terminal, edit: (packages) => unknown) {
   terminal.write({ [LOCK]: lock });
 }
 
-async function assertFixes(terminal: Terminal, message: RegExp) {
+async function assertFixes(terminal: Terminal, message: RegExp, ci = 'npm') {
   assert.match(
     (await terminal.lockstep('install')).stderr,
     new RegExp(`${message.source}.* This install fixed that`),
   );
   assert.deepEqual(await terminal.findings(), []);
-  await terminal.npm('ci', '--dry-run');
+  await (ci === 'npm' ? terminal.npm('ci', '--dry-run') : terminal.lockstep('ci'));
 }
 
 /** Returns what `check` says, having seen that it speaks of npm ci as the real one behaves. */
@@ -151,7 +151,8 @@ for (const lockfileVersion of [1, 3]) {
     terminal.write(onBranch('new'));
     // What npm ci does depends on the version on that branch, which a finding cannot know.
     assert.match((await terminal.attempt('check')).stdout, /so the lock is out of date/);
-    await assertFixes(terminal, /does not satisfy/);
+    // npm ci refuses every version 1 lock that has a commit in it, even its own.
+    await assertFixes(terminal, /does not satisfy/, lockfileVersion === 1 ? 'lockstep' : 'npm');
     assert.equal(await terminal.require('cloned'), 'new');
   });
 }
