@@ -64,6 +64,16 @@ export default defineConfig(
     ['server/model/disk*.ts'],
   ),
   restrictImports(
+    ['server/model/*/**'],
+    [
+      EDITOR,
+      LSP,
+      NPM,
+      SYSTEM,
+      outside('^\\.\\./(\\.\\./|disk)', 'The model imports nothing else of ours, and is given its Host.'),
+    ],
+  ),
+  restrictImports(
     ['server/rules/**'],
     [
       EDITOR,

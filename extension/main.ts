@@ -2,6 +2,7 @@ import { commands, window, type ExtensionContext } from 'vscode';
 import { FIX_COMMANDS } from '../server/lsp/protocol';
 import { approveScripts } from './commands/approve-scripts';
 import { init, pack, register, shrinkwrap, snapshot } from './commands/authoring';
+import { offerWatchScripts, runScript } from './commands/build-linked';
 import { add, uninstall, update } from './commands/change-packages';
 import { chooseFolder } from './commands/choose-folder';
 import { choosePackage } from './commands/choose-package';
@@ -60,6 +61,7 @@ export function activate(context: ExtensionContext): void {
     [FIX_COMMANDS.restoreLinks]: restoreLinks,
     [FIX_COMMANDS.unlink]: unlinkAsFix,
     [FIX_COMMANDS.syncLink]: syncLink,
+    [FIX_COMMANDS.runScript]: runScript,
     [FIX_COMMANDS.chooseFolder]: chooseFolder,
   };
 
@@ -72,6 +74,7 @@ export function activate(context: ExtensionContext): void {
     restoreLinksAfterNpm(editor),
     keepLinksSynced(editor),
     offerInstallAfterPull(editor),
+    offerWatchScripts(editor, context.workspaceState),
     providePristineFiles(),
     // File events get lost, and there are none for folders outside the workspace.
     window.onDidChangeWindowState(({ focused }) => focused && server.lookAgain()),

@@ -4,7 +4,7 @@ import { disk } from '../../server/model/disk';
 import { relativePath } from '../../server/model/host';
 import { installedTree } from '../../server/model/installed-tree';
 import { findRegisteredPackages } from '../../server/model/link-candidates';
-import { LINK_RECORDS_LOCATION, linkRecordsOf } from '../../server/model/link-records';
+import { LINK_RECORDS_LOCATION, linkRecordsOf, type LinkRecord } from '../../server/model/link-records';
 import { linkStates } from '../../server/model/link-states';
 import { parseLocalPath, resolveLocalPath } from '../../server/model/local-path';
 import { hasManifest, readManifest } from '../../server/model/manifest';
@@ -88,8 +88,12 @@ async function register(): Promise<void> {
 
 async function restore(): Promise<void> {
   const restored = await run({ operation: 'restoreLinks', root: locateProject().root, params: {} });
-  for (const each of restored) print(`Restored ${describeLink(each, '->')}. ${unlinkAdvice(each.key)}`);
+  printRestored(restored);
   if (restored.length === 0) print('No link needed restoring.');
+}
+
+function printRestored(links: LinkRecord[]): void {
+  for (const each of links) print(`Restored ${describeLink(each, '->')}. ${unlinkAdvice(each.key)}`);
 }
 
 function list(): void {
@@ -107,7 +111,8 @@ function list(): void {
 }
 
 async function watch(): Promise<void> {
-  await run({ operation: 'watchLinks', root: locateProject().root, params: {} }, (event) => {
+  await run({ operation: 'watchLinks', root: locateProject().root, params: { restores: true } }, (event) => {
     if (event.kind === 'synced') print(describeSync(event));
+    if (event.kind === 'restored') printRestored(event.links);
   });
 }

@@ -104,7 +104,7 @@ function defineLinking(program: Command): void {
     .argument('[path or name]', "the package's folder, or the name that it was registered by")
     .argument('[[name@]range]', 'replace only the copies in this range')
     .option('--sync', 'keep a copy that takes its peers from this project, instead of a symlink')
-    .option('--watch', 'keep synced links current until Ctrl-C')
+    .option('--watch', 'until Ctrl-C, keep copies and dev servers current, and put links back after npm')
     .addOption(
       mode('--register', 'offer this folder to other projects by its name', ['watch', 'restore', 'list']),
     )

@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import type * as Engine from '../engine/main';
 import type { EngineEvent, EngineRequest, OperationName, Operations } from '../engine/messages';
-import { printProgress, printWarning } from './terminal';
+import { printable, printAside, printProgress, printWarning } from './terminal';
 
 const cancellation = new AbortController();
 const cancel = (): void => cancellation.abort();
@@ -24,6 +24,7 @@ export async function run<Name extends OperationName>(
       if (event.kind === 'progress') {
         printProgress(event.message, event.total ? ` ${event.done}/${event.total}` : '');
       } else if (event.kind === 'warning') printWarning(event.message);
+      else if (event.kind === 'notice') printAside(`${printable(event.message)}\n`);
       onEvent?.(event);
     });
   } finally {

@@ -2,10 +2,10 @@
 import { realpath } from 'node:fs/promises';
 import path from 'node:path';
 import { commands, ProgressLocation, window, workspace, type Progress, type TextDocument } from 'vscode';
-import { runEngine } from '../engine/client';
 import type { EngineEvent, EngineRequest, OperationName, Operations } from '../engine/messages';
 import type { Editor } from '../language-server';
 import { plainText } from '../plain-text';
+import { runEngineForUser } from './run-engine';
 import { showFailure } from './show-failure';
 
 /** Undefined when it did not happen. The user has then been told why, or chose so. */
@@ -23,7 +23,9 @@ export async function runEngineTask<Name extends OperationName>(
       const cancellation = new AbortController();
       token.onCancellationRequested(() => cancellation.abort());
       const onEvent = reporter(editor, progress);
-      return editor.server.whileChanging(() => runEngine(request, { signal: cancellation.signal, onEvent }));
+      return editor.server.whileChanging(() =>
+        runEngineForUser(editor, request, { signal: cancellation.signal, onEvent }),
+      );
     });
   } catch (error) {
     void showFailure(editor, request.root, error, retry);

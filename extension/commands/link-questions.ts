@@ -30,19 +30,27 @@ async function askWhichCopies({ name, versions }: LinkChoices): Promise<{ select
 async function askWhetherSynced({
   name,
   duplicatePeers,
+  symlinkFault,
 }: LinkChoices): Promise<{ isSynced: boolean } | undefined> {
-  if (duplicatePeers.length === 0) return { isSynced: false };
-  const peers = plainText(duplicatePeers.join(', '));
+  const peers = duplicatePeers.join(', ');
+  const fault = peers ? `Through a symlink, ${peers} would load twice` : symlinkFault;
+  if (!fault) return { isSynced: false };
   return window.showQuickPick(
     [
       {
         label: 'Synced link',
         description: 'recommended',
-        detail: `A copy that follows your edits, and uses this project's ${peers}`,
+        detail: plainText(`A copy that follows your edits${peers && `, and uses this project's ${peers}`}`),
         isSynced: true,
       },
-      { label: 'Symlink', detail: `The folder itself, which loads its own ${peers}`, isSynced: false },
+      {
+        label: 'Symlink',
+        detail: plainText(
+          `The folder itself, which ${peers ? `loads its own ${peers}` : 'will not work here'}`,
+        ),
+        isSynced: false,
+      },
     ],
-    { title: plainText(`Link ${name}`), placeHolder: `Through a symlink, ${peers} would load twice` },
+    { title: plainText(`Link ${name}`), placeHolder: plainText(fault) },
   );
 }

@@ -1,11 +1,11 @@
 // Brings back the links that npm has wiped: when asked, and by itself once npm has finished.
 import path from 'node:path';
 import { Disposable, window, workspace } from 'vscode';
-import { runEngine } from '../engine/client';
 import type { Editor } from '../language-server';
 import { plainText } from '../plain-text';
 import { projectsFor, type ProjectArgument } from './choose-project';
 import { announce, runEngineTask } from './engine-task';
+import { runEngineForUser } from './run-engine';
 import { showFailure } from './show-failure';
 import { runUnlink } from './unlink';
 
@@ -30,7 +30,8 @@ export function restoreLinksAfterNpm(editor: Editor): Disposable {
 
   const restore = async (root: string): Promise<void> => {
     try {
-      const restored = await runEngine(
+      const restored = await runEngineForUser(
+        editor,
         { operation: 'restoreLinks', root, params: { isUnasked: true } },
         { signal: closing.signal, onEvent: (event) => event.kind === 'warning' && log.warn(event.message) },
       );

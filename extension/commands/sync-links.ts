@@ -1,12 +1,13 @@
-// Runs a watching engine for each project that has synced links, for as long as it has them.
+// Runs a watching engine for each project whose links need one, for as long as they do.
 import { Disposable, window, workspace } from 'vscode';
-import { runEngine } from '../engine/client';
 import type { EngineEvent } from '../engine/messages';
 import { describeSync } from '../engine/summaries';
 import type { Editor } from '../language-server';
 import { plainText } from '../plain-text';
+import { runEngineForUser } from './run-engine';
 
-export function keepLinksSynced({ server, log }: Editor): Disposable {
+export function keepLinksSynced(editor: Editor): Disposable {
+  const { server, log } = editor;
   const watchers = new Map<string, AbortController>();
   const warned = new Set<string>();
 
@@ -19,7 +20,7 @@ export function keepLinksSynced({ server, log }: Editor): Disposable {
   };
   const watch = async (root: string, { signal }: AbortController): Promise<void> => {
     try {
-      await runEngine({ operation: 'watchLinks', root, params: {} }, { signal, onEvent });
+      await runEngineForUser(editor, { operation: 'watchLinks', root, params: {} }, { signal, onEvent });
     } catch (error) {
       if (signal.aborted) return;
       log.error((error as Error).message);
@@ -33,9 +34,7 @@ export function keepLinksSynced({ server, log }: Editor): Disposable {
   const look = async (): Promise<void> => {
     const projects = workspace.isTrusted ? await server.projects().catch(() => undefined) : [];
     if (!projects) return;
-    const roots = projects
-      .filter(({ links }) => links.some(({ isSynced }) => isSynced))
-      .map(({ root }) => root);
+    const roots = projects.filter(({ needsWatching }) => needsWatching).map(({ root }) => root);
     for (const [root, watcher] of watchers) {
       if (!roots.includes(root) && watchers.delete(root)) watcher.abort();
     }
@@ -45,7 +44,19 @@ export function keepLinksSynced({ server, log }: Editor): Disposable {
       void watch(root, watcher);
     }
   };
-  return Disposable.from(server.onDiskChanged(look), workspace.onDidGrantWorkspaceTrust(look), {
-    dispose: () => watchers.forEach((watcher) => watcher.abort()),
+  const stopAll = (): void => {
+    watchers.forEach((watcher) => watcher.abort());
+    watchers.clear();
+  };
+  const followSetting = workspace.onDidChangeConfiguration((change) => {
+    if (!change.affectsConfiguration('lockstep.refreshDevServers')) return;
+    stopAll();
+    void look();
   });
+  return Disposable.from(
+    server.onDiskChanged(look),
+    workspace.onDidGrantWorkspaceTrust(look),
+    followSetting,
+    { dispose: stopAll },
+  );
 }

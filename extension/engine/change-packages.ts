@@ -83,7 +83,7 @@ export async function installLocked(
 }
 
 function checkSaved(
-  { root, records }: ChangeableProject,
+  { root, records, lock }: ChangeableProject,
   npm: NpmOptions,
 ): { project: ChangeableProject; findings: Finding[]; unfixed?: Finding } {
   const project = {
@@ -92,7 +92,8 @@ function checkSaved(
     usesLegacyPeerDeps: npm.legacyPeerDeps === true,
   };
   const findings = checkProject(project);
-  return { project, findings, unfixed: findUnfixed(project, findings) };
+  // A lock from before there were versions says only where to fetch each package, and that is followed as it stands.
+  return { project, findings, unfixed: lock?.version === 0 ? undefined : findUnfixed(project, findings) };
 }
 
 /** With `npm`, the same install again would have nothing to do. */

@@ -59,8 +59,9 @@ export function loadChangeableProject(
   }
 
   const feature = findNpm12Feature(project);
-  // Up to version 3 a lock names the unchanged packages, which is what npm 11 installs.
-  if (feature && !(keepsLock && lock && lock.version <= 3)) {
+  // bun and yarn have fields of those names too, and with a lock that npm 11 wrote, its `ci` passes over them.
+  const isIgnorable = keepsLock && lock && lock.version <= 3 && !feature?.startsWith('.npm-extension');
+  if (feature && !isIgnorable) {
     const message = `This project uses ${feature}, which Lockstep would leave out of the lock and node_modules. Use npm 12 or later here.`;
     throw new EngineError({ code: 'EUNSUPPORTED', message });
   }

@@ -15,18 +15,19 @@ import {
 export interface RunOptions {
   onEvent: (event: EngineEvent) => void;
   signal?: AbortSignal;
+  env?: Record<string, string>;
 }
 
 export function runEngine<Name extends OperationName>(
   request: EngineRequest<Name>,
-  { onEvent, signal }: RunOptions,
+  { onEvent, signal, env }: RunOptions,
 ): Promise<Operations[Name]['result']> {
   const leadsGroup = process.platform !== 'win32';
   const engine = fork(path.join(__dirname, 'engine.js'), [], {
     execArgv: [],
     detached: leadsGroup,
     stdio: ['ignore', 'pipe', 'pipe', 'ipc'],
-    env: { ...process.env, ELECTRON_RUN_AS_NODE: '1' },
+    env: { ...process.env, ...env, ELECTRON_RUN_AS_NODE: '1' },
   });
   // A failed send means that the engine has ended, which is reported below.
   const send = (message: ToEngine): void => void engine.send(message, () => undefined);

@@ -14,6 +14,7 @@ import type { Addition } from './additions';
 import { changeProject } from './changeable-project';
 import { describeFailure } from './failure';
 import { arrangeLinks } from './links/arrange';
+import { refreshAfterRelinking } from './links/dev-servers';
 import { EngineError, type InstallOptions, type Job } from './messages';
 import { readPackageFolder } from './package-folder';
 
@@ -77,9 +78,11 @@ export async function installInFolders(
 /** For the quick fix. Synced copies then get what was installed. */
 export async function installThere(job: Job, folder: string): Promise<null> {
   await installInFolder(job, folder);
-  await changeProject(job, (project) => {
+  await changeProject(job, async (project) => {
     const { links, isOwn } = project.records;
-    return arrangeLinks(project, { from: [], to: isOwn ? links : [] });
+    if (!isOwn) return;
+    await arrangeLinks(project, { from: [], to: links });
+    await refreshAfterRelinking(job, [], { isQuiet: true });
   });
   return null;
 }

@@ -27,8 +27,9 @@ export async function installPackages(
     if (!wanted.isClean) forgetNpmIndexIfWrong(project);
     const result = await reifyAroundUnpublished(job, project, { ...wanted, repairs });
     // Links by range go by the lock as it is now.
-    if (links.length > 0)
+    if (links.length > 0) {
       current = loadChangeableProject(project.root, { mergesLock: true, keepsLock: true });
+    }
     return result;
   } finally {
     const fault = 'The development links could not be put back; "lockstep link --restore" tries again.';

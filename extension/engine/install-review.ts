@@ -3,6 +3,9 @@ import { asObject } from '../../server/model/json';
 import { SECTIONS } from '../../server/model/package';
 import { workspacesMatching, type Member, type Project } from '../../server/model/project';
 import { checkProject } from '../../server/rules/check';
+import { findMismatches } from '../../server/rules/lock-version-mismatch';
+import { edgeOf, lockedRequirements } from '../../server/rules/locked-requirements';
+import { failsNpmCi } from '../../server/rules/npm-verdict';
 import type { Finding } from '../../server/rules/rule';
 import type { Addition } from './additions';
 import { refusal } from './changeable-project';
@@ -34,7 +37,7 @@ export function reviewFindings(
   return findings;
 }
 
-/** Refuses only what would install other contents than the lock names. Whether the lock will do is for Arborist to say, as under `npm ci`. */
+/** Refuses little. Whether the lock will do is for Arborist to say, as under `npm ci`. */
 export function reviewForCleanInstall(project: Project, npm: NpmOptions): Finding[] {
   if (!project.lock) {
     const message =
@@ -45,6 +48,7 @@ export function reviewForCleanInstall(project: Project, npm: NpmOptions): Findin
   refuseOtherSymlinkSetting(findings);
   const changed = findings.filter(({ code }) => code === 'lock-tarball-changed');
   if (changed.length > 0) throw outOfStep(changed.map(({ message }) => message));
+  if (isRootOutOfStep(project) && deviationsIn(findings).length > 0) throw outOfStep(deviationsIn(findings));
   return findings;
 }
 
@@ -57,9 +61,22 @@ export function explainCleanFailure(error: unknown, findings: Finding[]): unknow
     /^E(OUTOFSTEP|RESOLVE|INVALID\w+|UNSUPPORTEDPROTOCOL|DUPLICATEWORKSPACE)$/.test(code);
   if (!isUnresolved) return error;
   const blocking = findings.find(({ blocksInstall }) => blocksInstall);
-  const deviations = findings.filter((finding) => DEVIATIONS.test(finding.code));
-  if (deviations.length > 0) return outOfStep(deviations.map(({ message }) => message));
+  if (deviationsIn(findings).length > 0) return outOfStep(deviationsIn(findings));
   return blocking ? refusal('EBADSPECIFIER', blocking) : error;
+}
+
+/** The commonest drift, and the one that is sure enough to refuse without asking a registry. */
+function isRootOutOfStep(project: Project): boolean {
+  return [...lockedRequirements(project).filter(({ entry }) => !entry), ...findMismatches(project)].some(
+    (locked) =>
+      locked.member.location === '' &&
+      locked.requirement.type === 'prod' &&
+      failsNpmCi(project, edgeOf(locked)),
+  );
+}
+
+function deviationsIn(findings: Finding[]): string[] {
+  return findings.filter(({ code }) => DEVIATIONS.test(code)).map(({ message }) => message);
 }
 
 export function outOfStep(deviations: string[]): EngineError {

@@ -4,18 +4,18 @@ import { findUsedPackages } from '../../server/model/link-candidates';
 import type { LinkRecord } from '../../server/model/link-records';
 import { linkStates } from '../../server/model/link-states';
 import { HELD_SCRIPTS } from '../../server/model/own-files';
-import type { Finding } from '../../server/rules/rule';
 import { resolveAddition, type Addition } from './additions';
-import { changePackages, installLocked } from './change-packages';
+import { changePackages, installLocked, type Changed } from './change-packages';
 import { changeProject, loadChangeableProject, type ChangeableProject } from './changeable-project';
 import { installFolderDependencies } from './folder-dependencies';
 import { unfixedFailure } from './install-outcome';
 import { reviewFindings, reviewRemovals, selectWorkspaces } from './install-review';
 import { arrangeLinks } from './links/arrange';
+import { refreshAfterRelinking } from './links/dev-servers';
 import { findWipedLinks, withLinksToKeep } from './links/restore';
 import { makeSuggestedLinks } from './links/suggested-links';
 import { removeLinks } from './links/unlink';
-import type { InstallOptions, InstallResult, Job, PackageChanges } from './messages';
+import type { InstallOptions, InstallResult, Job } from './messages';
 import { withNewManifest } from './new-manifest';
 import { runProjectScripts } from './project-scripts';
 import { isAsReceipted } from './receipt';
@@ -51,29 +51,38 @@ async function installProject(
   const project = withLinksToKeep(job, loaded);
   const { links } = project.records;
   const wiped = findWipedLinks(project);
-  let changes: PackageChanges;
-  let unfixed: Finding | undefined;
-  if (isDone) {
-    await arrangeLinks(project, { from: links, to: links });
-    changes = {
-      added: 0,
-      changed: 0,
-      removed: 0,
-      written: [],
-      heldScripts: readList(job.root, HELD_SCRIPTS),
-    };
-  } else {
-    const selected = { ...request, workspaces };
-    ({ unfixed, ...changes } = await whileStaging(project, selected, () =>
-      isClean
-        ? installLocked(job, project, selected)
-        : changePackages(job, project, selected, additions, findings),
-    ));
+  const selected = { ...request, workspaces };
+  // Only an install with nothing to do leaves the links where they are.
+  let hasRelinked = true;
+  let changed: Changed;
+  let unlinked: string[];
+  try {
+    if (isDone) {
+      hasRelinked = (await arrangeLinks(project, { from: links, to: links })).hasChanged;
+      changed = {
+        added: 0,
+        changed: 0,
+        removed: 0,
+        written: [],
+        heldScripts: readList(job.root, HELD_SCRIPTS),
+      };
+    } else {
+      changed = await whileStaging(project, selected, () =>
+        isClean
+          ? installLocked(job, project, selected)
+          : changePackages(job, project, selected, additions, findings),
+      );
+    }
+    unlinked = remove.length > 0 ? await dropUnusedLinks(job, project) : [];
+    if (resolvesLinks) await makeSuggestedLinks(job);
+    if (isPlain && (await runProjectScripts(job, npmFlags))) hasRelinked = true;
+  } finally {
+    if (resolvesLinks || (hasRelinked && links.length > 0)) {
+      const arrived = resolvesLinks ? findActiveLinks(job.root) : wiped;
+      await refreshAfterRelinking(job, arrived, { isQuiet: arrived.length === 0 });
+    }
   }
-
-  const unlinked = remove.length > 0 ? await dropUnusedLinks(job, project) : [];
-  if (resolvesLinks) await makeSuggestedLinks(job);
-  if (isPlain) await runProjectScripts(job, project, npmFlags);
+  const { unfixed, ...changes } = changed;
   if (unfixed) throw unfixedFailure(unfixed);
 
   const active = links.length > 0 || resolvesLinks ? findActiveLinks(job.root) : [];

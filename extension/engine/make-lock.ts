@@ -11,6 +11,7 @@ import { changeProject, loadChangeableProject, type ChangeableProject } from './
 import { reportFindings } from './install-outcome';
 import { installPackages, loadNpmOptions } from './install-packages';
 import { reviewFindings } from './install-review';
+import { refreshAfterRelinking } from './links/dev-servers';
 import { withLinksToKeep } from './links/restore';
 import type { Job } from './messages';
 import { withNewManifest } from './new-manifest';
@@ -53,6 +54,7 @@ export async function refreshLock(job: Job, project: ChangeableProject): Promise
     '--ignore-scripts',
   ]);
   const { written } = await installPackages(job, withLinksToKeep(job, project), { npm });
+  if (project.records.links.length > 0) await refreshAfterRelinking(job, [], { isQuiet: true });
   reportFindings(job, before, checkProject(loadChangeableProject(job.root)));
   return written;
 }

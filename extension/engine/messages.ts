@@ -32,8 +32,8 @@ export interface Operations {
   link: { params: { folder: string; selector?: string; isSynced?: boolean }; result: LinkRecord };
   /** Returns the links that had been wiped. Unasked, it waits for npm, and restores only what was linked in this very folder. */
   restoreLinks: { params: { isUnasked?: boolean }; result: LinkRecord[] };
-  /** Keeps synced links current until it is cancelled. */
-  watchLinks: { params: object; result: null };
+  /** Keeps synced copies and dev servers current until it is cancelled. With `restores`, it also puts links back after npm. */
+  watchLinks: { params: { restores?: boolean }; result: null };
   /** Offers a folder by its package's name, which it returns. */
   register: { params: { folder: string }; result: string };
   /** Installs what a linked or local folder lacks, in that folder. */
@@ -127,6 +127,10 @@ export type EngineEvent =
   | { kind: 'progress'; message: string; done?: number; total?: number }
   /** `isExpected` marks what the editor already shows as a finding, or what is only worth a line in its log. */
   | { kind: 'warning'; message: string; isExpected?: boolean }
+  /** Something that the user has to know or do now, although nothing is wrong. */
+  | { kind: 'notice'; message: string }
+  /** Links that a watcher has put back after npm. */
+  | { kind: 'restored'; links: LinkRecord[] }
   /** What scripts print. */
   | { kind: 'output'; text: string }
   /** Without files when a link is first being watched. */

@@ -15,22 +15,30 @@ import { EngineError } from './messages';
 
 /** The path of a location, which may itself be a symlink. Throws if it is not safe to change. */
 export function writablePath(root: string, location: string): string {
-  const segments = location.split('/');
-  if (!isInNodeModules(location) || segments.some((segment) => /^\.{0,2}$|[\\:]/.test(segment))) {
-    throw new EngineError({
-      code: 'EUNSAFEPATH',
-      message: `${location} is not inside this project's node_modules.`,
-    });
+  if (!isInNodeModules(location)) throw unsafePath(`${location} is not inside this project's node_modules.`);
+  return pathBelow(root, location);
+}
+
+/** The same guard, for the synced copies that are kept outside node_modules. */
+export function pathBelow(base: string, relative: string): string {
+  const segments = relative.split('/');
+  if (segments.some((segment) => /^\.{0,2}$|[\\:]/.test(segment))) {
+    throw unsafePath(`${relative} is not inside this project's node_modules.`);
   }
-  let folder = root;
+  let folder = base;
   for (const segment of segments.slice(0, -1)) {
     folder = path.join(folder, segment);
     if (inspect(folder)?.isSymbolicLink()) {
-      const message = `${folder} is a symlink, and Lockstep never writes through one. Make it a real folder.`;
-      throw new EngineError({ code: 'EUNSAFEPATH', message });
+      throw unsafePath(
+        `${folder} is a symlink, and Lockstep never writes through one. Make it a real folder.`,
+      );
     }
   }
-  return path.join(root, ...segments);
+  return path.join(base, ...segments);
+}
+
+function unsafePath(message: string): EngineError {
+  return new EngineError({ code: 'EUNSAFEPATH', message });
 }
 
 /** Does not follow a symlink. */

@@ -1,5 +1,6 @@
 // node_modules/.package-lock.json, npm's index of what is installed. npm does without it when it is absent.
-import { lutimesSync, mkdirSync, renameSync, rmSync } from 'node:fs';
+import { randomUUID } from 'node:crypto';
+import { lutimesSync, mkdirSync, readFileSync, renameSync, rmSync, type Stats } from 'node:fs';
 import path from 'node:path';
 import { disk } from '../../server/model/disk';
 import { installedTree, NPM_INDEX_LOCATION } from '../../server/model/installed-tree';
@@ -9,10 +10,12 @@ import { isOwnInstall } from '../../server/model/package';
 import { folderAt, type Project } from '../../server/model/project';
 import { readStoredJson } from '../../server/model/stored-json';
 import { inspect, removeEmptyParents, writablePath } from './node-modules';
+import { writeState } from './state-file';
 
 const INDEX_ASIDE = `node_modules/${OWN_FOLDER}/.package-lock.json`;
 // As much as npm allows.
 const SLACK_MS = 10;
+const STAND_IN_KEY = 'lockstepLinks';
 
 /** For when it no longer says what is on the disk. */
 export function forgetNpmIndex(root: string): void {
@@ -39,8 +42,16 @@ export function setNpmIndexAside(root: string): void {
   renameSync(writablePath(root, NPM_INDEX_LOCATION), aside);
 }
 
+/** For a tool that hashes the index, while the real one is aside. It lists no package, so npm ignores it. */
+export function writeStandInIndex(root: string): void {
+  if (!hasNpmIndex(root)) {
+    writeState(root, NPM_INDEX_LOCATION, { [STAND_IN_KEY]: randomUUID(), packages: {} });
+  }
+}
+
 /** For when the last link has gone. */
 export function putNpmIndexBack(root: string): void {
+  if (!hasNpmIndex(root)) writeState(root, NPM_INDEX_LOCATION, {});
   const stats = inspect(path.join(root, INDEX_ASIDE));
   if (!stats) return;
   const [aside, file] = [writablePath(root, INDEX_ASIDE), writablePath(root, NPM_INDEX_LOCATION)];
@@ -62,5 +73,11 @@ export function renewNpmIndex(root: string): void {
 
 /** npm writes it as the last step of an install. */
 export function hasNpmIndex(root: string): boolean {
-  return inspect(path.join(root, NPM_INDEX_LOCATION)) !== undefined;
+  const file = path.join(root, NPM_INDEX_LOCATION);
+  const stats = inspect(file);
+  return stats !== undefined && !isStandIn(file, stats);
+}
+
+function isStandIn(file: string, stats: Stats): boolean {
+  return stats.isFile() && stats.size < 100 && readFileSync(file, 'utf8').includes(STAND_IN_KEY);
 }

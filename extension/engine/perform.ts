@@ -26,7 +26,7 @@ const HANDLERS: Handlers = {
   link: async (job, params) => (await import('./links/link')).link(job, params),
   unlink: async (job, params) => (await import('./links/unlink')).unlink(job, params),
   restoreLinks: async (job, params) => (await import('./links/restore')).restoreLinks(job, params),
-  watchLinks: async (job) => (await import('./links/watch')).watchLinks(job),
+  watchLinks: async (job, params) => (await import('./links/watch')).watchLinks(job, params),
   register: async (job, params) => (await import('./links/register')).register(job, params),
   installThere: async (job, params) =>
     (await import('./folder-dependencies')).installThere(job, params.folder),

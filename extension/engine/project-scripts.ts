@@ -1,5 +1,9 @@
+import path from 'node:path';
+import { disk } from '../../server/model/disk';
 import { asObject } from '../../server/model/json';
-import { folderAt, type Project } from '../../server/model/project';
+import { readManifest } from '../../server/model/manifest';
+import { loadChangeableProject } from './changeable-project';
+import { withRealPackages } from './links/lifting';
 import type { Job } from './messages';
 import { inspect } from './node-modules';
 
@@ -14,12 +18,18 @@ const PROJECT_SCRIPTS = [
   'postprepare',
 ];
 
-export async function runProjectScripts(job: Job, project: Project, npmFlags: string[]): Promise<void> {
-  const scripts = asObject(project.members[0].manifest.value.scripts);
+/** Returns whether there were any to run. */
+export async function runProjectScripts(job: Job, npmFlags: string[]): Promise<boolean> {
+  const scripts = asObject(readManifest(disk, job.root)?.value.scripts);
   // With a binding.gyp, `install` has a default.
-  if (!PROJECT_SCRIPTS.some((event) => scripts[event]) && !inspect(folderAt(project, 'binding.gyp'))) return;
+  if (!PROJECT_SCRIPTS.some((event) => scripts[event]) && !inspect(path.join(job.root, 'binding.gyp'))) {
+    return false;
+  }
   const { loadNpmOptions } = await import('./npm/configuration');
   const { runScripts } = await import('./npm/scripts');
   const npm = await loadNpmOptions(job, npmFlags);
-  if (!npm.packageLockOnly) await runScripts(job, npm, project.root, PROJECT_SCRIPTS);
+  if (npm.packageLockOnly || npm.ignoreScripts) return false;
+  const project = loadChangeableProject(job.root, { mergesLock: true, keepsLock: true });
+  await withRealPackages(project, () => runScripts(job, npm, job.root, PROJECT_SCRIPTS));
+  return true;
 }

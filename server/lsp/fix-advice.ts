@@ -1,4 +1,10 @@
-import { FIX_COMMANDS, type InstallArgument, type LinkFixArgument, type MakeLinkArgument } from './protocol';
+import {
+  FIX_COMMANDS,
+  type InstallArgument,
+  type LinkFixArgument,
+  type MakeLinkArgument,
+  type ScriptArgument,
+} from './protocol';
 
 /** What to tell the user of an editor that cannot run a fix's command. The server never changes a project. */
 export function adviceFor(command: string, argument: unknown): string {
@@ -8,7 +14,8 @@ export function adviceFor(command: string, argument: unknown): string {
     name,
     folder,
     key,
-  } = (argument ?? {}) as Partial<InstallArgument & MakeLinkArgument & LinkFixArgument>;
+    script,
+  } = (argument ?? {}) as Partial<InstallArgument & MakeLinkArgument & LinkFixArgument & ScriptArgument>;
   switch (command) {
     case FIX_COMMANDS.install:
       return `Run "lockstep install${lockOnly ? ' --package-lock-only' : ''}" in ${root}.`;
@@ -22,6 +29,8 @@ export function adviceFor(command: string, argument: unknown): string {
       return `In ${root}, run "lockstep unlink" with ${key}.`;
     case FIX_COMMANDS.syncLink:
       return `In ${root}, link ${key} again with "lockstep link --sync".`;
+    case FIX_COMMANDS.runScript:
+      return `Run the script "${script}" in ${folder}.`;
     default:
       return 'Replace the specifier with a relative path, such as file:../folder.';
   }

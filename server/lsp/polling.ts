@@ -6,7 +6,8 @@ import { NPM_INDEX_LOCATION } from '../model/installed-tree';
 import { LINK_RECORDS_LOCATION, linkRecordsOf } from '../model/link-records';
 import { outsideFolders } from '../model/local-folders';
 import { isTarballName } from '../model/local-path';
-import { MANIFEST_NAME } from '../model/manifest';
+import { MANIFEST_NAME, readManifest } from '../model/manifest';
+import { findEntry } from '../model/package-entry';
 import { folderAt, trackedFiles, type Project } from '../model/project';
 import { localSpecifiers } from '../rules/written-specifiers';
 
@@ -53,6 +54,14 @@ function pathsOf(project: Project): string[] {
       folderAt(project, location),
     ),
     ...targets.map((target) => (isTarballName(target) ? target : path.join(target, MANIFEST_NAME))),
+    ...linked.flatMap((folder) => entryPathsIn(project, folder)),
     ...[...linked, ...outsideFolders(project)].map((folder) => path.join(folder, 'node_modules')),
   ];
+}
+
+/** Only while it is not built: afterwards every rebuild would count as a change. */
+function entryPathsIn({ host }: Project, folder: string): string[] {
+  const manifest = readManifest(host, folder);
+  const { declared, file } = manifest ? findEntry(host, manifest) : { declared: undefined, file: undefined };
+  return declared && !file ? [declared, path.dirname(declared)].map((each) => path.join(folder, each)) : [];
 }

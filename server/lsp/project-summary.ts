@@ -1,20 +1,28 @@
 import path from 'node:path';
+import { toolUses } from '../model/dev-tools/tool-uses';
 import { stampOf } from '../model/disk';
 import { installedTree, NPM_INDEX_LOCATION } from '../model/installed-tree';
 import { LINK_RECORDS_LOCATION } from '../model/link-records';
 import { linkStates } from '../model/link-states';
 import type { Listing } from '../model/listing';
+import { readManifest } from '../model/manifest';
 import { HELD_SCRIPTS } from '../model/own-files';
-import { folderAt } from '../model/project';
+import { findWatchScript } from '../model/package-entry';
+import { findPackageManager } from '../model/package-manager';
+import { folderAt, type Project } from '../model/project';
 import { readStoredList } from '../model/stored-json';
 import { unreadableFiles } from '../rules/syntax';
-import type { ProjectSummary } from './protocol';
+import type { ProjectSummary, ScriptArgument } from './protocol';
 
 export function summarize({ project, tree, records }: Listing): ProjectSummary {
   const { name, version } = project.members[0];
   const { damage, isOwn } = records;
   const installed = tree.source === 'installed' ? tree : installedTree(project);
-  const links = linkStates(project, installed).map(({ link, status }) => ({ ...link, status }));
+  const links = linkStates(project, installed).map(({ link, status }) => ({
+    ...link,
+    status,
+    watchScript: watchScriptIn(project, link.folder),
+  }));
   const isWiped = isOwn && links.some(({ status }) => status === 'wiped');
   const wipedBy = (isWiped && stampOf(folderAt(project, NPM_INDEX_LOCATION))) || undefined;
   const [unreadable] = unreadableFiles(project);
@@ -28,7 +36,14 @@ export function summarize({ project, tree, records }: Listing): ProjectSummary {
     heldScripts: readStoredList(project.host, folderAt(project, HELD_SCRIPTS)),
     source: tree.source,
     links,
+    needsWatching: links.some(({ isSynced }) => isSynced || toolUses(project).length > 0),
     wipedBy,
     problem,
   };
+}
+
+function watchScriptIn({ host }: Project, folder: string): ScriptArgument | undefined {
+  const manifest = readManifest(host, folder);
+  const script = manifest && findWatchScript(host, manifest);
+  return script ? { folder, manager: findPackageManager(host, manifest), script } : undefined;
 }

@@ -7,6 +7,7 @@ import type { LinkRecord } from '../model/link-records';
 import type { LinkState } from '../model/link-states';
 import type { RowWithParent } from '../model/listing';
 import type { OutdatedCandidate } from '../model/outdated-row';
+import type { PackageManager } from '../model/package-manager';
 import type { Explanation } from '../model/why';
 
 export interface InitializationOptions {
@@ -31,6 +32,7 @@ export const FIX_COMMANDS = {
   restoreLinks: 'lockstep.fix.restoreLinks',
   unlink: 'lockstep.fix.unlink',
   syncLink: 'lockstep.fix.syncLink',
+  runScript: 'lockstep.fix.runScript',
 } as const;
 
 export interface InstallArgument {
@@ -54,6 +56,13 @@ export interface LinkFixArgument {
   folder?: string;
 }
 
+/** A script of a linked package, to run in its folder. */
+export interface ScriptArgument {
+  folder: string;
+  manager: PackageManager;
+  script: string;
+}
+
 export interface ChooseFolderArgument {
   /** The JSON string to replace. */
   location: Location;
@@ -65,6 +74,11 @@ export interface MemberSummary {
   name: string;
   location: string;
   folder: string;
+}
+
+export interface LinkSummary extends LinkRecord, Pick<LinkState, 'status'> {
+  /** What rebuilds the linked package as its source changes. */
+  watchScript?: ScriptArgument;
 }
 
 export interface ProjectSummary {
@@ -80,7 +94,9 @@ export interface ProjectSummary {
   heldScripts: string[];
   /** Whether the rows come from node_modules or, while that is empty, from the lock. */
   source: 'installed' | 'lock';
-  links: (LinkRecord & Pick<LinkState, 'status'>)[];
+  links: LinkSummary[];
+  /** Whether a copy or a dev server has to be told of edits in the linked folders. */
+  needsWatching: boolean;
   /** Set while links that were made here are wiped and npm has finished. It differs for each run of npm. */
   wipedBy?: string;
   /** A file that cannot be read, as a sentence. */

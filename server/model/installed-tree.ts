@@ -4,6 +4,7 @@ import { readManifest } from './manifest';
 import { oncePer } from './once-per';
 import { folderName, isInNodeModules, isOwnFolder, type Package, type PackageTree } from './package';
 import { asPackage, folderAt, memberAt, type Project } from './project';
+import { isInCopiesFolder, splitSuffix } from './synced-copy';
 
 export const NPM_INDEX_LOCATION = 'node_modules/.package-lock.json';
 
@@ -46,10 +47,15 @@ function read(project: Project, location: string, isReal: boolean): Package | un
   if (!manifest) return undefined;
 
   const realLocation = isReal ? location : relativePath(host.platform, root, realPathOrSame(host, folder));
-  if (realLocation !== location) {
+  // A synced copy counts as being where its symlink is.
+  if (realLocation !== location && !isInCopiesFolder(realLocation)) {
     return { location, name: folderName(location), target: realLocation, requirements: new Map() };
   }
-  if (!member) return asPackage(location, manifest, isOwnFolder(location));
+  if (!member) {
+    const found = asPackage(location, manifest, isOwnFolder(location));
+    if (found.version?.includes('lockstep')) found.version = splitSuffix(found.version).version;
+    return found;
+  }
   // The root requires its workspaces, which its manifest alone does not say.
   return { location, name: member.name, version: member.version, requirements: member.requirements };
 }

@@ -6,10 +6,11 @@ import { readManifest, type Manifest } from './manifest';
 import { findNearbyPackages } from './nearby-packages';
 import { globalNodeModules } from './npm-settings';
 import { isInNodeModules, isOwnInstall } from './package';
-import { peersOf, resolveFolder } from './package-folders';
+import { findDuplicatePeers, peersOf, resolveFolder } from './package-folders';
 import { reachableFrom } from './reach';
 import { membersIn, type Project } from './project';
 import { parseSpecifier } from './specifier';
+import { findSymlinkFault } from './symlink-faults';
 
 export interface LinkCandidate {
   name: string;
@@ -54,6 +55,8 @@ export interface LinkChoices {
   versions: string[];
   /** The peers that would load twice through a symlink, once the folder's dependencies are installed. */
   duplicatePeers: string[];
+  /** Another reason why a symlink cannot work here. */
+  symlinkFault?: string;
 }
 
 export function findLinkChoices(project: Project, folder: string): LinkChoices | undefined {
@@ -64,14 +67,17 @@ export function findLinkChoices(project: Project, folder: string): LinkChoices |
   const copies = [...reachableFrom(tree, membersIn(project, tree))].filter(
     ({ name, location }) => name === manifest.name && isOwnInstall(location),
   );
-  const duplicatePeers = peersOf(manifest).filter((name) => {
-    const [own, theirs] = [manifest.folder, root].map((from) => resolveFolder(host, from, name));
-    return theirs !== undefined && own !== theirs;
-  });
+  const awaited = peersOf(manifest).filter(
+    (name) =>
+      !name.startsWith('@types/') &&
+      resolveFolder(host, root, name) &&
+      !resolveFolder(host, manifest.folder, name),
+  );
   return {
     name: manifest.name,
     versions: [...new Set(copies.flatMap(({ version }) => version ?? []))],
-    duplicatePeers,
+    duplicatePeers: [...awaited, ...findDuplicatePeers(host, manifest, root).map(({ name }) => name)],
+    symlinkFault: findSymlinkFault(project, manifest.name, manifest, linkRecordsOf(project).links),
   };
 }
 

@@ -37,15 +37,20 @@ export interface DuplicatePeer {
 
 /** The peers that would load twice if the package in `dependentFolder` reached this one through a symlink. */
 export function findDuplicatePeers(host: Host, manifest: Manifest, dependentFolder: string): DuplicatePeer[] {
-  return peersOf(manifest).flatMap((name) => {
+  const peers = peersOf(manifest);
+  const types = peers.map((name) =>
+    name.startsWith('@types/') ? name : `@types/${name.replace(/^@(.*)\//, '$1__')}`,
+  );
+  return [...new Set([...peers, ...types])].flatMap((name) => {
     const [own, theirs] = [manifest.folder, dependentFolder].map((from) => resolveFolder(host, from, name));
-    return own && theirs && own !== theirs ? [{ name, folders: [own, theirs] }] : [];
+    if (!own || !theirs || own === theirs) return [];
+    // Types are never loaded, and TypeScript takes two copies of one version for the same.
+    const isHarmless =
+      name.startsWith('@types/') && readManifest(host, own)?.version === readManifest(host, theirs)?.version;
+    return isHarmless ? [] : [{ name, folders: [own, theirs] }];
   });
 }
 
-/** Types are never loaded. */
 export function peersOf({ value }: Manifest): string[] {
-  return [...readRequirements(value, { withDev: false }).values()]
-    .filter((each) => isPeer(each) && !each.name.startsWith('@types/'))
-    .map(({ name }) => name);
+  return [...readRequirements(value, { withDev: false }).values()].filter(isPeer).map(({ name }) => name);
 }

@@ -14,6 +14,8 @@ import { linkBroken } from './link-broken';
 import { linkBundled } from './link-bundled';
 import { linkDuplicatePeer } from './link-duplicate-peer';
 import { linkMissingDependencies } from './link-missing-dependencies';
+import { linkNeedsSync } from './link-needs-sync';
+import { linkNotBuilt } from './link-not-built';
 import { linkVersionMismatch } from './link-version-mismatch';
 import { lockExtraDependency } from './lock-extra-dependency';
 import { lockFlags } from './lock-flags';
@@ -71,7 +73,9 @@ export const RULES: Rule[] = [
   linkBroken,
   linkBundled,
   linkMissingDependencies,
+  linkNotBuilt,
   linkDuplicatePeer,
+  linkNeedsSync,
   linkVersionMismatch,
   linkActive,
   lockStaleRange,

@@ -1,7 +1,7 @@
 import { relativePath } from '../model/host';
 import { findDuplicatePeers } from '../model/package-folders';
 import { folderAt } from '../model/project';
-import { activeLinks } from './linked-edges';
+import { activeLinks, syncFix } from './linked-edges';
 import type { Rule } from './rule';
 import { someOf } from './some-of';
 
@@ -9,7 +9,7 @@ export const linkDuplicatePeer: Rule = {
   code: 'link-duplicate-peer',
   severity: 'warning',
   explanation:
-    'A symlinked package finds one of its peers in its own folder, and the project finds another copy. React hooks, `instanceof` and singletons then fail. The fix switches to a synced link, which takes its peers from the project.',
+    "A symlinked package finds one of its peers in its own folder, and the project finds another copy. React hooks, `instanceof` and singletons then fail, and two versions of a peer's `@types` give type errors. The fix switches to a synced link, which takes its peers from the project.",
   sharesPlace: true,
   *check(project, installed) {
     const { host, root } = project;
@@ -23,7 +23,7 @@ export const linkDuplicatePeer: Rule = {
       yield {
         place,
         message: `${first.name} loads twice: ${link.name} gets ${own}, and this project gets ${theirs}.${more} A synced link leaves one copy.`,
-        fixes: () => [{ kind: 'sync-link', title: `Switch ${link.key} to a synced link`, key: link.key }],
+        fixes: () => [syncFix(link)],
       };
     }
   },

@@ -55,3 +55,7 @@ export function placeOfEdge(project: Project, edge: Edge | undefined, part: 'key
 export function unlinkFix({ key }: LinkRecord): Fix {
   return { kind: 'unlink', title: `Unlink ${key}`, key };
 }
+
+export function syncFix({ key }: LinkRecord): Fix {
+  return { kind: 'sync-link', title: `Switch ${key} to a synced link`, key };
+}

@@ -1,14 +1,14 @@
+import { installedTree } from '../model/installed-tree';
 import { linkRecordsOf } from '../model/link-records';
 import { isTarballName } from '../model/local-path';
 import type { Lock } from '../model/lock';
 import type { LockEntry } from '../model/lock-entry';
 import { lockedTree, neededPackages } from '../model/locked-tree';
-import { readManifest } from '../model/manifest';
 import { overridesFor } from '../model/overrides';
 import { edgesOf, folderName, isOwnInstall, type Edge } from '../model/package';
-import { folderAt, memberAt, type Project } from '../model/project';
+import { memberAt, type Project } from '../model/project';
 import { parseSpecifier } from '../model/specifier';
-import { readSyncedCopy } from '../model/synced-copy';
+import { isInCopiesFolder, readSyncedCopy, splitSuffix } from '../model/synced-copy';
 import { comparableLock, placesFor } from './locked-requirements';
 import { UPDATE_LOCK, type Rule } from './rule';
 import { localEntries } from './written-specifiers';
@@ -40,7 +40,9 @@ export function findLeakedLinks(project: Project): LockEntry[] {
     ({ location, target, resolved = '', isBundled }) =>
       isOwnInstall(location) &&
       !isBundled &&
-      (target === undefined ? !isTarballName(resolved) : !memberAt(project, target) && !isOwnInstall(target)),
+      (target === undefined
+        ? !isTarballName(resolved)
+        : !memberAt(project, target) && (!isOwnInstall(target) || isInCopiesFolder(target))),
   );
   const suspects = [...symlinks, ...findLockedCopies(project, lock)];
   if (suspects.length === 0) return [];
@@ -66,7 +68,7 @@ function findLockedCopies(project: Project, { entries }: Lock): LockEntry[] {
       !integrity &&
       synced.some((link) => link.name === name) &&
       readSyncedCopy(project, location) &&
-      readManifest(project.host, folderAt(project, location))?.version === version,
+      installedTree(project).at(location)?.version === splitSuffix(version).version,
   );
 }
 

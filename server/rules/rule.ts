@@ -1,6 +1,7 @@
 import type { TextEdit } from '../model/json-edit';
 import type { Place } from '../model/json-position';
 import type { PackageTree } from '../model/package';
+import type { PackageManager } from '../model/package-manager';
 import type { Project } from '../model/project';
 
 export const SEVERITIES = ['error', 'warning', 'information', 'hint'] as const;
@@ -54,6 +55,7 @@ export type Fix = { title: string } &
     /** Installs what a linked or local folder lacks, in that folder. */
     | { kind: 'install-there'; folder: string }
     | { kind: 'restore-links' }
+    | { kind: 'run-script'; folder: string; manager: PackageManager; script: string }
     | { kind: 'unlink' | 'sync-link'; key: string }
     /** The user picks a folder, and its path from `from` replaces the value at `place`. */
     | { kind: 'choose-folder'; place: Place; from: string }

@@ -1,15 +1,18 @@
 // Makes node_modules agree with a set of development links. A link moves the real package aside, into the
 // same node_modules, so undoing it is a rename. Every step can be read back from the disk: after a crash
 // at any point, running this again finishes the job. What is already right is not touched.
-import { unlinkSync } from 'node:fs';
+import { mkdirSync, unlinkSync } from 'node:fs';
+import path from 'node:path';
 import { linkFor, type LinkRecord } from '../../../server/model/link-records';
 import { lockedPackageAt } from '../../../server/model/link-states';
 import { hasManifest, readManifest } from '../../../server/model/manifest';
 import { folderName, isTopLevel } from '../../../server/model/package';
 import { folderAt, type Project } from '../../../server/model/project';
+import { SYNCED_MARKER } from '../../../server/model/synced-copy';
 import { linkFolder, moveLocation, removeEmptyParents, removeLocation, writablePath } from '../node-modules';
 import { hasNpmIndex, putNpmIndexBack, setNpmIndexAside } from '../npm-index';
 import { relinkBins } from './bins';
+import { chooseCopy, prepareCopyFolder, type Copy } from './copy-folders';
 import { slotsOf, type Slot } from './slots';
 
 export interface Arrangement {
@@ -19,6 +22,8 @@ export interface Arrangement {
   to: LinkRecord[];
   /** The links are lifted only for a while, so synced copies are kept to be brought back. */
   keepsCopies?: boolean;
+  /** Every link becomes a plain copy in node_modules, through which nothing can reach its folder. */
+  isSealed?: boolean;
 }
 
 export interface Arranged {
@@ -26,14 +31,16 @@ export interface Arranged {
   linked: Map<string, LinkRecord>;
   /** The locations that a link concerned, and that have none now. */
   lifted: string[];
+  /** Whether any location loads something else than before. */
+  hasChanged: boolean;
 }
 
 export async function arrangeLinks(
   project: Project,
-  { from, to, keepsCopies }: Arrangement,
+  { from, to, keepsCopies, isSealed }: Arrangement,
 ): Promise<Arranged> {
   const { root, host, lock } = project;
-  const arranged: Arranged = { linked: new Map(), lifted: [] };
+  const arranged: Arranged = { linked: new Map(), lifted: [], hasChanged: false };
   if (from.length + to.length === 0) return arranged;
   const links = to.filter(({ folder }) => hasManifest(host, folder));
   const hasNpmRun = hasNpmIndex(root);
@@ -49,12 +56,21 @@ export async function arrangeLinks(
     const link = chooseLink(project, slot, links);
     if (link) {
       arranged.linked.set(slot.location, link);
-      await placeLink(project, slot, link, links);
+      const copy = isSealed
+        ? sealedCopy(project, slot)
+        : link.isSynced && chooseCopy(project, link, slot.location);
+      // Checked before anything has been moved.
+      writablePath(root, slot.location);
+      setNpmIndexAside(root);
+      const hasChanged = copy
+        ? await placeCopy(project, slot, link, copy, links)
+        : placeSymlink(project, slot, link.folder);
+      arranged.hasChanged ||= hasChanged;
     } else {
       if (slot.holds !== 'package' && linkFor(from, originalIn(project, slot))) {
         arranged.lifted.push(slot.location);
       }
-      liftLink(project, slot);
+      arranged.hasChanged = liftLink(project, slot) || arranged.hasChanged;
     }
     if (!keepsCopies) removeLocation(root, slot.spareLocation);
     if (link || slot.holds !== 'package' || linkFor(from, originalIn(project, slot))) {
@@ -87,31 +103,50 @@ function originalIn(
   );
 }
 
-async function placeLink(project: Project, slot: Slot, link: LinkRecord, links: LinkRecord[]): Promise<void> {
-  const { root } = project;
-  const { location, spareLocation, holds } = slot;
-  // Checked before anything has been moved.
-  const folder = writablePath(root, location);
-  setNpmIndexAside(root);
-  if (link.isSynced) {
-    const { syncCopy } = await import('./sync-copy');
-    await syncCopy(project, link, holds === 'copy' ? location : spareLocation, { links });
-    if (holds === 'copy') return;
-    vacate(project, slot);
-    moveLocation(root, spareLocation, location);
-  } else if (holds !== 'symlink' || slot.linkedTo !== link.folder) {
-    vacate(project, slot);
-    linkFolder(link.folder, folder);
-  }
+function sealedCopy(project: Project, { location }: Slot): Copy {
+  return { folder: folderAt(project, location), place: 'in-place', isVersioned: false };
 }
 
-function liftLink(project: Project, slot: Slot): void {
+/** Like the two below, it returns whether it changed anything. */
+async function placeCopy(
+  project: Project,
+  slot: Slot,
+  link: LinkRecord,
+  copy: Copy,
+  links: LinkRecord[],
+): Promise<boolean> {
+  const { location, spareLocation, holds } = slot;
+  const { syncCopy } = await import('./sync-copy');
+  if (copy.place !== 'in-place') {
+    prepareCopyFolder(project, location, copy);
+    const changed = await syncCopy(project, link, copy, links);
+    return placeSymlink(project, slot, copy.folder) || changed.length > 0;
+  }
+  if (holds === 'copy') return (await syncCopy(project, link, copy, links)).length > 0;
+
+  const folder = path.dirname(writablePath(project.root, `${spareLocation}/${SYNCED_MARKER}`));
+  mkdirSync(folder, { recursive: true });
+  await syncCopy(project, link, { ...copy, folder }, links);
+  vacate(project, slot);
+  moveLocation(project.root, spareLocation, location);
+  return true;
+}
+
+function placeSymlink(project: Project, slot: Slot, target: string): boolean {
+  if (slot.leadsTo === target) return false;
+  vacate(project, slot);
+  linkFolder(target, writablePath(project.root, slot.location));
+  return true;
+}
+
+function liftLink(project: Project, slot: Slot): boolean {
   const { root } = project;
-  if (slot.holds === 'package' || (slot.holds === 'nothing' && !slot.hasAside)) return;
+  if (slot.holds === 'package' || (slot.holds === 'nothing' && !slot.hasAside)) return false;
   setNpmIndexAside(root);
   vacate(project, slot);
   if (slot.hasAside) moveLocation(root, slot.asideLocation, slot.location);
   else removeEmptyParents(folderAt(project, slot.location));
+  return true;
 }
 
 function vacate({ root }: Project, { holds, location, asideLocation, spareLocation }: Slot): void {

@@ -4,7 +4,6 @@ import { findUsedPackages } from '../../../server/model/link-candidates';
 import { LINK_RECORDS_LOCATION, type LinkRecord } from '../../../server/model/link-records';
 import type { Manifest } from '../../../server/model/manifest';
 import { isOwnInstall } from '../../../server/model/package';
-import { findDuplicatePeers } from '../../../server/model/package-folders';
 import type { Project } from '../../../server/model/project';
 import { isPackageName, splitNameAndRange } from '../../../server/model/specifier';
 import { findLeakedLinks } from '../../../server/rules/lock-leaked-link';
@@ -13,26 +12,26 @@ import { afterSuccess } from '../failure';
 import { installInFolders } from '../folder-dependencies';
 import { EngineError, type Job, type Operations } from '../messages';
 import { nameOfPackage, readPackageFolder } from '../package-folder';
+import { adviseOnLink } from './advice';
 import { arrangeLinks } from './arrange';
+import { refreshAfterRelinking } from './dev-servers';
 import { areRecordsCommitted, rememberAsRecent, writeLinkRecords } from './records';
 
 export async function link(job: Job, request: Operations['link']['params']): Promise<LinkRecord> {
   const manifest = readPackageFolder(request.folder);
-  const [project, record, links] = await changeProject(job, async (project) => {
+  const [record, before, links] = await changeProject(job, async (project) => {
     const record = toRecord(project, manifest, request);
-    return [project, record, await addLink(job, project, record)] as const;
+    return [record, project.records.links, await addLink(job, project, record)] as const;
   });
   await afterSuccess(job, 'The link will not be among the recent ones.', () => rememberAsRecent(record));
 
   const hasInstalled = await installInFolders(job, [record.folder], { links });
-  if (hasInstalled && record.isSynced) {
-    await changeProject(job, (current) => arrangeLinks(current, { from: [], to: current.records.links }));
-  }
-  const twice = record.isSynced ? [] : findDuplicatePeers(project.host, manifest, project.root);
-  if (twice.length > 0) {
-    const message = `${twice.map(({ name }) => name).join(', ')} will load twice, because ${record.path} has its own copy. To have one, link it with --sync.`;
-    job.emit({ kind: 'warning', message, isExpected: true });
-  }
+  // The link is made, so a cancel that comes now must not leave the dev servers unaware of it.
+  await changeProject({ ...job, signal: new AbortController().signal }, async (project) => {
+    if (hasInstalled && record.isSynced) await arrangeLinks(project, { from: [], to: project.records.links });
+    await refreshAfterRelinking(job, [record, ...before.filter(({ name }) => name === record.name)]);
+    adviseOnLink(job, project, record, manifest);
+  });
   return record;
 }
 

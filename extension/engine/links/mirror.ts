@@ -3,11 +3,8 @@ import { chmodSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync, wr
 import path from 'node:path';
 import { inspect } from '../node-modules';
 
-export interface Original {
-  /** Where to read it. */
-  source: string;
-  isCommand?: boolean;
-}
+/** Where to read a file, or else its text. */
+export type Original = { source: string; isCommand?: boolean } | { text: string };
 
 const UNFINISHED = '.lockstep-unfinished';
 
@@ -26,12 +23,12 @@ export function copyChangedFiles(folder: string, files: Map<string, Original>): 
   };
 
   const written: string[] = [];
-  for (const [relative, { source, isCommand }] of files) {
-    const original = readOriginal(source);
+  for (const [relative, given] of files) {
+    const original = readOriginal(given);
     if (!original) continue;
     makeFolder(path.posix.dirname(relative));
     const file = path.join(folder, relative);
-    const mode = isCommand || original.isExecutable ? 0o755 : 0o644;
+    const mode = original.isExecutable ? 0o755 : 0o644;
     const stats = inspect(file);
     if (
       stats?.isFile() &&
@@ -73,11 +70,13 @@ export function listInstalledFiles(folder: string, below = ''): string[] {
   });
 }
 
-function readOriginal(source: string): { bytes: Buffer; isExecutable: boolean } | undefined {
+function readOriginal(original: Original): { bytes: Buffer; isExecutable: boolean } | undefined {
+  if ('text' in original) return { bytes: Buffer.from(original.text), isExecutable: false };
+  const { source, isCommand = false } = original;
   try {
     const stats = inspect(source);
     return stats?.isFile()
-      ? { bytes: readFileSync(source), isExecutable: (stats.mode & 0o100) !== 0 }
+      ? { bytes: readFileSync(source), isExecutable: isCommand || (stats.mode & 0o100) !== 0 }
       : undefined;
   } catch (error) {
     if ((error as NodeJS.ErrnoException).code === 'ENOENT') return undefined;

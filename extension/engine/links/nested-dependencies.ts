@@ -1,6 +1,7 @@
 // Plans the node_modules of a synced copy. The packages are the ones that the linked folder loads itself,
 // whatever installed them there, so nothing is fetched or built again.
-import type { LinkRecord } from '../../../server/model/link-records';
+import path from 'node:path';
+import { linkFor, type LinkRecord } from '../../../server/model/link-records';
 import { readManifest } from '../../../server/model/manifest';
 import {
   childLocation,
@@ -41,12 +42,16 @@ export function planDependencies(
     return isOwnPeer(name) && !!inProject && isInRange(readManifest(host, inProject)?.version, specifier);
   };
 
+  // A link for a range stands in here too, where the folder's own version is in it.
+  const linkedOrOwn = (name: string, own: string | undefined): string | undefined =>
+    own && (linkFor(links, { name, version: readManifest(host, own)?.version })?.folder ?? own);
+
   for (const [dependent, dependentFolder] of folders) {
     if (dependent.split('node_modules/').length > MAX_DEPTH) continue;
     for (const requirement of requirementsIn(dependentFolder).values()) {
       const { name } = requirement;
       if (!isPackageName(name) || isLeftToProject(requirement)) continue;
-      const folder = resolveFolder(host, dependentFolder, name);
+      const folder = linkedOrOwn(name, resolveFolder(host, dependentFolder, name));
       const found = resolvePackage(tree, dependent, name);
       if (!folder || (found && folders.get(found.location) === folder)) continue;
       // At the top, another version of a peer would hide the project's from all the others.
@@ -55,4 +60,9 @@ export function planDependencies(
   }
   folders.delete('');
   return folders;
+}
+
+/** Whether a dependency is someone's work in progress, such as a neighbouring workspace, and not an installed package. */
+export function isLocalFolder(folder: string): boolean {
+  return !folder.split(path.sep).includes('node_modules');
 }

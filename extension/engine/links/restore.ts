@@ -7,6 +7,7 @@ import { installInFolders } from '../folder-dependencies';
 import type { Job, Operations } from '../messages';
 import { hasNpmIndex } from '../npm-index';
 import { arrangeLinks } from './arrange';
+import { refreshAfterRelinking } from './dev-servers';
 import { areRecordsCommitted, writeLinkRecords } from './records';
 import { waitForNpm } from './running-npm';
 
@@ -31,7 +32,8 @@ export async function restoreLinks(
     const wiped = findWipedLinks(project);
     if (!isUnasked) warnOfGoneLinks(job, project);
     writeLinkRecords(project, links);
-    await arrangeLinks(project, { from: links, to: links });
+    const { hasChanged } = await arrangeLinks(project, { from: links, to: links });
+    if (hasChanged) await refreshAfterRelinking(job, wiped, { isQuiet: wiped.length === 0 });
     return wiped;
   });
 }

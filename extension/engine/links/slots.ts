@@ -9,7 +9,7 @@ import { OWN_FOLDER } from '../../../server/model/own-files';
 import { childLocation, folderName, isOwnFolder } from '../../../server/model/package';
 import { folderAt, type Project } from '../../../server/model/project';
 import { isPackageName } from '../../../server/model/specifier';
-import { readSyncedCopy } from '../../../server/model/synced-copy';
+import { isInCopiesFolder, readSyncedCopy } from '../../../server/model/synced-copy';
 import { inspect } from '../node-modules';
 
 /** A place in some node_modules where a package is, or would be. */
@@ -20,6 +20,8 @@ export interface Slot {
   /** Where a synced copy is built, and waits during an install. */
   spareLocation: string;
   holds: 'nothing' | 'package' | 'symlink' | 'copy';
+  /** Where our symlink leads: to the linked folder, or to a synced copy that is kept elsewhere. */
+  leadsTo?: string;
   /** The folder that our symlink or synced copy stands for. */
   linkedTo?: string;
   hasAside: boolean;
@@ -70,18 +72,16 @@ function contentsOf(
   project: Project,
   location: string,
   links: LinkRecord[],
-): Pick<Slot, 'holds' | 'linkedTo'> {
+): Pick<Slot, 'holds' | 'leadsTo' | 'linkedTo'> {
   const folder = folderAt(project, location);
   const stats = inspect(folder);
   if (!stats) return { holds: 'nothing' };
-  if (stats.isSymbolicLink()) {
-    const leadsTo = realPathOrSame(project.host, path.resolve(folder, '..', readlinkSync(folder)));
-    return links.some((link) => link.folder === leadsTo)
-      ? { holds: 'symlink', linkedTo: leadsTo }
-      : { holds: 'package' };
-  }
   const copy = readSyncedCopy(project, location);
-  return copy
-    ? { holds: 'copy', linkedTo: realPathOrSame(project.host, folderAt(project, copy.path)) }
+  const copiedFrom = copy && realPathOrSame(project.host, folderAt(project, copy.path));
+  if (!stats.isSymbolicLink()) return copy ? { holds: 'copy', linkedTo: copiedFrom } : { holds: 'package' };
+  const leadsTo = realPathOrSame(project.host, path.resolve(folder, '..', readlinkSync(folder)));
+  if (links.some((link) => link.folder === leadsTo)) return { holds: 'symlink', leadsTo, linkedTo: leadsTo };
+  return isInCopiesFolder(leadsTo)
+    ? { holds: 'symlink', leadsTo, linkedTo: copiedFrom ?? leadsTo }
     : { holds: 'package' };
 }

@@ -1,59 +1,112 @@
-// Brings a synced copy up to date with its folder.
-import { mkdirSync } from 'node:fs';
+// Brings a synced copy up to date with the folders that it is made from.
+import { randomBytes } from 'node:crypto';
 import path from 'node:path';
 import { disk } from '../../../server/model/disk';
+import { applyEdits, setValue } from '../../../server/model/json-edit';
 import type { LinkRecord } from '../../../server/model/link-records';
-import { readManifest, type Manifest } from '../../../server/model/manifest';
+import { MANIFEST_NAME, readManifest, type Manifest } from '../../../server/model/manifest';
 import type { Project } from '../../../server/model/project';
-import { SYNCED_MARKER } from '../../../server/model/synced-copy';
-import { writablePath } from '../node-modules';
+import { splitSuffix, SYNCED_MARKER, withSuffix } from '../../../server/model/synced-copy';
 import { readPackageFolder } from '../package-folder';
-import { writeState } from '../state-file';
 import { binsOf } from './bins';
+import type { Copy } from './copy-folders';
 import { copyChangedFiles, listInstalledFiles, removeOtherFiles, type Original } from './mirror';
-import { planDependencies } from './nested-dependencies';
+import { isLocalFolder, planDependencies } from './nested-dependencies';
 import { listPublishableFiles } from './publishable-files';
 
-interface SyncOptions {
-  /** All of the project's links. Without them, the packages nested in the copy are left as they are. */
-  links?: LinkRecord[];
-}
+/** Outside node_modules, jest and vitest would run them as the project's own. */
+const TEST_FILE = /(^|\/)__(tests|mocks)__\/|\.(test|spec)\.[cm]?[jt]sx?$/;
 
-/** Returns the paths within the copy that were written or removed. */
+/**
+ * Returns the paths within the copy that were written or removed. `links` are all of the project's; without them, the
+ * packages nested in the copy are left as they are.
+ */
 export async function syncCopy(
   project: Project,
   link: LinkRecord,
-  location: string,
-  { links }: SyncOptions,
+  copy: Copy,
+  links?: LinkRecord[],
 ): Promise<string[]> {
-  const manifest = readPackageFolder(link.folder);
-  const files = originalsOf(manifest, await listPublishableFiles(manifest));
   const dependencies = links && planDependencies(project, link, links);
+  const packages = new Map([['', readPackageFolder(link.folder)]]);
+  const files = new Map<string, Original>();
+  if (dependencies) {
+    const marker = { path: link.path, dependencies: [...dependencies.keys()] };
+    files.set(SYNCED_MARKER, { text: `${JSON.stringify(marker, null, 2)}\n` });
+  }
   for (const [inner, folder] of dependencies ?? []) {
-    // One that is not installed is a local folder, such as a neighbouring workspace.
-    const local = folder.split(path.sep).includes('node_modules') ? undefined : readManifest(disk, folder);
-    for (const file of local ? await listPublishableFiles(local) : listInstalledFiles(folder)) {
+    const local = isLocalFolder(folder) && readManifest(disk, folder);
+    if (local) packages.set(inner, local);
+    for (const file of local ? [] : listInstalledFiles(folder)) {
       files.set(`${inner}/${file}`, { source: path.join(folder, file) });
     }
   }
-  files.delete(SYNCED_MARKER);
-
-  const marker = `${location}/${SYNCED_MARKER}`;
-  const folder = path.dirname(writablePath(project.root, marker));
-  mkdirSync(folder, { recursive: true });
-  if (dependencies) {
-    writeState(project.root, marker, { path: link.path, dependencies: [...dependencies.keys()] });
+  for (const [inner, manifest] of packages) {
+    for (const entry of originalsOf(copy, inner, manifest, await listPublishableFiles(manifest))) {
+      files.set(...entry);
+    }
   }
-  const kept = new Set([...files.keys(), SYNCED_MARKER, ...(dependencies ? [] : ['node_modules'])]);
-  return [...copyChangedFiles(folder, files), ...removeOtherFiles(folder, kept)];
+
+  const manifests = [...packages.keys()].map((inner) => path.posix.join(inner, MANIFEST_NAME));
+  const kept = new Set([
+    ...files.keys(),
+    ...manifests,
+    SYNCED_MARKER,
+    ...(dependencies ? [] : ['node_modules']),
+  ]);
+  const changed = [...copyChangedFiles(copy.folder, files), ...removeOtherFiles(copy.folder, kept)];
+  return [
+    ...changed,
+    ...[...packages].flatMap(([inner, manifest]) => copyManifest(copy, inner, manifest, changed)),
+  ];
 }
 
-export function originalsOf(manifest: Manifest, files: Iterable<string>): Map<string, Original> {
+/** The quick way, for saved files of the package at `inner` within the copy. Returns the paths that were written. */
+export function copySavedFiles(copy: Copy, inner: string, manifest: Manifest, files: string[]): string[] {
+  const changed = copyChangedFiles(copy.folder, originalsOf(copy, inner, manifest, files));
+  return [...changed, ...copyManifest(copy, inner, manifest, changed)];
+}
+
+function originalsOf(
+  { place }: Copy,
+  inner: string,
+  manifest: Manifest,
+  files: string[],
+): Map<string, Original> {
   const commands = new Set(binsOf(manifest).values());
+  const isLeftOut = (file: string): boolean =>
+    file === MANIFEST_NAME ||
+    file === SYNCED_MARKER ||
+    (place === 'project' && inner === '' && TEST_FILE.test(file));
   return new Map(
-    [...files].map((file) => [
-      file,
-      { source: path.join(manifest.folder, file), isCommand: commands.has(file) },
-    ]),
+    files
+      .filter((file) => !isLeftOut(file))
+      .map((file) => [
+        path.posix.join(inner, file),
+        { source: path.join(manifest.folder, file), isCommand: commands.has(file) },
+      ]),
   );
+}
+
+/** It is written last, so that a tool which sees a new version finds the new files. */
+function copyManifest(
+  { folder, place, isVersioned }: Copy,
+  inner: string,
+  manifest: Manifest,
+  changed: string[],
+): string[] {
+  const write = (original: Original): string[] =>
+    copyChangedFiles(folder, new Map([[path.posix.join(inner, MANIFEST_NAME), original]]));
+  const { file, version = '0.0.0', problem } = manifest;
+  if (!isVersioned || problem) return write({ source: file.path });
+
+  const textWith = (suffix: string): string =>
+    applyEdits(file, [setValue(file, ['version'], withSuffix(version, suffix))]);
+  const before = readManifest(disk, path.join(folder, inner));
+  const { suffix } = splitSuffix(before?.version);
+  // Behind a symlink, the files themselves are watched.
+  const isKnownByVersion = place === 'in-place' || inner !== '';
+  const hasChanged = isKnownByVersion && changed.some((each) => inner === '' || each.startsWith(`${inner}/`));
+  if (suffix && !hasChanged && before?.file.text === textWith(suffix)) return [];
+  return write({ text: textWith(randomBytes(6).toString('hex')) });
 }

@@ -5,8 +5,11 @@ import { parseLocalPath, resolveLocalPath } from '../../../server/model/local-pa
 import type { Project } from '../../../server/model/project';
 import { findLeakedLinks } from '../../../server/rules/lock-leaked-link';
 import { changeProject, type ChangeableProject } from '../changeable-project';
+import { afterSuccess } from '../failure';
 import { EngineError, type Job, type Operations } from '../messages';
+import { runProjectScripts } from '../project-scripts';
 import { arrangeLinks } from './arrange';
+import { refreshAfterRelinking } from './dev-servers';
 import { writeLinkRecords } from './records';
 
 export function unlink(
@@ -29,11 +32,14 @@ export async function removeLinks(
   const before = project.records.links;
   const after = before.filter((link) => !removed.includes(link));
   const leaked = findLeakedLinks(project).filter(({ name }) => removed.some((link) => link.name === name));
+  const remaining = { ...project, records: { ...project.records, links: after } };
+  let hasInstalled = false;
   try {
     const { lifted } = await arrangeLinks(project, { from: before, to: after });
     if (leaked.length === 0 && !areAsLocked(project, lifted)) {
       const { installWithoutSaving } = await import('../install-packages');
-      await installWithoutSaving(job, { ...project, records: { ...project.records, links: after } });
+      await installWithoutSaving(job, remaining);
+      hasInstalled = true;
     }
   } catch (error) {
     await arrangeLinks(project, { from: before, to: before });
@@ -41,6 +47,11 @@ export async function removeLinks(
   }
   // The record goes last, so that a crash leaves a link that the next command puts back whole.
   writeLinkRecords(project, after);
+  // They may patch the package that has just been fetched.
+  if (hasInstalled) {
+    await afterSuccess(job, 'The package is back, but may be unpatched.', () => runProjectScripts(job, []));
+  }
+  await refreshAfterRelinking(job, removed);
   for (const { name } of leaked) {
     const message = `npm has written the link to ${name} into the lock. To fix that: lockstep install`;
     job.emit({ kind: 'warning', message });

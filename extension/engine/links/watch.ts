@@ -1,97 +1,150 @@
-// Follows all of a project's synced links until it is cancelled. It only updates copies that are in place.
+// Follows all of a project's links until it is cancelled: their folders, what those depend on, and npm.
 import path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { disk, stampOf } from '../../../server/model/disk';
-import { LINK_RECORDS_LOCATION, type LinkRecord } from '../../../server/model/link-records';
-import { readSyncedCopy } from '../../../server/model/synced-copy';
-import { loadChangeableProject, type ChangeableProject } from '../changeable-project';
+import { foldersUpFrom } from '../../../server/model/host';
+import { NPM_INDEX_LOCATION } from '../../../server/model/installed-tree';
+import type { LinkRecord } from '../../../server/model/link-records';
+import { MANIFEST_NAME } from '../../../server/model/manifest';
 import { describeFailure } from '../failure';
-import { EngineError, type Job } from '../messages';
-import { withProjectLock } from '../project-lock';
-import { LinkFollower, type Copies } from './follow-link';
-import { slotsOf, type Slot } from './slots';
+import { EngineError, type Job, type Operations } from '../messages';
+import { hasNpmIndex } from '../npm-index';
+import { wouldRefresh } from './dev-servers';
+import { describeEdit } from './changes';
+import { FolderFollower } from './follow-folder';
+import { isLocalFolder, planDependencies } from './nested-dependencies';
+import { restoreLinks } from './restore';
+import { WatchedProject } from './watched-project';
 
 const POLL_MS = 500;
 
-interface Survey {
-  stamp: string;
-  project: ChangeableProject;
-  slots: Slot[];
-}
-
-export async function watchLinks(job: Job): Promise<null> {
-  let survey = takeSurvey(job.root);
-  if (!survey.project.records.links.some(({ isSynced }) => isSynced)) {
-    const message = 'This project has no synced links. Make one with "lockstep link <path> --sync".';
+export async function watchLinks(job: Job, { restores }: Operations['watchLinks']['params']): Promise<null> {
+  const watched = new WatchedProject(job);
+  if (watched.project.records.links.length === 0) {
+    const message = 'This project has no development links. Make one with "lockstep link <path>".';
     throw new EngineError({ code: 'ENOTLINKED', message });
   }
-  const currentSurvey = (): Survey => {
-    try {
-      if (survey.stamp !== stampOfLinks(job.root)) survey = takeSurvey(job.root);
-    } catch {
-      // A manifest is being edited. The copies are where they were.
-    }
-    return survey;
-  };
 
-  let queue = Promise.resolve();
-  const copiesOf = (link: LinkRecord): Copies => ({
-    update(change) {
-      const update = async (): Promise<void> => {
-        const { project, slots } = currentSurvey();
-        const files = new Set<string>();
-        for (const { location, linkedTo } of slots) {
-          if (linkedTo !== link.folder || !readSyncedCopy(project, location)) continue;
-          for (const file of await change(project, location)) files.add(file);
-        }
-        if (files.size > 0) job.emit({ kind: 'synced', key: link.key, files: [...files] });
-      };
-      const turn = queue.then(() => withProjectLock(job, update));
-      queue = turn.catch(() => undefined);
-      return turn;
-    },
-    didFail(error) {
-      if (job.signal.aborted) return;
-      job.emit({
-        kind: 'warning',
-        message: `${link.key} could not be synced. ${describeFailure(error).message}`,
-      });
-    },
-  });
-
-  // By the folder's identity too: a build may delete the whole folder, and its watchers go with it.
-  const followers = new Map<string, LinkFollower>();
+  const watchers = new Map<string, LinkWatcher>();
+  const restoreAfterNpm = restorerFor(job);
   while (!job.signal.aborted) {
-    const synced = currentSurvey().project.records.links.filter(({ isSynced }) => isSynced);
+    if (restores) await restoreAfterNpm();
+    // By the folder's identity too: a build may delete the whole folder, and its watchers go with it.
     const wanted = new Map(
-      synced.map((link) => [`${link.folder} ${disk.files.identity(link.folder)}`, link]),
+      watched.project.records.links.map((link) => [
+        `${link.key} ${link.isSynced} ${link.folder} ${disk.files.identity(link.folder)}`,
+        link,
+      ]),
     );
-    for (const [id, follower] of followers) {
-      if (!wanted.has(id) && followers.delete(id)) follower.stop();
+    for (const [id, watcher] of watchers) {
+      if (!wanted.has(id) && watchers.delete(id)) watcher.stop();
     }
     for (const [id, link] of wanted) {
-      if (followers.has(id)) continue;
-      const copies = copiesOf(link);
-      const follower = new LinkFollower(link, copies);
-      followers.set(id, follower);
-      await follower.settle().catch((error: unknown) => copies.didFail(error));
-      job.emit({ kind: 'synced', key: link.key, files: [] });
+      const watcher = watchers.get(id) ?? new LinkWatcher(watched, link);
+      await watcher.poll().catch((error: unknown) => watched.didFail(link, error));
+      if (!watchers.has(id)) job.emit({ kind: 'synced', key: link.key, files: [] });
+      watchers.set(id, watcher);
     }
     await sleep(POLL_MS, undefined, { signal: job.signal }).catch(() => undefined);
   }
-  for (const follower of followers.values()) follower.stop();
-  await queue;
+  for (const watcher of watchers.values()) watcher.stop();
+  await watched.stop();
   return null;
 }
 
-function takeSurvey(root: string): Survey {
-  const stamp = stampOfLinks(root);
-  const project = loadChangeableProject(root, { mergesLock: true });
-  const slots = [...slotsOf(project, project.records.links)].filter(({ holds }) => holds === 'copy');
-  return { stamp, project, slots };
+/** npm's index is aside while a link is in place, so one that is there says that npm has run. Each run is tried once. */
+function restorerFor(job: Job): () => Promise<void> {
+  let handled: string | undefined;
+  return async () => {
+    const stamp = stampOf(path.join(job.root, NPM_INDEX_LOCATION));
+    if (stamp === handled || !hasNpmIndex(job.root)) return;
+    handled = stamp;
+    try {
+      const links = await restoreLinks(job, { isUnasked: true });
+      if (links.length > 0) job.emit({ kind: 'restored', links });
+    } catch (error) {
+      if (!job.signal.aborted) {
+        job.emit({
+          kind: 'warning',
+          message: `The links could not be put back. ${describeFailure(error).message}`,
+        });
+      }
+    }
+  };
 }
 
-/** Every install, link and unlink changes one of these. */
-function stampOfLinks(root: string): string {
-  return ['node_modules', LINK_RECORDS_LOCATION].map((location) => stampOf(path.join(root, location))).join();
+/** Follows one link's folder, and the local folders that its synced copy has nested in it. */
+class LinkWatcher {
+  private readonly followers = new Map<string, FolderFollower>();
+  /** By folder: where within the copy it is. */
+  private sources = new Map<string, string[]>();
+  private handled?: string;
+  private lastSeen?: string;
+
+  constructor(
+    private readonly watched: WatchedProject,
+    private readonly link: LinkRecord,
+  ) {}
+
+  /** Acts when what the folders depend on has changed, once an install there has been quiet for one poll. */
+  async poll(): Promise<void> {
+    const stamp = this.stampOfDependencies();
+    const isQuiet = stamp === (this.lastSeen ?? stamp);
+    this.lastSeen = stamp;
+    if (stamp === this.handled || !isQuiet) return;
+    const isFirst = this.handled === undefined;
+    this.sources = this.findSources();
+    this.handled = this.lastSeen = this.stampOfDependencies();
+
+    for (const [folder, follower] of this.followers) {
+      if (!this.sources.has(folder) && this.followers.delete(folder)) follower.stop();
+    }
+    for (const folder of [...this.sources.keys()].filter((each) => !this.followers.has(each))) {
+      await this.follow(folder).settle();
+    }
+    if (!isFirst && this.link.isSynced) await this.watched.catchUp(this.link, true);
+  }
+
+  stop(): void {
+    for (const follower of this.followers.values()) follower.stop();
+  }
+
+  private follow(folder: string): FolderFollower {
+    const { watched, link } = this;
+    const follower = new FolderFollower(folder, {
+      didSave: (manifest, files) => watched.didSave(link, this.sources.get(folder) ?? [], manifest, files),
+      didSettle: (hasManifestChanged) => watched.catchUp(link, hasManifestChanged || folder !== link.folder),
+      didFail: (error) => watched.didFail(link, error),
+    });
+    this.followers.set(folder, follower);
+    return follower;
+  }
+
+  private findSources(): Map<string, string[]> {
+    const { link, watched } = this;
+    const { project } = watched;
+    // Most dev servers watch through a symlink by themselves.
+    if (!link.isSynced && !wouldRefresh(project, describeEdit(project, link, false))) return new Map();
+    const sources = new Map([[link.folder, ['']]]);
+    for (const [inner, folder] of link.isSynced
+      ? planDependencies(project, link, project.records.links)
+      : []) {
+      if (isLocalFolder(folder)) sources.set(folder, [...(sources.get(folder) ?? []), inner]);
+    }
+    return sources;
+  }
+
+  private stampOfDependencies(): string {
+    const { records, lock } = this.watched.project;
+    const folders = [...new Set([this.link.folder, ...this.sources.keys()])];
+    const parents = new Set(folders.flatMap((folder) => [...foldersUpFrom(disk.platform, folder)]));
+    const files = [
+      ...folders.map((folder) => path.join(folder, MANIFEST_NAME)),
+      ...[...parents].flatMap((folder) =>
+        ['node_modules', NPM_INDEX_LOCATION].map((name) => path.join(folder, name)),
+      ),
+      ...(lock ? [lock.file.path] : []),
+    ];
+    return JSON.stringify([records.links, files.map((file) => stampOf(file))]);
+  }
 }

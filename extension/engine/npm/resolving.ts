@@ -34,8 +34,9 @@ export async function resolve(
       return wanted?.isRegistryDependency && wanted.packageName !== packageName;
     });
     // With an integrity that nothing has, they are replaced even by the same version from the same place.
-    for (const node of [...distrustedIn(installed), ...impostors])
+    for (const node of [...distrustedIn(installed), ...impostors]) {
       if (!node.isLink) node.integrity = 'sha1-distrusted';
+    }
     return installed;
   };
 

@@ -2,9 +2,11 @@
 import { rmSync } from 'node:fs';
 import path from 'node:path';
 import { disk } from '../../../server/model/disk';
+import { inLockstepHome } from '../../../server/model/disk-home';
 import { loadKnownProjects } from '../../../server/model/disk-projects';
 import { linkRecordsOf } from '../../../server/model/link-records';
 import type { Project } from '../../../server/model/project';
+import { HOME_COPIES } from '../../../server/model/synced-copy';
 import type { Job, Removed, StoreStatus } from '../messages';
 import { inspect } from '../node-modules';
 import { FILES, findChangedFiles, readIndex, removeEntry } from './entry';
@@ -45,10 +47,21 @@ export function pruneStore(): Removed {
       rmSync(folder, { recursive: true, force: true });
     }
   }
+  removeIdleCopies();
   return remove(
     entries.filter((entry) => !used.has(keyOfEntry(entry))),
     entries.length,
   );
+}
+
+/** The synced copies of projects that have no links any more. */
+function removeIdleCopies(): void {
+  const linking = loadKnownProjects().filter((project) => linkRecordsOf(project).links.length > 0);
+  const kept = new Set(linking.map(({ root }) => disk.notesFolder(root)));
+  for (const key of disk.files.subfolders(inLockstepHome('projects'))) {
+    const notes = inLockstepHome('projects', key);
+    if (!kept.has(notes)) rmSync(path.join(notes, HOME_COPIES), { recursive: true, force: true });
+  }
 }
 
 function remove(entries: string[], of: number): Removed {

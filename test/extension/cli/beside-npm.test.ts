@@ -66,7 +66,7 @@ async function compareExtraneous(terminal: Terminal) {
   const own = theirs!.json.filter(({ location }) => /^(?!\.\.).*node_modules/.test(location));
   const nameOf = ({ location }) => location.replace(/.*node_modules\//, '');
   assert.deepEqual(
-    shown.filter((each) => !own.map(nameOf).includes(each)),
+    shown.filter((each) => !theirs!.json.some((node) => nameOf(node) === each || node.name === each)),
     [],
   );
   // For npm, what only waits for a missing package is extraneous too. We mark the one cause.

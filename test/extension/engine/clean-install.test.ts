@@ -75,6 +75,7 @@ const ACCEPTED: Record<string, [(terminal: Terminal) => unknown, string[], strin
     inManifest({ overrides: { idle: 'no such!' } }),
     ['error invalid-specifier'],
   ],
+  "bun's list of patches": [inManifest({ patchedDependencies: { 'lib@1.0.0': 'lib.patch' } }), []],
   'a version 4 lock': [inLock((lock) => (lock.lockfileVersion = 4)), []],
 };
 
@@ -89,8 +90,9 @@ for (const [name, [change, findings, flags = []]] of Object.entries(ACCEPTED)) {
     );
 
     const { stderr } = await terminal.lockstep('ci', ...flags);
-    for (const { message, severity } of found)
+    for (const { message, severity } of found) {
       assert.equal(stderr.includes(message), severity !== 'information');
+    }
     const ours = terminal.snapshot();
     await terminal.npm('ci', ...flags);
     assert.deepEqual(ours, terminal.snapshot());
@@ -101,8 +103,9 @@ test('two workspaces with one name stop npm and us', async () => {
   const terminal = await locked();
   terminal.write({ 'app/p/copy/package.json': v1('api') });
   assert.match((await terminal.attemptNpm('install')).stderr, /EDUPLICATEWORKSPACE/);
-  for (const command of ['install', 'ci'])
+  for (const command of ['install', 'ci']) {
     await terminal.refuses([command], /p\/api and p\/copy are both named api/);
+  }
 });
 
 test('a lock that is behind is refused by its findings, with no registry to ask', async () => {

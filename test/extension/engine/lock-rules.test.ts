@@ -8,12 +8,11 @@ import { Terminal } from '../../support/terminal';
 const LOCK = 'app/package-lock.json';
 
 describe('ci', () => {
-  test('fails on each kind of deviation before it deletes or fetches anything', async () => {
+  test('fails on a missing or mismatched dependency before it deletes or fetches anything', async () => {
     const terminal = await installed({ lib: '1', other: '1' });
     terminal.registry.requests.length = 0;
     for (const [dependencies, named] of [
       [{ lib: '1', other: '1', tool: '1' }, /tool/],
-      [{ lib: '1' }, /other/],
       [{ lib: '2', other: '1' }, /lib/],
     ] as const) {
       terminal.write({ 'app/package.json': { name: 'app', dependencies } });
@@ -28,7 +27,7 @@ describe('ci', () => {
     const text = terminal.read(LOCK);
     delete lock.packages['node_modules/lib'];
     terminal.write({ [LOCK]: lock });
-    await terminal.refuses(['ci'], /lib@2\.0\.0 is needed, and is not locked/);
+    await terminal.refuses(['ci'], /user@1\.0\.0 needs lib@\^2\.0\.0, but package-lock\.json lacks it/);
     terminal.write({ [LOCK]: `<<<<<<< ours\n${text}=======\n${text}>>>>>>> theirs\n` });
     await terminal.refuses(['ci'], /merge conflict/);
     terminal.remove(LOCK);

@@ -140,8 +140,9 @@ for (const lockfileVersion of [1, 3]) {
           ['checkout', '-b', branch],
           ['add', '.'],
           ['commit', '-m', branch],
-        ])
+        ]) {
           await terminal.git(...words);
+        }
       }
     });
     const onBranch = (branch: string) =>

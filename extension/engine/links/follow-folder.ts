@@ -1,15 +1,9 @@
-// Keeps one synced link current. A saved file is copied at once. Deletions wait for quiet, so that a build which
-// empties its output and writes the same files again disturbs nothing.
+// Follows the publishable files of one package's folder. A saved file is reported at once. Deletions wait for quiet, so
+// that a build which empties its output and writes the same files again disturbs nothing.
 import path from 'node:path';
 import { disk } from '../../../server/model/disk';
-import type { LinkRecord } from '../../../server/model/link-records';
 import { MANIFEST_NAME, readManifest, type Manifest } from '../../../server/model/manifest';
-import { folderAt } from '../../../server/model/project';
-import type { ChangeableProject } from '../changeable-project';
-import { relinkBins } from './bins';
-import { copyChangedFiles } from './mirror';
 import { listPublishableFiles } from './publishable-files';
-import { originalsOf, syncCopy } from './sync-copy';
 import { watchFolder } from './watch-folder';
 
 // Long enough to see a truncation and the write that follows it as one.
@@ -19,13 +13,14 @@ const TEMPORARY_MS = 20;
 const QUIET_MS = 1000;
 const SAYS_WHAT_IS_PUBLISHED = /^package\.json$|(^|\/)\.(npm|git)ignore$/;
 
-export interface Copies {
-  /** Runs `change` on each copy of the link, under the project's lock. It returns the paths that it changed. */
-  update(change: (project: ChangeableProject, location: string) => Promise<string[]>): Promise<void>;
+export interface PackageListener {
+  didSave(manifest: Manifest, files: string[]): Promise<void>;
+  /** Anything may have changed: files may be gone, or published no longer. */
+  didSettle(hasManifestChanged: boolean): Promise<void>;
   didFail(error: unknown): void;
 }
 
-export class LinkFollower {
+export class FolderFollower {
   private readonly stopWatching: () => void;
   private published = new Set<string>();
   private unpublished = new Set<string>();
@@ -37,12 +32,12 @@ export class LinkFollower {
   private listingTimer?: NodeJS.Timeout;
 
   constructor(
-    private readonly link: LinkRecord,
-    private readonly copies: Copies,
+    private readonly folder: string,
+    private readonly listener: PackageListener,
   ) {
-    this.stopWatching = watchFolder(link.folder, {
+    this.stopWatching = watchFolder(folder, {
       didChange: (file) => this.didChange(file),
-      didFail: (error) => copies.didFail(error),
+      didFail: (error) => listener.didFail(error),
     });
   }
 
@@ -51,18 +46,13 @@ export class LinkFollower {
     this.quietTimer = undefined;
     const manifest = this.readManifest();
     if (!manifest) return;
-    const withDependencies = this.hasManifestChanged;
+    const { hasManifestChanged } = this;
     this.hasManifestChanged = false;
     this.published = new Set(await listPublishableFiles(manifest));
     this.unpublished = new Set(
       [...this.unpublished].filter((file) => !this.published.has(file) && this.kindOf(file)),
     );
-    await this.copies.update(async (project, location) => {
-      const links = withDependencies ? project.records.links : undefined;
-      const changed = await syncCopy(project, this.link, location, { links });
-      await relinkBins(project, location);
-      return changed;
-    });
+    await this.listener.didSettle(hasManifestChanged);
   }
 
   stop(): void {
@@ -80,7 +70,7 @@ export class LinkFollower {
       this.settleWhenQuiet();
     }
 
-    if (this.published.has(file)) this.copySoon(file);
+    if (this.published.has(file)) this.reportSoon(file);
     else if (kind === 'file' && !this.unpublished.has(file)) {
       this.unknown.add(file);
       this.listingTimer ??= setTimeout(() => this.attempt(this.findNewFiles()), TEMPORARY_MS);
@@ -92,19 +82,16 @@ export class LinkFollower {
     this.quietTimer = setTimeout(() => this.attempt(this.settle()), QUIET_MS);
   }
 
-  private copySoon(file: string): void {
-    if (this.changed.size === 0) setTimeout(() => this.attempt(this.copyChanged()), BATCH_MS);
+  private reportSoon(file: string): void {
+    if (this.changed.size === 0) setTimeout(() => this.attempt(this.reportChanged()), BATCH_MS);
     this.changed.add(file);
   }
 
-  private async copyChanged(): Promise<void> {
+  private async reportChanged(): Promise<void> {
     const manifest = this.readManifest();
-    const files = manifest && originalsOf(manifest, this.changed);
+    const files = [...this.changed];
     this.changed.clear();
-    if (!files) return;
-    await this.copies.update((project, location) =>
-      Promise.resolve(copyChangedFiles(folderAt(project, location), files)),
-    );
+    if (manifest) await this.listener.didSave(manifest, files);
   }
 
   private async findNewFiles(): Promise<void> {
@@ -118,7 +105,7 @@ export class LinkFollower {
         for (const file of files) {
           if (listed.has(file)) {
             this.published.add(file);
-            this.copySoon(file);
+            this.reportSoon(file);
           } else this.unpublished.add(file);
         }
         // A new file may be a command, and one that was not listed may only have been deleted meanwhile.
@@ -130,16 +117,16 @@ export class LinkFollower {
   }
 
   private kindOf(file: string): 'file' | 'folder' | undefined {
-    return disk.files.kind(path.join(this.link.folder, file));
+    return disk.files.kind(path.join(this.folder, file));
   }
 
   /** Undefined while it is half written. */
   private readManifest(): Manifest | undefined {
-    const manifest = readManifest(disk, this.link.folder);
+    const manifest = readManifest(disk, this.folder);
     return manifest?.problem ? undefined : manifest;
   }
 
   private attempt(work: Promise<void>): void {
-    work.catch((error: unknown) => this.copies.didFail(error));
+    work.catch((error: unknown) => this.listener.didFail(error));
   }
 }

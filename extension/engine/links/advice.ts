@@ -1,0 +1,58 @@
+// What to tell someone who has just made a link, while they are still looking.
+import type { LinkRecord } from '../../../server/model/link-records';
+import { readManifest, type Manifest } from '../../../server/model/manifest';
+import { OWN_FOLDER } from '../../../server/model/own-files';
+import { childLocation } from '../../../server/model/package';
+import { findDuplicatePeers, resolveFolder } from '../../../server/model/package-folders';
+import { findSymlinkFault } from '../../../server/model/symlink-faults';
+import { describeUnbuilt } from '../../../server/rules/link-not-built';
+import type { ChangeableProject } from '../changeable-project';
+import type { Job } from '../messages';
+import { chooseCopy } from './copy-folders';
+import { wouldRefresh } from './dev-servers';
+import { describeEdit } from './changes';
+
+export function adviseOnLink(
+  job: Job,
+  project: ChangeableProject,
+  record: LinkRecord,
+  manifest: Manifest,
+): void {
+  const { host, root, records } = project;
+  // The editor shows these as findings, or does what they ask.
+  const warn = (message: string): void => job.emit({ kind: 'warning', message, isExpected: true });
+
+  const unbuilt = describeUnbuilt(host, record, manifest);
+  if (unbuilt) warn(unbuilt);
+  const twice = record.isSynced ? [] : findDuplicatePeers(host, manifest, root);
+  if (twice.length > 0) {
+    warn(
+      `${twice.map(({ name }) => name).join(', ')} will load twice, because ${record.path} has its own copy. To have one, link it with --sync.`,
+    );
+  }
+  // A new link can also be what an earlier symlink fails to load.
+  for (const { name, folder, path } of records.links.filter(({ isSynced }) => !isSynced)) {
+    const linked = readManifest(host, folder);
+    const fault = linked && findSymlinkFault(project, name, linked, records.links);
+    if (fault) warn(`${fault}. To make it work, link ${path} with --sync.`);
+  }
+  if (!record.isSynced && wouldRefresh(project, describeEdit(project, record, false))) {
+    warn(
+      `The dev server bundles ${record.name}, so it sees your edits only while the editor or "lockstep link --watch" runs.`,
+    );
+  }
+  if (
+    record.isSynced &&
+    chooseCopy(project, record, childLocation('', record.name)).place === 'project' &&
+    hasEslint9(project)
+  ) {
+    const message = `The copy of ${record.name} is in ${OWN_FOLDER}/, where the dev server can watch it. ESLint 9 lints that folder unless you ignore it.`;
+    job.emit({ kind: 'notice', message });
+  }
+}
+
+/** Version 8 passes over folders that start with a dot, and version 10 reads the configuration that we put there. */
+function hasEslint9({ host, root }: ChangeableProject): boolean {
+  const folder = resolveFolder(host, root, 'eslint');
+  return !!folder && !!readManifest(host, folder)?.version?.startsWith('9.');
+}

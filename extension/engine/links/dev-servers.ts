@@ -1,0 +1,102 @@
+// Makes the project's dev servers notice a link, an unlink or an edit. What each one needs is in server/model/dev-tools.
+import { readFileSync, rmSync, utimesSync, writeFileSync } from 'node:fs';
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { LinkChange, Refresh } from '../../../server/model/dev-tools/dev-tool';
+import { refreshesDevServers, toolUses } from '../../../server/model/dev-tools/tool-uses';
+import { disk } from '../../../server/model/disk';
+import { thisPlatform } from '../../../server/model/disk-platform';
+import { relativePath } from '../../../server/model/host';
+import { linkRecordsOf, type LinkRecord } from '../../../server/model/link-records';
+import { loadProject, type Project } from '../../../server/model/project';
+import { afterSuccess } from '../failure';
+import type { Job } from '../messages';
+import { inspect, pathBelow } from '../node-modules';
+import { writeStandInIndex } from '../npm-index';
+import { describeRelinking } from './changes';
+import { removeUnusedCopies } from './copy-folders';
+
+// Long enough for a watcher to see the file before it goes again.
+const PULSE_MS = 500;
+
+/** After these links have come or gone. `isQuiet` is for an install that only put back what it had lifted. */
+export async function refreshAfterRelinking(
+  job: Job,
+  links: LinkRecord[],
+  { isQuiet = false } = {},
+): Promise<void> {
+  const project = loadProject(disk, job.root);
+  if (!project) return;
+  const unaware = await refreshDevServers(job, project, [describeRelinking(project, links)]);
+  if (!isQuiet) askForRestart(job, unaware);
+  await afterSuccess(job, 'An old synced copy could not be deleted.', () => removeUnusedCopies(project));
+}
+
+export function askForRestart(job: Job, tools: string[]): void {
+  for (const name of tools) {
+    job.emit({ kind: 'notice', message: `If ${name} is running, restart it to load the change.` });
+  }
+}
+
+export function wouldRefresh(project: Project, change: LinkChange): boolean {
+  return refreshesFor(project, [change]).some(
+    ({ touch = [], pulse, needsNewIndex, needsRestart }) =>
+      touch.length > 0 || (pulse ?? needsNewIndex ?? needsRestart),
+  );
+}
+
+/** Returns the tools that need a restart. What fails is a warning: the link is there all the same. */
+export async function refreshDevServers(
+  job: Job,
+  project: Project,
+  changes: LinkChange[],
+): Promise<string[]> {
+  const { root } = project;
+  const refreshes = refreshesFor(project, changes);
+  const each = async (
+    pick: (refresh: Refresh) => string[],
+    act: (file: string) => unknown,
+  ): Promise<void> => {
+    const toolsByFile = new Map(
+      refreshes.flatMap((refresh) => pick(refresh).map((file) => [file, refresh.name] as const)),
+    );
+    for (const [file, name] of toolsByFile) {
+      await afterSuccess(
+        job,
+        `${name} may go on serving the old code until you clear its cache and restart it.`,
+        () => act(file),
+      );
+    }
+  };
+
+  const hasLinks = linkRecordsOf(project).links.length > 0;
+  await each(({ needsNewIndex }) => (needsNewIndex && hasLinks ? [root] : []), writeStandInIndex);
+  await each(
+    ({ remove = [] }) => remove.filter((cache) => disk.files.kind(cache)),
+    (cache) =>
+      rmSync(pathBelow(root, relativePath(thisPlatform, root, cache)), {
+        recursive: true,
+        force: true,
+        maxRetries: 3,
+      }),
+  );
+  // Last, because a server that restarts reads all of the above.
+  await each(
+    ({ touch = [] }) => touch,
+    (file) => utimesSync(file, new Date(), new Date()),
+  );
+  await each(({ pulse }) => (pulse ? [pulse] : []), createForAMoment);
+  return [...new Set(refreshes.filter(({ needsRestart }) => needsRestart).map(({ name }) => name))];
+}
+
+function refreshesFor(project: Project, changes: LinkChange[]): (Refresh & { name: string })[] {
+  const uses = refreshesDevServers(project) ? toolUses(project) : [];
+  return uses.flatMap((use) =>
+    changes.map((change) => ({ ...use.tool.respond(use, change), name: use.tool.name })),
+  );
+}
+
+async function createForAMoment(file: string): Promise<void> {
+  writeFileSync(file, '', { flag: 'wx' });
+  await sleep(PULSE_MS);
+  if (inspect(file) && readFileSync(file).length === 0) rmSync(file);
+}

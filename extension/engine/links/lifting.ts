@@ -1,0 +1,23 @@
+import type { ChangeableProject } from '../changeable-project';
+import { arrangeLinks } from './arrange';
+import { slotsOf } from './slots';
+
+/**
+ * Runs `work` with the real packages in place of the links, so that a script such as patch-package edits those and
+ * never a linked folder. A link that replaces nothing is a throwaway copy meanwhile, because a build may need it.
+ */
+export async function withRealPackages(project: ChangeableProject, work: () => Promise<void>): Promise<void> {
+  const slots = [...slotsOf(project, project.records.links)];
+  const placed = project.records.links.filter(({ folder }) =>
+    slots.some(({ linkedTo }) => linkedTo === folder),
+  );
+  const irreplaceable = placed.filter(
+    ({ folder }) => !slots.some(({ linkedTo, hasAside }) => linkedTo === folder && hasAside),
+  );
+  try {
+    await arrangeLinks(project, { from: placed, to: irreplaceable, keepsCopies: true, isSealed: true });
+    await work();
+  } finally {
+    await arrangeLinks(project, { from: placed, to: placed });
+  }
+}

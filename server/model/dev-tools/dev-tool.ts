@@ -1,0 +1,78 @@
+// What Lockstep has to know of a dev server, so that it shows a linked package's edits. Such tools assume that
+// node_modules never changes under one version number. A file in this folder describes one, and changes nothing itself.
+import type { Manifest } from '../manifest';
+import type { Member, Project } from '../project';
+
+export interface DevTool {
+  name: string;
+  /** A project uses the tool when it depends on this package, itself or through a framework. */
+  packageName: string;
+  /** Packages that depend on it without serving an app. */
+  notThrough?: RegExp;
+  /** The names of its configuration files. */
+  configName: RegExp;
+  /** Why a symlink to this package cannot work, as a sentence without its full stop. */
+  findSymlinkFault?(use: ToolUse, linked: Manifest): string | undefined;
+  placeCopy(use: ToolUse, linked: Manifest): CopyPlace;
+  respond(use: ToolUse, change: LinkChange): Refresh;
+}
+
+/** One tool, in the root or a workspace that runs it. */
+export interface ToolUse {
+  tool: DevTool;
+  project: Project;
+  member: Member;
+  version?: string;
+  /** The paths of the configuration files in the member's folder. */
+  configs: string[];
+}
+
+/**
+ * Where a synced copy is kept. Unless it is `in-place`, node_modules has a symlink to it. Where tools disagree, the
+ * earliest of these wins, because every tool can at least load it from there.
+ */
+export const COPY_PLACES = [
+  'in-place',
+  /** In the project's `.lockstep` folder: watched, but also found by linters. */
+  'project',
+  /** Under LOCKSTEP_HOME: watched, and found by nothing else. */
+  'home',
+  /** The same, with "node_modules" within a folder's name, so that a loader's `exclude: /node_modules/` skips it. */
+  'home-untransformed',
+] as const;
+export type CopyPlace = (typeof COPY_PLACES)[number];
+
+export type LinkChange =
+  /** Links have come or gone. A plain symlink, unlike a copy, may have the very version that it replaces. */
+  | { kind: 'relinked'; names: string[]; involvesSymlink: boolean; isUsedFromNodeModules: boolean }
+  | {
+      kind: 'edited';
+      name: string;
+      /** Whether the changed files are at an installed package's path. */
+      isInNodeModules: boolean;
+      /** Whether such a package imports them. */
+      isUsedFromNodeModules: boolean;
+    };
+
+/** What makes a tool notice a change. */
+export interface Refresh {
+  /** Files to give a new modification time. Their bytes stay. */
+  touch?: string[];
+  /** A file that does not exist, to create empty for a moment. */
+  pulse?: string;
+  /** The tool's own caches. */
+  remove?: string[];
+  /** The tool hashes npm's index, so that has to differ from every earlier one. */
+  needsNewIndex?: boolean;
+  /** A running server still will not notice. */
+  needsRestart?: boolean;
+}
+
+export function pathIn({ project, member }: ToolUse, relative: string): string {
+  return project.host.platform.path.join(member.manifest.folder, relative);
+}
+
+/** Configuration is code, which reading never runs, so all that can be known of it is what words it holds. */
+export function configText({ project, configs }: ToolUse): string {
+  return configs.map((file) => project.host.files.read(file, 1024 * 1024)?.text ?? '').join('\n');
+}

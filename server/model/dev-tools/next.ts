@@ -1,0 +1,47 @@
+// Next.js. With Turbopack it follows every file, but none outside the project. With webpack it never watches
+// node_modules. Either way it restarts by itself when its configuration changes.
+import coerce from 'semver/functions/coerce';
+import { isInside } from '../host';
+import { asObject } from '../json';
+import { pathIn, configText, type DevTool, type ToolUse } from './dev-tool';
+
+const WEBPACK_CACHES = ['.next/cache/webpack', '.next/dev/cache/webpack'];
+
+export const next: DevTool = {
+  name: 'Next.js',
+  packageName: 'next',
+  configName: /^next\.config\.[cm]?[jt]s$/,
+
+  findSymlinkFault(use, { name, folder }) {
+    const { host, root } = use.project;
+    const hasWiderRoot = /\b(root|outputFileTracingRoot)\s*:/.test(configText(use));
+    const isBroken = bundlerOf(use) !== 'webpack' && !isInside(host.platform, root, folder) && !hasWiderRoot;
+    return isBroken ? `${name} is outside the project, where Turbopack does not look` : undefined;
+  },
+
+  placeCopy: (use) => (bundlerOf(use) === 'turbopack' ? 'in-place' : 'project'),
+
+  respond(use, change) {
+    const remove =
+      change.kind === 'relinked' && change.involvesSymlink
+        ? WEBPACK_CACHES.map((cache) => pathIn(use, cache))
+        : [];
+    if (bundlerOf(use) === 'turbopack') return { remove };
+    if (change.kind === 'edited' && !change.isInNodeModules) return {};
+    return { remove, touch: use.configs, needsRestart: use.configs.length === 0 };
+  },
+};
+
+/** By the scripts that start the dev server. From version 16 Turbopack is the default, and without a script either may be run. */
+function bundlerOf({ member, version }: ToolUse): 'turbopack' | 'webpack' | 'either' {
+  const isDefault = (coerce(version)?.major ?? 0) >= 16;
+  const commands = Object.values(asObject(member.manifest.value.scripts))
+    .map(String)
+    .filter((command) => /\bnext(\s+dev\b|\s+-|\s*$)/.test(command));
+  const turbo = commands.filter((command) =>
+    isDefault ? !command.includes('--webpack') : command.includes('--turbo'),
+  );
+  if (commands.length === 0) return isDefault ? 'either' : 'webpack';
+  if (turbo.length === 0) return 'webpack';
+  return turbo.length === commands.length ? 'turbopack' : 'either';
+}

@@ -1,0 +1,71 @@
+// Which dev tools a project runs, and what they ask for together.
+import { installedTree } from '../installed-tree';
+import { lockedTree } from '../locked-tree';
+import type { Manifest } from '../manifest';
+import { oncePer } from '../once-per';
+import { edgesOf, isPeer, type Package, type PackageTree } from '../package';
+import type { Project } from '../project';
+import { COPY_PLACES, type CopyPlace, type DevTool, type ToolUse } from './dev-tool';
+import { next } from './next';
+import { vite } from './vite';
+import { webpack } from './webpack';
+
+export const DEV_TOOLS: DevTool[] = [next, vite, webpack];
+
+// Nuxt has Vite through its builder, and Storybook has webpack the same way.
+const MAX_DEPTH = 3;
+
+export const toolUses = oncePer((project: Project): ToolUse[] => {
+  const { files, platform } = project.host;
+  const tree = project.lock ? lockedTree(project) : installedTree(project);
+  return DEV_TOOLS.flatMap((tool) => {
+    const find = finderOf(tree, tool);
+    const inRoot = find(tree.at(''), MAX_DEPTH);
+    return project.members.flatMap((member) => {
+      const own = find(tree.at(member.location), MAX_DEPTH);
+      const found = own ?? inRoot;
+      if (!found) return [];
+      const { folder } = member.manifest;
+      const names = files.names(folder).filter((name) => tool.configName.test(name));
+      const configs = names.map((name) => platform.path.join(folder, name));
+      // A workspace may leave it to the root to declare the tool.
+      return own || configs.length > 0 ? { tool, project, member, version: found.version, configs } : [];
+    });
+  });
+});
+
+export function refreshesDevServers({ host }: Project): boolean {
+  return !/^(0|false)$/.test(host.platform.env.LOCKSTEP_REFRESH_DEV_SERVERS ?? '');
+}
+
+export function placeOfCopy(project: Project, name: string, linked: Manifest): CopyPlace {
+  const direct = directUses(project, name);
+  const places = (direct.length > 0 ? direct : toolUses(project)).map((use) =>
+    use.tool.placeCopy(use, linked),
+  );
+  return COPY_PLACES.find((place) => places.includes(place)) ?? 'in-place';
+}
+
+/** The tools that run where a package is declared. */
+export function directUses(project: Project, name: string): ToolUse[] {
+  return toolUses(project).filter(({ member }) => member.requirements.has(name));
+}
+
+/** A plugin has its tool as a peer, and says nothing of whether the project runs that. */
+function finderOf(
+  tree: PackageTree,
+  { packageName, notThrough }: DevTool,
+): (from: Package | undefined, depth: number) => Package | undefined {
+  const searched = new Map<Package, number>();
+  const find = (from: Package | undefined, depth: number): Package | undefined => {
+    if (!from || (searched.get(from) ?? 0) >= depth) return undefined;
+    const edges = edgesOf(tree, from).filter(
+      ({ requirement }) => !isPeer(requirement) && !notThrough?.test(requirement.name),
+    );
+    let tool = edges.find(({ requirement }) => requirement.name === packageName)?.found;
+    for (const { found } of edges) tool ??= find(found, depth - 1);
+    if (!tool) searched.set(from, depth);
+    return tool;
+  };
+  return find;
+}

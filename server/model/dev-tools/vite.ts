@@ -1,0 +1,78 @@
+// Vite, and the frameworks on it. It bundles what is in node_modules once, and has the browser keep that for as long as
+// npm's index is the same. Anything else it serves as source, with hot updates, and so only as ES modules.
+import { asObject } from '../json';
+import type { Manifest } from '../manifest';
+import { isCommonJs } from '../package-entry';
+import { configText, pathIn, type DevTool, type Refresh, type ToolUse } from './dev-tool';
+
+const ENV_FILES = ['.env', '.env.local', '.env.development', '.env.development.local'];
+const FONT_OR_IMAGE = /\.(woff2?|[ot]tf|png|jpe?g|gif|webp|avif|svg)$/;
+
+export const vite: DevTool = {
+  name: 'Vite',
+  packageName: 'vite',
+  notThrough: /vitest|^vite-node$/,
+  configName: /^(vite|astro|nuxt)\.config\.[cm]?[jt]s$/,
+
+  findSymlinkFault(use, linked) {
+    const isBroken =
+      servesApp(use) && isCommonJs(use.project.host, linked) && !isBundledByRequest(use, linked.name);
+    return isBroken ? `${linked.name} is CommonJS, which Vite converts only inside node_modules` : undefined;
+  },
+
+  placeCopy(use, linked) {
+    if (isCommonJs(use.project.host, linked)) return 'in-place';
+    // Vite refuses what a style sheet asks for from outside the project.
+    return hasStyleAssets(use, linked) ? 'project' : 'home';
+  },
+
+  respond(use, change) {
+    const isServedAsSource =
+      change.kind === 'edited' &&
+      !change.isInNodeModules &&
+      !change.isUsedFromNodeModules &&
+      !isBundledByRequest(use, change.name);
+    return isServedAsSource
+      ? {}
+      : {
+          ...restart(use),
+          needsNewIndex: true,
+          remove: [pathIn(use, 'node_modules/.vite/deps/_metadata.json')],
+        };
+  },
+};
+
+/** Vite restarts by itself when its configuration or an env file changes, appears or goes. */
+function restart(use: ToolUse): Refresh {
+  const exists = (file: string): boolean => use.project.host.files.kind(file) !== undefined;
+  const [watched] = [...use.configs, ...ENV_FILES.map((name) => pathIn(use, name)).filter(exists)];
+  if (watched) return { touch: use.configs.length > 0 ? use.configs : [watched] };
+  const hasRun = exists(pathIn(use, 'node_modules/.vite'));
+  return hasRun ? { pulse: pathIn(use, '.env.development.local') } : {};
+}
+
+function servesApp(use: ToolUse): boolean {
+  const { dev, start } = asObject(use.member.manifest.value.scripts);
+  const isServed = /\b(vite(?! build)|astro|nux[ti]|react-router|remix)\b/.test(
+    `${String(dev)} ${String(start)}`,
+  );
+  return isServed || use.project.host.files.kind(pathIn(use, 'index.html')) !== undefined;
+}
+
+function isBundledByRequest(use: ToolUse, name: string): boolean {
+  const [, included = ''] = /optimizeDeps[^]*?include\s*:\s*\[([^\]]*)/.exec(configText(use)) ?? [];
+  return included.split(/['"`]/).some((each) => each === name || each.startsWith(`${name}/`));
+}
+
+function hasStyleAssets({ project: { host } }: ToolUse, { folder }: Manifest): boolean {
+  const folders = [folder];
+  const names: string[] = [];
+  for (const parent of folders) {
+    names.push(...host.files.names(parent));
+    const inner = host.files
+      .realSubfolders(parent)
+      .filter((name) => !/^(\.|node_modules$|docs?$|coverage$)/.test(name));
+    folders.push(...inner.map((name) => host.platform.path.join(parent, name)));
+  }
+  return names.some((name) => /\.(s?css|less)$/.test(name)) && names.some((name) => FONT_OR_IMAGE.test(name));
+}
