@@ -2,6 +2,7 @@
 import { spawnSync } from 'node:child_process';
 import fs from 'node:fs';
 import path from 'node:path';
+import { ensureTemplates } from './dev-servers/templates';
 import { usesDesktopEditor } from './editor/host-runners';
 import { ensureChromium, ensureCodeServer } from './editor/set-up';
 
@@ -25,6 +26,11 @@ if (process.platform === 'win32') {
 const editorFiles = files.filter((file) => file.startsWith(path.join('test', 'editor')));
 if (files.some(needsBrowser) || (editorFiles.length > 0 && !usesDesktopEditor)) {
   ensureCodeServer();
+  ensureChromium();
+}
+
+if (files.some((file) => file.startsWith(path.join('test', 'dev-servers')) || file.includes('browser-dev'))) {
+  ensureTemplates();
   ensureChromium();
 }
 

@@ -12,14 +12,16 @@ export interface Entry {
   isForImport: boolean;
 }
 
-const CONDITIONS = ['browser', 'import', 'module', 'require', 'default'];
+const CONDITIONS = ['browser', 'import', 'module', 'default'];
 const ENDINGS = ['', '.js', '.json', '.node', '/index.js'];
 const COMMON_JS = /\b(module\.exports|exports\.\w+\s*=|defineProperty\(exports\b|require\()/;
 const BUILD_FOLDER = /^(\.\/)?(dist|build|out|lib|es|esm|cjs)\//;
 
 /** As a bundler for the browser finds it. */
 export function findEntry(host: Host, { value, folder }: Manifest): Entry {
-  const [exported, ...conditions] = pickExport(asObject(value.exports)['.'] ?? value.exports) ?? [];
+  const main = asObject(value.exports)['.'] ?? value.exports;
+  const [exported, ...conditions] =
+    pickExport(main, CONDITIONS) ?? pickExport(main, [...CONDITIONS, 'require']) ?? [];
   const declared = exported ?? asString(value.module) ?? asString(value.main);
   const isForImport = exported
     ? conditions.some((each) => /^(import|module)$/.test(each))
@@ -51,11 +53,11 @@ export function firstScript({ value }: Manifest, names: string[]): string | unde
 }
 
 /** The path, then the conditions that lead to it. */
-function pickExport(target: unknown): string[] | undefined {
+function pickExport(target: unknown, conditions: string[]): string[] | undefined {
   if (typeof target === 'string') return [target];
-  if (Array.isArray(target)) return pickExport(target[0]);
+  if (Array.isArray(target)) return pickExport(target[0], conditions);
   for (const [condition, inner] of isObject(target) ? Object.entries(target) : []) {
-    const picked = CONDITIONS.includes(condition) && pickExport(inner);
+    const picked = conditions.includes(condition) && pickExport(inner, conditions);
     if (picked) return [...picked, condition];
   }
   return undefined;

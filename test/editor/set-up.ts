@@ -98,7 +98,7 @@ function findChromium(): string | undefined {
   );
 }
 
-function npmInstall(cwd: string, ...packages: string[]): void {
+export function npmInstall(cwd: string, ...packages: string[]): void {
   const flags = [
     '--ignore-scripts',
     '--omit=dev',

@@ -7,7 +7,7 @@ import { REPOSITORY } from '../support/scratch';
 import { startCodeServer, workspaceAddress, type CodeServer, type CodeServerOptions } from './code-server';
 import { ensureChromium } from './set-up';
 
-const OFFLINE_FLAGS = [
+export const OFFLINE_FLAGS = [
   '--disable-background-networking',
   '--disable-component-update',
   '--disable-gpu',

@@ -7,6 +7,7 @@ import { eventually } from '../../support/eventually';
 import { installed, RECORDS, source } from '../../support/linked-app';
 import { REPOSITORY } from '../../support/scratch';
 import type { Terminal } from '../../support/terminal';
+import { startWatching } from '../../support/watching';
 
 const filesIn = (terminal: Terminal, folder: string) =>
   Object.entries(terminal.snapshot(folder)).flatMap(([file, kind]) => (kind === 'folder' ? [] : file));
@@ -106,7 +107,7 @@ test('the copy has what npm would publish, its dependencies nested, and no peer 
   assert.deepEqual([terminal.snapshot('app'), terminal.snapshot('lib')], [before, folder]);
 });
 
-test('when npm keeps a copy of the locked version and prunes inside it, that is noticed and mended', async () => {
+test('when npm keeps a copy of the locked version and prunes inside it, that is noticed and fixed', async () => {
   const terminal = await installed(
     undefined,
     source('lib', { name: 'lib', version: '1.0.0', dependencies: { tool: '1' } }),
@@ -148,15 +149,11 @@ describe('watching', () => {
       ...built,
       ...source('lib', { name: 'lib', files: ['dist', 'index.js'] }),
     });
-    const { child, outcome } = terminal.start(['link', '../lib', '--sync', '--watch']);
-    t.after(() => child.kill());
-    let output = '';
-    child.stdout!.on('data', (text) => (output += text));
-    await eventually(() => assert.match(output, /Watching lib/));
+    const { child, outcome, says } = await startWatching(t, terminal, '../lib', '--sync');
     const copyHas = (file: string, text: string) =>
       eventually(() => assert.equal(terminal.read(`${COPY}/${file}`), text));
     const stamp = (file: string) => fs.statSync(terminal.path(`${COPY}/${file}`)).ctimeMs;
-    return { terminal, child, outcome, copyHas, stamp };
+    return { terminal, child, outcome, says, copyHas, stamp };
   }
 
   test('follows edits, new files and deletions, and writes nothing else', async (t) => {
@@ -195,18 +192,19 @@ describe('watching', () => {
     await copyHas('dist/one.js', 'again');
   });
 
-  test('leaves what npm has installed alone, and goes on after a restore', async (t) => {
-    const { terminal, copyHas } = await watching(t);
+  test('puts the link back after npm ci, and goes on, leaving what npm installed alone', async (t) => {
+    const { terminal, says, copyHas } = await watching(t);
     await terminal.npm('ci');
     terminal.write({ 'lib/index.js': "module.exports = 'edited';" });
-    await sleep(1500);
-    assert.equal(await terminal.require('lib'), 'lib@1.0.0');
-    await terminal.lockstep('link', '--restore');
+    await says(/Restored lib -> \.\.\/lib/);
+    await copyHas('index.js', "module.exports = 'edited';");
     terminal.write({ 'lib/dist/one.js': 'later' });
     await copyHas('dist/one.js', 'later');
+    await terminal.lockstep('unlink');
+    assert.equal(await terminal.require('lib'), 'lib@1.0.0');
   });
 
-  test('needs a synced link', async () => {
-    await (await installed()).refuses(['link', '--watch'], /no synced links/);
+  test('needs a link', async () => {
+    await (await installed()).refuses(['link', '--watch'], /no development links/);
   });
 });

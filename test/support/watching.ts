@@ -1,0 +1,15 @@
+import assert from 'node:assert/strict';
+import type { TestContext } from 'node:test';
+import { eventually } from './eventually';
+import type { Shell } from './shell';
+
+/** Runs `link --watch` until the test ends. */
+export async function startWatching(t: TestContext, shell: Shell, ...words: string[]) {
+  const { child, outcome } = shell.start(['link', ...words, '--watch']);
+  t.after(() => (child.kill(), outcome));
+  let output = '';
+  for (const stream of [child.stdout!, child.stderr!]) stream.on('data', (text) => (output += text));
+  const says = (text: RegExp) => eventually(() => assert.match(output, text));
+  await says(/Watching /);
+  return { child, outcome, says };
+}
