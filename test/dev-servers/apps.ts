@@ -12,7 +12,7 @@ export const VITE = ['vite/bin/vite.js', '--host', '127.0.0.1', '--strictPort'];
 export const viteApp = (from = 'ui') => ({
   'app/index.html': '<div id="root"></div><script type="module" src="/src/main.jsx"></script>',
   'app/src/main.jsx': MAIN,
-  'app/src/App.jsx': component(from),
+  'app/src/App.jsx': `import React from 'react';\nimport { Badge } from '${from}';\nexport default function App() { return <b id="out"><Badge /></b>; }\n`,
   'app/vite.config.mjs':
     "import react from '@vitejs/plugin-react';\nexport default { plugins: [react()] };\n",
 });

@@ -10,9 +10,9 @@ const TOOLS = {
   vite: {
     vite: '8.4.4',
     '@vitejs/plugin-react': '6.3.1',
-    vitest: '4.0.1',
+    vitest: '4.1.12',
     jest: '30.5.2',
-    eslint: '9.9.1',
+    eslint: '9.39.5',
     typescript: '6.0.3',
   },
   webpack: { webpack: '5.114.1', 'webpack-cli': '6.0.1', 'webpack-dev-server': '5.2.7' },

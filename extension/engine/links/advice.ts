@@ -1,9 +1,10 @@
 // What to tell someone who has just made a link, while they are still looking.
+import { hasEslint9 } from '../../../server/model/dev-tools/dev-tool';
 import type { LinkRecord } from '../../../server/model/link-records';
 import { readManifest, type Manifest } from '../../../server/model/manifest';
 import { OWN_FOLDER } from '../../../server/model/own-files';
 import { childLocation } from '../../../server/model/package';
-import { findDuplicatePeers, resolveFolder } from '../../../server/model/package-folders';
+import { findDuplicatePeers } from '../../../server/model/package-folders';
 import { findSymlinkFault } from '../../../server/model/symlink-faults';
 import { describeUnbuilt } from '../../../server/rules/link-not-built';
 import type { ChangeableProject } from '../changeable-project';
@@ -49,10 +50,4 @@ export function adviseOnLink(
     const message = `The copy of ${record.name} is in ${OWN_FOLDER}/, where the dev server can watch it. ESLint 9 lints that folder unless you ignore it.`;
     job.emit({ kind: 'notice', message });
   }
-}
-
-/** Version 8 passes over folders that start with a dot, and version 10 reads the configuration that we put there. */
-function hasEslint9({ host, root }: ChangeableProject): boolean {
-  const folder = resolveFolder(host, root, 'eslint');
-  return !!folder && !!readManifest(host, folder)?.version?.startsWith('9.');
 }

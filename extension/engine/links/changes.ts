@@ -2,30 +2,30 @@
 import type { LinkChange } from '../../../server/model/dev-tools/dev-tool';
 import { linkRecordsOf, type LinkRecord } from '../../../server/model/link-records';
 import { readManifest } from '../../../server/model/manifest';
-import { childLocation, isOwnInstall } from '../../../server/model/package';
+import { oncePer } from '../../../server/model/once-per';
+import { childLocation, folderName, isOwnInstall } from '../../../server/model/package';
 import { asPackage, folderAt, type Project } from '../../../server/model/project';
 import { inspect } from '../node-modules';
 
 export function describeRelinking(project: Project, links: LinkRecord[]): LinkChange {
   const names = links.map(({ name }) => name);
-  return {
-    kind: 'relinked',
-    names,
-    involvesSymlink: links.some(({ isSynced }) => !isSynced),
-    isUsedFromNodeModules: names.some((name) => isUsedFromNodeModules(project, name)),
-  };
+  const involvesSymlink = links.some(({ isSynced }) => !isSynced);
+  return { kind: 'relinked', names, dependents: findDependents(project, names), involvesSymlink };
 }
 
 export function describeEdit(project: Project, { name }: LinkRecord, isInNodeModules: boolean): LinkChange {
-  return {
-    kind: 'edited',
-    name,
-    isInNodeModules,
-    isUsedFromNodeModules: isUsedFromNodeModules(project, name),
-  };
+  return { kind: 'edited', names: [name], dependents: findDependents(project, [name]), isInNodeModules };
 }
 
-function isUsedFromNodeModules(project: Project, name: string): boolean {
+function findDependents(project: Project, names: string[]): string[] {
+  const reached = new Set(names);
+  for (const name of reached)
+    for (const dependent of dependentsByName(project).get(name) ?? []) reached.add(dependent);
+  return [...reached].filter((name) => !names.includes(name));
+}
+
+/** By the names that packages are imported as. A linked package counts only where it is a folder in node_modules. */
+const dependentsByName = oncePer((project: Project): Map<string, string[]> => {
   const { host, lock } = project;
   const linkedNames = linkRecordsOf(project).links.map((link) => link.name);
   const installed = [...(lock?.entries.values() ?? [])].filter(
@@ -37,5 +37,11 @@ function isUsedFromNodeModules(project: Project, name: string): boolean {
       inspect(folderAt(project, location))?.isDirectory() && readManifest(host, folderAt(project, location));
     return manifest ? asPackage(location, manifest, false) : [];
   });
-  return [...installed, ...copies].some(({ requirements }) => requirements.has(name));
-}
+  const dependents = new Map<string, string[]>();
+  for (const { location, requirements } of [...installed, ...copies]) {
+    for (const name of requirements.keys()) {
+      if (!dependents.get(name)?.push(folderName(location))) dependents.set(name, [folderName(location)]);
+    }
+  }
+  return dependents;
+});

@@ -1,6 +1,7 @@
 // Follows all of a project's links until it is cancelled: their folders, what those depend on, and npm.
 import path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { toolUses } from '../../../server/model/dev-tools/tool-uses';
 import { disk, stampOf } from '../../../server/model/disk';
 import { foldersUpFrom } from '../../../server/model/host';
 import { NPM_INDEX_LOCATION } from '../../../server/model/installed-tree';
@@ -9,8 +10,6 @@ import { MANIFEST_NAME } from '../../../server/model/manifest';
 import { describeFailure } from '../failure';
 import { EngineError, type Job, type Operations } from '../messages';
 import { hasNpmIndex } from '../npm-index';
-import { wouldRefresh } from './dev-servers';
-import { describeEdit } from './changes';
 import { FolderFollower } from './follow-folder';
 import { isLocalFolder, planDependencies } from './nested-dependencies';
 import { restoreLinks } from './restore';
@@ -123,8 +122,7 @@ class LinkWatcher {
   private findSources(): Map<string, string[]> {
     const { link, watched } = this;
     const { project } = watched;
-    // Most dev servers watch through a symlink by themselves.
-    if (!link.isSynced && !wouldRefresh(project, describeEdit(project, link, false))) return new Map();
+    if (!link.isSynced && toolUses(project).length === 0) return new Map();
     const sources = new Map([[link.folder, ['']]]);
     for (const [inner, folder] of link.isSynced
       ? planDependencies(project, link, project.records.links)

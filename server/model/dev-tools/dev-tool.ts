@@ -1,6 +1,7 @@
 // What Lockstep has to know of a dev server, so that it shows a linked package's edits. Such tools assume that
 // node_modules never changes under one version number. A file in this folder describes one, and changes nothing itself.
-import type { Manifest } from '../manifest';
+import { readManifest, type Manifest } from '../manifest';
+import { resolveFolder } from '../package-folders';
 import type { Member, Project } from '../project';
 
 export interface DevTool {
@@ -42,17 +43,18 @@ export const COPY_PLACES = [
 ] as const;
 export type CopyPlace = (typeof COPY_PLACES)[number];
 
-export type LinkChange =
+export type LinkChange = {
+  /** The linked packages. */
+  names: string[];
+  /** The packages in node_modules that lead to them, at any depth. */
+  dependents: string[];
+} &
   /** Links have come or gone. A plain symlink, unlike a copy, may have the very version that it replaces. */
-  | { kind: 'relinked'; names: string[]; involvesSymlink: boolean; isUsedFromNodeModules: boolean }
-  | {
-      kind: 'edited';
-      name: string;
-      /** Whether the changed files are at an installed package's path. */
-      isInNodeModules: boolean;
-      /** Whether such a package imports them. */
-      isUsedFromNodeModules: boolean;
-    };
+  (
+    | { kind: 'relinked'; involvesSymlink: boolean }
+    /** `isInNodeModules` says whether the changed files are at an installed package's path. */
+    | { kind: 'edited'; isInNodeModules: boolean }
+  );
 
 /** What makes a tool notice a change. */
 export interface Refresh {
@@ -75,4 +77,10 @@ export function pathIn({ project, member }: ToolUse, relative: string): string {
 /** Configuration is code, which reading never runs, so all that can be known of it is what words it holds. */
 export function configText({ project, configs }: ToolUse): string {
   return configs.map((file) => project.host.files.read(file, 1024 * 1024)?.text ?? '').join('\n');
+}
+
+/** It lints a copy in the project. Version 8 passes over folders that start with a dot, and 10 reads the configuration that we put there. */
+export function hasEslint9({ host, root }: Project): boolean {
+  const folder = resolveFolder(host, root, 'eslint');
+  return !!folder && !!readManifest(host, folder)?.version?.startsWith('9.');
 }

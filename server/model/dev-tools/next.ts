@@ -3,7 +3,7 @@
 import coerce from 'semver/functions/coerce';
 import { isInside } from '../host';
 import { asObject } from '../json';
-import { pathIn, configText, type DevTool, type ToolUse } from './dev-tool';
+import { configText, hasEslint9, pathIn, type DevTool, type ToolUse } from './dev-tool';
 
 const WEBPACK_CACHES = ['.next/cache/webpack', '.next/dev/cache/webpack'];
 
@@ -19,7 +19,8 @@ export const next: DevTool = {
     return isBroken ? `${name} is outside the project, where Turbopack does not look` : undefined;
   },
 
-  placeCopy: (use) => (bundlerOf(use) === 'turbopack' ? 'in-place' : 'project'),
+  // For an edit inside node_modules, Turbopack reloads the page.
+  placeCopy: (use) => (bundlerOf(use) === 'turbopack' && hasEslint9(use.project) ? 'in-place' : 'project'),
 
   respond(use, change) {
     const remove =

@@ -1,10 +1,20 @@
 // Vite, and the frameworks on it. It bundles what is in node_modules once, and has the browser keep that for as long as
 // npm's index is the same. Anything else it serves as source, with hot updates, and so only as ES modules.
-import { asObject } from '../json';
+import { asObject, isObject } from '../json';
 import type { Manifest } from '../manifest';
 import { isCommonJs } from '../package-entry';
-import { configText, pathIn, type DevTool, type Refresh, type ToolUse } from './dev-tool';
+import { readStoredJson } from '../stored-json';
+import {
+  configText,
+  hasEslint9,
+  pathIn,
+  type DevTool,
+  type LinkChange,
+  type Refresh,
+  type ToolUse,
+} from './dev-tool';
 
+const BUNDLED_LIST = 'node_modules/.vite/deps/_metadata.json';
 const ENV_FILES = ['.env', '.env.local', '.env.development', '.env.development.local'];
 const FONT_OR_IMAGE = /\.(woff2?|[ot]tf|png|jpe?g|gif|webp|avif|svg)$/;
 
@@ -23,24 +33,28 @@ export const vite: DevTool = {
   placeCopy(use, linked) {
     if (isCommonJs(use.project.host, linked)) return 'in-place';
     // Vite refuses what a style sheet asks for from outside the project.
-    return hasStyleAssets(use, linked) ? 'project' : 'home';
+    if (!hasStyleAssets(use, linked)) return 'home';
+    return hasEslint9(use.project) ? 'in-place' : 'project';
   },
 
   respond(use, change) {
-    const isServedAsSource =
-      change.kind === 'edited' &&
-      !change.isInNodeModules &&
-      !change.isUsedFromNodeModules &&
-      !isBundledByRequest(use, change.name);
-    return isServedAsSource
-      ? {}
-      : {
-          ...restart(use),
-          needsNewIndex: true,
-          remove: [pathIn(use, 'node_modules/.vite/deps/_metadata.json')],
-        };
+    if (change.kind === 'edited' && !change.isInNodeModules && !isBundled(use, change)) return {};
+    return { ...restart(use), needsNewIndex: true, remove: [pathIn(use, BUNDLED_LIST)] };
   },
 };
+
+/** By Vite's own list. Where that is absent or has a form that we do not know, by what it could bundle. */
+function isBundled(use: ToolUse, { names, dependents }: LinkChange): boolean {
+  const { optimized } = readStoredJson(use.project.host, pathIn(use, BUNDLED_LIST));
+  if (!isObject(optimized))
+    return dependents.length > 0 || names.some((name) => isBundledByRequest(use, name));
+  const imports = Object.keys(optimized).flatMap((id) => id.split(' > '));
+  return [...names, ...dependents].some((name) => imports.some((id) => isImportOf(id, name)));
+}
+
+function isImportOf(id: string, name: string): boolean {
+  return `${id}/`.startsWith(`${name}/`);
+}
 
 /** Vite restarts by itself when its configuration or an env file changes, appears or goes. */
 function restart(use: ToolUse): Refresh {
@@ -61,7 +75,7 @@ function servesApp(use: ToolUse): boolean {
 
 function isBundledByRequest(use: ToolUse, name: string): boolean {
   const [, included = ''] = /optimizeDeps[^]*?include\s*:\s*\[([^\]]*)/.exec(configText(use)) ?? [];
-  return included.split(/['"`]/).some((each) => each === name || each.startsWith(`${name}/`));
+  return included.split(/['"`]/).some((id) => isImportOf(id, name));
 }
 
 function hasStyleAssets({ project: { host } }: ToolUse, { folder }: Manifest): boolean {

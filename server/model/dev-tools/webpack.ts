@@ -26,7 +26,7 @@ export const webpack: DevTool = {
       // A running server resolves an import again only when both its file and the manifest above it have changed.
       touch: [use.member.manifest.file.path, ...importers],
       remove: change.involvesSymlink ? CACHES.map((name) => pathIn(use, `node_modules/.cache/${name}`)) : [],
-      needsRestart: change.isUsedFromNodeModules,
+      needsRestart: change.dependents.length > 0,
     };
   },
 };

@@ -76,7 +76,9 @@ test("a copy is kept where all of the project's tools can use it", () => {
   assert.equal(place(['webpack'], { ...COMMON_JS, 'webpack.config.js': '' }), 'home-untransformed');
   assert.equal(place(['webpack'], { ...COMMON_JS, 'webpack.config.js': 'ignored: /node_modules/' }), 'home');
   assert.equal(place(['next', 'vite'], ES_MODULE, { dev: 'next dev --webpack' }), 'project');
-  assert.equal(place(['next'], ES_MODULE, { dev: 'next dev', build: 'next build' }), 'in-place');
+  const withEslint = { ...ES_MODULE, 'node_modules/eslint/package.json': { version: '9.1.0' } };
+  assert.equal(place(['next'], ES_MODULE, { dev: 'next dev' }), 'project');
+  assert.equal(place(['next'], withEslint, { dev: 'next dev', build: 'next build' }), 'in-place');
 });
 
 test('link-needs-sync: CommonJS that Vite would serve as it is', () => {

@@ -1,0 +1,73 @@
+import assert from 'node:assert/strict';
+import fs from 'node:fs';
+import path from 'node:path';
+import { test } from 'node:test';
+import { disk } from '../../../../server/model/disk';
+import { shortDigest } from '../../../../server/model/disk-home';
+import { eventually } from '../../../support/eventually';
+import { Terminal } from '../../../support/terminal';
+import { startWatching } from '../../../support/watching';
+import written from './0.1.0.json';
+import { RELEASED_PROJECT } from './project';
+
+/** The registry is empty, so every package has to come from what the release stored. */
+async function asReleased() {
+  const terminal = await Terminal.open(RELEASED_PROJECT);
+  const root = terminal.path('app');
+  for (const [name, { text, symlink }] of Object.entries<Record<string, never>>(written)) {
+    const relative = name.replace('{digest}', shortDigest(root));
+    const file = name.startsWith('home/')
+      ? path.join(terminal.env.LOCKSTEP_HOME!, relative.slice('home/'.length))
+      : terminal.path(relative);
+    fs.mkdirSync(path.dirname(file), { recursive: true });
+    if (symlink) fs.symlinkSync(symlink, file, 'junction');
+    else {
+      const here = String(text)
+        .replaceAll('{folder}', terminal.folder)
+        .replaceAll('{registry}', terminal.registry.url);
+      fs.writeFileSync(file, here.replace(/"folder": "[\d. ]+"/, `"folder": "${disk.files.identity(root)}"`));
+    }
+  }
+  // The store notices an edit by a file's time, which cannot be set as exactly as it was recorded.
+  const packages = path.join(terminal.env.LOCKSTEP_HOME!, 'store/v1/packages');
+  for (const entry of fs.readdirSync(packages).map((name) => path.join(packages, name))) {
+    const index = JSON.parse(fs.readFileSync(path.join(entry, 'index.json'), 'utf8'));
+    for (const file of index.files) file[2] = fs.statSync(path.join(entry, 'package', file[0])).mtimeMs;
+    fs.writeFileSync(path.join(entry, 'index.json'), JSON.stringify(index));
+  }
+  return terminal;
+}
+const loaded = async (terminal: Terminal) => [await terminal.require('lib'), await terminal.require('other')];
+
+test('its links are listed, and unlinking gives the packages that it set aside', async () => {
+  const terminal = await asReleased();
+  assert.equal(
+    (await terminal.lockstep('link', '--list')).stdout,
+    'lib -> ../lib (synced)\nother -> ../other\n',
+  );
+  assert.deepEqual(await terminal.findings(), ['link-active', 'link-active']);
+  await terminal.lockstep('unlink');
+  assert.deepEqual(await loaded(terminal), ['lib@1.0.0', 'other@1.0.0']);
+  assert.match((await terminal.lockstep('approve-scripts', '--all')).stdout, /scripts of held/);
+});
+
+test('the watcher moves its synced copy to where Vite looks, and follows it there', async (t) => {
+  const terminal = await asReleased();
+  await startWatching(t, terminal);
+  assert.ok(fs.realpathSync(terminal.path('app/node_modules/lib')).startsWith(terminal.home));
+  terminal.write({ 'lib/index.js': "module.exports = require('inner/package.json').name;" });
+  await eventually(async () => assert.deepEqual(await loaded(terminal), ['inner', 'local']));
+  await terminal.lockstep('unlink');
+  assert.deepEqual(await loaded(terminal), ['lib@1.0.0', 'other@1.0.0']);
+});
+
+test('its store and its copy of the records bring everything back after node_modules is deleted', async () => {
+  const terminal = await asReleased();
+  terminal.remove('app/node_modules');
+  assert.match((await terminal.lockstep('store', 'verify')).stdout, /4 packages: all are pristine/);
+  await terminal.lockstep('ci');
+  assert.deepEqual(
+    [await loaded(terminal), await terminal.require('vite')],
+    [['local', 'local'], 'vite@1.0.0'],
+  );
+});
