@@ -58,7 +58,7 @@ export function explainCleanFailure(error: unknown, findings: Finding[]): unknow
   // Arborist sets `requiredBy` on a failure to resolve, and not on one to download.
   const isUnresolved =
     requiredBy !== undefined ||
-    /^E(OUTOFSTEP|RESOLVE|INVALID\w+|UNSUPPORTEDPROTOCOL|DUPLICATEWORKSPACE)$/.test(code);
+    /^E(OUTOFSTEP|RESOLVE|OVERRIDE|INVALID\w+|UNSUPPORTEDPROTOCOL|DUPLICATEWORKSPACE)$/.test(code);
   if (!isUnresolved) return error;
   const blocking = findings.find(({ blocksInstall }) => blocksInstall);
   if (deviationsIn(findings).length > 0) return outOfStep(deviationsIn(findings));

@@ -73,6 +73,13 @@ export function overridesFor(
   return { certain, possible };
 }
 
+export function topLevelOverrideFor(overrides: Override[], requirement: Requirement): Override | undefined {
+  return overrides.find(
+    ({ name, range, parents }) =>
+      name === requirement.name && parents.length === 0 && overlaps(requirement, range),
+  );
+}
+
 function overlaps(requirement: Requirement, range: string | undefined): boolean {
   if (!range || !semver.validRange(range, true)) return true;
   const specifier = parseSpecifier(requirement.name, requirement.specifier);

@@ -37,6 +37,7 @@ import { missingTarget } from './missing-target';
 import { noncanonicalPath } from './noncanonical-path';
 import { notInstalled } from './not-installed';
 import { outsideRepository } from './outside-repository';
+import { overrideConflict } from './override-conflict';
 import { pathCase } from './path-case';
 import type { Finding, Rule } from './rule';
 import { gradeOf } from './settings';
@@ -49,6 +50,7 @@ export const RULES: Rule[] = [
   duplicateDependency,
   duplicateWorkspace,
   invalidSpecifier,
+  overrideConflict,
   lockMergeConflict,
   lockUnsupportedVersion,
   lockShadowed,

@@ -1,5 +1,6 @@
 // What a link, an unlink or an edit in a linked folder means to a dev server.
 import type { LinkChange } from '../../../server/model/dev-tools/dev-tool';
+import { placeOfCopy } from '../../../server/model/dev-tools/tool-uses';
 import { linkRecordsOf, type LinkRecord } from '../../../server/model/link-records';
 import { readManifest } from '../../../server/model/manifest';
 import { oncePer } from '../../../server/model/once-per';
@@ -10,7 +11,17 @@ import { inspect } from '../node-modules';
 export function describeRelinking(project: Project, links: LinkRecord[]): LinkChange {
   const names = links.map(({ name }) => name);
   const involvesSymlink = links.some(({ isSynced }) => !isSynced);
-  return { kind: 'relinked', names, dependents: findDependents(project, names), involvesSymlink };
+  const isInNodeModules = links.some(({ name, folder, isSynced }) => {
+    const manifest = isSynced && readManifest(project.host, folder);
+    return manifest && placeOfCopy(project, name, manifest) === 'in-place';
+  });
+  return {
+    kind: 'relinked',
+    names,
+    dependents: findDependents(project, names),
+    isInNodeModules,
+    involvesSymlink,
+  };
 }
 
 export function describeEdit(project: Project, { name }: LinkRecord, isInNodeModules: boolean): LinkChange {
@@ -19,8 +30,9 @@ export function describeEdit(project: Project, { name }: LinkRecord, isInNodeMod
 
 function findDependents(project: Project, names: string[]): string[] {
   const reached = new Set(names);
-  for (const name of reached)
+  for (const name of reached) {
     for (const dependent of dependentsByName(project).get(name) ?? []) reached.add(dependent);
+  }
   return [...reached].filter((name) => !names.includes(name));
 }
 

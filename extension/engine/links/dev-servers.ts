@@ -26,15 +26,9 @@ export async function refreshAfterRelinking(
 ): Promise<void> {
   const project = loadProject(disk, job.root);
   if (!project) return;
-  const unaware = await refreshDevServers(job, project, [describeRelinking(project, links)]);
-  if (!isQuiet) askForRestart(job, unaware);
+  const notices = await refreshDevServers(job, project, [describeRelinking(project, links)]);
+  for (const message of isQuiet ? [] : notices) job.emit({ kind: 'notice', message });
   await afterSuccess(job, 'An old synced copy could not be deleted.', () => removeUnusedCopies(project));
-}
-
-export function askForRestart(job: Job, tools: string[]): void {
-  for (const name of tools) {
-    job.emit({ kind: 'notice', message: `If ${name} is running, restart it to load the change.` });
-  }
 }
 
 export function wouldRefresh(project: Project, change: LinkChange): boolean {
@@ -44,7 +38,7 @@ export function wouldRefresh(project: Project, change: LinkChange): boolean {
   );
 }
 
-/** Returns the tools that need a restart. What fails is a warning: the link is there all the same. */
+/** Returns what to tell the user about restarting. What fails is a warning: the link is there all the same. */
 export async function refreshDevServers(
   job: Job,
   project: Project,
@@ -85,7 +79,11 @@ export async function refreshDevServers(
     (file) => utimesSync(file, new Date(), new Date()),
   );
   await each(({ pulse }) => (pulse ? [pulse] : []), createForAMoment);
-  return [...new Set(refreshes.filter(({ needsRestart }) => needsRestart).map(({ name }) => name))];
+  const notices = refreshes.flatMap(({ name, needsRestart }) => {
+    if (needsRestart === 'surely') return `If ${name} is running, restart it to load the change.`;
+    return needsRestart ? `If ${name} is running and does not show the change, it needs a restart.` : [];
+  });
+  return [...new Set(notices)];
 }
 
 function refreshesFor(project: Project, changes: LinkChange[]): (Refresh & { name: string })[] {

@@ -13,7 +13,7 @@ import { withProjectLock } from '../project-lock';
 import { arrangeLinks } from './arrange';
 import { relinkBins } from './bins';
 import { chooseCopy, type Copy } from './copy-folders';
-import { askForRestart, refreshAfterRelinking, refreshDevServers, wouldRefresh } from './dev-servers';
+import { refreshAfterRelinking, refreshDevServers, wouldRefresh } from './dev-servers';
 import { describeEdit } from './changes';
 import { slotsOf, type Slot } from './slots';
 import { copySavedFiles, syncCopy } from './sync-copy';
@@ -37,7 +37,7 @@ export class WatchedProject {
   private readonly edits: LinkChange[] = [];
   private refreshTimer?: NodeJS.Timeout;
   private lastRefresh = 0;
-  private readonly askedToRestart = new Set<string>();
+  private readonly said = new Set<string>();
 
   constructor(private readonly job: Job) {
     this.survey = takeSurvey(job.root);
@@ -156,12 +156,10 @@ export class WatchedProject {
   private async refresh(): Promise<void> {
     if (this.edits.length === 0) return;
     this.lastRefresh = Date.now();
-    const unaware = await refreshDevServers(this.job, this.project, this.edits.splice(0));
-    askForRestart(
-      this.job,
-      unaware.filter((name) => !this.askedToRestart.has(name)),
-    );
-    for (const name of unaware) this.askedToRestart.add(name);
+    for (const message of await refreshDevServers(this.job, this.project, this.edits.splice(0))) {
+      if (!this.said.has(message)) this.job.emit({ kind: 'notice', message });
+      this.said.add(message);
+    }
   }
 
   private inTurn(work: () => Promise<void>): Promise<void> {

@@ -48,6 +48,8 @@ export type LinkChange = {
   names: string[];
   /** The packages in node_modules that lead to them, at any depth. */
   dependents: string[];
+  /** Whether the changed files are at an installed package's path. */
+  isInNodeModules: boolean;
 } &
   /** Links have come or gone. A plain symlink, unlike a copy, may have the very version that it replaces. */
   (
@@ -66,8 +68,8 @@ export interface Refresh {
   remove?: string[];
   /** The tool hashes npm's index, so that has to differ from every earlier one. */
   needsNewIndex?: boolean;
-  /** A running server still will not notice. */
-  needsRestart?: boolean;
+  /** Whether a running server still will not notice. */
+  needsRestart?: 'surely' | 'perhaps';
 }
 
 export function pathIn({ project, member }: ToolUse, relative: string): string {

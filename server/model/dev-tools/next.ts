@@ -29,7 +29,7 @@ export const next: DevTool = {
         : [];
     if (bundlerOf(use) === 'turbopack') return { remove };
     if (change.kind === 'edited' && !change.isInNodeModules) return {};
-    return { remove, touch: use.configs, needsRestart: use.configs.length === 0 };
+    return { remove, touch: use.configs, needsRestart: use.configs.length === 0 ? 'surely' : undefined };
   },
 };
 

@@ -7,10 +7,11 @@ import { edgesOf, isPeer, type Package, type PackageTree } from '../package';
 import type { Project } from '../project';
 import { COPY_PLACES, type CopyPlace, type DevTool, type ToolUse } from './dev-tool';
 import { next } from './next';
+import { rspack } from './rspack';
 import { vite } from './vite';
 import { webpack } from './webpack';
 
-export const DEV_TOOLS: DevTool[] = [next, vite, webpack];
+export const DEV_TOOLS: DevTool[] = [next, rspack, vite, webpack];
 
 // Nuxt has Vite through its builder, and Storybook has webpack the same way.
 const MAX_DEPTH = 3;

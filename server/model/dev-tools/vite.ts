@@ -39,15 +39,23 @@ export const vite: DevTool = {
 
   respond(use, change) {
     if (change.kind === 'edited' && !change.isInNodeModules && !isBundled(use, change)) return {};
-    return { ...restart(use), needsNewIndex: true, remove: [pathIn(use, BUNDLED_LIST)] };
+    // Where a framework renders on the server, Node itself loads node_modules, and keeps that through Vite's restart.
+    const isKeptByNode = change.isInNodeModules && !hasPage(use);
+    return {
+      ...restart(use),
+      needsNewIndex: true,
+      remove: [pathIn(use, BUNDLED_LIST)],
+      needsRestart: isKeptByNode ? 'perhaps' : undefined,
+    };
   },
 };
 
 /** By Vite's own list. Where that is absent or has a form that we do not know, by what it could bundle. */
 function isBundled(use: ToolUse, { names, dependents }: LinkChange): boolean {
   const { optimized } = readStoredJson(use.project.host, pathIn(use, BUNDLED_LIST));
-  if (!isObject(optimized))
+  if (!isObject(optimized)) {
     return dependents.length > 0 || names.some((name) => isBundledByRequest(use, name));
+  }
   const imports = Object.keys(optimized).flatMap((id) => id.split(' > '));
   return [...names, ...dependents].some((name) => imports.some((id) => isImportOf(id, name)));
 }
@@ -70,7 +78,11 @@ function servesApp(use: ToolUse): boolean {
   const isServed = /\b(vite(?! build)|astro|nux[ti]|react-router|remix)\b/.test(
     `${String(dev)} ${String(start)}`,
   );
-  return isServed || use.project.host.files.kind(pathIn(use, 'index.html')) !== undefined;
+  return isServed || hasPage(use);
+}
+
+function hasPage(use: ToolUse): boolean {
+  return use.project.host.files.kind(pathIn(use, 'index.html')) !== undefined;
 }
 
 function isBundledByRequest(use: ToolUse, name: string): boolean {

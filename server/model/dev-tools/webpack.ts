@@ -26,7 +26,9 @@ export const webpack: DevTool = {
       // A running server resolves an import again only when both its file and the manifest above it have changed.
       touch: [use.member.manifest.file.path, ...importers],
       remove: change.involvesSymlink ? CACHES.map((name) => pathIn(use, `node_modules/.cache/${name}`)) : [],
-      needsRestart: change.dependents.length > 0,
+      // Under Create React App, or for an import inside node_modules, it keeps the old path all the same.
+      needsRestart:
+        change.dependents.length > 0 || !use.member.requirements.has('webpack') ? 'surely' : 'perhaps',
     };
   },
 };

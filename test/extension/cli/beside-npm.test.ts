@@ -82,6 +82,9 @@ async function compareWhy(terminal: Terminal, name: string) {
   const required = (theirs!.status === 0 ? theirs!.json : []).filter(({ extraneous }) => !extraneous);
   // Where npm finds none installed, we go on to the lock.
   if (required.length === 0) return;
+  // `npm explain` leaves out a dependent whose range is not met, which is the one that people are looking for.
+  const listed = JSON.parse((await terminal.attempt('ls', '--all', '--json')).stdout);
+  if (namesWhere(listed, ({ state }) => state === 'invalid').length > 0) return;
   const isRequired = ({ from }) => !from.extraneous;
   assert.deepEqual(
     sorted(
@@ -112,8 +115,11 @@ async function compareOutdated(terminal: Terminal, flags: string[]) {
           `${dependent}: ${name.replace(/:.*/, '')} ${current} ${wanted} ${latest}`,
       ),
   );
-  // A missing folder is a row of ours alone.
-  const ourRows = ours!.json.filter(({ wanted }) => wanted !== 'LOCAL');
+  // Ours alone are a missing folder's row, and the rows of a workspace whose symlink is missing.
+  const ourRows = ours!.json.filter(
+    ({ wanted, location }) =>
+      wanted !== 'LOCAL' && (location === 'app' || terminal.exists(`app/node_modules/${location}`)),
+  );
   assert.deepEqual(
     sorted(
       ourRows.map((row) => `${row.location}: ${row.package} ${row.current} ${row.wanted} ${row.latest}`),

@@ -14,7 +14,7 @@ import { runsOr, SEED } from '../../support/generated-projects';
 
 const PARAMETERS = { seed: SEED, numRuns: runsOr(20), unbiased: true, endOnFailure: true };
 const NAMED_CAUSE =
-  /^error: (Peer dependencies conflict|Override for \S+ conflicts with direct dependency|No matching version found)/m;
+  /^error: (Peer dependencies conflict|\S+ is declared as \S+ and overridden with|No matching version found)/m;
 
 test('ci goes ahead exactly where npm ci does, and check says so where npm ci fails', async () => {
   const { terminal, installWithNpm } = await openGenerated();

@@ -96,9 +96,9 @@ test('a copy moves into node_modules when its package turns out to be CommonJS',
   await eventually(async () => assert.equal(await terminal.require('lib'), 'edited'));
 });
 
-test('a restart is asked for at the link and the unlink, only where it is needed', async () => {
+test('a restart is demanded at the link and the unlink, only where it is sure to be needed', async () => {
   const terminal = await using(['webpack']);
-  assert.doesNotMatch((await terminal.lockstep('link', '../lib', '--sync')).stderr, /restart/);
+  assert.doesNotMatch((await terminal.lockstep('link', '../lib', '--sync')).stderr, /restart it/);
   await terminal.lockstep('unlink');
   await terminal.lockstep('install', 'user');
   for (const words of [['link', '../lib', '--sync'], ['unlink']]) {

@@ -51,7 +51,7 @@ test('every file that describes a tool is in the list', () => {
     .readdirSync(folder)
     .filter((file) => /: DevTool = /.test(fs.readFileSync(path.join(folder, file), 'utf8')));
   assert.deepEqual(
-    DEV_TOOLS.map(({ packageName }) => `${packageName}.ts`),
+    DEV_TOOLS.map(({ name }) => `${name.toLowerCase().replace('.js', '')}.ts`),
     files,
   );
 });

@@ -177,6 +177,20 @@ test('lock-identity is information for a version, and a warning for a name', () 
   );
 });
 
+test('override-conflict: an override that contradicts a dependency of the root', () => {
+  const overriding = (overrides: object) => ({
+    'package.json': { dependencies: { a: '^1.0.0' }, overrides },
+  });
+  assert.deepEqual(findingsOf(overriding({ a: '1.0.0' })), ['override-conflict package.json "1.0.0"']);
+  assert.match(
+    afterFix(overriding({ a: '1.0.0' }), 'Use the declared range: $a')['package.json']!,
+    /"a": "\$a"/,
+  );
+  for (const overrides of [{ a: '^1.0.0' }, { 'a@2': '2.1.0' }, { b: { a: '2' } }, { a: { b: '2' } }]) {
+    assert.deepEqual(findingsOf(overriding(overrides)), []);
+  }
+});
+
 test('two workspaces with one name are one finding, with nothing that follows from it', () => {
   const files = {
     ...project({ workspaces: ['p/*'] }, { w: { link: true, resolved: 'p/one' }, 'p/one': { name: 'w' } }),

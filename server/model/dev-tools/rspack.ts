@@ -1,0 +1,15 @@
+// Rspack and Rsbuild. They never watch node_modules. Rsbuild restarts by itself when its configuration changes.
+import type { DevTool } from './dev-tool';
+
+export const rspack: DevTool = {
+  name: 'Rspack',
+  packageName: '@rspack/core',
+  configName: /^rsbuild\.config\.[cm]?[jt]s$/,
+
+  placeCopy: () => 'home',
+
+  respond({ configs }, change) {
+    if (change.kind === 'edited' && !change.isInNodeModules) return {};
+    return { touch: configs, needsRestart: configs.length === 0 ? 'surely' : undefined };
+  },
+};

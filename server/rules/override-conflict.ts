@@ -1,0 +1,39 @@
+import { replaceValue } from '../model/json-edit';
+import { topLevelOverrideFor } from '../model/overrides';
+import { declarationOf, requirementsOf } from '../model/project';
+import type { Rule } from './rule';
+
+export const overrideConflict: Rule = {
+  code: 'override-conflict',
+  severity: 'error',
+  explanation:
+    "An override gives one of the root's own dependencies another specifier than it is declared with, which npm does not allow. The fix makes the override refer to the declaration.",
+  *check(project) {
+    const [root] = project.members;
+    if (project.packageManager !== 'npm' || project.overrides.length === 0) return;
+    for (const requirement of requirementsOf(project, root)) {
+      const { name, specifier } = requirement;
+      const override = topLevelOverrideFor(project.overrides, requirement);
+      if (!override || override.specifier === specifier) continue;
+      const { file } = root.manifest;
+      const { path } = override;
+      const declaration = declarationOf(project, root, requirement, 'value');
+      yield {
+        place: path ? { file, path, part: 'value' } : declaration,
+        message: `${name} is declared as ${specifier} and overridden with ${override.specifier}, so npm will refuse to install.`,
+        related: path && { place: declaration, message: 'Declared here' },
+        blocksInstall: true,
+        fixes: () =>
+          path
+            ? [
+                {
+                  kind: 'edit',
+                  title: `Use the declared range: $${name}`,
+                  edits: [replaceValue(file, path, `$${name}`)],
+                },
+              ]
+            : [],
+      };
+    }
+  },
+};
