@@ -24,7 +24,7 @@ export const invalidSpecifier: Rule = {
         place: { ...place, part: isBadName ? 'key' : 'value' },
         entry,
         message: `${fault}, so npm will refuse to install${isIdle ? ` ${name}` : ''}.`,
-        blocksInstall: true,
+        blocksInstall: !isIdle,
       };
     }
   },

@@ -14,7 +14,7 @@ export const overrideConflict: Rule = {
     for (const requirement of requirementsOf(project, root)) {
       const { name, specifier } = requirement;
       const override = topLevelOverrideFor(project.overrides, requirement);
-      if (!override || override.specifier === specifier) continue;
+      if (!override || override.specifier === specifier || requirement.type === 'workspace') continue;
       const { file } = root.manifest;
       const { path } = override;
       const declaration = declarationOf(project, root, requirement, 'value');

@@ -7,6 +7,7 @@ import { slotsOf } from './slots';
  * never a linked folder. A link that replaces nothing is a throwaway copy meanwhile, because a build may need it.
  */
 export async function withRealPackages(project: ChangeableProject, work: () => Promise<void>): Promise<void> {
+  if (project.records.links.length === 0) return work();
   const slots = [...slotsOf(project, project.records.links)];
   const placed = project.records.links.filter(({ folder }) =>
     slots.some(({ linkedTo }) => linkedTo === folder),
