@@ -69,13 +69,13 @@ export async function removeUnusedCopies(project: Project): Promise<void> {
     const copies = path.join(folderAt(project, owner), COPIES_FOLDER);
     if (host.files.realPath(copies) !== copies) continue;
     const names = packageNamesIn(host, copies);
-    const unused = names.filter(
-      (name) =>
-        host.files.realPath(folderAt(project, childLocation(owner, name))) !== path.join(copies, name),
-    );
+    const isUnused = (name: string): boolean =>
+      !!inspect(path.join(copies, name, SYNCED_MARKER)) &&
+      host.files.realPath(folderAt(project, childLocation(owner, name))) !== path.join(copies, name);
+    const unused = names.filter(isUnused);
     if (unused.length > 0) await sleep(LETTING_GO_MS);
     for (const name of unused) rmSync(path.join(copies, name), { recursive: true, force: true });
-    if (unused.length === names.length) removeOwnFolder(path.dirname(copies));
+    if (unused.length > 0 && unused.length === names.length) removeOwnFolder(path.dirname(copies));
   }
 }
 

@@ -124,6 +124,13 @@ test("a project's .lockstep that is a symlink is never written through", async (
   await terminal.refuses(['link', '../lib', '--sync'], /\.lockstep is a symlink/);
 });
 
+test('unlinking deletes only our own copies from .lockstep', async () => {
+  const terminal = await using(['next'], { 'app/.lockstep/copies/theirs/kept': '' });
+  await terminal.lockstep('link', '../lib', '--sync');
+  await terminal.lockstep('unlink');
+  assert.deepEqual(Object.keys(terminal.snapshot('app/.lockstep/copies')), ['theirs', 'theirs/kept']);
+});
+
 test('ESLint 9 is named where it will lint the copy', async () => {
   const terminal = await using(['next', 'eslint']);
   assert.match(
