@@ -49,7 +49,7 @@ export function library(label: string, { isCommonJs, hasHooks }: LibraryShape = 
 export async function openApp(template: Template, files: FileContents): Promise<Terminal> {
   const terminal = await Terminal.open({});
   fs.cpSync(ensureTemplate(template), terminal.path('app'), { recursive: true, verbatimSymlinks: true });
-  terminal.write({ 'app/.gitignore': 'node_modules\n.next\ndist\n', ...files });
+  terminal.write({ 'app/.gitignore': 'node_modules\n.next\ndist\n*.local\n', ...files });
   Object.assign(terminal.env, { NEXT_TELEMETRY_DISABLED: '1', NO_COLOR: '1' });
   await terminal.git('init');
   await terminal.git('add', '.');

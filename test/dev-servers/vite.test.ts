@@ -15,6 +15,7 @@ test('synced CommonJS arrives by a reload, even with no configuration to touch',
   delete files['app/vite.config.mjs'];
   const app = await ServedApp.start(t, await openApp('vite', files), VITE);
   assert.equal(await app.followsLink(t, ['--sync'], { isCommonJs: true, hasHooks: true }), false);
+  assert.ok(!app.terminal.exists('app/.env.development.local'));
 });
 
 test('a symlink that only an installed package imports arrives by a reload', async (t) => {

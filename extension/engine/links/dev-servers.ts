@@ -1,6 +1,5 @@
 // Makes the project's dev servers notice a link, an unlink or an edit. What each one needs is in server/model/dev-tools.
-import { readFileSync, rmSync, utimesSync, writeFileSync } from 'node:fs';
-import { setTimeout as sleep } from 'node:timers/promises';
+import { rmSync, utimesSync, writeFileSync } from 'node:fs';
 import type { LinkChange, Refresh } from '../../../server/model/dev-tools/dev-tool';
 import { refreshesDevServers, toolUses } from '../../../server/model/dev-tools/tool-uses';
 import { disk } from '../../../server/model/disk';
@@ -14,9 +13,6 @@ import { inspect, pathBelow } from '../node-modules';
 import { writeStandInIndex } from '../npm-index';
 import { describeRelinking } from './changes';
 import { removeUnusedCopies } from './copy-folders';
-
-// Long enough for a watcher to see the file before it goes again.
-const PULSE_MS = 500;
 
 /** After these links have come or gone. `isQuiet` is for an install that only put back what it had lifted. */
 export async function refreshAfterRelinking(
@@ -33,8 +29,8 @@ export async function refreshAfterRelinking(
 
 export function wouldRefresh(project: Project, change: LinkChange): boolean {
   return refreshesFor(project, [change]).some(
-    ({ touch = [], pulse, needsNewIndex, needsRestart }) =>
-      touch.length > 0 || (pulse ?? needsNewIndex ?? needsRestart),
+    ({ touch = [], ownFile, needsNewIndex, needsRestart }) =>
+      touch.length > 0 || (ownFile ?? needsNewIndex ?? needsRestart),
   );
 }
 
@@ -78,7 +74,14 @@ export async function refreshDevServers(
     ({ touch = [] }) => touch,
     (file) => utimesSync(file, new Date(), new Date()),
   );
-  await each(({ pulse }) => (pulse ? [pulse] : []), createForAMoment);
+  await each(
+    ({ ownFile }) => (ownFile ? [ownFile.path] : []),
+    (file) => {
+      const text = refreshes.find(({ ownFile }) => ownFile?.path === file)?.ownFile?.text ?? '';
+      if (!hasLinks || inspect(file)?.isSymbolicLink()) rmSync(file, { force: true });
+      if (hasLinks) writeFileSync(file, text);
+    },
+  );
   const notices = refreshes.flatMap(({ name, needsRestart }) => {
     if (needsRestart === 'surely') return `If ${name} is running, restart it to load the change.`;
     return needsRestart ? `If ${name} is running and does not show the change, it needs a restart.` : [];
@@ -91,10 +94,4 @@ function refreshesFor(project: Project, changes: LinkChange[]): (Refresh & { nam
   return uses.flatMap((use) =>
     changes.map((change) => ({ ...use.tool.respond(use, change), name: use.tool.name })),
   );
-}
-
-async function createForAMoment(file: string): Promise<void> {
-  writeFileSync(file, '', { flag: 'wx' });
-  await sleep(PULSE_MS);
-  if (inspect(file) && readFileSync(file).length === 0) rmSync(file);
 }

@@ -62,8 +62,8 @@ export type LinkChange = {
 export interface Refresh {
   /** Files to give a new modification time. Their bytes stay. */
   touch?: string[];
-  /** A file that does not exist, to create empty for a moment. */
-  pulse?: string;
+  /** A file of our own that the tool watches. It is written while there are links, and deleted with the last. */
+  ownFile?: { path: string; text: string };
   /** The tool's own caches. */
   remove?: string[];
   /** The tool hashes npm's index, so that has to differ from every earlier one. */

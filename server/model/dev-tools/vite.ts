@@ -16,6 +16,8 @@ import {
 
 const BUNDLED_LIST = 'node_modules/.vite/deps/_metadata.json';
 const ENV_FILES = ['.env', '.env.local', '.env.development', '.env.development.local'];
+const OWN_ENV_TEXT = '# Lockstep restarts Vite by writing this file, and deletes it when you unlink.\n';
+const IGNORES_OWN_ENV = /^(\*\.local|\.env\.?\*(\.local)?|\.env\.development\.local)\r?$/m;
 const FONT_OR_IMAGE = /\.(woff2?|[ot]tf|png|jpe?g|gif|webp|avif|svg)$/;
 
 export const vite: DevTool = {
@@ -42,10 +44,10 @@ export const vite: DevTool = {
     // Where a framework renders on the server, Node itself loads node_modules, and keeps that through Vite's restart.
     const isKeptByNode = change.isInNodeModules && !hasPage(use);
     return {
-      ...restart(use),
       needsNewIndex: true,
       remove: [pathIn(use, BUNDLED_LIST)],
       needsRestart: isKeptByNode ? 'perhaps' : undefined,
+      ...restart(use),
     };
   },
 };
@@ -66,11 +68,20 @@ function isImportOf(id: string, name: string): boolean {
 
 /** Vite restarts by itself when its configuration or an env file changes, appears or goes. */
 function restart(use: ToolUse): Refresh {
-  const exists = (file: string): boolean => use.project.host.files.kind(file) !== undefined;
-  const [watched] = [...use.configs, ...ENV_FILES.map((name) => pathIn(use, name)).filter(exists)];
-  if (watched) return { touch: use.configs.length > 0 ? use.configs : [watched] };
-  const hasRun = exists(pathIn(use, 'node_modules/.vite'));
-  return hasRun ? { pulse: pathIn(use, '.env.development.local') } : {};
+  if (use.configs.length > 0) return { touch: use.configs };
+  const { host, root } = use.project;
+  const read = (file: string): string | undefined => host.files.read(file, Infinity)?.text;
+  const theirs = ENV_FILES.map((name) => pathIn(use, name)).find(
+    (file) => (read(file) ?? OWN_ENV_TEXT) !== OWN_ENV_TEXT,
+  );
+  if (theirs) return { touch: [theirs] };
+  const ownFile = { path: pathIn(use, '.env.development.local'), text: OWN_ENV_TEXT };
+  if (read(ownFile.path)) return { ownFile };
+  if (!host.files.kind(pathIn(use, 'node_modules/.vite'))) return {};
+  const ignoreFiles = [pathIn(use, '.gitignore'), host.platform.path.join(root, '.gitignore')];
+  return ignoreFiles.some((file) => IGNORES_OWN_ENV.test(read(file) ?? ''))
+    ? { ownFile }
+    : { needsRestart: 'surely' };
 }
 
 function servesApp(use: ToolUse): boolean {

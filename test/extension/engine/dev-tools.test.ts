@@ -107,6 +107,16 @@ test('a restart is demanded at the link and the unlink, only where it is sure to
   }
 });
 
+test('with nothing to touch and an env file that git would see, Vite has to be restarted by hand', async () => {
+  const terminal = await using(['vite']);
+  terminal.write({ 'app/node_modules/.vite/deps/_metadata.json': 'of an unknown version' });
+  assert.match(
+    (await terminal.lockstep('link', '../lib', '--sync')).stderr,
+    /If Vite is running, restart it/,
+  );
+  assert.ok(!terminal.exists('app/.env.development.local'));
+});
+
 test('a cache that cannot be cleared costs a warning, and nothing is deleted through a symlink', async () => {
   const terminal = await using(['webpack'], { 'elsewhere/webpack/kept': '' });
   fs.symlinkSync(terminal.path('elsewhere'), terminal.path('app/node_modules/.cache'), 'junction');
