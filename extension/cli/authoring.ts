@@ -1,6 +1,6 @@
 // The commands for a package's author: init, shrinkwrap, snapshot, pack and publish.
 import path from 'node:path';
-import { disk } from '../../server/model/disk';
+import { disk } from '../../server/model/disk/disk';
 import { realPathOrSame, relativePath } from '../../server/model/host';
 import type { Packed, PackOptions } from '../engine/messages';
 import { countOf, describeModified, describeSize, summarizeShrinkwrap } from '../engine/summaries';

@@ -1,7 +1,7 @@
-import { disk } from '../../server/model/disk';
+import { disk } from '../../server/model/disk/disk';
 import { relativePath } from '../../server/model/host';
-import { installedTree } from '../../server/model/installed-tree';
-import { positionAt, spanOf } from '../../server/model/json-position';
+import { installedTree } from '../../server/model/installed/installed-tree';
+import { positionAt, spanOf } from '../../server/model/text/json-position';
 import { checkProject, safeEdits } from '../../server/rules/check';
 import { countOf } from '../engine/summaries';
 import { currentProject } from './current-project';

@@ -4,7 +4,7 @@ import { mkdirSync, readFileSync, renameSync, statSync, writeFileSync } from 'no
 import { createRequire } from 'node:module';
 import path from 'node:path';
 import { Script } from 'node:vm';
-import { inLockstepHome } from '../../server/model/disk-home';
+import { inLockstepHome } from '../../server/model/disk/home';
 
 const bundles = new Map<string, { exports: unknown }>();
 

@@ -1,6 +1,6 @@
 import path from 'node:path';
 import { findPackageFolder, findProjectRoot } from '../../server/model/discovery';
-import { disk } from '../../server/model/disk';
+import { disk } from '../../server/model/disk/disk';
 import { realPathOrSame } from '../../server/model/host';
 import { loadProject, workspacesMatching, type Member, type Project } from '../../server/model/project';
 import { unreadableFiles } from '../../server/rules/syntax';

@@ -1,7 +1,7 @@
 // `--everywhere`: the same change in every project that Lockstep knows.
 import { createInterface } from 'node:readline';
-import { loadKnownProjects } from '../../server/model/disk-projects';
-import { findUsedPackages } from '../../server/model/link-candidates';
+import { loadKnownProjects } from '../../server/model/disk/known-projects';
+import { findUsedPackages } from '../../server/model/links/link-candidates';
 import type { Project } from '../../server/model/project';
 import { CANCELLED, type InstallOptions } from '../engine/messages';
 import { countOf } from '../engine/summaries';

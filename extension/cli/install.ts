@@ -1,6 +1,6 @@
 import path from 'node:path';
 import type { Command } from 'commander';
-import { disk } from '../../server/model/disk';
+import { disk } from '../../server/model/disk/disk';
 import { realPathOrSame } from '../../server/model/host';
 import { globalNodeModules } from '../../server/model/npm-settings';
 import type { InstallOptions, InstallResult } from '../engine/messages';

@@ -1,6 +1,6 @@
-import { rowLabel, rowRemarks, type DependencyRow } from '../../server/model/dependency-row';
-import { LINK_RECORDS_LOCATION } from '../../server/model/link-records';
-import { openListing, rowsUnder, type Listing } from '../../server/model/listing';
+import { rowLabel, rowRemarks, type DependencyRow } from '../../server/model/answers/dependency-row';
+import { LINK_RECORDS_LOCATION } from '../../server/model/links/link-records';
+import { openListing, rowsUnder, type Listing } from '../../server/model/answers/listing';
 import { nameAndVersion } from '../../server/model/package';
 import { memberAt } from '../../server/model/project';
 import { currentReadableProject, selectedWorkspaces } from './current-project';

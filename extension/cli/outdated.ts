@@ -1,4 +1,4 @@
-import { findOutdatedCandidates } from '../../server/model/outdated';
+import { findOutdatedCandidates } from '../../server/model/answers/outdated';
 import {
   OUTDATED_COLUMNS,
   outdatedRows,
@@ -6,7 +6,7 @@ import {
   stepBetween,
   type OutdatedRow,
   type VersionAnswer,
-} from '../../server/model/outdated-row';
+} from '../../server/model/answers/outdated-row';
 import { currentReadableProject, selectedWorkspaces } from './current-project';
 import { run } from './run';
 import { paint, printable, printError, printJson, printLines, type Colour } from './terminal';

@@ -1,6 +1,6 @@
-import { describeChain } from '../../server/model/chain';
+import { describeChain } from '../../server/model/answers/chain';
 import { nameAndVersion } from '../../server/model/package';
-import { explain } from '../../server/model/why';
+import { explain } from '../../server/model/answers/why';
 import { currentReadableProject, selectedWorkspaces } from './current-project';
 import { paint, printJson, printLines } from './terminal';
 

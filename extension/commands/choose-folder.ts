@@ -2,8 +2,8 @@
 import { realpath } from 'node:fs/promises';
 import { window, workspace, WorkspaceEdit } from 'vscode';
 import type { ChooseFolderArgument } from '../../server/lsp/protocol';
-import { thisPlatform } from '../../server/model/disk-platform';
-import { localSpecifier } from '../../server/model/local-path';
+import { thisPlatform } from '../../server/model/disk/platform';
+import { localSpecifier } from '../../server/model/manifests/local-path';
 import type { Editor } from '../language-server';
 import { askForPackageFolder } from './link';
 

@@ -1,5 +1,5 @@
 import { window } from 'vscode';
-import { rowLabel } from '../../server/model/dependency-row';
+import { rowLabel } from '../../server/model/answers/dependency-row';
 import type { Editor } from '../language-server';
 import { plainText } from '../plain-text';
 import { childNode, projectNode, type DependencyNode, type TreeNode } from '../views/tree-node';

@@ -1,7 +1,7 @@
 // What there is to learn about one package, without changing anything.
 import path from 'node:path';
 import { commands, Uri, window, workspace } from 'vscode';
-import { describeChain } from '../../server/model/chain';
+import { describeChain } from '../../server/model/answers/chain';
 import { nameAndVersion } from '../../server/model/package';
 import type { Editor } from '../language-server';
 import { plainText } from '../plain-text';

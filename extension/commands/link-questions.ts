@@ -1,6 +1,6 @@
 // What linking asks about, when there is something to decide.
 import { window } from 'vscode';
-import type { LinkChoices } from '../../server/model/link-candidates';
+import type { LinkChoices } from '../../server/model/links/link-candidates';
 import { plainText } from '../plain-text';
 
 /** Undefined when the user backs out. */

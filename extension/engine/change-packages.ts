@@ -1,11 +1,11 @@
 // The part of an install that needs Arborist: it runs, the findings are reported, and a receipt is left.
 import { checkProject } from '../../server/rules/check';
 import type { Finding } from '../../server/rules/rule';
-import type { Addition } from './additions';
-import { findNpm12Feature, loadChangeableProject, type ChangeableProject } from './changeable-project';
+import type { Addition } from './operations/steps/additions';
+import { findNpm12Feature, loadChangeableProject, type ChangeableProject } from './disk/changeable-project';
 import { afterSuccess } from './failure';
-import { findUnfixed, reportFindings } from './install-outcome';
-import { explainCleanFailure, reviewForCleanInstall } from './install-review';
+import { findUnfixed, reportFindings } from './operations/steps/install-outcome';
+import { explainCleanFailure, reviewForCleanInstall } from './operations/steps/install-review';
 import type { InstallOptions, Job, PackageChanges } from './messages';
 import type { NpmOptions } from './npm/configuration';
 import { writeReceipt } from './receipt';

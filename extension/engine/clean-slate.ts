@@ -1,10 +1,10 @@
 // `ci` starts from empty node_modules folders. What was in them is only moved away, so that a failure loses nothing.
 import path from 'node:path';
-import { LINK_RECORDS_LOCATION } from '../../server/model/link-records';
-import { OWN_FOLDER } from '../../server/model/own-files';
+import { LINK_RECORDS_LOCATION } from '../../server/model/links/link-records';
+import { OWN_FOLDER } from '../../server/model/installed/own-files';
 import { childLocation } from '../../server/model/package';
 import { folderAt, type Project } from '../../server/model/project';
-import { inspect, moveLocation, removeLocation, writablePath } from './node-modules';
+import { inspect, moveLocation, removeLocation, writablePath } from './disk/node-modules';
 
 const KEPT_NAMES = [OWN_FOLDER, path.posix.basename(LINK_RECORDS_LOCATION)];
 

@@ -1,13 +1,13 @@
 // Arborist must never see a development link: with no lock it would write the link, and all of the linked
 // folder's node_modules, into the new one. So the links are lifted while it works.
 import { isOwnInstall } from '../../server/model/package';
-import { splitNameAndRange } from '../../server/model/specifier';
-import { loadChangeableProject, type ChangeableProject } from './changeable-project';
+import { splitNameAndRange } from '../../server/model/manifests/specifier';
+import { loadChangeableProject, type ChangeableProject } from './disk/changeable-project';
 import { afterSuccess } from './failure';
 import { arrangeLinks } from './links/arrange';
-import { findLockRepairs, NO_REPAIRS } from './lock-repairs';
+import { findLockRepairs, NO_REPAIRS } from './resolve/lock-repairs';
 import type { Job } from './messages';
-import { forgetNpmIndexIfWrong } from './npm-index';
+import { forgetNpmIndexIfWrong } from './disk/npm-index';
 import { loadNpmOptions, savesLock } from './npm/configuration';
 import { reifyAndSave, type Reification, type Saved } from './reify-and-save';
 

@@ -1,6 +1,6 @@
 // Everything that passes between the engine's process and whoever started it.
-import type { LinkRecord } from '../../server/model/link-records';
-import type { VersionAnswer, VersionQuery } from '../../server/model/outdated-row';
+import type { LinkRecord } from '../../server/model/links/link-records';
+import type { VersionAnswer, VersionQuery } from '../../server/model/answers/outdated-row';
 
 export interface InstallOptions {
   /** Specifiers to add. A path in one is relative to `cwd`. */

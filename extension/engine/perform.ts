@@ -21,29 +21,29 @@ type Handlers = {
 
 // Loaded on demand, so that linking does not wait for Arborist.
 const HANDLERS: Handlers = {
-  install: async (job, params) => (await import('./install')).install(job, params),
-  approveScripts: async (job, params) => (await import('./approve-scripts')).approveScripts(job, params),
-  link: async (job, params) => (await import('./links/link')).link(job, params),
-  unlink: async (job, params) => (await import('./links/unlink')).unlink(job, params),
-  restoreLinks: async (job, params) => (await import('./links/restore')).restoreLinks(job, params),
-  watchLinks: async (job, params) => (await import('./links/watch')).watchLinks(job, params),
-  register: async (job, params) => (await import('./links/register')).register(job, params),
+  install: async (job, params) => (await import('./operations/install')).install(job, params),
+  approveScripts: async (job, params) => (await import('./operations/approve-scripts')).approveScripts(job, params),
+  link: async (job, params) => (await import('./operations/link')).link(job, params),
+  unlink: async (job, params) => (await import('./operations/unlink')).unlink(job, params),
+  restoreLinks: async (job, params) => (await import('./operations/restore-links')).restoreLinks(job, params),
+  watchLinks: async (job, params) => (await import('./operations/watch-links')).watchLinks(job, params),
+  register: async (job, params) => (await import('./operations/register')).register(job, params),
   installThere: async (job, params) =>
-    (await import('./folder-dependencies')).installThere(job, params.folder),
-  installGlobally: async (job, params) => (await import('./global')).installGlobally(job, params),
-  init: async (job) => (await import('./make-lock')).init(job),
-  shrinkwrap: async (job) => (await import('./make-lock')).shrinkwrap(job),
-  snapshot: async (job, params) => (await import('./snapshot')).snapshot(job, params),
-  pack: async (job, params) => (await import('./pack')).pack(job, params),
-  publish: async (job, params) => (await import('./pack')).publish(job, params),
+    (await import('./operations/steps/folder-dependencies')).installThere(job, params.folder),
+  installGlobally: async (job, params) => (await import('./operations/install-globally')).installGlobally(job, params),
+  init: async (job) => (await import('./operations/init')).init(job),
+  shrinkwrap: async (job) => (await import('./operations/init')).shrinkwrap(job),
+  snapshot: async (job, params) => (await import('./operations/snapshot')).snapshot(job, params),
+  pack: async (job, params) => (await import('./operations/pack')).pack(job, params),
+  publish: async (job, params) => (await import('./operations/pack')).publish(job, params),
   compareWithPristine: async (job, params) =>
-    (await import('./pristine')).compareWithPristine(job, params.location),
+    (await import('./operations/steps/pristine')).compareWithPristine(job, params.location),
   storeStatus: async () => (await import('./store/maintenance')).storeStatus(),
   verifyStore: async (job) => (await import('./store/maintenance')).verifyStore(job),
   pruneStore: async () => (await import('./store/maintenance')).pruneStore(),
-  fix: async (job) => (await import('./fix')).fix(job),
+  fix: async (job) => (await import('./operations/fix')).fix(job),
   lookUpVersions: async (job, params) =>
-    (await import('./look-up-versions')).lookUpVersions(job, params.queries),
+    (await import('./operations/look-up-versions')).lookUpVersions(job, params.queries),
 };
 
 /** Rejects only with an `EngineError`. */

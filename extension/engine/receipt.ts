@@ -3,24 +3,24 @@
 import { existsSync, readlinkSync } from 'node:fs';
 import path from 'node:path';
 import { version } from '../../package.json';
-import { disk, stampOf } from '../../server/model/disk';
-import { shortDigest } from '../../server/model/disk-home';
-import { packageNamesIn } from '../../server/model/installed-tree';
-import { asObject, asStrings } from '../../server/model/json';
-import { localManifests } from '../../server/model/local-folders';
-import { isTarballName } from '../../server/model/local-path';
-import { MANIFEST_NAME } from '../../server/model/manifest';
+import { disk, stampOf } from '../../server/model/disk/disk';
+import { shortDigest } from '../../server/model/disk/home';
+import { packageNamesIn } from '../../server/model/installed/installed-tree';
+import { asObject, asStrings } from '../../server/model/text/json';
+import { localManifests } from '../../server/model/manifests/local-folders';
+import { isTarballName } from '../../server/model/manifests/local-path';
+import { MANIFEST_NAME } from '../../server/model/manifests/manifest';
 import { findNode, readNpmSettings } from '../../server/model/npm-settings';
 import { childLocation } from '../../server/model/package';
 import { folderAt, type Project } from '../../server/model/project';
-import { readStoredJson } from '../../server/model/stored-json';
+import { readStoredJson } from '../../server/model/text/stored-json';
 import { localSpecifiers } from '../../server/rules/written-specifiers';
-import { loadChangeableProject, type ChangeableProject } from './changeable-project';
+import { loadChangeableProject, type ChangeableProject } from './disk/changeable-project';
 import { ownFolders, slotsOf } from './links/slots';
 import type { InstallOptions } from './messages';
-import { inspect } from './node-modules';
+import { inspect } from './disk/node-modules';
 import type { NpmOptions } from './npm/configuration';
-import { writeNote } from './state-file';
+import { writeNote } from './disk/state-file';
 
 const RECEIPT_VERSION = 1;
 /** npm runs these in local folders on every install. */

@@ -1,23 +1,23 @@
 // One run of Arborist, as a transaction: the tracked files are written last, and only if all went well.
-import { HELD_SCRIPTS } from '../../server/model/own-files';
+import { HELD_SCRIPTS } from '../../server/model/installed/own-files';
 import path from 'node:path';
 import type { Node } from '@npmcli/arborist';
 import { folderAt, trackedFiles } from '../../server/model/project';
-import type { ChangeableProject } from './changeable-project';
+import type { ChangeableProject } from './disk/changeable-project';
 import { discardPackagesSetAside, packagesSetAside, putPackagesBack, setPackagesAside } from './clean-slate';
 import { afterSuccess } from './failure';
-import { outOfStep } from './install-review';
-import { NO_REPAIRS, type LockRepairs } from './lock-repairs';
+import { outOfStep } from './operations/steps/install-review';
+import { NO_REPAIRS, type LockRepairs } from './resolve/lock-repairs';
 import type { Job, PackageChanges } from './messages';
-import { forgetNpmIndex, renewNpmIndex } from './npm-index';
+import { forgetNpmIndex, renewNpmIndex } from './disk/npm-index';
 import { binsIn, reify, runInstallScripts, type Reified } from './npm/arborist';
 import type { NpmOptions } from './npm/configuration';
-import { presentFiles } from './presented-files';
+import { presentFiles } from './resolve/presented-files';
 import type { Bins } from './receipt';
-import { packagesWithKeys, readScriptPolicy, reviewScripts } from './script-policy';
-import { readList, writeList } from './state-file';
+import { packagesWithKeys, readScriptPolicy, reviewScripts } from './place/script-policy';
+import { readList, writeList } from './disk/state-file';
 import { inThread } from './store/threads';
-import { writeTrackedFiles } from './tracked-files';
+import { writeTrackedFiles } from './disk/tracked-files';
 import { closeJournal, openJournal, removeRetired } from './unpack-journal';
 
 export interface Reification {

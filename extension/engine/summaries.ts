@@ -1,6 +1,6 @@
 // Results in words, the same for the terminal and the editor.
-import type { LinkRecord } from '../../server/model/link-records';
-import type { LinkState } from '../../server/model/link-states';
+import type { LinkRecord } from '../../server/model/links/link-records';
+import type { LinkState } from '../../server/model/links/link-states';
 import type { PackageChanges, Packed } from './messages';
 
 export const LINK_FAULTS = {

@@ -2,15 +2,15 @@
 // So the locations are written down first, and the next run removes them to have them installed again.
 import path from 'node:path';
 import retirePath from '@npmcli/arborist/lib/retire-path.js';
-import { thisPlatform } from '../../server/model/disk-platform';
+import { thisPlatform } from '../../server/model/disk/platform';
 import { relativePath } from '../../server/model/host';
-import { OWN_FOLDER } from '../../server/model/own-files';
+import { OWN_FOLDER } from '../../server/model/installed/own-files';
 import type { Project } from '../../server/model/project';
 import { discardPackagesSetAside } from './clean-slate';
 import type { Job } from './messages';
-import { inspect, removeLocation } from './node-modules';
-import { forgetNpmIndex } from './npm-index';
-import { readList, writeList } from './state-file';
+import { inspect, removeLocation } from './disk/node-modules';
+import { forgetNpmIndex } from './disk/npm-index';
+import { readList, writeList } from './disk/state-file';
 import { discardStaging } from './store/staging';
 
 const JOURNAL = `node_modules/${OWN_FOLDER}/unpacking.json`;

@@ -1,5 +1,5 @@
 // What passes between the Outdated panel and its page.
-import type { Step } from '../../server/model/outdated-row';
+import type { Step } from '../../server/model/answers/outdated-row';
 
 export type RowAction = 'install' | 'wanted' | 'latest';
 

@@ -1,5 +1,5 @@
 // Runs inside the Outdated panel's webview. Text goes in as text nodes only.
-import type { Step } from '../../server/model/outdated-row';
+import type { Step } from '../../server/model/answers/outdated-row';
 import type { FromPage, RowAction, TableRow, ToPage } from './outdated-messages';
 
 const COLUMNS = {

@@ -6,7 +6,7 @@ import {
   queryKey,
   type OutdatedCandidate,
   type VersionAnswer,
-} from '../../server/model/outdated-row';
+} from '../../server/model/answers/outdated-row';
 import { runInstall } from '../commands/install';
 import { runEngine } from '../engine/client';
 import { countOf } from '../engine/summaries';

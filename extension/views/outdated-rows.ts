@@ -1,6 +1,6 @@
 // The rows of the Outdated panel: what each shows, and what its buttons do.
-import { stepBetween, type OutdatedRow } from '../../server/model/outdated-row';
-import { rangeOperator } from '../../server/model/range-operator';
+import { stepBetween, type OutdatedRow } from '../../server/model/answers/outdated-row';
+import { rangeOperator } from '../../server/model/manifests/range-operator';
 import type { InstallOptions } from '../engine/messages';
 import type { RowAction, TableRow } from './outdated-messages';
 

@@ -1,6 +1,6 @@
 // The rows of the Dependencies view, and what can be done with each. Commands are given these.
 import type { MemberSummary, ProjectSummary } from '../../server/lsp/protocol';
-import type { DependencyRow } from '../../server/model/dependency-row';
+import type { DependencyRow } from '../../server/model/answers/dependency-row';
 import { isOwnInstall } from '../../server/model/package';
 
 export interface ProjectNode {

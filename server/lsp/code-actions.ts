@@ -6,8 +6,8 @@ import {
   type Range,
   type WorkspaceEdit,
 } from 'vscode-languageserver';
-import { isAnythingInstalled } from '../model/installed-tree';
-import { withoutOverlaps, type TextEdit } from '../model/json-edit';
+import { isAnythingInstalled } from '../model/installed/installed-tree';
+import { withoutOverlaps, type TextEdit } from '../model/text/json-edit';
 import type { Project } from '../model/project';
 import { safeEdits } from '../rules/check';
 import type { Finding, Fix } from '../rules/rule';

@@ -7,9 +7,9 @@ import {
   type CompletionItem,
   type CompletionParams,
 } from 'vscode-languageserver';
-import { offsetAt } from '../model/json-position';
-import { isTarballName, parseLocalPath, resolveLocalPath } from '../model/local-path';
-import { MANIFEST_NAME, readManifest } from '../model/manifest';
+import { offsetAt } from '../model/text/json-position';
+import { isTarballName, parseLocalPath, resolveLocalPath } from '../model/manifests/local-path';
+import { MANIFEST_NAME, readManifest } from '../model/manifests/manifest';
 import { nameAndVersion, SECTIONS } from '../model/package';
 import { rangeOf, type Workspace } from './workspace';
 

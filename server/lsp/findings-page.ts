@@ -1,7 +1,7 @@
 // The manual ships beside the server, so a code's link works offline and matches this version.
 import path from 'node:path';
 import { URI } from 'vscode-uri';
-import { disk } from '../model/disk';
+import { disk } from '../model/disk/disk';
 
 const PAGE = path.join(__dirname, '../docs/findings.md');
 let lines: string[] | undefined;

@@ -1,6 +1,6 @@
 import { MarkupKind, type Hover, type HoverParams } from 'vscode-languageserver';
-import { rowFacts } from '../model/dependency-row';
-import { openListing, requiredRow } from '../model/listing';
+import { rowFacts } from '../model/answers/dependency-row';
+import { openListing, requiredRow } from '../model/answers/listing';
 import { dependencyAt } from './cursor';
 import { rangeOf, type Workspace } from './workspace';
 

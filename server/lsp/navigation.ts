@@ -1,8 +1,8 @@
 // Where a click leads: from a dependency to its lock entry, and from a local specifier to its package.
 import path from 'node:path';
 import type { DefinitionParams, DocumentLink, Location } from 'vscode-languageserver';
-import { entriesOf } from '../model/lock';
-import { MANIFEST_NAME } from '../model/manifest';
+import { entriesOf } from '../model/lock/lock';
+import { MANIFEST_NAME } from '../model/manifests/manifest';
 import { resolvePackage } from '../model/package';
 import { placeInLock } from '../rules/locked-requirements';
 import { localSpecifiers } from '../rules/written-specifiers';

@@ -1,13 +1,13 @@
 // Editors report no changes outside their open folders, which is where local dependencies usually are,
 // and some report none at all. So the few paths that a project's findings hang on are also polled.
 import path from 'node:path';
-import { stampOf } from '../model/disk';
-import { NPM_INDEX_LOCATION } from '../model/installed-tree';
-import { LINK_RECORDS_LOCATION, linkRecordsOf } from '../model/link-records';
-import { outsideFolders } from '../model/local-folders';
-import { isTarballName } from '../model/local-path';
-import { MANIFEST_NAME, readManifest } from '../model/manifest';
-import { findEntry } from '../model/package-entry';
+import { stampOf } from '../model/disk/disk';
+import { NPM_INDEX_LOCATION } from '../model/installed/installed-tree';
+import { LINK_RECORDS_LOCATION, linkRecordsOf } from '../model/links/link-records';
+import { outsideFolders } from '../model/manifests/local-folders';
+import { isTarballName } from '../model/manifests/local-path';
+import { MANIFEST_NAME, readManifest } from '../model/manifests/manifest';
+import { findEntry } from '../model/manifests/package-entry';
 import { folderAt, trackedFiles, type Project } from '../model/project';
 import { localSpecifiers } from '../rules/written-specifiers';
 

@@ -1,16 +1,16 @@
 import path from 'node:path';
 import { toolUses } from '../model/dev-tools/tool-uses';
-import { stampOf } from '../model/disk';
-import { installedTree, NPM_INDEX_LOCATION } from '../model/installed-tree';
-import { LINK_RECORDS_LOCATION } from '../model/link-records';
-import { linkStates } from '../model/link-states';
-import type { Listing } from '../model/listing';
-import { readManifest } from '../model/manifest';
-import { HELD_SCRIPTS } from '../model/own-files';
-import { findWatchScript } from '../model/package-entry';
-import { findPackageManager } from '../model/package-manager';
+import { stampOf } from '../model/disk/disk';
+import { installedTree, NPM_INDEX_LOCATION } from '../model/installed/installed-tree';
+import { LINK_RECORDS_LOCATION } from '../model/links/link-records';
+import { linkStates } from '../model/links/link-states';
+import type { Listing } from '../model/answers/listing';
+import { readManifest } from '../model/manifests/manifest';
+import { HELD_SCRIPTS } from '../model/installed/own-files';
+import { findWatchScript } from '../model/manifests/package-entry';
+import { findPackageManager } from '../model/manifests/package-manager';
 import { folderAt, type Project } from '../model/project';
-import { readStoredList } from '../model/stored-json';
+import { readStoredList } from '../model/text/stored-json';
 import { unreadableFiles } from '../rules/syntax';
 import type { ProjectSummary, ScriptArgument } from './protocol';
 

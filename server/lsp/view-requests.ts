@@ -1,12 +1,12 @@
 // Answers the extension's own requests.
 import type { Connection, Location } from 'vscode-languageserver';
-import { disk } from '../model/disk';
-import { recentLinksFile } from '../model/disk-home';
-import { installedTree, isAnythingInstalled } from '../model/installed-tree';
-import { findLinkCandidates, findLinkChoices } from '../model/link-candidates';
-import { allRows, openListing, rowsUnder, type Listing } from '../model/listing';
-import { readManifest } from '../model/manifest';
-import { findOutdatedCandidates } from '../model/outdated';
+import { disk } from '../model/disk/disk';
+import { recentLinksFile } from '../model/disk/home';
+import { installedTree, isAnythingInstalled } from '../model/installed/installed-tree';
+import { findLinkCandidates, findLinkChoices } from '../model/links/link-candidates';
+import { allRows, openListing, rowsUnder, type Listing } from '../model/answers/listing';
+import { readManifest } from '../model/manifests/manifest';
+import { findOutdatedCandidates } from '../model/answers/outdated';
 import {
   asPackage,
   declarationOf,
@@ -16,8 +16,8 @@ import {
   trackedFiles,
   type Project,
 } from '../model/project';
-import { readStoredList } from '../model/stored-json';
-import { explain } from '../model/why';
+import { readStoredList } from '../model/text/stored-json';
+import { explain } from '../model/answers/why';
 import { checkProject } from '../rules/check';
 import { placeInLock } from '../rules/locked-requirements';
 import { summarize } from './project-summary';

@@ -2,10 +2,10 @@
 import path from 'node:path';
 import { WatchKind, type FileEvent, type FileSystemWatcher } from 'vscode-languageserver';
 import { URI } from 'vscode-uri';
-import { disk } from '../model/disk';
-import { LOCK_NAMES } from '../model/lock';
-import { hasManifest } from '../model/manifest';
-import { isTarballName } from '../model/local-path';
+import { disk } from '../model/disk/disk';
+import { LOCK_NAMES } from '../model/lock/lock';
+import { hasManifest } from '../model/manifests/manifest';
+import { isTarballName } from '../model/manifests/local-path';
 import { CHECKED_NAMES, type Workspace } from './workspace';
 
 const WATCHED_NAMES = [...CHECKED_NAMES, '.npmrc', '.dependency-info.json', 'yarn.lock', 'pnpm-lock.yaml'];

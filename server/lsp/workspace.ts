@@ -4,12 +4,12 @@ import type { Location, Range, TextDocuments } from 'vscode-languageserver';
 import type { TextDocument } from 'vscode-languageserver-textdocument';
 import { URI } from 'vscode-uri';
 import { discoverProjectRoots, findProjectRoot } from '../model/discovery';
-import { disk } from '../model/disk';
+import { disk } from '../model/disk/disk';
 import { isInside, realPathOrSame, sizeProblem, type Host, type TextFile } from '../model/host';
-import { installedTree } from '../model/installed-tree';
-import { positionAt, spanOf, type Place, type Span } from '../model/json-position';
-import { LOCK_NAMES } from '../model/lock';
-import { MANIFEST_NAME } from '../model/manifest';
+import { installedTree } from '../model/installed/installed-tree';
+import { positionAt, spanOf, type Place, type Span } from '../model/text/json-position';
+import { LOCK_NAMES } from '../model/lock/lock';
+import { MANIFEST_NAME } from '../model/manifests/manifest';
 import type { PackageTree } from '../model/package';
 import { loadProject, type Project } from '../model/project';
 

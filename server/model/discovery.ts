@@ -1,8 +1,8 @@
 // Finds the roots of projects, as real paths.
 import { foldersUpFrom, realPathOrSame, type Host } from './host';
-import { LOCK_NAMES } from './lock';
-import { hasManifest, readManifest } from './manifest';
-import { findWorkspaceFolders } from './workspaces';
+import { LOCK_NAMES } from './lock/lock';
+import { hasManifest, readManifest } from './manifests/manifest';
+import { findWorkspaceFolders } from './manifests/workspaces';
 
 const MAX_DEPTH = 3;
 const MAX_FOLDERS = 5000;

@@ -2,8 +2,8 @@
 import { parse as parseIni } from 'ini';
 import defaults from 'npm-registry-fetch/lib/default-opts.js';
 import { realPathOrSame, type Host } from './host';
-import type { JsonObject } from './json';
-import { readManifest } from './manifest';
+import type { JsonObject } from './text/json';
+import { readManifest } from './manifests/manifest';
 
 export const PUBLIC_REGISTRY = defaults.registry;
 

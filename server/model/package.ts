@@ -1,5 +1,5 @@
 // What the lock and node_modules have in common: packages at locations, which require others by name.
-import { asObject, asString, isObject, type JsonObject } from './json';
+import { asObject, asString, isObject, type JsonObject } from './text/json';
 
 export interface Package {
   /** The folder, relative to the project's root, with forward slashes. The root is ''. */

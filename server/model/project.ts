@@ -1,10 +1,10 @@
 // A project is a root manifest, its workspaces and its lock, read at one moment. All its paths are real paths.
 import { realPathOrSame, relativePath, type Host } from './host';
-import type { Place } from './json-position';
-import { LOCK_NAMES, readLock, type Lock } from './lock';
-import { readManifest, type Manifest } from './manifest';
+import type { Place } from './text/json-position';
+import { LOCK_NAMES, readLock, type Lock } from './lock/lock';
+import { readManifest, type Manifest } from './manifests/manifest';
 import { readNpmrc } from './npm-settings';
-import { readOverrides, type Override } from './overrides';
+import { readOverrides, type Override } from './manifests/overrides';
 import {
   isPeer,
   readRequirements,
@@ -13,8 +13,8 @@ import {
   type PackageTree,
   type Requirement,
 } from './package';
-import { findPackageManager, type PackageManager } from './package-manager';
-import { findWorkspaceFolders } from './workspaces';
+import { findPackageManager, type PackageManager } from './manifests/package-manager';
+import { findWorkspaceFolders } from './manifests/workspaces';
 
 export interface Project {
   host: Host;

@@ -1,5 +1,5 @@
 import { realPathOrSame } from '../model/host';
-import { localSpecifier } from '../model/local-path';
+import { localSpecifier } from '../model/manifests/local-path';
 import type { Project } from '../model/project';
 import { UPDATE_LOCK, type Fix, type Rule } from './rule';
 import { localSpecifiers, relocationFixes, rewrite, type LocalSpecifier } from './written-specifiers';

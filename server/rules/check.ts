@@ -1,4 +1,4 @@
-import type { TextEdit } from '../model/json-edit';
+import type { TextEdit } from '../model/text/json-edit';
 import type { PackageTree } from '../model/package';
 import type { Project } from '../model/project';
 import { absolutePath } from './absolute-path';

@@ -1,4 +1,4 @@
-import { localSpecifier } from '../model/local-path';
+import { localSpecifier } from '../model/manifests/local-path';
 import type { Rule } from './rule';
 import { localSpecifiers, relocationFixes } from './written-specifiers';
 

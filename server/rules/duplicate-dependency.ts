@@ -1,4 +1,4 @@
-import { findProperty, propertyListAt } from '../model/json-position';
+import { findProperty, propertyListAt } from '../model/text/json-position';
 import { SECTIONS } from '../model/package';
 import type { Rule } from './rule';
 

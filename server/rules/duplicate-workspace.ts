@@ -1,4 +1,4 @@
-import type { Place } from '../model/json-position';
+import type { Place } from '../model/text/json-position';
 import type { Member } from '../model/project';
 import type { Rule } from './rule';
 

@@ -1,9 +1,9 @@
 import semver from 'semver';
-import { isAnythingInstalled } from '../model/installed-tree';
-import { linkStates } from '../model/link-states';
-import type { Lock } from '../model/lock';
-import type { LockEntry } from '../model/lock-entry';
-import { lockedTree } from '../model/locked-tree';
+import { isAnythingInstalled } from '../model/installed/installed-tree';
+import { linkStates } from '../model/links/link-states';
+import type { Lock } from '../model/lock/lock';
+import type { LockEntry } from '../model/lock/lock-entry';
+import { lockedTree } from '../model/lock/locked-tree';
 import {
   folderName,
   followSymlink,

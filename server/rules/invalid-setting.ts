@@ -1,4 +1,4 @@
-import { asObject, isObject } from '../model/json';
+import { asObject, isObject } from '../model/text/json';
 import type { Rule } from './rule';
 import { gradeOf, GRADES, SETTINGS_PATH, writtenGrades } from './settings';
 

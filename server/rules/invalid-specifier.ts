@@ -1,4 +1,4 @@
-import { parseSpecifier } from '../model/specifier';
+import { parseSpecifier } from '../model/manifests/specifier';
 import type { Rule } from './rule';
 import { manifestSpecifiers } from './written-specifiers';
 

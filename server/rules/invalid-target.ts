@@ -1,6 +1,6 @@
 import type { Host } from '../model/host';
-import { isTarballName } from '../model/local-path';
-import { hasManifest } from '../model/manifest';
+import { isTarballName } from '../model/manifests/local-path';
+import { hasManifest } from '../model/manifests/manifest';
 import type { Rule } from './rule';
 import { localSpecifiers, MAX_TARBALL_BYTES } from './written-specifiers';
 

@@ -1,5 +1,5 @@
-import { LINK_RECORDS_LOCATION, linkRecordsOf } from '../model/link-records';
-import { linkStates } from '../model/link-states';
+import { LINK_RECORDS_LOCATION, linkRecordsOf } from '../model/links/link-records';
+import { linkStates } from '../model/links/link-states';
 import { edgesTo, placeOfEdge, unlinkFix } from './linked-edges';
 import type { Fix, Rule } from './rule';
 

@@ -1,4 +1,4 @@
-import { findBundledLinks } from '../model/bundled-links';
+import { findBundledLinks } from '../model/links/bundled-links';
 import { placeOfEdge, unlinkFix } from './linked-edges';
 import type { Rule } from './rule';
 

@@ -1,5 +1,5 @@
 import { relativePath } from '../model/host';
-import { findDuplicatePeers } from '../model/package-folders';
+import { findDuplicatePeers } from '../model/installed/package-folders';
 import { folderAt } from '../model/project';
 import { activeLinks, syncFix } from './linked-edges';
 import type { Rule } from './rule';

@@ -1,9 +1,9 @@
 import { relativePath } from '../model/host';
-import type { Place } from '../model/json-position';
-import { linkRecordsOf } from '../model/link-records';
-import { outsideFolders } from '../model/local-folders';
+import type { Place } from '../model/text/json-position';
+import { linkRecordsOf } from '../model/links/link-records';
+import { outsideFolders } from '../model/manifests/local-folders';
 import { resolvePackage, type PackageTree } from '../model/package';
-import { findMissingDependencies } from '../model/package-folders';
+import { findMissingDependencies } from '../model/installed/package-folders';
 import { folderAt, type Project } from '../model/project';
 import { activeLinks, placeOfEdge } from './linked-edges';
 import type { Rule } from './rule';

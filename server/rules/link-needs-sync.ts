@@ -1,5 +1,5 @@
-import { linkRecordsOf } from '../model/link-records';
-import { findSymlinkFault } from '../model/symlink-faults';
+import { linkRecordsOf } from '../model/links/link-records';
+import { findSymlinkFault } from '../model/links/symlink-faults';
 import { activeLinks, syncFix } from './linked-edges';
 import type { Rule } from './rule';
 

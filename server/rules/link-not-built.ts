@@ -1,8 +1,8 @@
 import type { Host } from '../model/host';
-import type { LinkRecord } from '../model/link-records';
-import type { Manifest } from '../model/manifest';
-import { findEntry, findWatchScript, firstScript } from '../model/package-entry';
-import { findPackageManager } from '../model/package-manager';
+import type { LinkRecord } from '../model/links/link-records';
+import type { Manifest } from '../model/manifests/manifest';
+import { findEntry, findWatchScript, firstScript } from '../model/manifests/package-entry';
+import { findPackageManager } from '../model/manifests/package-manager';
 import { activeLinks } from './linked-edges';
 import type { Fix, Rule } from './rule';
 

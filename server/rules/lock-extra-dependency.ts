@@ -1,7 +1,7 @@
-import { setValue } from '../model/json-edit';
-import type { Lock } from '../model/lock';
-import { parentEntry, type LockEntry } from '../model/lock-entry';
-import { lockedTree, neededPackages } from '../model/locked-tree';
+import { setValue } from '../model/text/json-edit';
+import type { Lock } from '../model/lock/lock';
+import { parentEntry, type LockEntry } from '../model/lock/lock-entry';
+import { lockedTree, neededPackages } from '../model/lock/locked-tree';
 import {
   childLocation,
   edgesOf,

@@ -1,6 +1,6 @@
-import type { Lock } from '../model/lock';
-import type { LockEntry } from '../model/lock-entry';
-import { lockedTree, neededPackages } from '../model/locked-tree';
+import type { Lock } from '../model/lock/lock';
+import type { LockEntry } from '../model/lock/lock-entry';
+import { lockedTree, neededPackages } from '../model/lock/locked-tree';
 import {
   isInNodeModules,
   isOptional,

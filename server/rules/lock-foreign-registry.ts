@@ -1,7 +1,7 @@
-import type { TextEdit } from '../model/json-edit';
-import type { JsonObject } from '../model/json';
-import type { Lock } from '../model/lock';
-import type { LockEntry } from '../model/lock-entry';
+import type { TextEdit } from '../model/text/json-edit';
+import type { JsonObject } from '../model/text/json';
+import type { Lock } from '../model/lock/lock';
+import type { LockEntry } from '../model/lock/lock-entry';
 import { PUBLIC_REGISTRY, readNpmSettings, settingIn } from '../model/npm-settings';
 import { oncePer } from '../model/once-per';
 import { comparableLock } from './locked-requirements';

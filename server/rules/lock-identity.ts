@@ -1,8 +1,8 @@
 import semver from 'semver';
-import { asString } from '../model/json';
-import { replaceValue } from '../model/json-edit';
-import type { JsonPath } from '../model/json-position';
-import type { Lock } from '../model/lock';
+import { asString } from '../model/text/json';
+import { replaceValue } from '../model/text/json-edit';
+import type { JsonPath } from '../model/text/json-position';
+import type { Lock } from '../model/lock/lock';
 import type { Member } from '../model/project';
 import { comparableLock } from './locked-requirements';
 import type { Rule } from './rule';

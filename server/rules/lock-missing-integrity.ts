@@ -1,6 +1,6 @@
-import type { Lock } from '../model/lock';
-import type { LockEntry } from '../model/lock-entry';
-import { neededPackages } from '../model/locked-tree';
+import type { Lock } from '../model/lock/lock';
+import type { LockEntry } from '../model/lock/lock-entry';
+import { neededPackages } from '../model/lock/locked-tree';
 import { oncePer } from '../model/once-per';
 import { isOwnInstall, nameAndVersion } from '../model/package';
 import { findLeakedLinks } from './lock-leaked-link';

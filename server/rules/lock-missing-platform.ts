@@ -1,4 +1,4 @@
-import { lockedTree } from '../model/locked-tree';
+import { lockedTree } from '../model/lock/locked-tree';
 import { edgesOf, nameAndVersion, type Edge, type Package } from '../model/package';
 import { declarationOf } from '../model/project';
 import { isAbsentPlatformPackage, isPlatformPackage, unmetEdges } from './locked-edges';

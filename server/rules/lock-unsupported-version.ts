@@ -1,4 +1,4 @@
-import { NEWEST_READABLE_VERSION } from '../model/lock';
+import { NEWEST_READABLE_VERSION } from '../model/lock/lock';
 import type { Rule } from './rule';
 
 export const lockUnsupportedVersion: Rule = {

@@ -1,9 +1,9 @@
-import { replaceValue } from '../model/json-edit';
-import type { LockEntry } from '../model/lock-entry';
-import { lockedTree } from '../model/locked-tree';
-import { overridesFor } from '../model/overrides';
+import { replaceValue } from '../model/text/json-edit';
+import type { LockEntry } from '../model/lock/lock-entry';
+import { lockedTree } from '../model/lock/locked-tree';
+import { overridesFor } from '../model/manifests/overrides';
 import { isPeer, nameAndVersion, sectionOf } from '../model/package';
-import { isSatisfied } from '../model/satisfaction';
+import { isSatisfied } from '../model/lock/satisfaction';
 import { declarationOf, type Project } from '../model/project';
 import { edgeOf, lockedRequirements, placeInLock, type LockedRequirement } from './locked-requirements';
 import { isFromRegistry, specifierForEntry } from './locked-specifier';

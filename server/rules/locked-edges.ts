@@ -1,7 +1,7 @@
 // The requirements of the locked packages themselves that an install would have to do something about.
-import { entriesOf, type Lock } from '../model/lock';
-import { isCopiedFolder, parentEntry, type LockEntry } from '../model/lock-entry';
-import { lockedTree, neededPackages } from '../model/locked-tree';
+import { entriesOf, type Lock } from '../model/lock/lock';
+import { isCopiedFolder, parentEntry, type LockEntry } from '../model/lock/lock-entry';
+import { lockedTree, neededPackages } from '../model/lock/locked-tree';
 import { oncePer } from '../model/once-per';
 import {
   edgesOf,
@@ -13,7 +13,7 @@ import {
   type Edge,
 } from '../model/package';
 import { memberAt, mustBeMet, type Project } from '../model/project';
-import { isPlainlySatisfied, isSatisfied } from '../model/satisfaction';
+import { isPlainlySatisfied, isSatisfied } from '../model/lock/satisfaction';
 import { comparableLock } from './locked-requirements';
 
 /** An edge with nothing found may be optional. */

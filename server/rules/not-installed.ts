@@ -1,6 +1,6 @@
-import { isAnythingInstalled } from '../model/installed-tree';
-import type { Place } from '../model/json-position';
-import { linkStates } from '../model/link-states';
+import { isAnythingInstalled } from '../model/installed/installed-tree';
+import type { Place } from '../model/text/json-position';
+import { linkStates } from '../model/links/link-states';
 import { isOptional, resolvePackage, sectionOf, type Requirement } from '../model/package';
 import { declarationOf, requirementsOf, type Member } from '../model/project';
 import { areMembersSound } from './locked-requirements';

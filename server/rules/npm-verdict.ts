@@ -1,15 +1,15 @@
 // What npm 11 makes of a requirement that the lock does not meet. A finding speaks for npm only through this file,
 // and test/extension/engine/damaged-projects.test.ts holds each verdict against the real npm.
-import { isCopiedFolder } from '../model/lock-entry';
-import { lockedTree, neededPackages } from '../model/locked-tree';
+import { isCopiedFolder } from '../model/lock/lock-entry';
+import { lockedTree, neededPackages } from '../model/lock/locked-tree';
 import { oncePer } from '../model/once-per';
-import { overridesFor } from '../model/overrides';
+import { overridesFor } from '../model/manifests/overrides';
 import { edgesOf, followSymlink, isOwnFolder, isPeer, type Edge, type Package } from '../model/package';
 import { memberAt, type Project } from '../model/project';
-import { isInRange } from '../model/ranges';
+import { isInRange } from '../model/manifests/ranges';
 import { reachableFrom } from '../model/reach';
-import { isSatisfied } from '../model/satisfaction';
-import { parseSpecifier, type Specifier } from '../model/specifier';
+import { isSatisfied } from '../model/lock/satisfaction';
+import { parseSpecifier, type Specifier } from '../model/manifests/specifier';
 
 /** The end of a finding's sentence: that `npm ci` will fail where it surely will, and else only what is sure. */
 export function consequenceOf(project: Project, edge: Edge): string {

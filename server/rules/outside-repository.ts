@@ -1,5 +1,5 @@
 import { foldersUpFrom, isInside, realPathOrSame } from '../model/host';
-import { readManifest } from '../model/manifest';
+import { readManifest } from '../model/manifests/manifest';
 import type { Project } from '../model/project';
 import type { Fix, Rule } from './rule';
 import { localSpecifiers, type LocalSpecifier } from './written-specifiers';

@@ -1,5 +1,5 @@
-import { replaceValue } from '../model/json-edit';
-import { topLevelOverrideFor } from '../model/overrides';
+import { replaceValue } from '../model/text/json-edit';
+import { topLevelOverrideFor } from '../model/manifests/overrides';
 import { declarationOf, requirementsOf } from '../model/project';
 import type { Rule } from './rule';
 

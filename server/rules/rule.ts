@@ -1,7 +1,7 @@
-import type { TextEdit } from '../model/json-edit';
-import type { Place } from '../model/json-position';
+import type { TextEdit } from '../model/text/json-edit';
+import type { Place } from '../model/text/json-position';
 import type { PackageTree } from '../model/package';
-import type { PackageManager } from '../model/package-manager';
+import type { PackageManager } from '../model/manifests/package-manager';
 import type { Project } from '../model/project';
 
 export const SEVERITIES = ['error', 'warning', 'information', 'hint'] as const;

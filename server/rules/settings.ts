@@ -1,6 +1,6 @@
 // How a project re-grades findings: `"lockstep": { "findings": { "<code>": "off" } }` in its root manifest.
-import { asObject } from '../model/json';
-import { setValue } from '../model/json-edit';
+import { asObject } from '../model/text/json';
+import { setValue } from '../model/text/json-edit';
 import type { Project } from '../model/project';
 import { SEVERITIES, type Fix } from './rule';
 

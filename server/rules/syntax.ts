@@ -1,5 +1,5 @@
 import type { TextFile } from '../model/host';
-import type { JsonProblem } from '../model/json';
+import type { JsonProblem } from '../model/text/json';
 import type { Project } from '../model/project';
 import type { Report, Rule } from './rule';
 

@@ -1,17 +1,17 @@
 // The specifiers that the specifier rules look at, wherever they are written.
 import type { TextFile } from '../model/host';
-import { asObject } from '../model/json';
-import { replaceValue } from '../model/json-edit';
-import type { JsonPath } from '../model/json-position';
-import { localSpecifier, parseLocalPath, resolveLocalPath, type LocalPath } from '../model/local-path';
-import type { Lock } from '../model/lock';
-import { isLocalEntry } from '../model/lock-entry';
-import { lockedTree, neededPackages } from '../model/locked-tree';
-import { findNearbyPackages } from '../model/nearby-packages';
+import { asObject } from '../model/text/json';
+import { replaceValue } from '../model/text/json-edit';
+import type { JsonPath } from '../model/text/json-position';
+import { localSpecifier, parseLocalPath, resolveLocalPath, type LocalPath } from '../model/manifests/local-path';
+import type { Lock } from '../model/lock/lock';
+import { isLocalEntry } from '../model/lock/lock-entry';
+import { lockedTree, neededPackages } from '../model/lock/locked-tree';
+import { findNearbyPackages } from '../model/links/nearby-packages';
 import { oncePer } from '../model/once-per';
 import { edgesOf, folderName, isOptional, isOutsideRoot, resolvePackage, SECTIONS } from '../model/package';
 import type { Project } from '../model/project';
-import { parseSpecifier } from '../model/specifier';
+import { parseSpecifier } from '../model/manifests/specifier';
 import { isOwnedByAnother } from './locked-edges';
 import { comparableLock, lockedRequirements } from './locked-requirements';
 import { UPDATE_LOCK, type Fix } from './rule';

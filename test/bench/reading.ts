@@ -1,7 +1,7 @@
 // `check` and the server, on large locks.
 import fs from 'node:fs';
 import path from 'node:path';
-import { disk } from '../../server/model/disk';
+import { disk } from '../../server/model/disk/disk';
 import { loadProject } from '../../server/model/project';
 import { generateProject } from './generated-project';
 import { measureServer } from './measure-server';

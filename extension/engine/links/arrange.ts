@@ -3,16 +3,16 @@
 // at any point, running this again finishes the job. What is already right is not touched.
 import { mkdirSync, unlinkSync } from 'node:fs';
 import path from 'node:path';
-import { linkFor, type LinkRecord } from '../../../server/model/link-records';
-import { lockedPackageAt } from '../../../server/model/link-states';
-import { hasManifest, readManifest } from '../../../server/model/manifest';
+import { linkFor, type LinkRecord } from '../../../server/model/links/link-records';
+import { lockedPackageAt } from '../../../server/model/links/link-states';
+import { hasManifest, readManifest } from '../../../server/model/manifests/manifest';
 import { folderName, isTopLevel } from '../../../server/model/package';
 import { folderAt, type Project } from '../../../server/model/project';
-import { SYNCED_MARKER } from '../../../server/model/synced-copy';
-import { linkFolder, moveLocation, removeEmptyParents, removeLocation, writablePath } from '../node-modules';
-import { hasNpmIndex, putNpmIndexBack, setNpmIndexAside } from '../npm-index';
+import { SYNCED_MARKER } from '../../../server/model/links/synced-copy';
+import { linkFolder, moveLocation, removeEmptyParents, removeLocation, writablePath } from '../disk/node-modules';
+import { hasNpmIndex, putNpmIndexBack, setNpmIndexAside } from '../disk/npm-index';
 import { relinkBins } from './bins';
-import { chooseCopy, prepareCopyFolder, type Copy } from './copy-folders';
+import { chooseCopy, prepareCopyFolder, type Copy } from './synced/copy-folders';
 import { slotsOf, type Slot } from './slots';
 
 export interface Arrangement {
@@ -116,7 +116,7 @@ async function placeCopy(
   links: LinkRecord[],
 ): Promise<boolean> {
   const { location, spareLocation, holds } = slot;
-  const { syncCopy } = await import('./sync-copy');
+  const { syncCopy } = await import('./synced/sync-copy');
   if (copy.place !== 'in-place') {
     prepareCopyFolder(project, location, copy);
     const changed = await syncCopy(project, link, copy, links);

@@ -4,13 +4,13 @@ import path from 'node:path';
 import cmdShim from 'cmd-shim';
 import normalizeBins from 'npm-normalize-package-bin';
 import readCmdShim from 'read-cmd-shim';
-import { disk } from '../../../server/model/disk';
+import { disk } from '../../../server/model/disk/disk';
 import { isInside } from '../../../server/model/host';
-import { asObject, asString } from '../../../server/model/json';
-import { readManifest, type Manifest } from '../../../server/model/manifest';
+import { asObject, asString } from '../../../server/model/text/json';
+import { readManifest, type Manifest } from '../../../server/model/manifests/manifest';
 import { folderName } from '../../../server/model/package';
 import { folderAt, type Project } from '../../../server/model/project';
-import { inspect, removeLocation, writablePath } from '../node-modules';
+import { inspect, removeLocation, writablePath } from '../disk/node-modules';
 
 const SHIM_ENDINGS = ['', '.cmd', '.ps1'];
 

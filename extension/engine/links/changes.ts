@@ -1,12 +1,12 @@
 // What a link, an unlink or an edit in a linked folder means to a dev server.
 import type { LinkChange } from '../../../server/model/dev-tools/dev-tool';
 import { placeOfCopy } from '../../../server/model/dev-tools/tool-uses';
-import { linkRecordsOf, type LinkRecord } from '../../../server/model/link-records';
-import { readManifest } from '../../../server/model/manifest';
+import { linkRecordsOf, type LinkRecord } from '../../../server/model/links/link-records';
+import { readManifest } from '../../../server/model/manifests/manifest';
 import { oncePer } from '../../../server/model/once-per';
 import { childLocation, folderName, isOwnInstall } from '../../../server/model/package';
 import { asPackage, folderAt, type Project } from '../../../server/model/project';
-import { inspect } from '../node-modules';
+import { inspect } from '../disk/node-modules';
 
 export function describeRelinking(project: Project, links: LinkRecord[]): LinkChange {
   const names = links.map(({ name }) => name);

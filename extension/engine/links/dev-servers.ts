@@ -2,17 +2,17 @@
 import { rmSync, utimesSync, writeFileSync } from 'node:fs';
 import type { LinkChange, Refresh } from '../../../server/model/dev-tools/dev-tool';
 import { refreshesDevServers, toolUses } from '../../../server/model/dev-tools/tool-uses';
-import { disk } from '../../../server/model/disk';
-import { thisPlatform } from '../../../server/model/disk-platform';
+import { disk } from '../../../server/model/disk/disk';
+import { thisPlatform } from '../../../server/model/disk/platform';
 import { relativePath } from '../../../server/model/host';
-import { linkRecordsOf, type LinkRecord } from '../../../server/model/link-records';
+import { linkRecordsOf, type LinkRecord } from '../../../server/model/links/link-records';
 import { loadProject, type Project } from '../../../server/model/project';
 import { afterSuccess } from '../failure';
 import type { Job } from '../messages';
-import { inspect, pathBelow } from '../node-modules';
-import { writeStandInIndex } from '../npm-index';
+import { inspect, pathBelow } from '../disk/node-modules';
+import { writeStandInIndex } from '../disk/npm-index';
 import { describeRelinking } from './changes';
-import { removeUnusedCopies } from './copy-folders';
+import { removeUnusedCopies } from './synced/copy-folders';
 
 /** After these links have come or gone. `isQuiet` is for an install that only put back what it had lifted. */
 export async function refreshAfterRelinking(

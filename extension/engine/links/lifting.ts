@@ -1,4 +1,4 @@
-import type { ChangeableProject } from '../changeable-project';
+import type { ChangeableProject } from '../disk/changeable-project';
 import { arrangeLinks } from './arrange';
 import { slotsOf } from './slots';
 

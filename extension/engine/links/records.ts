@@ -1,17 +1,17 @@
 import { spawnSync } from 'node:child_process';
-import { disk } from '../../../server/model/disk';
-import { recentLinksFile } from '../../../server/model/disk-home';
-import { asObject, type JsonObject } from '../../../server/model/json';
+import { disk } from '../../../server/model/disk/disk';
+import { recentLinksFile } from '../../../server/model/disk/home';
+import { asObject, type JsonObject } from '../../../server/model/text/json';
 import {
   identityOf,
   LINK_RECORDS_LOCATION,
   recordsCopyFile,
   type LinkRecord,
-} from '../../../server/model/link-records';
-import { readStoredList } from '../../../server/model/stored-json';
-import type { ChangeableProject } from '../changeable-project';
-import { writablePath } from '../node-modules';
-import { writeNote, writeState } from '../state-file';
+} from '../../../server/model/links/link-records';
+import { readStoredList } from '../../../server/model/text/stored-json';
+import type { ChangeableProject } from '../disk/changeable-project';
+import { writablePath } from '../disk/node-modules';
+import { writeNote, writeState } from '../disk/state-file';
 
 const COPY_VERSION = 1;
 const MAX_RECENT = 30;

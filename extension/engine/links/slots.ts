@@ -2,15 +2,15 @@
 import { readlinkSync } from 'node:fs';
 import path from 'node:path';
 import { realPathOrSame } from '../../../server/model/host';
-import { packageNamesIn } from '../../../server/model/installed-tree';
-import type { LinkRecord } from '../../../server/model/link-records';
-import { lockedLocationsOf } from '../../../server/model/link-states';
-import { OWN_FOLDER } from '../../../server/model/own-files';
+import { packageNamesIn } from '../../../server/model/installed/installed-tree';
+import type { LinkRecord } from '../../../server/model/links/link-records';
+import { lockedLocationsOf } from '../../../server/model/links/link-states';
+import { OWN_FOLDER } from '../../../server/model/installed/own-files';
 import { childLocation, folderName, isOwnFolder } from '../../../server/model/package';
 import { folderAt, type Project } from '../../../server/model/project';
-import { isPackageName } from '../../../server/model/specifier';
-import { isInCopiesFolder, readSyncedCopy } from '../../../server/model/synced-copy';
-import { inspect } from '../node-modules';
+import { isPackageName } from '../../../server/model/manifests/specifier';
+import { isInCopiesFolder, readSyncedCopy } from '../../../server/model/links/synced-copy';
+import { inspect } from '../disk/node-modules';
 
 /** A place in some node_modules where a package is, or would be. */
 export interface Slot {

@@ -3,16 +3,16 @@ import { existsSync } from 'node:fs';
 import path from 'node:path';
 import Arborist, { type Diff, type Node } from '@npmcli/arborist';
 import { log } from 'proc-log';
-import { thisPlatform } from '../../../server/model/disk-platform';
+import { thisPlatform } from '../../../server/model/disk/platform';
 import { relativePath } from '../../../server/model/host';
 import { isOwnInstall } from '../../../server/model/package';
-import type { LockRepairs } from '../lock-repairs';
-import { inspect, removeLocation } from '../node-modules';
-import { forgetNpmIndex } from '../npm-index';
+import type { LockRepairs } from '../resolve/lock-repairs';
+import { inspect, removeLocation } from '../disk/node-modules';
+import { forgetNpmIndex } from '../disk/npm-index';
 import type { NpmOptions } from './configuration';
 import { divertFiles, type Diversion } from './diverted-files';
-import { verifyUnpacked } from './integrity';
-import { resolve } from './resolving';
+import { verifyUnpacked } from '../resolve/integrity';
+import { resolve } from '../resolve/resolver';
 import { fillFromStore, unpackThroughStore } from './unpacking';
 
 export interface ReifyHooks<Result> {

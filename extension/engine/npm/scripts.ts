@@ -1,6 +1,6 @@
 import runScript from '@npmcli/run-script';
 import type { Job } from '../messages';
-import { lendProjectLock } from '../project-lock';
+import { lendProjectLock } from '../disk/project-lock';
 import type { NpmOptions } from './configuration';
 
 // What a script prints is no result of ours.

@@ -2,9 +2,9 @@
 import { execFileSync } from 'node:child_process';
 import path from 'node:path';
 import which from 'which';
-import { disk } from '../../../server/model/disk';
+import { disk } from '../../../server/model/disk/disk';
 import { realPathOrSame } from '../../../server/model/host';
-import { readManifest } from '../../../server/model/manifest';
+import { readManifest } from '../../../server/model/manifests/manifest';
 import { findNpmFolder } from '../../../server/model/npm-settings';
 
 export interface Toolchain {

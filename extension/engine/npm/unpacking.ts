@@ -5,7 +5,7 @@ import path from 'node:path';
 import type { Node } from '@npmcli/arborist';
 import pLimit from 'p-limit';
 import pacote from 'pacote';
-import { makePrivateFolder } from '../state-file';
+import { makePrivateFolder } from '../disk/state-file';
 import { FILES, scratchPath } from '../store/entry';
 import { entryFor } from '../store/layout';
 import { takeStaged } from '../store/staging';

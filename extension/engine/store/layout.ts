@@ -1,6 +1,6 @@
 // Where things are in the store. docs/store.md has the format.
 import path from 'node:path';
-import { inLockstepHome } from '../../../server/model/disk-home';
+import { inLockstepHome } from '../../../server/model/disk/home';
 
 const STRONGEST_FIRST = ['sha512', 'sha384', 'sha256', 'sha1'];
 // Files keep the modes that they were unpacked with.

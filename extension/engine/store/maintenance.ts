@@ -1,14 +1,14 @@
 // `store status`, `store verify` and `store prune`.
 import { rmSync } from 'node:fs';
 import path from 'node:path';
-import { disk } from '../../../server/model/disk';
-import { inLockstepHome } from '../../../server/model/disk-home';
-import { loadKnownProjects } from '../../../server/model/disk-projects';
-import { linkRecordsOf } from '../../../server/model/link-records';
+import { disk } from '../../../server/model/disk/disk';
+import { inLockstepHome } from '../../../server/model/disk/home';
+import { loadKnownProjects } from '../../../server/model/disk/known-projects';
+import { linkRecordsOf } from '../../../server/model/links/link-records';
 import type { Project } from '../../../server/model/project';
-import { HOME_COPIES } from '../../../server/model/synced-copy';
+import { HOME_COPIES } from '../../../server/model/links/synced-copy';
 import type { Job, Removed, StoreStatus } from '../messages';
-import { inspect } from '../node-modules';
+import { inspect } from '../disk/node-modules';
 import { FILES, findChangedFiles, readIndex, removeEntry } from './entry';
 import { keyOf, storeFolder } from './layout';
 

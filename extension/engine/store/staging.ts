@@ -1,12 +1,12 @@
 // Filling node_modules from nothing, the other cores would be idle while Arborist loads and reads the lock.
 // So the locked packages are filled in a staging folder meanwhile, and renamed into place when it asks for them.
-import { OWN_FOLDER } from '../../../server/model/own-files';
+import { OWN_FOLDER } from '../../../server/model/installed/own-files';
 import { existsSync } from 'node:fs';
-import { isAnythingInstalled } from '../../../server/model/installed-tree';
+import { isAnythingInstalled } from '../../../server/model/installed/installed-tree';
 import { isOwnInstall } from '../../../server/model/package';
 import { folderAt, type Project } from '../../../server/model/project';
 import type { InstallOptions } from '../messages';
-import { inspect, removeLocation, unnoticedByNpm, writablePath } from '../node-modules';
+import { inspect, removeLocation, unnoticedByNpm, writablePath } from '../disk/node-modules';
 import { entryFor } from './layout';
 import { inThread } from './threads';
 

@@ -2,7 +2,7 @@
 // node_modules. Either way it restarts by itself when its configuration changes.
 import coerce from 'semver/functions/coerce';
 import { isInside } from '../host';
-import { asObject } from '../json';
+import { asObject } from '../text/json';
 import { configText, hasEslint9, pathIn, type DevTool, type ToolUse } from './dev-tool';
 
 const WEBPACK_CACHES = ['.next/cache/webpack', '.next/dev/cache/webpack'];

@@ -1,7 +1,7 @@
 // Which dev tools a project runs, and what they ask for together.
-import { installedTree } from '../installed-tree';
-import { lockedTree } from '../locked-tree';
-import type { Manifest } from '../manifest';
+import { installedTree } from '../installed/installed-tree';
+import { lockedTree } from '../lock/locked-tree';
+import type { Manifest } from '../manifests/manifest';
 import { oncePer } from '../once-per';
 import { edgesOf, isPeer, type Package, type PackageTree } from '../package';
 import type { Project } from '../project';

@@ -1,6 +1,6 @@
 // webpack, and the tools on it. It knows a package in node_modules by its name and version alone, and never looks at
 // its files again. Anything else it watches.
-import { isCommonJs } from '../package-entry';
+import { isCommonJs } from '../manifests/package-entry';
 import { configText, pathIn, type DevTool } from './dev-tool';
 import { findImporters } from './importers';
 

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { discoverProjectRoots, findPackageFolder, findProjectRoot } from '../../../server/model/discovery';
-import { findLinkCandidates } from '../../../server/model/link-candidates';
+import { findLinkCandidates } from '../../../server/model/links/link-candidates';
 import { lockOf } from '../../support/findings';
 import { memoryHost, memoryProject } from '../../support/memory-host';
 

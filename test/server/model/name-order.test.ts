@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import fc from 'fast-check';
-import { compareNames } from '../../../server/model/name-order';
+import { compareNames } from '../../../server/model/text/name-order';
 
 test('names sort as the English collator sorts them', () => {
   const name = fc.string({ unit: fc.constantFrom(...'_-.@/09azAé'), maxLength: 4 });

@@ -3,8 +3,8 @@ import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import npa from 'npm-package-arg';
 import semver from 'semver';
-import { isInRange } from '../../../server/model/ranges';
-import { parseSpecifier } from '../../../server/model/specifier';
+import { isInRange } from '../../../server/model/manifests/ranges';
+import { parseSpecifier } from '../../../server/model/manifests/specifier';
 
 const parts = ['0', '1', '2', '10'];
 const versions = parts.flatMap((major) =>

@@ -5,7 +5,7 @@ import path from 'node:path';
 import { test } from 'node:test';
 import Arborist from '@npmcli/arborist';
 import fc from 'fast-check';
-import { disk } from '../../../server/model/disk';
+import { disk } from '../../../server/model/disk/disk';
 import { loadProject } from '../../../server/model/project';
 import { checkProject } from '../../../server/rules/check';
 import { loopbackCertificate } from '../../support/certificate';

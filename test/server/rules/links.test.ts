@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { describe, test } from 'node:test';
-import { installedTree } from '../../../server/model/installed-tree';
+import { installedTree } from '../../../server/model/installed/installed-tree';
 import { checkProject } from '../../../server/rules/check';
 import { findingsOf, lockOf } from '../../support/findings';
 import { memoryProject, type MemoryFiles } from '../../support/memory-host';

@@ -1,11 +1,11 @@
 import assert from 'node:assert/strict';
 import { describe, test } from 'node:test';
 import fc from 'fast-check';
-import { installedTree } from '../../../server/model/installed-tree';
-import { applyEdits } from '../../../server/model/json-edit';
+import { installedTree } from '../../../server/model/installed/installed-tree';
+import { applyEdits } from '../../../server/model/text/json-edit';
 import { turnOffFixes } from '../../../server/rules/settings';
-import { openListing, rowsUnder } from '../../../server/model/listing';
-import { findOutdatedCandidates } from '../../../server/model/outdated';
+import { openListing, rowsUnder } from '../../../server/model/answers/listing';
+import { findOutdatedCandidates } from '../../../server/model/answers/outdated';
 import { checkProject } from '../../../server/rules/check';
 import { findingsOf, lockOf, onlyFinding } from '../../support/findings';
 import { memoryProject } from '../../support/memory-host';

@@ -1,0 +1,99 @@
+// The checks that come before any change, so that bad input is refused while nothing has been touched.
+import path from 'node:path';
+import { disk } from '../../../server/model/disk/disk';
+import { asObject } from '../../../server/model/text/json';
+import { positionAt, spanOf } from '../../../server/model/text/json-position';
+import { LINK_RECORDS_LOCATION, linkRecordsOf, type LinkRecords } from '../../../server/model/links/link-records';
+import { NEWEST_READABLE_VERSION } from '../../../server/model/lock/lock';
+import { folderAt, loadProject, type Project } from '../../../server/model/project';
+import type { Report } from '../../../server/rules/rule';
+import { unreadableFiles } from '../../../server/rules/syntax';
+import { withMergedLock, type MergedProject } from './merged-lock';
+import { EngineError, type Job } from '../messages';
+import { withProjectLock } from './project-lock';
+import { undoInterruptedInstall } from '../unpack-journal';
+
+/** A project that the engine may change, while it holds its lock. */
+export interface ChangeableProject extends MergedProject {
+  records: LinkRecords;
+}
+
+interface LoadOptions {
+  /** Accept a lock in mid-merge. */
+  mergesLock?: boolean;
+  /** The lock will only be read, so it may be one that we could not write. */
+  keepsLock?: boolean;
+}
+
+export function changeProject<Result>(
+  job: Job,
+  change: (project: ChangeableProject) => Promise<Result>,
+  options?: LoadOptions,
+): Promise<Result> {
+  return withProjectLock(job, () => {
+    const project = loadChangeableProject(job.root, options);
+    undoInterruptedInstall(job, project);
+    return change(project);
+  });
+}
+
+export function loadChangeableProject(
+  root: string,
+  { mergesLock, keepsLock }: LoadOptions = {},
+): ChangeableProject {
+  const loaded = loadProject(disk, root);
+  if (!loaded) throw new EngineError({ code: 'ENOPROJECT', message: `${root} has no package.json.` });
+  const project = mergesLock ? withMergedLock(loaded) : loaded;
+
+  const [unreadable] = unreadableFiles(project);
+  if (unreadable) throw refusal('EJSONPARSE', unreadable);
+
+  const { packageManager, lock } = project;
+  if (packageManager !== 'npm') {
+    const message = `${root} is a ${packageManager} project, and Lockstep changes only npm projects. Use ${packageManager} there.`;
+    throw new EngineError({ code: 'EPACKAGEMANAGER', message });
+  }
+  if (lock && lock.version > (keepsLock ? NEWEST_READABLE_VERSION : 3)) {
+    const message = `${lock.fileName} is version ${lock.version}, and Lockstep writes only versions 1 to 3. Use the npm that wrote it.`;
+    throw new EngineError({ code: 'ELOCKVERSION', message, file: lock.file.path });
+  }
+
+  const feature = findNpm12Feature(project);
+  // bun and yarn have fields of those names too, and with a lock that npm 11 wrote, its `ci` passes over them.
+  const isIgnorable = keepsLock && lock && lock.version <= 3 && !feature?.startsWith('.npm-extension');
+  if (feature && !isIgnorable) {
+    const message = `This project uses ${feature}, which Lockstep would leave out of the lock and node_modules. Use npm 12 or later here.`;
+    throw new EngineError({ code: 'EUNSUPPORTED', message });
+  }
+
+  const records = linkRecordsOf(project);
+  if (records.damage) {
+    const file = folderAt(project, LINK_RECORDS_LOCATION);
+    const message = `${file} ${records.damage}. Correct it, or delete it to go back to the links that Lockstep last made.`;
+    throw new EngineError({ code: 'ELINKRECORDS', message, file });
+  }
+  return { ...project, records };
+}
+
+export function findNpm12Feature(project: Project): string | undefined {
+  const { value } = project.members[0].manifest;
+  return (
+    ['patchedDependencies', 'packageExtensions'].find(
+      (field) => Object.keys(asObject(value[field])).length > 0,
+    ) ??
+    ['.npm-extension.mjs', '.npm-extension.cjs'].find((name) =>
+      project.host.files.kind(folderAt(project, name)),
+    )
+  );
+}
+
+export function refusal(code: string, { place, message }: Report): EngineError {
+  const { file } = place;
+  const line = positionAt(file, spanOf(place).offset).line + 1;
+  const where = `${path.join(path.basename(path.dirname(file.path)), path.basename(file.path))}, line ${line}`;
+  return new EngineError({
+    code,
+    message: `${message} Nothing was changed: correct ${where}, and try again.`,
+    file: file.path,
+  });
+}

@@ -1,0 +1,48 @@
+// The engine's JSON files: inside node_modules, and under LOCKSTEP_HOME.
+import { mkdirSync, rmSync } from 'node:fs';
+import path from 'node:path';
+import { sync as writeFileAtomic } from 'write-file-atomic';
+import { disk } from '../../../server/model/disk/disk';
+import type { JsonObject } from '../../../server/model/text/json';
+import { readStoredList } from '../../../server/model/text/stored-json';
+import { inspect, removeEmptyParents, unnoticedByNpm, writablePath } from './node-modules';
+
+/** Writes whole or not at all. An empty object deletes the file. */
+export function writeState(root: string, location: string, json: JsonObject): void {
+  const isEmpty = Object.keys(json).length === 0;
+  if (isEmpty && !inspect(path.join(root, location))) return;
+
+  const file = writablePath(root, location);
+  unnoticedByNpm(root, () => {
+    // The atomic writer would follow a symlink.
+    if (isEmpty || inspect(file)?.isSymbolicLink()) rmSync(file);
+    if (isEmpty) return removeEmptyParents(file);
+    mkdirSync(path.dirname(file), { recursive: true });
+    writeIfChanged(file, json);
+  });
+}
+
+export function writeList(root: string, location: string, items: string[]): void {
+  writeState(root, location, items.length > 0 ? { items } : {});
+}
+
+export function readList(root: string, location: string): string[] {
+  return readStoredList(disk, path.join(root, location));
+}
+
+/** For a file under LOCKSTEP_HOME. Undefined deletes it. */
+export function writeNote(file: string, json: JsonObject | undefined): void {
+  if (!json) return rmSync(file, { force: true });
+  makePrivateFolder(path.dirname(file));
+  writeIfChanged(file, json);
+}
+
+export function makePrivateFolder(folder: string): void {
+  mkdirSync(folder, { recursive: true, mode: 0o700 });
+}
+
+/** Only link records wait for the disk. Everything else can be made again. */
+function writeIfChanged(file: string, json: JsonObject): void {
+  const text = `${JSON.stringify(json, null, 2)}\n`;
+  if (disk.files.read(file, Infinity)?.text !== text) writeFileAtomic(file, text, { fsync: 'links' in json });
+}

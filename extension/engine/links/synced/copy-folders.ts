@@ -1,0 +1,125 @@
+// Where a synced copy is kept when node_modules has only a symlink to it. Dev tools do not watch installed packages.
+import { mkdirSync, readlinkSync, rmdirSync, rmSync } from 'node:fs';
+import path from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { CopyPlace } from '../../../../server/model/dev-tools/dev-tool';
+import { placeOfCopy, refreshesDevServers, toolUses } from '../../../../server/model/dev-tools/tool-uses';
+import { realPathOrSame } from '../../../../server/model/host';
+import { packageNamesIn } from '../../../../server/model/installed/installed-tree';
+import type { LinkRecord } from '../../../../server/model/links/link-records';
+import { OWN_FOLDER } from '../../../../server/model/installed/own-files';
+import { childLocation, folderName, isOwnFolder } from '../../../../server/model/package';
+import { folderAt, type Project } from '../../../../server/model/project';
+import { COPIES_FOLDER, HOME_COPIES, SYNCED_MARKER } from '../../../../server/model/links/synced-copy';
+import { inspect, linkFolder, pathBelow } from '../../disk/node-modules';
+import { readPackageFolder } from '../../disk/package-folder';
+import { makePrivateFolder } from '../../disk/state-file';
+import { copyChangedFiles } from './mirror';
+import { ownFolders } from '../slots';
+
+export interface Copy {
+  folder: string;
+  place: CopyPlace;
+  /** Whether its version gets a suffix, for the dev tools. */
+  isVersioned: boolean;
+}
+
+// A dev server that sees its files vanish before it has restarted leaves the page on an error.
+const LETTING_GO_MS = 1500;
+
+/** They keep git, `npm pack` and ESLint 10 out of the project's `.lockstep` folder. */
+const HIDING_FILES = new Map([
+  ['.gitignore', { text: '*\n' }],
+  ['eslint.config.mjs', { text: "export default [{ ignores: ['**'] }];\n" }],
+]);
+
+/** Where the copy for a location belongs. Nothing is written. */
+export function chooseCopy(project: Project, link: LinkRecord, location: string): Copy {
+  const isVersioned = refreshesDevServers(project) && toolUses(project).length > 0;
+  const owner = ownerOf(location);
+  // What is nested in an installed package is bundled with that, wherever it is kept.
+  const place =
+    isVersioned && isOwnFolder(owner)
+      ? placeOfCopy(project, link.name, readPackageFolder(link.folder))
+      : 'in-place';
+  const folder =
+    place === 'in-place'
+      ? folderAt(project, location)
+      : path.join(holderOf(project, owner, place), withinHolder(location, place));
+  return { folder, place, isVersioned };
+}
+
+export function prepareCopyFolder(project: Project, location: string, { place }: Copy): void {
+  const owner = ownerOf(location);
+  if (place !== 'project') mirrorNodeModules(project, owner);
+  const holder = holderOf(project, owner, place);
+  mkdirSync(path.dirname(pathBelow(holder, `${withinHolder(location, place)}/${SYNCED_MARKER}`)), {
+    recursive: true,
+  });
+  if (place === 'project') copyChangedFiles(path.join(holder, OWN_FOLDER), HIDING_FILES);
+}
+
+/**
+ * Deletes the copies in the project that no link leads to any more. Those under LOCKSTEP_HOME are in nobody's way, and
+ * wait for `store prune`.
+ */
+export async function removeUnusedCopies(project: Project): Promise<void> {
+  const { host } = project;
+  for (const owner of ownFolders(project)) {
+    const copies = path.join(folderAt(project, owner), COPIES_FOLDER);
+    if (host.files.realPath(copies) !== copies) continue;
+    const names = packageNamesIn(host, copies);
+    const isUnused = (name: string): boolean =>
+      !!inspect(path.join(copies, name, SYNCED_MARKER)) &&
+      host.files.realPath(folderAt(project, childLocation(owner, name))) !== path.join(copies, name);
+    const unused = names.filter(isUnused);
+    if (unused.length > 0) await sleep(LETTING_GO_MS);
+    for (const name of unused) rmSync(path.join(copies, name), { recursive: true, force: true });
+    if (unused.length > 0 && unused.length === names.length) removeOwnFolder(path.dirname(copies));
+  }
+}
+
+function removeOwnFolder(folder: string): void {
+  for (const name of [path.basename(COPIES_FOLDER), ...HIDING_FILES.keys()]) {
+    rmSync(path.join(folder, name), { recursive: true, force: true });
+  }
+  try {
+    rmdirSync(folder);
+  } catch {
+    // Someone keeps something else there.
+  }
+}
+
+/** From under LOCKSTEP_HOME, a copy finds its peers and their types through symlinks to the project's node_modules folders. */
+function mirrorNodeModules(project: Project, owner: string): void {
+  makePrivateFolder(project.host.notesFolder(project.root));
+  for (const location of new Set(['', owner])) {
+    const symlink = path.join(holderOf(project, location, 'home'), 'node_modules');
+    const nodeModules = folderAt(project, childLocation(location, ''));
+    if (inspect(symlink) && path.resolve(symlink, '..', readlinkSync(symlink)) === nodeModules) continue;
+    rmSync(symlink, { force: true });
+    linkFolder(nodeModules, symlink);
+  }
+}
+
+function holderOf(project: Project, owner: string, place: CopyPlace): string {
+  if (place === 'project') return folderAt(project, owner);
+  const { host, root } = project;
+  const notes = host.notesFolder(root);
+  // The project's lock has made LOCKSTEP_HOME, which may be behind a symlink.
+  return path.join(
+    realPathOrSame(host, path.join(notes, '../..')),
+    path.relative(path.join(notes, '../..'), notes),
+    HOME_COPIES,
+    owner,
+  );
+}
+
+function withinHolder(location: string, place: CopyPlace): string {
+  return `${COPIES_FOLDER}/${place === 'home-untransformed' ? 'like_node_modules/' : ''}${folderName(location)}`;
+}
+
+/** The package in whose node_modules a location is. */
+function ownerOf(location: string): string {
+  return location.slice(0, Math.max(location.lastIndexOf('/node_modules/'), 0));
+}

@@ -1,0 +1,181 @@
+// Carries the changes in linked folders into a project: to its synced copies, and then to its dev servers.
+import path from 'node:path';
+import type { LinkChange } from '../../../../server/model/dev-tools/dev-tool';
+import { stampOf } from '../../../../server/model/disk/disk';
+import { LINK_RECORDS_LOCATION, type LinkRecord } from '../../../../server/model/links/link-records';
+import { MANIFEST_NAME, type Manifest } from '../../../../server/model/manifests/manifest';
+import { folderAt } from '../../../../server/model/project';
+import { readSyncedCopy } from '../../../../server/model/links/synced-copy';
+import { loadChangeableProject, type ChangeableProject } from '../../disk/changeable-project';
+import { describeFailure } from '../../failure';
+import type { Job } from '../../messages';
+import { withProjectLock } from '../../disk/project-lock';
+import { arrangeLinks } from '../arrange';
+import { relinkBins } from '../bins';
+import { chooseCopy, type Copy } from '../synced/copy-folders';
+import { refreshAfterRelinking, refreshDevServers, wouldRefresh } from '../dev-servers';
+import { describeEdit } from '../changes';
+import { slotsOf, type Slot } from '../slots';
+import { copySavedFiles, syncCopy } from '../synced/sync-copy';
+
+// A build writes many files, and each refresh restarts a server.
+const BUILD_QUIET_MS = 150;
+// A server that is restarting misses the next nudge.
+const RESTART_MS = 2000;
+
+interface Survey {
+  stamp: string;
+  project: ChangeableProject;
+  slots: Slot[];
+  /** By location, as they were last chosen. */
+  copies: Map<string, Copy>;
+}
+
+export class WatchedProject {
+  private survey: Survey;
+  private queue: Promise<unknown> = Promise.resolve();
+  private readonly edits: LinkChange[] = [];
+  private refreshTimer?: NodeJS.Timeout;
+  private lastRefresh = 0;
+  private readonly said = new Set<string>();
+
+  constructor(private readonly job: Job) {
+    this.survey = takeSurvey(job.root);
+  }
+
+  /** The same object for as long as no install, link or unlink has run. */
+  get project(): ChangeableProject {
+    try {
+      if (this.survey.stamp !== stampOfLinks(this.job.root)) this.survey = takeSurvey(this.job.root);
+    } catch {
+      // A manifest is being edited. The copies are where they were.
+    }
+    return this.survey.project;
+  }
+
+  /** `inners` are the places within the link's copy that hold this package: '' for the linked one itself. */
+  didSave(link: LinkRecord, inners: string[], manifest: Manifest, files: string[]): Promise<void> {
+    return this.update(link, (_, copy) =>
+      inners.flatMap((inner) => copySavedFiles(copy, inner, manifest, files)),
+    );
+  }
+
+  async catchUp(link: LinkRecord, withDependencies: boolean): Promise<void> {
+    await this.inTurn(() => this.moveCopies(link));
+    await this.update(link, async (location, copy) => {
+      const { project } = this.survey;
+      const changed = await syncCopy(
+        project,
+        link,
+        copy,
+        withDependencies ? project.records.links : undefined,
+      );
+      await relinkBins(project, location);
+      return changed;
+    });
+  }
+
+  didFail({ key }: LinkRecord, error: unknown): void {
+    if (this.job.signal.aborted) return;
+    this.job.emit({
+      kind: 'warning',
+      message: `${key} could not be synced. ${describeFailure(error).message}`,
+    });
+  }
+
+  /** Finishes what has begun, so that a dev server is not left with a cache of the last edit but one. */
+  async stop(): Promise<void> {
+    await this.queue;
+    clearTimeout(this.refreshTimer);
+    await this.refresh();
+  }
+
+  private update(
+    link: LinkRecord,
+    change: (location: string, copy: Copy) => string[] | Promise<string[]>,
+  ): Promise<void> {
+    return this.inTurn(async () => {
+      if (!link.isSynced) return this.didEdit(link, false);
+      const files = new Set<string>();
+      for (const [location, copy] of this.copiesOf(link)) {
+        const changed = await change(location, copy);
+        for (const file of changed) files.add(file);
+        if (changed.length > 0) {
+          this.didEdit(
+            link,
+            copy.place === 'in-place' || changed.some((file) => file.startsWith('node_modules/')),
+          );
+        }
+      }
+      // Beside other files, the manifest has only had its version changed.
+      if (files.size > 1) files.delete(MANIFEST_NAME);
+      if (files.size > 0) this.job.emit({ kind: 'synced', key: link.key, files: [...files] });
+    });
+  }
+
+  /** Only those that are in place: one that npm has wiped is not ours to write to. */
+  private copiesOf(link: LinkRecord): [string, Copy][] {
+    const { project } = this;
+    const { slots, copies } = this.survey;
+    return slots
+      .filter(({ location, linkedTo }) => linkedTo === link.folder && readSyncedCopy(project, location))
+      .map(({ location, leadsTo }) => {
+        const chosen = copies.get(location) ?? chooseCopy(project, link, location);
+        copies.set(location, chosen);
+        return [location, { ...chosen, folder: leadsTo ?? folderAt(project, location) }];
+      });
+  }
+
+  /** A copy belongs elsewhere when an older release made it, or the package has turned out to be CommonJS. */
+  private async moveCopies(link: LinkRecord): Promise<void> {
+    const { project } = this;
+    this.survey.copies.clear();
+    if (
+      this.copiesOf(link).every(
+        ([location, { folder }]) => folder === this.survey.copies.get(location)?.folder,
+      )
+    ) {
+      return;
+    }
+    await arrangeLinks(project, { from: project.records.links, to: project.records.links });
+    await refreshAfterRelinking(this.job, [link]);
+    this.survey = takeSurvey(this.job.root);
+  }
+
+  private didEdit(link: LinkRecord, isInNodeModules: boolean): void {
+    const edit = describeEdit(this.survey.project, link, isInNodeModules);
+    if (!wouldRefresh(this.survey.project, edit)) return;
+    this.edits.push(edit);
+    clearTimeout(this.refreshTimer);
+    this.refreshTimer = setTimeout(
+      () => void this.inTurn(() => this.refresh()).catch((error: unknown) => this.didFail(link, error)),
+      Math.max(BUILD_QUIET_MS, this.lastRefresh + RESTART_MS - Date.now()),
+    );
+  }
+
+  private async refresh(): Promise<void> {
+    if (this.edits.length === 0) return;
+    this.lastRefresh = Date.now();
+    for (const message of await refreshDevServers(this.job, this.project, this.edits.splice(0))) {
+      if (!this.said.has(message)) this.job.emit({ kind: 'notice', message });
+      this.said.add(message);
+    }
+  }
+
+  private inTurn(work: () => Promise<void>): Promise<void> {
+    const turn = this.queue.then(() => withProjectLock(this.job, work));
+    this.queue = turn.catch(() => undefined);
+    return turn;
+  }
+}
+
+function takeSurvey(root: string): Survey {
+  const stamp = stampOfLinks(root);
+  const project = loadChangeableProject(root, { mergesLock: true, keepsLock: true });
+  return { stamp, project, slots: [...slotsOf(project, project.records.links)], copies: new Map() };
+}
+
+/** Every install, link and unlink changes one of these. */
+function stampOfLinks(root: string): string {
+  return ['node_modules', LINK_RECORDS_LOCATION].map((location) => stampOf(path.join(root, location))).join();
+}

@@ -1,0 +1,36 @@
+// The half of `outdated` that asks registries. One failure hides no other answer.
+import { isReleaseAgeExcluded } from '@npmcli/arborist/lib/release-age-exclude.js';
+import pickManifest from 'npm-pick-manifest';
+import pacote, { type Packument } from 'pacote';
+import { queryKey, type VersionAnswer, type VersionQuery } from '../../../server/model/answers/outdated-row';
+import { describeFailure } from '../failure';
+import type { Job } from '../messages';
+import { loadNpmOptions, type NpmOptions } from '../npm/configuration';
+
+export async function lookUpVersions(job: Job, queries: VersionQuery[]): Promise<null> {
+  const npm = await loadNpmOptions(job);
+  const packuments = new Map<string, Promise<Packument>>();
+  const distinct = new Map(queries.map((query) => [queryKey(query), query]));
+
+  await Promise.all(
+    [...distinct].map(async ([key, { packageName, wanted }]) => {
+      const request =
+        packuments.get(packageName) ?? pacote.packument(packageName, { ...npm, preferOnline: true });
+      packuments.set(packageName, request);
+      const answer = await request
+        .then((found) => pickVersions(found, wanted, npm))
+        .catch((error: unknown) => ({ error: describeFailure(error).message }));
+      job.signal.throwIfAborted();
+      job.emit({ kind: 'versions', key, answer });
+    }),
+  );
+  return null;
+}
+
+function pickVersions(found: Packument, wanted: string, npm: NpmOptions): VersionAnswer {
+  const options = isReleaseAgeExcluded(found.name, npm.minReleaseAgeExclude) ? { ...npm, before: null } : npm;
+  return {
+    wanted: pickManifest(found, wanted, options).version,
+    latest: pickManifest(found, '*', options).version,
+  };
+}

@@ -1,0 +1,60 @@
+// One row of the `ls` tree, as plain data: the terminal and the sidebar word it the same way.
+import { nameAndVersion, type DependencyType } from '../package';
+
+export interface DependencyRow {
+  /** The name it is required by. */
+  name: string;
+  /** The package's own name, when this is an alias. */
+  aliasOf?: string;
+  kind: 'package' | 'local' | 'workspace' | 'linked';
+  /** `skipped` is an optional dependency that is not there. */
+  state: 'ok' | 'missing' | 'skipped' | 'invalid' | 'extraneous';
+  type?: DependencyType;
+  /** The version to show. For a development link it is the locked one. */
+  version?: string;
+  declared?: string;
+  locked?: string;
+  installed?: string;
+  link?: { key: string; path: string; isSynced: boolean; isOutOfRange: boolean };
+  /** The real location, whose own dependencies are this row's children. */
+  location?: string;
+  hasChildren: boolean;
+  /** Another row, nearer the root, stands for the same folder. */
+  isDeduped: boolean;
+}
+
+export function rowLabel(row: DependencyRow, arrows: { local: string; link: string }): string {
+  const { name, aliasOf, version, declared, link } = row;
+  if (link) return `${nameAndVersion(row)} ${arrows.link} ${link.path}`;
+  if (row.kind !== 'package') return `${name} ${arrows.local} ${declared ?? `file:${row.location}`}`;
+  if (row.location === undefined) return nameAndVersion({ name, version: declared });
+  return aliasOf ? `${name}@npm:${nameAndVersion({ name: aliasOf, version })}` : nameAndVersion(row);
+}
+
+/** What is unusual about a row, in a few words each. */
+export function rowRemarks(row: DependencyRow): string[] {
+  const states = {
+    ok: undefined,
+    missing: 'missing',
+    skipped: 'not installed',
+    invalid: `invalid: wants ${row.declared}`,
+    extraneous: 'extraneous',
+  };
+  return [
+    states[row.state],
+    row.link?.isSynced ? 'synced' : undefined,
+    row.link?.isOutOfRange ? `linked version ${row.installed} is outside ${row.declared}` : undefined,
+    row.isDeduped ? 'deduped' : undefined,
+  ].filter((remark) => remark !== undefined);
+}
+
+/** Declared, locked, installed and linked. */
+export function rowFacts({ declared, locked, installed, link }: DependencyRow): string[] {
+  const facts = {
+    Declared: declared,
+    Locked: locked,
+    Installed: link ? 'set aside for the link' : installed,
+    Linked: link && [installed, `from ${link.path}`].filter(Boolean).join(' '),
+  };
+  return Object.entries(facts).map(([label, fact]) => `${label}: ${fact ?? 'no'}`);
+}

@@ -1,0 +1,173 @@
+// The `ls` tree, one level at a time.
+import type { DependencyRow } from './dependency-row';
+import { compareNames } from '../text/name-order';
+import { findUnrequired, isIncompleteWithoutLock } from '../installed/extraneous';
+import { installedTree, isAnythingInstalled } from '../installed/installed-tree';
+import { linkRecordsOf, type LinkRecords } from '../links/link-records';
+import { placedLink } from '../links/link-states';
+import { lockedTree } from '../lock/locked-tree';
+import {
+  folderName,
+  followSymlink,
+  isInNodeModules,
+  isOptional,
+  resolvePackage,
+  type Package,
+  type PackageTree,
+  type Requirement,
+} from '../package';
+import { memberAt, requirementsOf, type Member, type Project } from '../project';
+import { isInRange } from '../manifests/ranges';
+import { isSatisfied } from '../lock/satisfaction';
+import { parseSpecifier } from '../manifests/specifier';
+
+export interface Listing {
+  project: Project;
+  tree: PackageTree;
+  locked: PackageTree;
+  records: LinkRecords;
+  /** When set, the root shows only these. */
+  workspaces?: Member[];
+  /** For each location, the dependent under which it first appears. Reads the whole tree, so it is lazy. */
+  firstDependents?: Map<string, string>;
+}
+
+/** Lists node_modules, or the lock while nothing is installed. */
+export function openListing(project: Project, source?: PackageTree['source']): Listing {
+  const locked = lockedTree(project);
+  const showsLock = source ? source === 'lock' : project.lock !== undefined && !isAnythingInstalled(project);
+  const tree = showsLock ? locked : installedTree(project);
+  return { project, tree, locked, records: linkRecordsOf(project) };
+}
+
+export function rowsUnder(listing: Listing, location: string): DependencyRow[] {
+  const dependent = listing.tree.at(location);
+  if (!dependent) return [];
+  const rows = shownRequirements(listing, dependent).map((requirement) =>
+    requiredRow(listing, dependent, requirement),
+  );
+  rows.push(...extraneousRows(listing, location));
+  for (const row of location === '' ? [] : rows) {
+    row.isDeduped = row.location !== undefined && firstDependent(listing, row.location) !== location;
+  }
+  return rows.sort((one, other) => compareNames(one.name, other.name));
+}
+
+export interface RowWithParent {
+  row: DependencyRow;
+  /** An index into the same list, or -1 at the top. */
+  parent: number;
+}
+
+/** Nearest the root first. A deduped row is left out, unless a workspace declares it. */
+export function allRows(listing: Listing): RowWithParent[] {
+  const found = rowsUnder(listing, '').map((row) => ({ row, parent: -1 }));
+  for (const [parent, { row }] of found.entries()) {
+    if (!row.location || row.isDeduped) continue;
+    const isMember = memberAt(listing.project, row.location) !== undefined;
+    for (const child of rowsUnder(listing, row.location)) {
+      if (isMember || !child.isDeduped) found.push({ row: child, parent });
+    }
+  }
+  return found;
+}
+
+export function requiredRow(listing: Listing, dependent: Package, requirement: Requirement): DependencyRow {
+  const { project, tree, locked } = listing;
+  const { name, specifier, type } = requirement;
+  const wanted = parseSpecifier(name, specifier);
+  const lockedEntry = resolvePackage(locked, dependent.location, name);
+  const found = resolvePackage(tree, dependent.location, name);
+  const row: DependencyRow = {
+    name,
+    kind: type === 'workspace' ? 'workspace' : wanted.kind === 'local' ? 'local' : 'package',
+    state: isOptional(requirement) ? 'skipped' : 'missing',
+    type,
+    declared: specifier,
+    locked: lockedEntry && (followSymlink(locked, lockedEntry)?.version ?? lockedEntry.resolved),
+    hasChildren: false,
+    isDeduped: false,
+  };
+  if (!found) return row;
+
+  const present = withPackage(listing, row, found);
+  if (present.link) {
+    present.link.isOutOfRange = wanted.kind === 'range' && !isInRange(present.installed, wanted.wanted);
+  } else if (!isSatisfied(project, tree, { dependent, requirement, found })) present.state = 'invalid';
+  return present;
+}
+
+/** Fills in the row. */
+function withPackage(listing: Listing, row: DependencyRow, found: Package): DependencyRow {
+  const { project, tree, records } = listing;
+  const real = followSymlink(tree, found) ?? found;
+  const present: DependencyRow = Object.assign(row, {
+    state: 'ok',
+    aliasOf: real.name === row.name ? undefined : real.name,
+    version: real.version,
+    installed: tree.source === 'installed' ? (real.version ?? 'unversioned') : undefined,
+    location: real.location,
+    hasChildren: shownRequirements(listing, real).length > 0,
+  });
+  const link = tree.source === 'installed' && placedLink(project, records.links, found);
+  if (!link) return present;
+  return {
+    ...present,
+    kind: 'linked',
+    version: row.locked,
+    link: { key: link.key, path: link.path, isSynced: link.isSynced, isOutOfRange: false },
+  };
+}
+
+/** Absent optional dependencies are shown only where the user declared them. */
+function shownRequirements({ project, tree, workspaces }: Listing, dependent: Package): Requirement[] {
+  const requirements = requirementsOf(project, dependent);
+  if (workspaces && dependent.location === '') {
+    return requirements.filter((each) => workspaces.some(({ name }) => name === each.name));
+  }
+  if (memberAt(project, dependent.location)) return requirements;
+  return requirements.filter(
+    (each) => !isOptional(each) || resolvePackage(tree, dependent.location, each.name),
+  );
+}
+
+function extraneousRows(listing: Listing, parent: string): DependencyRow[] {
+  const { project, tree, workspaces } = listing;
+  if (workspaces && parent === '') return [];
+  return findUnrequired(project, tree, parent).flatMap((location) => {
+    const found = tree.at(location);
+    if (!found) return [];
+    const kind = found.target === undefined || isInNodeModules(found.target) ? 'package' : 'local';
+    const base = {
+      name: folderName(location),
+      kind,
+      state: 'ok',
+      hasChildren: false,
+      isDeduped: false,
+    } as const;
+    const row = withPackage(listing, base, found);
+    if (row.link) return row;
+    return isIncompleteWithoutLock(project, tree) ? [] : { ...row, state: 'extraneous' as const };
+  });
+}
+
+function firstDependent(listing: Listing, location: string): string | undefined {
+  const { tree } = listing;
+  if (!listing.firstDependents) {
+    const first = new Map([['', '']]);
+    for (const from of first.keys()) {
+      const dependent = tree.at(from);
+      for (const { location: extra = '' } of extraneousRows(listing, from)) {
+        if (!first.has(extra)) first.set(extra, from);
+      }
+      const names = dependent ? shownRequirements(listing, dependent).map(({ name }) => name) : [];
+      for (const name of names.sort(compareNames)) {
+        const found = resolvePackage(tree, from, name);
+        const real = found && (found.target ?? found.location);
+        if (real !== undefined && !first.has(real)) first.set(real, from);
+      }
+    }
+    listing.firstDependents = first;
+  }
+  return listing.firstDependents.get(location);
+}

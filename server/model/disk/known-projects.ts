@@ -1,0 +1,16 @@
+import { disk } from './disk';
+import { inLockstepHome } from './home';
+import { asString } from '../text/json';
+import { loadProject, type Project } from '../project';
+import { readStoredJson } from '../text/stored-json';
+
+/** The projects that Lockstep has installed or linked in, and that are still there. Each note names its root. */
+export function loadKnownProjects(): Project[] {
+  const roots = disk.files
+    .subfolders(inLockstepHome('projects'))
+    .flatMap((key) =>
+      disk.files.names(inLockstepHome('projects', key)).map((name) => inLockstepHome('projects', key, name)),
+    )
+    .flatMap((file) => asString(readStoredJson(disk, file).root) ?? []);
+  return [...new Set(roots)].sort().flatMap((root) => loadProject(disk, root) ?? []);
+}

@@ -1,0 +1,40 @@
+// The packages in a node_modules folder that nothing requires.
+import { packageNamesIn } from './installed-tree';
+import { neededPackages } from '../lock/locked-tree';
+import { oncePer } from '../once-per';
+import { childLocation, isOptional, isOutsideRoot, resolvePackage, type PackageTree } from '../package';
+import { folderAt, membersIn, requirementsOf, type Project } from '../project';
+import { reachableFrom } from '../reach';
+
+/** Their locations. One that the lock needs is not among them: it only waits for a dependent that is missing. */
+export function findUnrequired(project: Project, tree: PackageTree, parent: string): string[] {
+  // Other package managers keep packages by rules of their own, and an outside folder is another project.
+  if (tree.source === 'lock' || project.packageManager !== 'npm' || isOutsideRoot(parent)) return [];
+  const nodeModules = folderAt(project, childLocation(parent, ''));
+  if (!project.host.files.kind(nodeModules)) return [];
+  return packageNamesIn(project.host, nodeModules)
+    .map((name) => childLocation(parent, name))
+    .filter((location) => {
+      // The lock usually accounts for everything, which saves reading every installed manifest.
+      const entry = project.lock?.entries.get(location);
+      if (entry && (entry.isBundled || neededPackages(project).has(entry))) return false;
+      const found = tree.at(location);
+      return found && !requiredPackages(project)(tree).has(found);
+    });
+}
+
+const requiredPackages = oncePer((project: Project) =>
+  oncePer((tree: PackageTree) => reachableFrom(tree, membersIn(project, tree))),
+);
+
+/** With no lock to say, a package may be there for one that is missing, as in the middle of an install. */
+export function isIncompleteWithoutLock(project: Project, tree: PackageTree): boolean {
+  return (
+    !project.lock &&
+    project.members.some((member) =>
+      requirementsOf(project, member).some(
+        (each) => !isOptional(each) && !resolvePackage(tree, member.location, each.name),
+      ),
+    )
+  );
+}

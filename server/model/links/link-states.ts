@@ -1,0 +1,93 @@
+// The recorded links beside what is on the disk.
+import { linkFor, linkRecordsOf, type LinkRecord } from './link-records';
+import { lockedTree } from '../lock/locked-tree';
+import { hasManifest } from '../manifests/manifest';
+import { oncePer } from '../once-per';
+import {
+  childLocation,
+  folderName,
+  followSymlink,
+  isOwnInstall,
+  isTopLevel,
+  type Package,
+  type PackageTree,
+} from '../package';
+import { folderAt, type Project } from '../project';
+import { readSyncedCopy } from './synced-copy';
+
+export interface LinkState {
+  link: LinkRecord;
+  /** `gone` when its folder holds no package any more; `unmatched` when no locked version is in its range. */
+  status: 'active' | 'wiped' | 'gone' | 'unmatched';
+  /** The locations where it is in place. */
+  placed: string[];
+  /** The locations where it should be, and is not. */
+  lost: string[];
+}
+
+const statesByTree = oncePer((project: Project) => oncePer((tree: PackageTree) => findStates(project, tree)));
+
+export function linkStates(project: Project, installed: PackageTree): LinkState[] {
+  return statesByTree(project)(installed);
+}
+
+/** The link that an installed package is, if it is one. */
+export function placedLink(project: Project, links: LinkRecord[], found: Package): LinkRecord | undefined {
+  const { location, target } = found;
+  const isCopy = target === undefined;
+  const copied = isCopy && links.some(({ isSynced }) => isSynced) && readSyncedCopy(project, location);
+  const same = links.filter(({ isSynced, path, folder }) =>
+    isCopy ? isSynced && copied && copied.path === path : !isSynced && folder === folderAt(project, target),
+  );
+  const locked = same.length > 1 && lockedPackageAt(project, location);
+  return (locked && linkFor(same, locked)) || same[0];
+}
+
+/** The package that the lock wants at a location, through a symlink if that is what it has there. */
+export function lockedPackageAt(project: Project, location: string): Package | undefined {
+  const tree = lockedTree(project);
+  const entry = tree.at(location);
+  return entry && followSymlink(tree, entry);
+}
+
+/** Where the lock has packages of these links' names, aliases included. */
+export function lockedLocationsOf({ lock }: Project, links: LinkRecord[]): string[] {
+  const names = new Set(links.map(({ name }) => name));
+  return [...(lock?.entries.values() ?? [])]
+    .filter(({ name, location }) => names.has(name) && isOwnInstall(location))
+    .map(({ location }) => location);
+}
+
+function findStates(project: Project, installed: PackageTree): LinkState[] {
+  const { links } = linkRecordsOf(project);
+  if (links.length === 0) return [];
+  const states = new Map(links.map((link) => [link, { placed: [] as string[], lost: [] as string[] }]));
+  const besideMembers = project.members.flatMap(({ location }) =>
+    links.map(({ name }) => childLocation(location, name)),
+  );
+
+  const linked: string[] = [];
+  for (const location of [...new Set([...besideMembers, ...lockedLocationsOf(project, links)])].sort()) {
+    const found = installed.at(location);
+    if ((!found && !isTopLevel(location)) || linked.some((above) => location.startsWith(`${above}/`))) {
+      continue;
+    }
+    const placed = found && placedLink(project, links, found);
+    const original = lockedPackageAt(project, location) ?? found ?? { name: folderName(location) };
+    const link = placed ?? linkFor(links, original);
+    if (!link) continue;
+    linked.push(location);
+    states.get(link)?.[placed && isWhole(project, link, location) ? 'placed' : 'lost'].push(location);
+  }
+  return [...states].map(([link, { placed, lost }]) => {
+    const isUnmatched = project.lock && !project.lock.problem && placed.length === 0;
+    const status = lost.length > 0 ? 'wiped' : isUnmatched ? 'unmatched' : 'active';
+    return { link, placed, lost, status: hasManifest(project.host, link.folder) ? status : 'gone' };
+  });
+}
+
+/** npm keeps a copy that has the locked version, but takes the packages nested in it for extraneous. */
+function isWhole(project: Project, { isSynced }: LinkRecord, location: string): boolean {
+  const nested = (isSynced && readSyncedCopy(project, location)?.dependencies) || [];
+  return nested.every((inner) => hasManifest(project.host, folderAt(project, `${location}/${inner}`)));
+}

@@ -1,0 +1,41 @@
+// A synced link is a copy of a package's folder, in node_modules or behind a symlink there. A file in it tells it
+// from an installed package.
+import { asString, asStrings } from '../text/json';
+import { OWN_FOLDER } from '../installed/own-files';
+import { folderAt, type Project } from '../project';
+import { readStoredJson } from '../text/stored-json';
+
+export const SYNCED_MARKER = '.lockstep-synced.json';
+
+/** Within whichever folder holds them, the copies that node_modules has symlinks to. */
+export const COPIES_FOLDER = `${OWN_FOLDER}/copies`;
+
+/** Among a project's notes, the folder that stands for its root when copies are kept there. */
+export const HOME_COPIES = 'root';
+
+export function isInCopiesFolder(path: string): boolean {
+  return `/${path.replaceAll('\\', '/')}`.includes(`/${COPIES_FOLDER}/`);
+}
+
+/** Dev tools take a package for unchanged while its version is, so a copy's gets a suffix that ranges ignore. */
+export function withSuffix(version: string, suffix: string): string {
+  return `${version}${version.includes('+') ? '.' : '+'}lockstep.${suffix}`;
+}
+
+export function splitSuffix(version: string | undefined): { version?: string; suffix?: string } {
+  const match = /^(.*)[+.]lockstep\.(\w+)$/.exec(version ?? '');
+  return match ? { version: match[1], suffix: match[2] } : { version };
+}
+
+export interface SyncedCopy {
+  /** The folder that it was copied from, as the link records it. */
+  path: string;
+  /** The packages that were nested in it, by their locations within the copy. */
+  dependencies: string[];
+}
+
+export function readSyncedCopy(project: Project, location: string): SyncedCopy | undefined {
+  const marker = readStoredJson(project.host, folderAt(project, `${location}/${SYNCED_MARKER}`));
+  const path = asString(marker.path);
+  return path === undefined ? undefined : { path, dependencies: asStrings(marker.dependencies) };
+}

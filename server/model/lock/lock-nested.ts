@@ -1,0 +1,64 @@
+// Locks up to version 1: `dependencies` nest like folders, and `version` holds a specifier of any kind.
+import type { Platform } from '../host';
+import { asObject, asString, type JsonObject } from '../text/json';
+import type { JsonPath } from '../text/json-position';
+import { isTarballName } from '../manifests/local-path';
+import { newEntry, targetLocation, type LockEntry } from './lock-entry';
+import { childLocation, readRequirements } from '../package';
+import { splitNameAndRange } from '../manifests/specifier';
+
+export function readNestedEntries(
+  platform: Platform,
+  root: string,
+  lock: JsonObject,
+  isWanted: (json: JsonObject) => boolean = () => true,
+): Map<string, LockEntry> {
+  const entries = new Map<string, LockEntry>();
+  const readChildren = (parent: JsonObject, parentLocation: string, parentPath: JsonPath): void => {
+    for (const [name, value] of Object.entries(asObject(parent.dependencies))) {
+      const json = asObject(value);
+      if (!json.dependencies && !isWanted(json)) continue;
+      const entry = readEntry(name, json, childLocation(parentLocation, name), [
+        ...parentPath,
+        'dependencies',
+        name,
+      ]);
+      if (entry.resolvedField === 'version' && isFolderSpecifier(entry.resolved)) {
+        // One entry stands for both the symlink and the folder behind it.
+        const target = targetLocation(platform, root, entry.resolved);
+        entries.set(entry.location, { ...entry, target, requirements: new Map() });
+        if (!entries.has(target)) entries.set(target, { ...entry, location: target, resolved: undefined });
+        readChildren(json, target, entry.path);
+      } else {
+        entries.set(entry.location, entry);
+        readChildren(json, entry.location, entry.path);
+      }
+    }
+  };
+  readChildren(lock, '', []);
+  return entries;
+}
+
+function readEntry(name: string, json: JsonObject, location: string, path: JsonPath): LockEntry {
+  const entry = newEntry(
+    json,
+    location,
+    path,
+    readRequirements({ dependencies: json.requires }, { withDev: false }),
+  );
+  const { version } = entry;
+  const from = asString(json.from);
+  entry.from = from?.startsWith(`${name}@`) ? from.slice(name.length + 1) : from;
+  if (version?.startsWith('npm:')) {
+    ({ name: entry.name, range: entry.version } = splitNameAndRange(version.slice('npm:'.length)));
+  } else if (version !== undefined && /[:/\\]/.test(version)) {
+    entry.version = undefined;
+    entry.resolved = version;
+    entry.resolvedField = 'version';
+  }
+  return entry;
+}
+
+function isFolderSpecifier(resolved: string | undefined): resolved is string {
+  return resolved !== undefined && resolved.startsWith('file:') && !isTarballName(resolved);
+}

@@ -1,0 +1,101 @@
+import type { Host, Platform, TextFile } from '../host';
+import { asObject, isObject, parseJson, type JsonObject, type JsonProblem } from '../text/json';
+import { isLocalEntry, newEntry, targetLocation, type LockEntry } from './lock-entry';
+import { readNestedEntries } from './lock-nested';
+import { isInNodeModules, readRequirements } from '../package';
+
+/** In order of precedence. */
+export const LOCK_NAMES = ['npm-shrinkwrap.json', 'package-lock.json'];
+/** Version 4 is read as far as it is version 3. */
+export const NEWEST_READABLE_VERSION = 4;
+const MAX_LOCK_BYTES = 200 * 1024 * 1024;
+
+export interface Lock {
+  file: TextFile;
+  fileName: string;
+  problem?: JsonProblem;
+  /** 0 for a lock from before there were versions. */
+  version: number;
+  /** The oldest locks list packages without saying what each requires. */
+  recordsRequirements: boolean;
+  /** By location. Empty when there is a problem. */
+  entries: Map<string, LockEntry>;
+  /** The names of optional packages that npm could not fetch, and gave an entry with no version. They are not in `entries`. */
+  placeholders: Set<string>;
+  /** Version 2 repeats its entries in the older form. These are the local ones among them. */
+  olderLocalEntries: LockEntry[];
+  /** The top-level fields that are not entries. */
+  header: { name: unknown; version: unknown; preserveSymlinks: unknown };
+}
+
+const parsedLocks = new WeakMap<TextFile, Lock>();
+
+export function readLock(host: Host, root: string): Lock | undefined {
+  for (const fileName of LOCK_NAMES) {
+    const file = host.files.read(host.platform.path.join(root, fileName), MAX_LOCK_BYTES);
+    if (!file) continue;
+    const lock = parsedLocks.get(file) ?? parseLock(host.platform, root, file, fileName);
+    parsedLocks.set(file, lock);
+    return lock;
+  }
+  return undefined;
+}
+
+export function parseLock(platform: Platform, root: string, file: TextFile, fileName: string): Lock {
+  const { value, problem } = parseJson(file);
+  const { packages } = value;
+  const entries = isObject(packages)
+    ? readFlatEntries(platform, root, packages)
+    : readNestedEntries(platform, root, value);
+  const placeholders = new Set<string>();
+  let index = 0;
+  for (const entry of entries.values()) {
+    if (isPlaceholder(entry) && entries.delete(entry.location)) placeholders.add(entry.name);
+    else entry.index = index++;
+  }
+  return {
+    file,
+    fileName,
+    problem,
+    version: typeof value.lockfileVersion === 'number' ? value.lockfileVersion : 0,
+    header: { name: value.name, version: value.version, preserveSymlinks: value.preserveSymlinks },
+    olderLocalEntries: isObject(packages)
+      ? [
+          ...readNestedEntries(
+            platform,
+            root,
+            value,
+            ({ version }) => typeof version === 'string' && version.startsWith('file:'),
+          ).values(),
+        ].filter(isLocalEntry)
+      : [],
+    recordsRequirements: isObject(packages) || value.requires === true,
+    entries,
+    placeholders,
+  };
+}
+
+function isPlaceholder({ location, isOptional, isBundled, version, resolved }: LockEntry): boolean {
+  return isOptional && !version && !resolved && !isBundled && isInNodeModules(location);
+}
+
+function readFlatEntries(platform: Platform, root: string, packages: JsonObject): Map<string, LockEntry> {
+  const entries = new Map<string, LockEntry>();
+  for (const key in packages) {
+    const json = asObject(packages[key]);
+    const isFolder = !isInNodeModules(key);
+    const location = isFolder ? targetLocation(platform, root, key) : key;
+    const entry = newEntry(json, location, ['packages', key], readRequirements(json, { withDev: isFolder }));
+    if (json.link === true) {
+      entry.target = targetLocation(platform, root, entry.resolved ?? '');
+      entry.resolved = `file:${entry.resolved?.replace(/^file:/, '') ?? ''}`;
+    }
+    entries.set(location, entry);
+  }
+  return entries;
+}
+
+/** The lock's own entries, with no manifest standing in for a local folder. */
+export function entriesOf({ entries }: Lock): { at(location: string): LockEntry | undefined } {
+  return { at: (location) => entries.get(location) };
+}

@@ -1,0 +1,35 @@
+import { realPathOrSame, relativePath } from '../host';
+import { resolveLocalPath } from './local-path';
+import { readManifest, type Manifest } from './manifest';
+import { oncePer } from '../once-per';
+import { isOutsideRoot, readRequirements } from '../package';
+import type { Project } from '../project';
+import { parseSpecifier } from './specifier';
+
+/** The members' manifests, then those of the folders that local specifiers lead to, at any depth. */
+export const localManifests = oncePer((project: Project): Manifest[] => {
+  const { host } = project;
+  const found = new Map(project.members.map(({ manifest }) => [manifest.folder, manifest]));
+  for (const { folder, value } of found.values()) {
+    const withDev = !isOutside(project, folder);
+    for (const { name, specifier } of readRequirements(value, { withDev }).values()) {
+      const parsed = parseSpecifier(name, specifier);
+      const target = parsed.kind === 'local' && resolveLocalPath(host.platform, folder, parsed.local);
+      const manifest = target && readManifest(host, realPathOrSame(host, target));
+      if (manifest && !manifest.problem && !found.has(manifest.folder)) found.set(manifest.folder, manifest);
+    }
+  }
+  return [...found.values()];
+});
+
+/** The local dependencies whose own dependencies do not hoist into the project. */
+export function outsideFolders(project: Project): string[] {
+  return localManifests(project)
+    .slice(project.members.length)
+    .map(({ folder }) => folder)
+    .filter((folder) => isOutside(project, folder));
+}
+
+function isOutside({ host, root }: Project, folder: string): boolean {
+  return isOutsideRoot(relativePath(host.platform, root, folder));
+}

@@ -1,0 +1,80 @@
+// Edits that change no byte but the ones they are about.
+import type { TextFile } from '../host';
+import { findProperty, propertyListAt, spanOf, type JsonPath, type Span } from './json-position';
+
+export interface TextEdit extends Span {
+  file: TextFile;
+  newText: string;
+}
+
+export interface JsonStyle {
+  indent: string;
+  lineEnd: string;
+}
+
+export function replaceValue(file: TextFile, path: JsonPath, value: string): TextEdit {
+  return { file, ...spanOf({ file, path, part: 'value' }), newText: JSON.stringify(value) };
+}
+
+/** Creates the objects on the way if need be. A new key goes in alphabetical order, or at the top level last. */
+export function setValue(file: TextFile, path: JsonPath, value: string): TextEdit {
+  const { indent, lineEnd } = styleOf(file.text);
+  const lineAt = (depth: number): string => (indent ? lineEnd + indent.repeat(depth) : '');
+  const propertyAt = (depth: number): string =>
+    `${JSON.stringify(path[depth])}${indent ? ': ' : ':'}${valueAt(depth + 1)}`;
+  const valueAt = (depth: number): string =>
+    depth === path.length
+      ? JSON.stringify(value)
+      : `{${lineAt(depth + 1)}${propertyAt(depth)}${lineAt(depth)}}`;
+
+  let depth = path.length;
+  while (depth > 0 && !findProperty(file, path.slice(0, depth))) depth--;
+  const start = file.text.indexOf('{');
+  const existing = findProperty(file, path.slice(0, depth))?.value ?? {
+    offset: start,
+    length: file.text.lastIndexOf('}') + 1 - start,
+  };
+
+  const siblings = depth === path.length ? [] : propertyListAt(file, existing.offset);
+  const last = siblings.at(-1)?.value;
+  if (!last) return { file, ...existing, newText: valueAt(depth) };
+  const next =
+    depth === 0 ? undefined : siblings.find(({ name }) => name.localeCompare(path[depth] ?? '', 'en') > 0);
+  return next
+    ? { file, offset: next.key.offset, length: 0, newText: `${propertyAt(depth)},${lineAt(depth + 1)}` }
+    : {
+        file,
+        offset: last.offset + last.length,
+        length: 0,
+        newText: `,${lineAt(depth + 1)}${propertyAt(depth)}`,
+      };
+}
+
+/** In order, less any that overlaps an earlier one in the same file. */
+export function withoutOverlaps(edits: TextEdit[]): TextEdit[] {
+  const ends = new Map<TextFile, number>();
+  return edits
+    .toSorted((one, other) => one.offset - other.offset)
+    .filter(({ file, offset, length }) => offset >= (ends.get(file) ?? 0) && ends.set(file, offset + length));
+}
+
+/** The text of a file after those of the edits that are for it. */
+export function applyEdits(file: TextFile, edits: TextEdit[]): string {
+  let text = '';
+  let copied = 0;
+  for (const { offset, length, newText } of withoutOverlaps(edits.filter((edit) => edit.file === file))) {
+    text += file.text.slice(copied, offset) + newText;
+    copied = offset + length;
+  }
+  return text + file.text.slice(copied);
+}
+
+/** The indent is empty for JSON on one line; an empty object says nothing, so it gets npm's default. */
+export function styleOf(text: string): JsonStyle {
+  // Conflict markers may come before and after the brace.
+  const indented = /^(?:<.*\r?\n)?\s*\{\s*\n(?:<.*\r?\n)?([ \t]*)"/.exec(text);
+  return {
+    indent: indented?.[1] ?? (text.includes('"') ? '' : '  '),
+    lineEnd: text.includes('\r\n') ? '\r\n' : '\n',
+  };
+}

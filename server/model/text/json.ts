@@ -1,0 +1,127 @@
+// Reads JSON exactly as strictly as npm does. Positions are not kept: see json-position.ts.
+import { printParseErrorCode, visit } from 'jsonc-parser';
+import type { TextFile } from '../host';
+
+export type JsonObject = Record<string, unknown>;
+
+export interface Json {
+  /** Empty when there is a problem. */
+  value: JsonObject;
+  problem?: JsonProblem;
+}
+
+export interface JsonProblem {
+  /** Follows the file's name in a sentence. */
+  description: string;
+  offset: number;
+  length: number;
+  /** Whether any JSON editor would point this out by itself. */
+  isParseError: boolean;
+  /** The first marker of each hunk, when the problem is a merge conflict. */
+  conflicts?: { offset: number; length: number }[];
+}
+
+const MAX_NESTING = 500;
+
+export function parseJson(file: TextFile): Json {
+  const { text, unreadable } = file;
+  if (unreadable) return wholeFileProblem(unreadable);
+  // Before parsing, which would need many times the file's size in memory.
+  if (isNestedTooDeeply(text)) {
+    return findConflicts(text) ?? wholeFileProblem(`is nested more than ${MAX_NESTING} levels deep`);
+  }
+  let value: unknown;
+  try {
+    value = JSON.parse(text);
+  } catch {
+    if (!text.trim()) return wholeFileProblem('is empty');
+    return findConflicts(text) ?? { value: {}, problem: findParseError(text) };
+  }
+  return isObject(value) ? { value } : wholeFileProblem('does not hold a JSON object');
+}
+
+export function isObject(value: unknown): value is JsonObject {
+  return typeof value === 'object' && value !== null && !Array.isArray(value);
+}
+
+export function asObject(value: unknown): JsonObject {
+  return isObject(value) ? value : {};
+}
+
+export function asString(value: unknown): string | undefined {
+  return typeof value === 'string' ? value : undefined;
+}
+
+export function asStrings(value: unknown): string[] {
+  return Array.isArray(value) ? value.filter((item) => typeof item === 'string') : [];
+}
+
+function wholeFileProblem(description: string): Json {
+  return { value: {}, problem: { description, offset: 0, length: 1, isParseError: false } };
+}
+
+function isNestedTooDeeply(text: string): boolean {
+  // Most manifests have too few brackets for that.
+  if (text.length < 100_000 && (text.match(/[{[]/g)?.length ?? 0) <= MAX_NESTING) return false;
+  let depth = 0;
+  for (let index = 0; index < text.length; index++) {
+    const character = text[index];
+    if (character === '"') index = endOfString(text, index);
+    else if (character === '}' || character === ']') depth--;
+    else if ((character === '{' || character === '[') && ++depth > MAX_NESTING) return true;
+  }
+  return false;
+}
+
+/** The offset of the quote that closes the string which opens at `start`. */
+export function endOfString(text: string, start: number): number {
+  for (let end = text.indexOf('"', start + 1); end >= 0; end = text.indexOf('"', end + 1)) {
+    let backslashes = 0;
+    while (text[end - 1 - backslashes] === '\\') backslashes++;
+    if (backslashes % 2 === 0) return end;
+  }
+  return text.length;
+}
+
+function findConflicts(text: string): Json | undefined {
+  const markers = [...text.matchAll(/^([<|=>])\1{6,}( .*)?$/gm)];
+  // A hunk that someone began to resolve by hand has lost its first marker.
+  const conflicts = markers
+    .filter((marker, index) => index === 0 || marker[1] === '<' || markers[index - 1]?.[1] === '>')
+    .map((marker) => ({ offset: marker.index, length: marker[0].length }));
+  const [first] = conflicts;
+  return (
+    first && {
+      value: {},
+      problem: { description: 'has merge conflict markers', ...first, isParseError: false, conflicts },
+    }
+  );
+}
+
+function findParseError(text: string): JsonProblem {
+  let problem: JsonProblem = { description: 'is not valid JSON', offset: 0, length: 1, isParseError: true };
+  try {
+    visit(
+      text,
+      {
+        onError(code, offset, length) {
+          const cause = describeParseError(printParseErrorCode(code), text, offset);
+          problem = { description: `is not valid JSON: ${cause}`, offset, length, isParseError: true };
+          throw new Error(cause);
+        },
+      },
+      { disallowComments: true },
+    );
+  } catch {
+    // Thrown above to stop at the first error, or by the parser when the nesting overflows its stack.
+  }
+  return problem;
+}
+
+function describeParseError(code: string, text: string, offset: number): string {
+  if (code === 'InvalidCommentToken') return 'npm does not allow comments';
+  if (offset >= text.length) return 'it ends too early';
+  const closesAfterComma = /[}\]]/.test(text.charAt(offset)) && text.slice(0, offset).trimEnd().endsWith(',');
+  if (closesAfterComma) return 'npm does not allow a trailing comma';
+  return code.replace(/\B[A-Z]/g, ' $&').toLowerCase();
+}
