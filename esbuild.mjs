@@ -37,17 +37,14 @@ const loadBuiltInsLate = {
 };
 
 const NPM_LIBRARIES =
-  /^(@npmcli\/(arborist|config|package-json|run-script)|pacote|libnpm|npm-pick-manifest|tar$)/;
+  /^(@npmcli\/(arborist$|map-workspaces|package-json|run-script)|pacote|libnpm|npm-pick-manifest|tar$)/;
 const usedLibraries = new Set();
 
-/** They are most of the engine, and linking or an install with nothing to do needs none, so they get a file of their own. */
+/** They are most of the engine, and neither linking nor installing a lock from the store needs them, so they get a file of their own. */
 const loadNpmLibrariesLate = {
   name: 'load-npm-libraries-late',
   setup({ onResolve, onLoad }) {
-    onResolve({ filter: NPM_LIBRARIES }, ({ path }) =>
-      // Every change needs this one, and it is tiny.
-      path.endsWith('retire-path.js') ? undefined : { path, namespace: 'late' },
-    );
+    onResolve({ filter: NPM_LIBRARIES }, ({ path }) => ({ path, namespace: 'late' }));
     onResolve({ filter: /npm-libraries\.js$/ }, ({ path }) => ({ path, external: true }));
     onLoad({ filter: /^/, namespace: 'late' }, ({ path }) => {
       usedLibraries.add(path);
@@ -86,7 +83,7 @@ async function buildEngine() {
   await build({
     ...forNode,
     entryPoints: { engine: 'extension/engine/main.ts' },
-    plugins: [loadNpmLibrariesLate, loadBuiltInsLate],
+    plugins: [loadNpmLibrariesLate, loadBuiltInsLate, useUsersNodeGyp],
   });
   const loaders = [...usedLibraries].sort().map((name) => `exports['${name}'] = () => require('${name}');`);
   await build({

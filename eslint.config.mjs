@@ -17,7 +17,21 @@ const ENGINE_INTERNALS = {
   allowTypeImports: true,
   message: 'The engine is a bundle of its own, loaded on first use: go through engine/client or cli/run.',
 };
+const CALLERS = { regex: '/(views|commands|cli)/', message: 'The engine knows none of its callers.' };
+const ARBORIST = { regex: '^@npmcli/arborist$', message: 'Only engine/resolve uses Arborist.' };
+const MODEL = 'The model imports nothing else of ours, and is given its Host.';
 const outside = (regex, message) => ({ regex, message });
+
+/** Each may import only from those after it. */
+const ENGINE_LAYERS = ['operations', 'resolve', 'place', 'links', 'store', 'npm', 'disk'];
+function engineRulesFor(layer) {
+  const above = ['main', 'perform', 'client', ...ENGINE_LAYERS.slice(0, ENGINE_LAYERS.indexOf(layer))];
+  const upward = outside(
+    `^(\\.\\./)+(${above.join('|')})(/|$)`,
+    `Imports point down: ${ENGINE_LAYERS.join(', ')}.`,
+  );
+  return [EDITOR, CALLERS, upward, ...(layer === 'resolve' ? [] : [ARBORIST])];
+}
 
 const restrictImports = (files, patterns, ignores = []) => ({
   files,
@@ -48,31 +62,12 @@ export default defineConfig(
 
   // The import rules of docs/architecture.md. For each file, the last entry that matches counts.
   restrictImports(['server/**'], [EDITOR, NPM, EXTENSION]),
-  restrictImports(
-    ['server/model/**'],
-    [EDITOR, LSP, NPM, outside('^\\.\\./', 'The model imports nothing else of ours.')],
-  ),
-  restrictImports(
-    ['server/model/**'],
-    [
-      EDITOR,
-      LSP,
-      NPM,
-      SYSTEM,
-      outside('^\\.\\./|^\\./disk', 'The model imports nothing else of ours, and is given its Host.'),
-    ],
-    ['server/model/disk*.ts'],
-  ),
+  restrictImports(['server/model/*.ts'], [EDITOR, LSP, NPM, SYSTEM, outside('^\\.\\./|/disk/', MODEL)]),
   restrictImports(
     ['server/model/*/**'],
-    [
-      EDITOR,
-      LSP,
-      NPM,
-      SYSTEM,
-      outside('^\\.\\./(\\.\\./|disk)', 'The model imports nothing else of ours, and is given its Host.'),
-    ],
+    [EDITOR, LSP, NPM, SYSTEM, outside('^\\.\\./\\.\\./|/disk/', MODEL)],
   ),
+  restrictImports(['server/model/disk/**'], [EDITOR, LSP, NPM, outside('^\\.\\./\\.\\./', MODEL)]),
   restrictImports(
     ['server/rules/**'],
     [
@@ -85,11 +80,18 @@ export default defineConfig(
   ),
   restrictImports(['extension/**'], [NPM, ENGINE_INTERNALS]),
   restrictImports(
+    ['extension/views/**'],
+    [NPM, ENGINE_INTERNALS, outside('/commands/', 'Views are given what they run.')],
+  ),
+  restrictImports(
     ['extension/cli/**'],
     [EDITOR, NPM, ENGINE_INTERNALS, outside('/(views|commands)/', 'The CLI has no editor.')],
   ),
+  restrictImports(['extension/engine/*.ts'], [EDITOR, CALLERS, ARBORIST]),
+  ...ENGINE_LAYERS.map((layer) => restrictImports([`extension/engine/${layer}/**`], engineRulesFor(layer))),
+  // Packing a folder or a commit needs Arborist to find what it bundles.
   restrictImports(
-    ['extension/engine/**'],
-    [EDITOR, outside('/(views|commands|cli)/', 'The engine knows none of its callers.')],
+    ['extension/engine/npm/{packing,download}.ts'],
+    engineRulesFor('npm').filter((rule) => rule !== ARBORIST),
   ),
 );

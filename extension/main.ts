@@ -8,7 +8,7 @@ import { chooseFolder } from './commands/choose-folder';
 import { choosePackage } from './commands/choose-package';
 import { compare, providePristineFiles } from './commands/compare';
 import { openDeclaration, openFolder, why } from './commands/inspect-package';
-import { cleanInstall, install, installAsFix } from './commands/install';
+import { cleanInstall, install, installAsFix, runInstall } from './commands/install';
 import { link, linkDropped, linkOnRow, makeLink } from './commands/link';
 import { installThere, syncLink, unlinkAsFix } from './commands/link-fixes';
 import { offerInstallAfterPull } from './commands/offer-install';
@@ -24,7 +24,9 @@ export function activate(context: ExtensionContext): void {
   const log = window.createOutputChannel('Lockstep', { log: true });
   const server = new LanguageServer(context, log);
   const editor = { server, log };
-  const outdated = new OutdatedPanel(editor, context.extensionUri);
+  const outdated = new OutdatedPanel(editor, context.extensionUri, (...request) =>
+    runInstall(editor, ...request),
+  );
   const tree = new DependencyTree(server, (folders, target) => linkDropped(editor, folders, target));
 
   const handlers: Record<string, (editor: Editor, argument: never) => unknown> = {

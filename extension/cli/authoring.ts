@@ -7,12 +7,17 @@ import { countOf, describeModified, describeSize, summarizeShrinkwrap } from '..
 import { locateProject } from './current-project';
 import { toNpmFlags, type Flags } from './npm-flags';
 import { run } from './run';
+import { flagValues } from './settings';
 import { print, printable, printAside, printWarning } from './terminal';
 
 type PackFlags = Flags & { bundleModified?: boolean; packDestination?: string };
 
 export async function init(): Promise<void> {
-  const written = await run({ operation: 'init', root: realPathOrSame(disk, process.cwd()), params: {} });
+  const written = await run({
+    operation: 'init',
+    root: realPathOrSame(disk, path.resolve(flagValues('prefix').at(-1) ?? '')),
+    params: {},
+  });
   print(
     written.length > 0
       ? `Wrote ${written.join(' and ')}.`

@@ -2,20 +2,28 @@ import path from 'node:path';
 import { findPackageFolder, findProjectRoot } from '../../server/model/discovery';
 import { disk } from '../../server/model/disk/disk';
 import { realPathOrSame } from '../../server/model/host';
+import { hasManifest } from '../../server/model/manifests/manifest';
 import { loadProject, workspacesMatching, type Member, type Project } from '../../server/model/project';
 import { unreadableFiles } from '../../server/rules/syntax';
+import { flagValues } from './settings';
 
 /** Walks up from a folder. `packageFolder` differs from `root` inside a workspace. With `mayBeNew`, a folder in no project is its own. */
 export function locateProject(
   from = '.',
   { mayBeNew = false } = {},
 ): { root: string; packageFolder: string } {
-  const folder = path.resolve(from);
+  const prefix = flagValues('prefix').at(-1);
+  const folder = path.resolve(prefix ?? '', from);
   if (!disk.files.kind(folder)) throw new Error(`Nothing is at ${folder}.`);
+  // npm's --prefix names the project itself, so nothing above it counts.
+  const isHere = prefix === undefined || from !== '.' || hasManifest(disk, folder);
   const packageFolder =
-    findPackageFolder(disk, folder) ?? (mayBeNew ? realPathOrSame(disk, folder) : undefined);
+    (isHere ? findPackageFolder(disk, folder) : undefined) ??
+    (mayBeNew ? realPathOrSame(disk, folder) : undefined);
   if (!packageFolder) {
-    throw new Error(`There is no package.json in ${folder} or above it. Run this in an npm project.`);
+    throw new Error(
+      `There is no package.json in ${folder}${isHere ? ' or above it' : ''}. Run this in an npm project.`,
+    );
   }
   return { root: findProjectRoot(disk, packageFolder), packageFolder };
 }
@@ -38,10 +46,15 @@ export function currentReadableProject(): Project {
 /** Those that `--workspace` names, or else the one that we are in. Undefined stands for the whole project. */
 export function selectedWorkspaces(project: Project, words: string[] | undefined): Member[] | undefined {
   const { packageFolder } = locateProject();
+  const [root, ...all] = project.members;
+  const withRoot = flagValues('include-workspace-root').at(-1) === 'true' ? [root] : [];
+  const asksForAll = flagValues('workspaces').at(-1);
+  if (!words && asksForAll) return asksForAll === 'true' ? [...withRoot, ...all] : [root];
   if (!words && packageFolder === project.root) return undefined;
-  return (words ?? [packageFolder]).flatMap((word) => {
+  const named = (words ?? [packageFolder]).flatMap((word) => {
     const workspaces = workspacesMatching(project, word, process.cwd());
     if (workspaces.length === 0) throw new Error(`This project has no workspace named ${word}.`);
     return workspaces;
   });
+  return [...withRoot, ...named];
 }

@@ -10,6 +10,7 @@ import { changeEverywhere } from './everywhere';
 import { unlinkAdvice } from './link';
 import { toNpmFlags, type Flags } from './npm-flags';
 import { run } from './run';
+import { flagValues, setting } from './settings';
 import { shellWord } from './shell-word';
 import { print, printWarning } from './terminal';
 
@@ -62,13 +63,15 @@ async function runInstall(request: InstallOptions, allFlags: InstallFlags): Prom
   const { workspace, resolveLinks, hardLinks, global: isGlobal, everywhere, yes, ...flags } = allFlags;
   const common = {
     cwd: process.cwd(),
-    npmFlags: toNpmFlags(flags),
     resolvesLinks: resolveLinks,
     usesHardLinks: hardLinks ?? /^(1|true)$/.test(process.env.LOCKSTEP_HARD_LINKS ?? ''),
   };
   const change = async (root: string, params: InstallOptions): Promise<void> => {
     const operation = isGlobal ? 'installGlobally' : 'install';
-    report(await run({ operation, root, params: { ...common, ...params } }), isGlobal);
+    report(
+      await run({ operation, root, npmFlags: toNpmFlags(flags), params: { ...common, ...params } }),
+      isGlobal,
+    );
   };
   if (isGlobal) return change(globalRoot(), request);
   if (everywhere) return changeEverywhere(request, yes === true, change);
@@ -77,16 +80,27 @@ async function runInstall(request: InstallOptions, allFlags: InstallFlags): Prom
   // Inside a workspace's folder, npm acts on that workspace.
   return change(root, {
     ...request,
-    workspaces: workspace ?? (packageFolder === root ? [] : [packageFolder]),
+    workspaces:
+      workspace ?? (packageFolder === root || flagValues('workspaces').length > 0 ? [] : [packageFolder]),
   });
 }
 
 function globalRoot(): string {
-  return realPathOrSame(disk, path.dirname(globalNodeModules(disk, process.cwd())));
+  const prefix = flagValues('prefix').at(-1);
+  return realPathOrSame(
+    disk,
+    path.dirname(globalNodeModules(disk, process.cwd(), prefix ? { prefix: path.resolve(prefix) } : {})),
+  );
 }
 
 function report(result: InstallResult, isGlobal?: boolean): void {
-  print(summarizeInstall(result));
+  for (const { action, location, detail = '' } of result.planned ?? []) {
+    print(`${action.padEnd(9)} ${location} ${detail}`.trimEnd());
+  }
+  if (setting('loglevel') !== 'silent') {
+    for (const id of result.planned ? [] : (result.requested ?? [])) print(`+ ${id}`);
+    print(summarizeInstall(result));
+  }
   for (const key of result.unlinked) print(`Unlinked ${key}, which nothing uses any more.`);
   for (const { key, path: linked } of result.links) {
     const isRestored = result.restored.includes(key);

@@ -1,9 +1,12 @@
 import { rowLabel, rowRemarks, type DependencyRow } from '../../server/model/answers/dependency-row';
-import { LINK_RECORDS_LOCATION } from '../../server/model/links/link-records';
 import { openListing, rowsUnder, type Listing } from '../../server/model/answers/listing';
+import { LINK_RECORDS_LOCATION } from '../../server/model/links/link-records';
+import { isInRange } from '../../server/model/manifests/ranges';
+import { splitNameAndRange } from '../../server/model/manifests/specifier';
 import { nameAndVersion } from '../../server/model/package';
 import { memberAt } from '../../server/model/project';
 import { currentReadableProject, selectedWorkspaces } from './current-project';
+import { flagValues, setting } from './settings';
 import { paint, printJson, printLines, printWarning } from './terminal';
 
 interface Branch {
@@ -16,10 +19,21 @@ const GLYPHS = {
   ascii: { middle: '+-', last: '+-', leaf: '- ', parent: '- ', trunk: '| ', local: '->', link: '->' },
 };
 
-export function ls(options: { all?: boolean; json?: boolean; unicode: boolean; workspace?: string[] }): void {
+interface LsOptions {
+  all?: boolean;
+  depth?: number;
+  omit?: string[];
+  json?: boolean;
+  unicode: boolean;
+  workspace?: string[];
+}
+
+export function ls(queries: string[], options: LsOptions): void {
   const project = currentReadableProject();
   const listing = { ...openListing(project), workspaces: selectedWorkspaces(project, options.workspace) };
-  const branches = grow(listing, '', options.all ?? false);
+  const depth = options.depth ?? (options.all || queries.length > 0 ? Infinity : 0);
+  const grown = grow(listing, '', depth, omittedTypes(options.omit));
+  const branches = queries.length > 0 ? leadingTo(queries, grown) : grown;
   const [root] = project.members;
 
   const { damage } = listing.records;
@@ -28,25 +42,49 @@ export function ls(options: { all?: boolean; json?: boolean; unicode: boolean; w
   if (isUninstalled) {
     printWarning('Nothing is installed, so this is the tree in the lock. Run "lockstep install".');
   }
-  if (isUninstalled || hasProblem(branches)) process.exitCode = 1;
+  const isNotFound = queries.length > 0 && branches.length === 0;
+  if (isNotFound) printWarning(`Nothing here is ${queries.join(' or ')}.`);
+  if (isUninstalled || isNotFound || hasProblem(branches)) process.exitCode = 1;
 
   if (options.json) {
     printJson({ name: root.name, version: root.version, path: project.root, dependencies: toJson(branches) });
   } else {
     printLines([
       paint(undefined, `${nameAndVersion(root)} ${project.root}`),
-      ...draw(branches, '', GLYPHS[options.unicode ? 'unicode' : 'ascii']),
+      ...draw(branches, '', GLYPHS[options.unicode && setting('unicode') !== 'false' ? 'unicode' : 'ascii']),
     ]);
   }
 }
 
-/** Without `all`, only the project's own packages are opened: the root and its workspaces. */
-function grow(listing: Listing, location: string, all: boolean): Branch[] {
-  return rowsUnder(listing, location).map((row) => {
+/** The project's own packages, the root and its workspaces, are opened whatever the depth. */
+function grow(listing: Listing, location: string, depth: number, omitted: string[]): Branch[] {
+  const rows = rowsUnder(listing, location).filter(({ type = '' }) => !omitted.includes(type));
+  return rows.map((row) => {
     const { location: child = '', isDeduped } = row;
-    const isOpened = child !== '' && !isDeduped && (all || memberAt(listing.project, child));
-    return { row, children: isOpened ? grow(listing, child, all) : [] };
+    const isOpened = child !== '' && !isDeduped && (depth > 0 || memberAt(listing.project, child));
+    return { row, children: isOpened ? grow(listing, child, depth - 1, omitted) : [] };
   });
+}
+
+function omittedTypes(omit: string[] = []): string[] {
+  const isProduction =
+    flagValues('production').at(-1) === 'true' || flagValues('only').some((only) => only.startsWith('prod'));
+  const types = [...omit, ...(isProduction ? ['dev'] : [])].filter(
+    (type) => !flagValues('include').includes(type),
+  );
+  return types.includes('peer') || types.includes('optional') ? [...types, 'peerOptional'] : types;
+}
+
+function leadingTo(queries: string[], branches: Branch[]): Branch[] {
+  const isAsked = ({ name, aliasOf, version }: DependencyRow): boolean =>
+    queries
+      .map(splitNameAndRange)
+      .some(
+        (query) => [name, aliasOf].includes(query.name) && (!query.range || isInRange(version, query.range)),
+      );
+  return branches
+    .map(({ row, children }) => ({ row, children: leadingTo(queries, children) }))
+    .filter(({ row, children }) => children.length > 0 || isAsked(row));
 }
 
 function hasProblem(branches: Branch[]): boolean {

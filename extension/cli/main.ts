@@ -1,6 +1,9 @@
 // The `lockstep` command. Results go to stdout; progress and warnings to stderr.
 import { CommanderError } from 'commander';
+import { takeNpmFlags } from './npm-flags';
+import { declineNpmCommand } from './npm-words';
 import { defineProgram } from './program';
+import { rememberFlags } from './settings';
 import { printError } from './terminal';
 
 const EXIT_FAILURE = 1;
@@ -9,8 +12,15 @@ const EXIT_USAGE = 2;
 // A reader such as `head` may stop early, which is no reason to leave a change half made.
 for (const stream of [process.stdout, process.stderr]) stream.on('error', () => undefined);
 
-defineProgram()
-  .parseAsync()
+async function main(): Promise<void> {
+  const program = defineProgram();
+  const { words, settings } = await takeNpmFlags(program, process.argv.slice(2));
+  declineNpmCommand(program, words[0]);
+  rememberFlags(settings);
+  await program.parseAsync(words, { from: 'user' });
+}
+
+main()
   .catch((error: unknown) => {
     if (error instanceof CommanderError) {
       process.exitCode = error.exitCode === 0 ? 0 : EXIT_USAGE;

@@ -13,9 +13,14 @@ import { paint, printable, printError, printJson, printLines, type Colour } from
 
 const STEP_COLOURS = { patch: 'green', minor: 'yellow', major: 'red' } as const;
 
-export async function outdated(options: { json?: boolean; workspace?: string[] }): Promise<void> {
+export async function outdated(
+  names: string[],
+  options: { json?: boolean; workspace?: string[] },
+): Promise<void> {
   const project = currentReadableProject();
-  const candidates = findOutdatedCandidates(project, selectedWorkspaces(project, options.workspace));
+  const candidates = findOutdatedCandidates(project, selectedWorkspaces(project, options.workspace)).filter(
+    ({ name }) => names.length === 0 || names.includes(name),
+  );
   const queries = queriesOf(candidates);
   const answers = new Map<string, VersionAnswer>();
   if (queries.length > 0) {

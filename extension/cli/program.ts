@@ -6,6 +6,7 @@ import { check } from './check';
 import { approveScripts, ci, install, uninstall, update } from './install';
 import { link, unlink } from './link';
 import { ls } from './ls';
+import { addAliases } from './npm-words';
 import { outdated } from './outdated';
 import { storePrune, storeStatus, storeVerify } from './store';
 import { why } from './why';
@@ -21,6 +22,7 @@ export function defineProgram(): Command {
   defineLinking(program.commandsGroup('Linking:'));
   defineAuthoring(program.commandsGroup('Authoring:'));
   defineStore(program.commandsGroup('Other:'));
+  addAliases(program);
   return program.helpCommand(true);
 }
 
@@ -35,7 +37,10 @@ function defineReading(program: Command): void {
     .action(check);
   withWorkspace(program.command('ls'))
     .description('show the dependency tree')
+    .argument('[name[@range]...]', 'show only the ways to these packages')
     .option('-a, --all', 'show every level')
+    .option('--depth <levels>', 'show this many levels below the first', parseDepth)
+    .option('--omit <type>', 'leave out dev, optional or peer dependencies; may be repeated', collectOmitted)
     .option('--json', 'print the tree as JSON')
     .option('--no-unicode', 'draw the tree in ASCII')
     .action(ls);
@@ -46,12 +51,13 @@ function defineReading(program: Command): void {
     .action(why);
   withWorkspace(program.command('outdated'))
     .description('list dependencies that are missing or have newer versions')
+    .argument('[name...]', 'look only at these')
     .option('--json', 'print the rows as JSON')
     .action(outdated);
 }
 
 function defineInstalling(program: Command): void {
-  withChangeOptions(program.command('install').alias('i'))
+  withChangeOptions(program.command('install'))
     .description('install dependencies, keeping development links')
     .argument('[specifier...]', 'packages to add: name, name@range, a path or a URL')
     .option('--save', 'record added packages in package.json (the default)')
@@ -74,7 +80,7 @@ function defineInstalling(program: Command): void {
   withInstallOptions(program.command('ci'))
     .description('install exactly what is locked, into an empty node_modules')
     .action(ci);
-  withEverywhere(withChangeOptions(program.command('uninstall').aliases(['rm', 'remove'])))
+  withEverywhere(withChangeOptions(program.command('uninstall')))
     .description('remove dependencies')
     .argument('<name...>', 'the packages to remove')
     .option('--save', 'remove them from package.json (the default)')
@@ -99,7 +105,6 @@ function defineLinking(program: Command): void {
     new Option(flag, description).conflicts(['sync', ...conflicts]);
   program
     .command('link')
-    .alias('ln')
     .description('load a package from a local folder, without changing package.json or the lock')
     .argument('[path or name]', "the package's folder, or the name that it was registered by")
     .argument('[[name@]range]', 'replace only the copies in this range')
@@ -176,6 +181,7 @@ function withInstallOptions(command: Command): Command {
     .option('--dangerously-allow-all-scripts', 'run install scripts that allowScripts does not list')
     .option('--legacy-peer-deps', 'ignore peer dependencies')
     .option('--offline', "use only the store and npm's cache")
+    .option('--dry-run', 'print the plan, and change nothing')
     .option('--hard-links', "share the store's files instead of copying them");
 }
 
@@ -203,6 +209,11 @@ function withPackOptions(command: Command): Command {
     .option('--bundle-modified', 'include the dependencies that were edited in node_modules')
     .option('--ignore-scripts', 'run no scripts')
     .option('--dry-run', 'only say what would be done');
+}
+
+function parseDepth(value: string): number {
+  if (!/^(\d+|Infinity)$/.test(value)) throw new InvalidArgumentError('Give a whole number, such as 1.');
+  return Number(value);
 }
 
 function collect(value: string, earlier: string[] = []): string[] {

@@ -1,6 +1,6 @@
-import { existsSync } from 'node:fs';
-import type * as Engine from '../engine/main';
 import type { EngineEvent, EngineRequest, OperationName, Operations } from '../engine/messages';
+import { loadEngine } from './load-engine';
+import { givenFlags } from './settings';
 import { printable, printAside, printProgress, printWarning } from './terminal';
 
 const cancellation = new AbortController();
@@ -14,21 +14,23 @@ export async function run<Name extends OperationName>(
   request: EngineRequest<Name>,
   onEvent?: (event: EngineEvent) => void,
 ): Promise<Operations[Name]['result']> {
-  // eslint-disable-next-line @typescript-eslint/no-require-imports -- a file of the build, which reading commands never load
-  const { perform } = require('./engine.js') as typeof Engine;
+  const { perform } = loadEngine();
+  // To npm's configuration, --prefix would also be where the global settings are. Here it has only chosen the project.
+  const given = givenFlags().filter(
+    (flag) => !flag.startsWith('--prefix=') || request.operation === 'installGlobally',
+  );
+  const npmFlags = [...given, ...(request.npmFlags ?? [])];
   const signals = ['SIGINT', 'SIGTERM', 'SIGHUP'];
-  const cwd = process.cwd();
   for (const signal of signals) process.on(signal, cancel);
   try {
-    return await perform(request, cancellation.signal, (event) => {
+    return await perform({ ...request, npmFlags }, cancellation.signal, (event) => {
       if (event.kind === 'progress') {
-        printProgress(event.message, event.total ? ` ${event.done}/${event.total}` : '');
+        printProgress(event.message, event.done, event.total);
       } else if (event.kind === 'warning') printWarning(event.message);
       else if (event.kind === 'notice') printAside(`${printable(event.message)}\n`);
       onEvent?.(event);
     });
   } finally {
     for (const signal of signals) process.off(signal, cancel);
-    if (existsSync(cwd)) process.chdir(cwd);
   }
 }

@@ -1,5 +1,6 @@
 // Everything the CLI prints passes through here, because names and paths are other people's text.
 import { styleText } from 'node:util';
+import { setting } from './settings';
 
 export type Colour = 'red' | 'yellow' | 'green' | 'cyan' | 'dim' | 'bold';
 
@@ -18,7 +19,9 @@ export function paint(
   stream: NodeJS.WriteStream = process.stdout,
 ): string {
   const safe = printable(text);
-  return colour && stream.isTTY && stream.hasColors() ? styleText(colour, safe, { stream }) : safe;
+  return colour && stream.isTTY && stream.hasColors() && setting('color') !== 'false'
+    ? styleText(colour, safe, { stream })
+    : safe;
 }
 
 /** For lines that were put together with `paint`. */
@@ -36,6 +39,7 @@ export function printJson(value: unknown): void {
 }
 
 export function printWarning(message: string): void {
+  if (/^(silent|error)$/.test(setting('loglevel') ?? '')) return;
   printAside(`${paint('yellow', 'warning:', process.stderr)} ${printable(message)}\n`);
 }
 
@@ -48,13 +52,23 @@ export function printAside(text: string): void {
   process.stderr.write(text);
 }
 
+const BAR_WIDTH = 24;
+const REDRAW_MS = 50;
 let shownProgress: string | undefined;
+let drawnAt = 0;
 
-/** One line that is redrawn in a terminal. A log gets each stage once, without the count. */
-export function printProgress(stage: string, count = ''): void {
-  if (process.stderr.isTTY) process.stderr.write(`\r\x1b[K${printable(stage)}${count}`);
-  else if (stage !== shownProgress) process.stderr.write(`${printable(stage)}\n`);
-  shownProgress = stage;
+/** One line that is redrawn in a terminal. A log gets each stage once, without the bar. */
+export function printProgress(stage: string, done = 0, total?: number): void {
+  const isNew = stage !== shownProgress;
+  if (!isNew && !(process.stderr.isTTY && (done === total || Date.now() - drawnAt >= REDRAW_MS))) return;
+  if (/^(silent|error|warn)$/.test(setting('loglevel') ?? '') || setting('progress') === 'false') return;
+  [shownProgress, drawnAt] = [stage, Date.now()];
+  if (!process.stderr.isTTY) return void process.stderr.write(`${printable(stage)}\n`);
+  const bar = total
+    ? ` [${'='.repeat(Math.floor((BAR_WIDTH * done) / total)).padEnd(BAR_WIDTH)}] ${done}/${total}`
+    : '';
+  // A line that wrapped could not be redrawn.
+  process.stderr.write(`\r\x1b[K${(printable(stage) + bar).slice(0, (process.stderr.columns || 80) - 1)}`);
 }
 
 function clearProgress(): void {

@@ -1,6 +1,6 @@
 import { describeChain } from '../../server/model/answers/chain';
-import { nameAndVersion } from '../../server/model/package';
 import { explain } from '../../server/model/answers/why';
+import { nameAndVersion } from '../../server/model/package';
 import { currentReadableProject, selectedWorkspaces } from './current-project';
 import { paint, printJson, printLines } from './terminal';
 

@@ -56,7 +56,10 @@ export async function runInstall(
   const kept = result.links.map(({ key }) => key);
   announce(
     editor,
-    summarizeInstall(result) + listed('Still linked', kept) + listed('Unlinked', result.unlinked),
+    summarizeInstall(result) +
+      listed('Now installed', result.requested ?? []) +
+      listed('Still linked', kept) +
+      listed('Unlinked', result.unlinked),
   );
   if (result.restored.length > 0) void tellOfRestored(editor, root, result.restored);
   if (result.heldScripts.length > 0) void offerApproval(editor, root, result.heldScripts);

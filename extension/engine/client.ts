@@ -1,5 +1,6 @@
-// Runs one operation in a process of its own, for the editor: Arborist takes over signals and blocks the event loop.
+// Runs one operation in a process of its own, for the editor: the engine blocks its event loop, and may be killed.
 import { fork } from 'node:child_process';
+import { existsSync } from 'node:fs';
 import path from 'node:path';
 import {
   CANCELLED,
@@ -27,7 +28,9 @@ export function runEngine<Name extends OperationName>(
     execArgv: [],
     detached: leadsGroup,
     stdio: ['ignore', 'pipe', 'pipe', 'ipc'],
-    env: { ...process.env, ...env, ELECTRON_RUN_AS_NODE: '1' },
+    cwd: existsSync(request.root) ? request.root : undefined,
+    // Electron would take an .asar file in a package for a folder.
+    env: { ...process.env, ...env, ELECTRON_RUN_AS_NODE: '1', ELECTRON_NO_ASAR: '1' },
   });
   // A failed send means that the engine has ended, which is reported below.
   const send = (message: ToEngine): void => void engine.send(message, () => undefined);

@@ -1,8 +1,11 @@
 // The engine as a process of its own: one request in, events and one verdict out. The CLI loads `perform` instead.
 import type { EngineError, EngineRequest, FromEngine, ToEngine } from './messages';
+import type { SettingNames } from './npm/setting-names';
 import { perform } from './perform';
 
 export { perform };
+export const loadSettingNames = async (): Promise<SettingNames> =>
+  (await import('./npm/setting-names')).settingNames;
 
 if (require.main === module) serveParent();
 

@@ -1,6 +1,6 @@
 // Everything that passes between the engine's process and whoever started it.
-import type { LinkRecord } from '../../server/model/links/link-records';
 import type { VersionAnswer, VersionQuery } from '../../server/model/answers/outdated-row';
+import type { LinkRecord } from '../../server/model/links/link-records';
 
 export interface InstallOptions {
   /** Specifiers to add. A path in one is relative to `cwd`. */
@@ -64,6 +64,8 @@ export interface EngineRequest<Name extends OperationName = OperationName> {
   operation: Name;
   root: string;
   params: Operations[Name]['params'];
+  /** Settings over npm's configuration, for any operation, spelled as npm's flags. */
+  npmFlags?: string[];
 }
 
 export interface PackageChanges {
@@ -74,6 +76,17 @@ export interface PackageChanges {
   written: string[];
   /** The packages whose install scripts wait for approval. */
   heldScripts: string[];
+  /** The packages that were asked for, as `name@version`. */
+  requested?: string[];
+  /** Set after a dry run, which has changed nothing: what an install would do. */
+  planned?: PlannedStep[];
+}
+
+export interface PlannedStep {
+  action: 'add' | 'change' | 'remove' | 'keep-link' | 'command' | 'scripts';
+  location: string;
+  /** A version, a change of version, or a folder. */
+  detail?: string;
 }
 
 export interface InstallResult extends PackageChanges {
@@ -166,6 +179,8 @@ export class EngineError extends Error implements EngineFailure {
 /** What an operation is given, inside the engine. */
 export interface Job {
   root: string;
+  /** Those of the request. */
+  npmFlags?: string[];
   signal: AbortSignal;
   emit(event: EngineEvent): void;
 }

@@ -1,5 +1,4 @@
 // The engine's one way in.
-import './npm/diverted-files';
 import { setMaxListeners } from 'node:events';
 import { describeFailure, redact } from './failure';
 import {
@@ -19,36 +18,37 @@ type Handlers = {
   ) => Promise<Operations[Name]['result']>;
 };
 
-// Loaded on demand, so that linking does not wait for Arborist.
+// Loaded on demand, so that each command pays only for what it uses.
 const HANDLERS: Handlers = {
   install: async (job, params) => (await import('./operations/install')).install(job, params),
-  approveScripts: async (job, params) => (await import('./operations/approve-scripts')).approveScripts(job, params),
+  installGlobally: async (job, params) =>
+    (await import('./operations/install-globally')).installGlobally(job, params),
+  installThere: async (job, params) => (await import('./operations/install-there')).installThere(job, params),
+  approveScripts: async (job, params) =>
+    (await import('./operations/approve-scripts')).approveScripts(job, params),
   link: async (job, params) => (await import('./operations/link')).link(job, params),
   unlink: async (job, params) => (await import('./operations/unlink')).unlink(job, params),
   restoreLinks: async (job, params) => (await import('./operations/restore-links')).restoreLinks(job, params),
   watchLinks: async (job, params) => (await import('./operations/watch-links')).watchLinks(job, params),
   register: async (job, params) => (await import('./operations/register')).register(job, params),
-  installThere: async (job, params) =>
-    (await import('./operations/steps/folder-dependencies')).installThere(job, params.folder),
-  installGlobally: async (job, params) => (await import('./operations/install-globally')).installGlobally(job, params),
   init: async (job) => (await import('./operations/init')).init(job),
-  shrinkwrap: async (job) => (await import('./operations/init')).shrinkwrap(job),
+  shrinkwrap: async (job) => (await import('./operations/shrinkwrap')).shrinkwrap(job),
   snapshot: async (job, params) => (await import('./operations/snapshot')).snapshot(job, params),
   pack: async (job, params) => (await import('./operations/pack')).pack(job, params),
-  publish: async (job, params) => (await import('./operations/pack')).publish(job, params),
+  publish: async (job, params) => (await import('./operations/publish')).publish(job, params),
   compareWithPristine: async (job, params) =>
-    (await import('./operations/steps/pristine')).compareWithPristine(job, params.location),
-  storeStatus: async () => (await import('./store/maintenance')).storeStatus(),
-  verifyStore: async (job) => (await import('./store/maintenance')).verifyStore(job),
-  pruneStore: async () => (await import('./store/maintenance')).pruneStore(),
+    (await import('./operations/compare-with-pristine')).compareWithPristine(job, params),
+  storeStatus: async () => (await import('./operations/store')).storeStatus(),
+  verifyStore: async (job) => (await import('./operations/store')).verifyStore(job),
+  pruneStore: async (job) => (await import('./operations/store')).pruneStore(job),
   fix: async (job) => (await import('./operations/fix')).fix(job),
   lookUpVersions: async (job, params) =>
-    (await import('./operations/look-up-versions')).lookUpVersions(job, params.queries),
+    (await import('./operations/look-up-versions')).lookUpVersions(job, params),
 };
 
 /** Rejects only with an `EngineError`. */
 export async function perform<Name extends OperationName>(
-  { operation, root, params }: EngineRequest<Name>,
+  { operation, root, params, npmFlags }: EngineRequest<Name>,
   signal: AbortSignal,
   onEvent: (event: EngineEvent) => void,
 ): Promise<Operations[Name]['result']> {
@@ -57,7 +57,7 @@ export async function perform<Name extends OperationName>(
   const emit = (event: EngineEvent): void =>
     onEvent(event.kind === 'warning' ? { ...event, message: redact(event.message) } : event);
   try {
-    return await HANDLERS[operation]({ root, signal, emit }, params);
+    return await HANDLERS[operation]({ root, npmFlags, signal, emit }, params);
   } catch (error) {
     throw new EngineError(signal.aborted ? CANCELLED : describeFailure(error));
   }

@@ -9,11 +9,14 @@ export const LINK_FAULTS = {
   unmatched: 'no locked version is in its range',
 };
 
-export function summarizeInstall({ added, changed, removed, written }: PackageChanges): string {
-  const parts = Object.entries({ added, changed, removed })
+export function summarizeInstall({ added, changed, removed, written, planned }: PackageChanges): string {
+  const counts = planned
+    ? { 'would add': added, 'would change': changed, 'would remove': removed }
+    : { added, changed, removed };
+  const parts = Object.entries(counts)
     .filter(([, count]) => count > 0)
     .map(([verb, count]) => `${verb} ${countOf(count, 'package')}`);
-  if (written.length > 0) parts.push(`saved ${written.join(' and ')}`);
+  if (written.length > 0) parts.push(`${planned ? 'would save' : 'saved'} ${written.join(' and ')}`);
   return `${capitalized(parts.join(', ') || 'already up to date')}.`;
 }
 

@@ -7,8 +7,8 @@ import {
   type OutdatedCandidate,
   type VersionAnswer,
 } from '../../server/model/answers/outdated-row';
-import { runInstall } from '../commands/install';
 import { runEngine } from '../engine/client';
+import type { InstallOptions } from '../engine/messages';
 import { countOf } from '../engine/summaries';
 import type { Editor } from '../language-server';
 import { pageHtml } from './outdated-html';
@@ -33,6 +33,7 @@ export class OutdatedPanel implements WebviewViewProvider, Disposable {
   constructor(
     private readonly editor: Editor,
     private readonly extensionUri: Uri,
+    private readonly install: (root: string, options: InstallOptions, verb: string) => Promise<unknown>,
   ) {
     this.subscriptions = Disposable.from(
       window.registerWebviewViewProvider('lockstep.outdated', this),
@@ -69,7 +70,7 @@ export class OutdatedPanel implements WebviewViewProvider, Disposable {
     if (behind.length === 0) void window.showInformationMessage('Nothing is behind its wanted version.');
     for (const root of new Set(behind.map((row) => row.root))) {
       const update = behind.filter((row) => row.root === root).map(({ candidate }) => candidate.name);
-      await runInstall(this.editor, root, { update }, 'Updating');
+      await this.install(root, { update }, 'Updating');
     }
   }
 
@@ -81,8 +82,7 @@ export class OutdatedPanel implements WebviewViewProvider, Disposable {
   private async act({ id, action }: Extract<FromPage, { kind: 'action' }>): Promise<void> {
     const row = this.rows().find((each) => toTableRow(each).id === id && actionsOf(each).includes(action));
     if (row) {
-      await runInstall(
-        this.editor,
+      await this.install(
         row.root,
         installOptionsFor(row, action),
         action === 'install' ? 'Installing' : 'Updating',

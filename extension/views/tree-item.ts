@@ -1,6 +1,11 @@
 // How a row of the Dependencies view looks. Labels and tooltips are plain strings, never Markdown.
 import { ThemeColor, ThemeIcon, TreeItemCollapsibleState, type TreeItem } from 'vscode';
-import { rowFacts, rowLabel, rowRemarks, type DependencyRow } from '../../server/model/answers/dependency-row';
+import {
+  rowFacts,
+  rowLabel,
+  rowRemarks,
+  type DependencyRow,
+} from '../../server/model/answers/dependency-row';
 import { nameAndVersion } from '../../server/model/package';
 import {
   declaringMember,

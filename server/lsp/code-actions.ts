@@ -7,8 +7,8 @@ import {
   type WorkspaceEdit,
 } from 'vscode-languageserver';
 import { isAnythingInstalled } from '../model/installed/installed-tree';
-import { withoutOverlaps, type TextEdit } from '../model/text/json-edit';
 import type { Project } from '../model/project';
+import { withoutOverlaps, type TextEdit } from '../model/text/json-edit';
 import { safeEdits } from '../rules/check';
 import type { Finding, Fix } from '../rules/rule';
 import { turnOffFixes } from '../rules/settings';

@@ -1,9 +1,9 @@
 // Which dependency the cursor is on, in a manifest or in the lock.
 import type { TextDocumentPositionParams } from 'vscode-languageserver';
 import type { TextFile } from '../model/host';
-import { offsetAt, propertyListAt, type Property } from '../model/text/json-position';
 import { SECTIONS, type Package, type Requirement } from '../model/package';
 import type { Project } from '../model/project';
+import { offsetAt, propertyListAt, type Property } from '../model/text/json-position';
 import type { Workspace } from './workspace';
 
 export interface DependencyAtCursor {

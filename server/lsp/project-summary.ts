@@ -1,12 +1,12 @@
 import path from 'node:path';
+import type { Listing } from '../model/answers/listing';
 import { toolUses } from '../model/dev-tools/tool-uses';
 import { stampOf } from '../model/disk/disk';
 import { installedTree, NPM_INDEX_LOCATION } from '../model/installed/installed-tree';
+import { HELD_SCRIPTS } from '../model/installed/own-files';
 import { LINK_RECORDS_LOCATION } from '../model/links/link-records';
 import { linkStates } from '../model/links/link-states';
-import type { Listing } from '../model/answers/listing';
 import { readManifest } from '../model/manifests/manifest';
-import { HELD_SCRIPTS } from '../model/installed/own-files';
 import { findWatchScript } from '../model/manifests/package-entry';
 import { findPackageManager } from '../model/manifests/package-manager';
 import { folderAt, type Project } from '../model/project';

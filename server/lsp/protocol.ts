@@ -2,13 +2,13 @@
 // Types and names only, so that importing this does not bring the model into the extension host.
 import type { Command, Location } from 'vscode-languageserver';
 import type { DependencyRow } from '../model/answers/dependency-row';
+import type { RowWithParent } from '../model/answers/listing';
+import type { OutdatedCandidate } from '../model/answers/outdated-row';
+import type { Explanation } from '../model/answers/why';
 import type { LinkCandidate, LinkChoices } from '../model/links/link-candidates';
 import type { LinkRecord } from '../model/links/link-records';
 import type { LinkState } from '../model/links/link-states';
-import type { RowWithParent } from '../model/answers/listing';
-import type { OutdatedCandidate } from '../model/answers/outdated-row';
 import type { PackageManager } from '../model/manifests/package-manager';
-import type { Explanation } from '../model/answers/why';
 
 export interface InitializationOptions {
   /** Push findings even though the client could pull them, so that closed files are covered too. */

@@ -1,12 +1,13 @@
 // Answers the extension's own requests.
 import type { Connection, Location } from 'vscode-languageserver';
+import { allRows, openListing, rowsUnder, type Listing } from '../model/answers/listing';
+import { findOutdatedCandidates } from '../model/answers/outdated';
+import { explain } from '../model/answers/why';
 import { disk } from '../model/disk/disk';
 import { recentLinksFile } from '../model/disk/home';
 import { installedTree, isAnythingInstalled } from '../model/installed/installed-tree';
 import { findLinkCandidates, findLinkChoices } from '../model/links/link-candidates';
-import { allRows, openListing, rowsUnder, type Listing } from '../model/answers/listing';
 import { readManifest } from '../model/manifests/manifest';
-import { findOutdatedCandidates } from '../model/answers/outdated';
 import {
   asPackage,
   declarationOf,
@@ -17,7 +18,6 @@ import {
   type Project,
 } from '../model/project';
 import { readStoredList } from '../model/text/stored-json';
-import { explain } from '../model/answers/why';
 import { checkProject } from '../rules/check';
 import { placeInLock } from '../rules/locked-requirements';
 import { summarize } from './project-summary';

@@ -4,8 +4,8 @@ import { WatchKind, type FileEvent, type FileSystemWatcher } from 'vscode-langua
 import { URI } from 'vscode-uri';
 import { disk } from '../model/disk/disk';
 import { LOCK_NAMES } from '../model/lock/lock';
-import { hasManifest } from '../model/manifests/manifest';
 import { isTarballName } from '../model/manifests/local-path';
+import { hasManifest } from '../model/manifests/manifest';
 import { CHECKED_NAMES, type Workspace } from './workspace';
 
 const WATCHED_NAMES = [...CHECKED_NAMES, '.npmrc', '.dependency-info.json', 'yarn.lock', 'pnpm-lock.yaml'];

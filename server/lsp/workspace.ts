@@ -7,11 +7,11 @@ import { discoverProjectRoots, findProjectRoot } from '../model/discovery';
 import { disk } from '../model/disk/disk';
 import { isInside, realPathOrSame, sizeProblem, type Host, type TextFile } from '../model/host';
 import { installedTree } from '../model/installed/installed-tree';
-import { positionAt, spanOf, type Place, type Span } from '../model/text/json-position';
 import { LOCK_NAMES } from '../model/lock/lock';
 import { MANIFEST_NAME } from '../model/manifests/manifest';
 import type { PackageTree } from '../model/package';
 import { loadProject, type Project } from '../model/project';
+import { positionAt, spanOf, type Place, type Span } from '../model/text/json-position';
 
 export const CHECKED_NAMES = [MANIFEST_NAME, ...LOCK_NAMES];
 

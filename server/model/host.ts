@@ -6,6 +6,8 @@ export interface Host {
   platform: Platform;
   /** Where Lockstep keeps what it knows of the project at a root, out of npm's reach. */
   notesFolder(root: string): string;
+  /** The Node that a `node` command runs in a folder. This runs the command, so it is not for untrusted folders. */
+  nodeBehind?(command: string, folder: string): string | undefined;
 }
 
 export interface Platform {

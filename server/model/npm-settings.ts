@@ -2,8 +2,8 @@
 import { parse as parseIni } from 'ini';
 import defaults from 'npm-registry-fetch/lib/default-opts.js';
 import { realPathOrSame, type Host } from './host';
-import type { JsonObject } from './text/json';
 import { readManifest } from './manifests/manifest';
+import type { JsonObject } from './text/json';
 
 export const PUBLIC_REGISTRY = defaults.registry;
 
@@ -35,42 +35,64 @@ export function readNpmSettings(host: Host, root: string): JsonObject[] {
   layers.push(readNpmrc(host, pathSetting(host, layers, 'userconfig') ?? path.join(home, '.npmrc')));
   const npmFolder = findNpmFolder(host);
   const builtIn = npmFolder ? readNpmrc(host, path.join(npmFolder, 'npmrc')) : {};
-  const globalFile = path.join(prefixIn(host, [...layers, builtIn]), 'etc/npmrc');
+  const globalFile = path.join(
+    prefixIn(host, [...layers, builtIn], () => findNode(host)),
+    'etc/npmrc',
+  );
   return [...layers, readNpmrc(host, pathSetting(host, layers, 'globalconfig') ?? globalFile), builtIn];
 }
 
+/** Flags of the form `--name=value`, as a layer over the other settings. */
+export function settingsInFlags(flags: string[] = []): JsonObject {
+  return Object.fromEntries(
+    flags.map((flag) => /^--([^=]*)=?([^]*)/.exec(flag)?.slice(1) ?? []),
+  ) as JsonObject;
+}
+
 /** Where `npm install --global` puts packages, and `npm link` registers them. */
-export function globalNodeModules(host: Host, root: string): string {
+export function globalNodeModules(host: Host, root: string, flags: JsonObject = {}): string {
   const { path, isWindows } = host.platform;
-  return path.join(prefixIn(host, readNpmSettings(host, root)), isWindows ? '' : 'lib', 'node_modules');
+  const realNode = (): string => {
+    const command = findNodeCommand(host);
+    return (command && host.nodeBehind?.(command, root)) ?? findNode(host);
+  };
+  return path.join(
+    prefixIn(host, [flags, ...readNpmSettings(host, root)], realNode),
+    isWindows ? '' : 'lib',
+    'node_modules',
+  );
 }
 
 /** The package behind the `npm` command. */
-export function findNpmFolder(host: Host): string | undefined {
+export function findNpmFolder(host: Host, node = findNode(host)): string | undefined {
   const { path } = host.platform;
-  const [command, node] = [findOnPath(host, 'npm'), findNode(host)];
+  const command = findOnPath(host, 'npm');
   return [
     command && path.join(realPathOrSame(host, command), '../..'),
     command && path.join(command, '../node_modules/npm'),
     path.join(node, '../../lib/node_modules/npm'),
+    path.join(node, '../node_modules/npm'),
   ].find((folder) => folder && readManifest(host, folder)?.value.name === 'npm');
 }
 
-function prefixIn(host: Host, layers: JsonObject[]): string {
+function prefixIn(host: Host, layers: JsonObject[], node: () => string): string {
   const { path, env, isWindows } = host.platform;
-  return (
-    pathSetting(host, layers, 'prefix') ?? env.PREFIX ?? path.join(findNode(host), isWindows ? '..' : '../..')
-  );
+  return pathSetting(host, layers, 'prefix') ?? env.PREFIX ?? path.join(node(), isWindows ? '..' : '../..');
 }
 
-export function findNode(host: Host): string {
-  const command = findOnPath(host, host.platform.isWindows ? 'node.exe' : 'node');
-  return realPathOrSame(host, command ?? '/usr/bin/node');
+/** Only on the PATH, and by its exact name: Windows would also take a project's `node.js` for it. */
+export function findNodeCommand(host: Host): string | undefined {
+  return findOnPath(host, host.platform.isWindows ? 'node.exe' : 'node');
+}
+
+function findNode(host: Host): string {
+  return realPathOrSame(host, findNodeCommand(host) ?? '/usr/bin/node');
 }
 
 function findOnPath({ platform: { path, env }, files }: Host, command: string): string | undefined {
   return (env.PATH ?? '')
     .split(path.delimiter)
+    .filter((folder) => path.isAbsolute(folder))
     .map((folder) => path.join(folder, command))
     .find((file) => files.kind(file) === 'file');
 }

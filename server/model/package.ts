@@ -113,6 +113,21 @@ export function childLocation(parent: string, name: string): string {
   return `${parent}${parent && '/'}node_modules/${name}`;
 }
 
+/** The package in whose node_modules a location is. */
+export function parentLocation(location: string): string {
+  return location.slice(0, Math.max(location.lastIndexOf('/node_modules/'), 0));
+}
+
+/** The root, workspace or local folder whose node_modules holds a location, at any depth. */
+export function ownerFolderOf(location: string): string {
+  return location.slice(0, Math.max(`/${location}/`.indexOf('/node_modules/') - 1, 0));
+}
+
+/** Whether a location is where a package is installed, and not a folder of the project or one inside a package. */
+export function isPackageLocation(location: string): boolean {
+  return location === childLocation(parentLocation(location), folderName(location));
+}
+
 export function isTopLevel(location: string): boolean {
   return location === childLocation('', folderName(location));
 }

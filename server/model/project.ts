@@ -1,11 +1,13 @@
 // A project is a root manifest, its workspaces and its lock, read at one moment. All its paths are real paths.
 import { realPathOrSame, relativePath, type Host } from './host';
-import type { Place } from './text/json-position';
 import { LOCK_NAMES, readLock, type Lock } from './lock/lock';
 import { readManifest, type Manifest } from './manifests/manifest';
-import { readNpmrc } from './npm-settings';
 import { readOverrides, type Override } from './manifests/overrides';
+import { findPackageManager, type PackageManager } from './manifests/package-manager';
+import { findWorkspaceFolders } from './manifests/workspaces';
+import { readNpmrc } from './npm-settings';
 import {
+  isOwnFolder,
   isPeer,
   readRequirements,
   sectionOf,
@@ -13,8 +15,7 @@ import {
   type PackageTree,
   type Requirement,
 } from './package';
-import { findPackageManager, type PackageManager } from './manifests/package-manager';
-import { findWorkspaceFolders } from './manifests/workspaces';
+import type { Place } from './text/json-position';
 
 export interface Project {
   host: Host;
@@ -86,6 +87,12 @@ export function workspacesMatching({ host, members }: Project, word: string, cwd
   return named.length > 0
     ? named
     : workspaces.filter(({ manifest }) => path.dirname(manifest.folder) === folder);
+}
+
+/** The root, its workspaces, and the local dependencies inside it: each may have a node_modules of ours. */
+export function ownFolders({ members, lock }: Project): Set<string> {
+  const locations = [...members.map(({ location }) => location), ...(lock?.entries.keys() ?? [])];
+  return new Set(locations.filter(isOwnFolder));
 }
 
 /** Each tree has its own packages for the members, because their edges lead to different places. */

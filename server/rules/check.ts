@@ -1,6 +1,6 @@
-import type { TextEdit } from '../model/text/json-edit';
 import type { PackageTree } from '../model/package';
 import type { Project } from '../model/project';
+import type { TextEdit } from '../model/text/json-edit';
 import { absolutePath } from './absolute-path';
 import { driveLetter } from './drive-letter';
 import { duplicateDependency } from './duplicate-dependency';

@@ -1,5 +1,5 @@
-import { findProperty, propertyListAt } from '../model/text/json-position';
 import { SECTIONS } from '../model/package';
+import { findProperty, propertyListAt } from '../model/text/json-position';
 import type { Rule } from './rule';
 
 export const duplicateDependency: Rule = {

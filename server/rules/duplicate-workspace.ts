@@ -1,5 +1,5 @@
-import type { Place } from '../model/text/json-position';
 import type { Member } from '../model/project';
+import type { Place } from '../model/text/json-position';
 import type { Rule } from './rule';
 
 export const duplicateWorkspace: Rule = {

@@ -15,12 +15,12 @@ import {
   type Package,
   type PackageTree,
 } from '../model/package';
-import { reachableFrom } from '../model/reach';
 import type { Project } from '../model/project';
-import { comparableLock, placesFor } from './locked-requirements';
-import { isFromRegistry } from './locked-specifier';
+import { reachableFrom } from '../model/reach';
 import { lockLeakedLink } from './lock-leaked-link';
 import { lockVersionMismatch } from './lock-version-mismatch';
+import { comparableLock, placesFor } from './locked-requirements';
+import { isFromRegistry } from './locked-specifier';
 import { INSTALL, type Rule } from './rule';
 import { someOf } from './some-of';
 

@@ -1,10 +1,10 @@
 import { relativePath } from '../model/host';
-import type { Place } from '../model/text/json-position';
+import { findMissingDependencies } from '../model/installed/package-folders';
 import { linkRecordsOf } from '../model/links/link-records';
 import { outsideFolders } from '../model/manifests/local-folders';
 import { resolvePackage, type PackageTree } from '../model/package';
-import { findMissingDependencies } from '../model/installed/package-folders';
 import { folderAt, type Project } from '../model/project';
+import type { Place } from '../model/text/json-position';
 import { activeLinks, placeOfEdge } from './linked-edges';
 import type { Rule } from './rule';
 import { someOf } from './some-of';

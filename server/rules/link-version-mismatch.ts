@@ -1,8 +1,8 @@
 import { overridesFor } from '../model/manifests/overrides';
-import type { Edge } from '../model/package';
-import type { Project } from '../model/project';
 import { isInRange } from '../model/manifests/ranges';
 import { parseSpecifier } from '../model/manifests/specifier';
+import type { Edge } from '../model/package';
+import type { Project } from '../model/project';
 import { activeLinks, placeOfEdge } from './linked-edges';
 import type { Rule } from './rule';
 

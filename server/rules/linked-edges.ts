@@ -1,11 +1,11 @@
 // What the link rules share: who uses a link, and where to say something about it.
-import type { Place } from '../model/text/json-position';
 import type { LinkRecord } from '../model/links/link-records';
 import { linkStates, type LinkState } from '../model/links/link-states';
 import { lockedTree, neededPackages } from '../model/lock/locked-tree';
 import { readManifest, type Manifest } from '../model/manifests/manifest';
 import { edgesOf, isOwnInstall, resolvePackage, type Edge, type PackageTree } from '../model/package';
 import { declarationOf, memberAt, type Project } from '../model/project';
+import type { Place } from '../model/text/json-position';
 import type { Fix } from './rule';
 
 export interface ActiveLink {

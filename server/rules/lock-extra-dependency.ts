@@ -1,4 +1,3 @@
-import { setValue } from '../model/text/json-edit';
 import type { Lock } from '../model/lock/lock';
 import { parentEntry, type LockEntry } from '../model/lock/lock-entry';
 import { lockedTree, neededPackages } from '../model/lock/locked-tree';
@@ -14,8 +13,9 @@ import {
   type Package,
   type Requirement,
 } from '../model/package';
-import { reachableFrom } from '../model/reach';
 import type { Member, Project } from '../model/project';
+import { reachableFrom } from '../model/reach';
+import { setValue } from '../model/text/json-edit';
 import { isHardFailure, isOwnedByAnother, unmetEdges } from './locked-edges';
 import { comparableLock, lockedRequirements, placeInLock } from './locked-requirements';
 import { specifierForEntry } from './locked-specifier';

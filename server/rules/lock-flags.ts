@@ -10,16 +10,16 @@ import {
   type Edge,
   type Package,
 } from '../model/package';
-import { reachableFrom } from '../model/reach';
 import type { Project } from '../model/project';
-import { isOwnedByAnother } from './locked-edges';
-import { comparableLock, placesFor } from './locked-requirements';
+import { reachableFrom } from '../model/reach';
 import { lockExtraDependency } from './lock-extra-dependency';
 import { lockLeakedLink } from './lock-leaked-link';
 import { lockMissingDependency } from './lock-missing-dependency';
 import { lockStaleRange } from './lock-stale-range';
 import { lockUnmetDependency } from './lock-unmet-dependency';
 import { lockVersionMismatch } from './lock-version-mismatch';
+import { isOwnedByAnother } from './locked-edges';
+import { comparableLock, placesFor } from './locked-requirements';
 import { UPDATE_LOCK, type Rule } from './rule';
 
 const FLAGS = [

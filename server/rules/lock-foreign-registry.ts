@@ -1,9 +1,9 @@
-import type { TextEdit } from '../model/text/json-edit';
-import type { JsonObject } from '../model/text/json';
 import type { Lock } from '../model/lock/lock';
 import type { LockEntry } from '../model/lock/lock-entry';
 import { PUBLIC_REGISTRY, readNpmSettings, settingIn } from '../model/npm-settings';
 import { oncePer } from '../model/once-per';
+import type { JsonObject } from '../model/text/json';
+import type { TextEdit } from '../model/text/json-edit';
 import { comparableLock } from './locked-requirements';
 import { isFromRegistry } from './locked-specifier';
 import type { Rule } from './rule';

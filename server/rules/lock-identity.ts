@@ -1,9 +1,9 @@
 import semver from 'semver';
+import type { Lock } from '../model/lock/lock';
+import type { Member } from '../model/project';
 import { asString } from '../model/text/json';
 import { replaceValue } from '../model/text/json-edit';
 import type { JsonPath } from '../model/text/json-position';
-import type { Lock } from '../model/lock/lock';
-import type { Member } from '../model/project';
 import { comparableLock } from './locked-requirements';
 import type { Rule } from './rule';
 

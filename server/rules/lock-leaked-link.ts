@@ -1,14 +1,14 @@
 import { installedTree } from '../model/installed/installed-tree';
 import { linkRecordsOf } from '../model/links/link-records';
-import { isTarballName } from '../model/manifests/local-path';
+import { isInCopiesFolder, readSyncedCopy, splitSuffix } from '../model/links/synced-copy';
 import type { Lock } from '../model/lock/lock';
 import type { LockEntry } from '../model/lock/lock-entry';
 import { lockedTree, neededPackages } from '../model/lock/locked-tree';
+import { isTarballName } from '../model/manifests/local-path';
 import { overridesFor } from '../model/manifests/overrides';
+import { parseSpecifier } from '../model/manifests/specifier';
 import { edgesOf, folderName, isOwnInstall, type Edge } from '../model/package';
 import { memberAt, type Project } from '../model/project';
-import { parseSpecifier } from '../model/manifests/specifier';
-import { isInCopiesFolder, readSyncedCopy, splitSuffix } from '../model/links/synced-copy';
 import { comparableLock, placesFor } from './locked-requirements';
 import { UPDATE_LOCK, type Rule } from './rule';
 import { localEntries } from './written-specifiers';

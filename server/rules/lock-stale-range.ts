@@ -1,9 +1,9 @@
-import type { Place } from '../model/text/json-position';
 import type { Lock } from '../model/lock/lock';
 import { lockedTree, neededPackages } from '../model/lock/locked-tree';
+import { parseSpecifier } from '../model/manifests/specifier';
 import { resolvePackage, sectionOf, type Requirement } from '../model/package';
 import { declarationOf, type Member } from '../model/project';
-import { parseSpecifier } from '../model/manifests/specifier';
+import type { Place } from '../model/text/json-position';
 import { comparableLock, lockedRequirements } from './locked-requirements';
 import { UPDATE_LOCK, type Rule } from './rule';
 

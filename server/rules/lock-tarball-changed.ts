@@ -1,6 +1,6 @@
-import { parseLocalPath, resolveLocalPath } from '../model/manifests/local-path';
 import type { LockEntry } from '../model/lock/lock-entry';
 import { neededPackages } from '../model/lock/locked-tree';
+import { parseLocalPath, resolveLocalPath } from '../model/manifests/local-path';
 import type { Project } from '../model/project';
 import { isOwnedByAnother } from './locked-edges';
 import { comparableLock, placesFor } from './locked-requirements';

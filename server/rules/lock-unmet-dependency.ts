@@ -1,7 +1,7 @@
 import type { Lock } from '../model/lock/lock';
+import { lockedTree } from '../model/lock/locked-tree';
 import { overridesFor } from '../model/manifests/overrides';
 import { childLocation, followSymlink, isPeer, nameAndVersion, type Edge } from '../model/package';
-import { lockedTree } from '../model/lock/locked-tree';
 import type { Project } from '../model/project';
 import { isAbsentPlatformPackage, isHardFailure, isMisplacedPeer, unmetEdges } from './locked-edges';
 import { comparableLock, lockedRequirements, placeInLock, placesFor } from './locked-requirements';

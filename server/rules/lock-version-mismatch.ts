@@ -1,10 +1,10 @@
-import { replaceValue } from '../model/text/json-edit';
 import type { LockEntry } from '../model/lock/lock-entry';
 import { lockedTree } from '../model/lock/locked-tree';
+import { isSatisfied } from '../model/lock/satisfaction';
 import { overridesFor } from '../model/manifests/overrides';
 import { isPeer, nameAndVersion, sectionOf } from '../model/package';
-import { isSatisfied } from '../model/lock/satisfaction';
 import { declarationOf, type Project } from '../model/project';
+import { replaceValue } from '../model/text/json-edit';
 import { edgeOf, lockedRequirements, placeInLock, type LockedRequirement } from './locked-requirements';
 import { isFromRegistry, specifierForEntry } from './locked-specifier';
 import { consequenceOf, describeRivalry, findRivalUser } from './npm-verdict';

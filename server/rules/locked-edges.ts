@@ -2,6 +2,7 @@
 import { entriesOf, type Lock } from '../model/lock/lock';
 import { isCopiedFolder, parentEntry, type LockEntry } from '../model/lock/lock-entry';
 import { lockedTree, neededPackages } from '../model/lock/locked-tree';
+import { isPlainlySatisfied, isSatisfied } from '../model/lock/satisfaction';
 import { oncePer } from '../model/once-per';
 import {
   edgesOf,
@@ -13,7 +14,6 @@ import {
   type Edge,
 } from '../model/package';
 import { memberAt, mustBeMet, type Project } from '../model/project';
-import { isPlainlySatisfied, isSatisfied } from '../model/lock/satisfaction';
 import { comparableLock } from './locked-requirements';
 
 /** An edge with nothing found may be optional. */

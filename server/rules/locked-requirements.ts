@@ -1,11 +1,11 @@
 // What the lock rules compare: each requirement of a manifest, beside what the lock holds for it.
-import type { Place } from '../model/text/json-position';
 import { NEWEST_READABLE_VERSION, type Lock } from '../model/lock/lock';
 import type { LockEntry } from '../model/lock/lock-entry';
 import { lockedTree } from '../model/lock/locked-tree';
 import { oncePer } from '../model/once-per';
 import { edgesOf, type Edge, type Requirement } from '../model/package';
 import { declarationOf, mustBeMet, type Member, type Project } from '../model/project';
+import type { Place } from '../model/text/json-position';
 
 import type { Report } from './rule';
 

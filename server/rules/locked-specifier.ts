@@ -1,10 +1,10 @@
 // Turns a lock entry back into a specifier, for the fixes that make a manifest follow the lock.
-import { localSpecifier, resolveLocalPath } from '../model/manifests/local-path';
 import type { LockEntry } from '../model/lock/lock-entry';
-import { folderName } from '../model/package';
-import type { Member, Project } from '../model/project';
+import { localSpecifier, resolveLocalPath } from '../model/manifests/local-path';
 import { rangeOperator } from '../model/manifests/range-operator';
 import { parseSpecifier } from '../model/manifests/specifier';
+import { folderName } from '../model/package';
+import type { Member, Project } from '../model/project';
 
 /** Keeps the style of the specifier it replaces: exact, `~` or `^`. */
 export function specifierForEntry(

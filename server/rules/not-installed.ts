@@ -1,8 +1,8 @@
 import { isAnythingInstalled } from '../model/installed/installed-tree';
-import type { Place } from '../model/text/json-position';
 import { linkStates } from '../model/links/link-states';
 import { isOptional, resolvePackage, sectionOf, type Requirement } from '../model/package';
 import { declarationOf, requirementsOf, type Member } from '../model/project';
+import type { Place } from '../model/text/json-position';
 import { areMembersSound } from './locked-requirements';
 import { INSTALL, type Fix, type Rule } from './rule';
 

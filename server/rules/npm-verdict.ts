@@ -2,14 +2,14 @@
 // and test/extension/engine/damaged-projects.test.ts holds each verdict against the real npm.
 import { isCopiedFolder } from '../model/lock/lock-entry';
 import { lockedTree, neededPackages } from '../model/lock/locked-tree';
-import { oncePer } from '../model/once-per';
+import { isSatisfied } from '../model/lock/satisfaction';
 import { overridesFor } from '../model/manifests/overrides';
+import { isInRange } from '../model/manifests/ranges';
+import { parseSpecifier, type Specifier } from '../model/manifests/specifier';
+import { oncePer } from '../model/once-per';
 import { edgesOf, followSymlink, isOwnFolder, isPeer, type Edge, type Package } from '../model/package';
 import { memberAt, type Project } from '../model/project';
-import { isInRange } from '../model/manifests/ranges';
 import { reachableFrom } from '../model/reach';
-import { isSatisfied } from '../model/lock/satisfaction';
-import { parseSpecifier, type Specifier } from '../model/manifests/specifier';
 
 /** The end of a finding's sentence: that `npm ci` will fail where it surely will, and else only what is sure. */
 export function consequenceOf(project: Project, edge: Edge): string {

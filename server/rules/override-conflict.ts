@@ -1,6 +1,6 @@
-import { replaceValue } from '../model/text/json-edit';
 import { topLevelOverrideFor } from '../model/manifests/overrides';
 import { declarationOf, requirementsOf } from '../model/project';
+import { replaceValue } from '../model/text/json-edit';
 import type { Rule } from './rule';
 
 export const overrideConflict: Rule = {

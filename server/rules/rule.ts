@@ -1,8 +1,8 @@
+import type { PackageManager } from '../model/manifests/package-manager';
+import type { PackageTree } from '../model/package';
+import type { Project } from '../model/project';
 import type { TextEdit } from '../model/text/json-edit';
 import type { Place } from '../model/text/json-position';
-import type { PackageTree } from '../model/package';
-import type { PackageManager } from '../model/manifests/package-manager';
-import type { Project } from '../model/project';
 
 export const SEVERITIES = ['error', 'warning', 'information', 'hint'] as const;
 export type Severity = (typeof SEVERITIES)[number];

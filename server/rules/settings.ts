@@ -1,7 +1,7 @@
 // How a project re-grades findings: `"lockstep": { "findings": { "<code>": "off" } }` in its root manifest.
+import type { Project } from '../model/project';
 import { asObject } from '../model/text/json';
 import { setValue } from '../model/text/json-edit';
-import type { Project } from '../model/project';
 import { SEVERITIES, type Fix } from './rule';
 
 export const SETTINGS_PATH = ['lockstep', 'findings'] as const;

@@ -1,6 +1,6 @@
 import type { TextFile } from '../model/host';
-import type { JsonProblem } from '../model/text/json';
 import type { Project } from '../model/project';
+import type { JsonProblem } from '../model/text/json';
 import type { Report, Rule } from './rule';
 
 export const syntax: Rule = {

@@ -1,17 +1,22 @@
 // The specifiers that the specifier rules look at, wherever they are written.
 import type { TextFile } from '../model/host';
-import { asObject } from '../model/text/json';
-import { replaceValue } from '../model/text/json-edit';
-import type { JsonPath } from '../model/text/json-position';
-import { localSpecifier, parseLocalPath, resolveLocalPath, type LocalPath } from '../model/manifests/local-path';
+import { findNearbyPackages } from '../model/links/nearby-packages';
 import type { Lock } from '../model/lock/lock';
 import { isLocalEntry } from '../model/lock/lock-entry';
 import { lockedTree, neededPackages } from '../model/lock/locked-tree';
-import { findNearbyPackages } from '../model/links/nearby-packages';
+import {
+  localSpecifier,
+  parseLocalPath,
+  resolveLocalPath,
+  type LocalPath,
+} from '../model/manifests/local-path';
+import { parseSpecifier } from '../model/manifests/specifier';
 import { oncePer } from '../model/once-per';
 import { edgesOf, folderName, isOptional, isOutsideRoot, resolvePackage, SECTIONS } from '../model/package';
 import type { Project } from '../model/project';
-import { parseSpecifier } from '../model/manifests/specifier';
+import { asObject } from '../model/text/json';
+import { replaceValue } from '../model/text/json-edit';
+import type { JsonPath } from '../model/text/json-position';
 import { isOwnedByAnother } from './locked-edges';
 import { comparableLock, lockedRequirements } from './locked-requirements';
 import { UPDATE_LOCK, type Fix } from './rule';

@@ -1,17 +1,23 @@
 // The checks that come before any change, so that bad input is refused while nothing has been touched.
 import path from 'node:path';
 import { disk } from '../../../server/model/disk/disk';
-import { asObject } from '../../../server/model/text/json';
-import { positionAt, spanOf } from '../../../server/model/text/json-position';
-import { LINK_RECORDS_LOCATION, linkRecordsOf, type LinkRecords } from '../../../server/model/links/link-records';
+import type { Host } from '../../../server/model/host';
+import {
+  LINK_RECORDS_LOCATION,
+  linkRecordsOf,
+  type LinkRecords,
+} from '../../../server/model/links/link-records';
 import { NEWEST_READABLE_VERSION } from '../../../server/model/lock/lock';
 import { folderAt, loadProject, type Project } from '../../../server/model/project';
+import { asObject } from '../../../server/model/text/json';
+import { positionAt, spanOf } from '../../../server/model/text/json-position';
 import type { Report } from '../../../server/rules/rule';
 import { unreadableFiles } from '../../../server/rules/syntax';
-import { withMergedLock, type MergedProject } from './merged-lock';
 import { EngineError, type Job } from '../messages';
+import { isDryRun, refuseDryRun } from './dry-run';
+import { withMergedLock, type MergedProject } from './merged-lock';
 import { withProjectLock } from './project-lock';
-import { undoInterruptedInstall } from '../unpack-journal';
+import { recover } from './recovery';
 
 /** A project that the engine may change, while it holds its lock. */
 export interface ChangeableProject extends MergedProject {
@@ -21,27 +27,31 @@ export interface ChangeableProject extends MergedProject {
 interface LoadOptions {
   /** Accept a lock in mid-merge. */
   mergesLock?: boolean;
-  /** The lock will only be read, so it may be one that we could not write. */
+  /** The lock will only be read, so npm 12's fields in the manifest may be passed over. */
   keepsLock?: boolean;
+  /** Gives the project's files, when that is not the disk alone. */
+  host?: Host;
 }
 
 export function changeProject<Result>(
   job: Job,
   change: (project: ChangeableProject) => Promise<Result>,
-  options?: LoadOptions,
+  options?: LoadOptions & { /** The operation has a dry run of its own. */ obeysDryRun?: boolean },
 ): Promise<Result> {
+  const isDry = isDryRun(job);
+  if (isDry && !options?.obeysDryRun) refuseDryRun();
   return withProjectLock(job, () => {
     const project = loadChangeableProject(job.root, options);
-    undoInterruptedInstall(job, project);
+    if (!isDry) recover(job, project);
     return change(project);
   });
 }
 
 export function loadChangeableProject(
   root: string,
-  { mergesLock, keepsLock }: LoadOptions = {},
+  { mergesLock, keepsLock, host = disk }: LoadOptions = {},
 ): ChangeableProject {
-  const loaded = loadProject(disk, root);
+  const loaded = loadProject(host, root);
   if (!loaded) throw new EngineError({ code: 'ENOPROJECT', message: `${root} has no package.json.` });
   const project = mergesLock ? withMergedLock(loaded) : loaded;
 
@@ -53,10 +63,7 @@ export function loadChangeableProject(
     const message = `${root} is a ${packageManager} project, and Lockstep changes only npm projects. Use ${packageManager} there.`;
     throw new EngineError({ code: 'EPACKAGEMANAGER', message });
   }
-  if (lock && lock.version > (keepsLock ? NEWEST_READABLE_VERSION : 3)) {
-    const message = `${lock.fileName} is version ${lock.version}, and Lockstep writes only versions 1 to 3. Use the npm that wrote it.`;
-    throw new EngineError({ code: 'ELOCKVERSION', message, file: lock.file.path });
-  }
+  if (lock && lock.version > NEWEST_READABLE_VERSION) requireWritableLock(project);
 
   const feature = findNpm12Feature(project);
   // bun and yarn have fields of those names too, and with a lock that npm 11 wrote, its `ci` passes over them.
@@ -73,6 +80,12 @@ export function loadChangeableProject(
     throw new EngineError({ code: 'ELINKRECORDS', message, file });
   }
   return { ...project, records };
+}
+
+export function requireWritableLock({ lock }: Project): void {
+  if (!lock || lock.version <= 3) return;
+  const message = `${lock.fileName} is version ${lock.version}, and Lockstep writes only versions 1 to 3. Use the npm that wrote it.`;
+  throw new EngineError({ code: 'ELOCKVERSION', message, file: lock.file.path });
 }
 
 export function findNpm12Feature(project: Project): string | undefined {

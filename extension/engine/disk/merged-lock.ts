@@ -2,12 +2,14 @@
 // drops what no manifest wants. Left to itself, it throws away a lock that it cannot merge, and upgrades everything.
 import parseConflictJson from 'parse-conflict-json';
 import semver from 'semver';
-import { asObject, asString, parseJson, type JsonObject } from '../../../server/model/text/json';
 import { parseLock } from '../../../server/model/lock/lock';
 import type { Project } from '../../../server/model/project';
+import { asObject, asString, parseJson, type JsonObject } from '../../../server/model/text/json';
 import { EngineError } from '../messages';
 
 export interface MergedProject extends Project {
+  /** The lock is a merge that is not on the disk yet. */
+  isLockMerged?: boolean;
   /** Set when only one side of the conflict could be used. */
   mergeWarning?: string;
 }
@@ -29,6 +31,7 @@ export function withMergedLock(project: Project): MergedProject {
   }
   return {
     ...project,
+    isLockMerged: true,
     lock: parseLock(host.platform, root, { path: file.path, text: JSON.stringify(merged) }, fileName),
     mergeWarning:
       ours && theirs

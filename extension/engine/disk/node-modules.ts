@@ -1,21 +1,14 @@
 // The guard on the engine's own writes: they stay inside a node_modules folder and never pass through a symlink.
-import {
-  lstatSync,
-  lutimesSync,
-  mkdirSync,
-  renameSync,
-  rmdirSync,
-  rmSync,
-  symlinkSync,
-  type Stats,
-} from 'node:fs';
+import { lstatSync, lutimesSync, mkdirSync, rmdirSync, symlinkSync, type Stats } from 'node:fs';
 import path from 'node:path';
 import { isInNodeModules } from '../../../server/model/package';
 import { EngineError } from '../messages';
+import { move, remove } from './move';
 
 /** The path of a location, which may itself be a symlink. Throws if it is not safe to change. */
 export function writablePath(root: string, location: string): string {
-  if (!isInNodeModules(location)) throw unsafePath(`${location} is not inside this project's node_modules.`);
+  if (!isInNodeModules(`${location}/`))
+    throw unsafePath(`${location} is not inside this project's node_modules.`);
   return pathBelow(root, location);
 }
 
@@ -66,7 +59,7 @@ export function removeEmptyParents(file: string): void {
 export function moveLocation(root: string, from: string, to: string): void {
   const [source, destination] = [writablePath(root, from), writablePath(root, to)];
   mkdirSync(path.dirname(destination), { recursive: true });
-  renameSync(source, destination);
+  move(source, destination);
   removeEmptyParents(source);
 }
 
@@ -74,7 +67,7 @@ export function moveLocation(root: string, from: string, to: string): void {
 export function removeLocation(root: string, location: string): void {
   if (!inspect(path.join(root, location))) return;
   const file = writablePath(root, location);
-  rmSync(file, { recursive: true, force: true });
+  remove(file);
   removeEmptyParents(file);
 }
 
@@ -94,9 +87,10 @@ export function unnoticedByNpm(root: string, change: () => void): void {
   }
 }
 
-export function linkFolder(target: string, symlink: string): void {
+/** `spelledFrom` is where the symlink will be in the end, if it is made elsewhere. */
+export function linkFolder(target: string, symlink: string, spelledFrom = symlink): void {
   mkdirSync(path.dirname(symlink), { recursive: true });
   // A junction needs no privilege on Windows, but cannot be relative.
-  const spelled = process.platform === 'win32' ? target : path.relative(path.dirname(symlink), target);
-  symlinkSync(spelled, symlink, 'junction');
+  const spelled = process.platform === 'win32' ? target : path.relative(path.dirname(spelledFrom), target);
+  symlinkSync(spelled || '.', symlink, 'junction');
 }

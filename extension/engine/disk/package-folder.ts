@@ -1,9 +1,9 @@
 import validVersion from 'semver/functions/valid';
 import { disk } from '../../../server/model/disk/disk';
 import { realPathOrSame } from '../../../server/model/host';
-import { asString } from '../../../server/model/text/json';
 import { readManifest, type Manifest } from '../../../server/model/manifests/manifest';
 import { isPackageName } from '../../../server/model/manifests/specifier';
+import { asString } from '../../../server/model/text/json';
 import { EngineError } from '../messages';
 
 /** The manifest of a folder that the user named as a package. Its `folder` is a real path. */

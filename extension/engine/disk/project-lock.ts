@@ -8,15 +8,15 @@ import { lock } from 'proper-lockfile';
 import { disk } from '../../../server/model/disk/disk';
 import { inLockstepHome, shortDigest } from '../../../server/model/disk/home';
 import type { Job } from '../messages';
-import { makePrivateFolder } from './state-file';
+import { writableFolder } from './state-file';
 
-// A silent holder is given up on after this long. It has to outlast Arborist's blocking of the event loop.
+// A silent holder is given up on after this long. It has to outlast a stretch of synchronous work.
 const STALE_MS = 10_000;
 const LENT_TO_SCRIPTS = 'LOCKSTEP_LOCKED_PROJECT';
 
 export async function withProjectLock<Result>(job: Job, change: () => Promise<Result>): Promise<Result> {
   if (process.env[LENT_TO_SCRIPTS] === job.root) return change();
-  const file = inLockstepHome('locks', shortDigest(job.root));
+  const file = path.join(writableFolder(inLockstepHome('locks'), 'locks'), shortDigest(job.root));
   const release = await acquire(job, file);
   const signature = holderPrefix(file) + process.pid;
   try {
@@ -38,7 +38,6 @@ export function lendProjectLock(job: Job): Record<string, string> {
 }
 
 async function acquire(job: Job, file: string): Promise<() => Promise<void>> {
-  makePrivateFolder(path.dirname(file));
   const onCompromised = (): void =>
     job.emit({ kind: 'warning', message: 'Another command may have changed this project at the same time.' });
 

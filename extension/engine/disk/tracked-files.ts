@@ -2,10 +2,10 @@
 import { isUtf8 } from 'node:buffer';
 import { existsSync, readFileSync, rmSync } from 'node:fs';
 import { isDeepStrictEqual } from 'node:util';
-import { sync as writeFileAtomic } from 'write-file-atomic';
 import { parseJson } from '../../../server/model/text/json';
 import { styleOf } from '../../../server/model/text/json-edit';
 import { EngineError } from '../messages';
+import { writeWhole } from './move';
 
 /** Returns the files that it wrote. If one cannot be written, none stays changed. */
 export function writeTrackedFiles(texts: [file: string, text: string][]): string[] {
@@ -16,17 +16,21 @@ export function writeTrackedFiles(texts: [file: string, text: string][]): string
       const text = oldText === undefined ? singleSpaced(newText) : inStyleOf(oldText, JSON.parse(newText));
       if (text === undefined) continue;
       if (oldText !== undefined) requireUtf8(file);
-      writeFileAtomic(file, text);
+      writeWhole(file, text);
       oldTexts.set(file, oldText);
     }
   } catch (error) {
     for (const [file, oldText] of oldTexts) {
       if (oldText === undefined) rmSync(file);
-      else writeFileAtomic(file, oldText);
+      else writeWhole(file, oldText);
     }
     throw error;
   }
   return [...oldTexts.keys()];
+}
+
+export function wouldChange([file, text]: [string, string]): boolean {
+  return !existsSync(file) || inStyleOf(readFileSync(file, 'utf8'), JSON.parse(text)) !== undefined;
 }
 
 /** npm reads a file in another encoding, with its accented letters lost. Writing that back would lose them for good. */

@@ -1,17 +1,17 @@
 // What to tell someone who has just made a link, while they are still looking.
 import { hasEslint9 } from '../../../server/model/dev-tools/dev-tool';
-import type { LinkRecord } from '../../../server/model/links/link-records';
-import { readManifest, type Manifest } from '../../../server/model/manifests/manifest';
 import { OWN_FOLDER } from '../../../server/model/installed/own-files';
-import { childLocation } from '../../../server/model/package';
 import { findDuplicatePeers } from '../../../server/model/installed/package-folders';
+import type { LinkRecord } from '../../../server/model/links/link-records';
 import { findSymlinkFault } from '../../../server/model/links/symlink-faults';
+import { readManifest, type Manifest } from '../../../server/model/manifests/manifest';
+import { childLocation } from '../../../server/model/package';
 import { describeUnbuilt } from '../../../server/rules/link-not-built';
 import type { ChangeableProject } from '../disk/changeable-project';
 import type { Job } from '../messages';
-import { chooseCopy } from './synced/copy-folders';
-import { wouldRefresh } from './dev-servers';
 import { describeEdit } from './changes';
+import { wouldRefresh } from './dev-servers';
+import { chooseCopy } from './synced/copy-folders';
 
 export function adviseOnLink(
   job: Job,

@@ -5,15 +5,21 @@ import { mkdirSync, unlinkSync } from 'node:fs';
 import path from 'node:path';
 import { linkFor, type LinkRecord } from '../../../server/model/links/link-records';
 import { lockedPackageAt } from '../../../server/model/links/link-states';
+import { SYNCED_MARKER } from '../../../server/model/links/synced-copy';
 import { hasManifest, readManifest } from '../../../server/model/manifests/manifest';
 import { folderName, isTopLevel } from '../../../server/model/package';
 import { folderAt, type Project } from '../../../server/model/project';
-import { SYNCED_MARKER } from '../../../server/model/links/synced-copy';
-import { linkFolder, moveLocation, removeEmptyParents, removeLocation, writablePath } from '../disk/node-modules';
+import {
+  linkFolder,
+  moveLocation,
+  removeEmptyParents,
+  removeLocation,
+  writablePath,
+} from '../disk/node-modules';
 import { hasNpmIndex, putNpmIndexBack, setNpmIndexAside } from '../disk/npm-index';
 import { relinkBins } from './bins';
-import { chooseCopy, prepareCopyFolder, type Copy } from './synced/copy-folders';
 import { slotsOf, type Slot } from './slots';
+import { chooseCopy, prepareCopyFolder, type Copy } from './synced/copy-folders';
 
 export interface Arrangement {
   /** The links that may be on the disk now. */

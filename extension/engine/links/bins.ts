@@ -6,10 +6,10 @@ import normalizeBins from 'npm-normalize-package-bin';
 import readCmdShim from 'read-cmd-shim';
 import { disk } from '../../../server/model/disk/disk';
 import { isInside } from '../../../server/model/host';
-import { asObject, asString } from '../../../server/model/text/json';
 import { readManifest, type Manifest } from '../../../server/model/manifests/manifest';
 import { folderName } from '../../../server/model/package';
 import { folderAt, type Project } from '../../../server/model/project';
+import { asObject, asString } from '../../../server/model/text/json';
 import { inspect, removeLocation, writablePath } from '../disk/node-modules';
 
 const SHIM_ENDINGS = ['', '.cmd', '.ps1'];
@@ -64,7 +64,7 @@ export function binsOf({ value, folder }: Manifest): Map<string, string> {
   return new Map(Object.entries(normalizeBins({ name: asString(value.name), bin: listed }).bin ?? {}));
 }
 
-function readCommand(command: string): { file: string; isShim: boolean } | undefined {
+export function readCommand(command: string): { file: string; isShim: boolean } | undefined {
   try {
     const isShim = !inspect(command)?.isSymbolicLink();
     const target = isShim ? readCmdShim.sync(command).replaceAll('\\', '/') : readlinkSync(command);

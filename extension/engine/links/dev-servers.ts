@@ -7,10 +7,10 @@ import { thisPlatform } from '../../../server/model/disk/platform';
 import { relativePath } from '../../../server/model/host';
 import { linkRecordsOf, type LinkRecord } from '../../../server/model/links/link-records';
 import { loadProject, type Project } from '../../../server/model/project';
-import { afterSuccess } from '../failure';
-import type { Job } from '../messages';
 import { inspect, pathBelow } from '../disk/node-modules';
 import { writeStandInIndex } from '../disk/npm-index';
+import { afterSuccess } from '../failure';
+import type { Job } from '../messages';
 import { describeRelinking } from './changes';
 import { removeUnusedCopies } from './synced/copy-folders';
 

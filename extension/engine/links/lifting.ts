@@ -1,12 +1,21 @@
 import type { ChangeableProject } from '../disk/changeable-project';
+import { afterSuccess } from '../failure';
+import type { Job } from '../messages';
 import { arrangeLinks } from './arrange';
 import { slotsOf } from './slots';
+
+export const LINKS_NOT_BACK =
+  'The development links could not be put back; "lockstep link --restore" tries again.';
 
 /**
  * Runs `work` with the real packages in place of the links, so that a script such as patch-package edits those and
  * never a linked folder. A link that replaces nothing is a throwaway copy meanwhile, because a build may need it.
  */
-export async function withRealPackages(project: ChangeableProject, work: () => Promise<void>): Promise<void> {
+export async function withRealPackages<Result>(
+  job: Job,
+  project: ChangeableProject,
+  work: () => Promise<Result>,
+): Promise<Result> {
   if (project.records.links.length === 0) return work();
   const slots = [...slotsOf(project, project.records.links)];
   const placed = project.records.links.filter(({ folder }) =>
@@ -17,8 +26,8 @@ export async function withRealPackages(project: ChangeableProject, work: () => P
   );
   try {
     await arrangeLinks(project, { from: placed, to: irreplaceable, keepsCopies: true, isSealed: true });
-    await work();
+    return await work();
   } finally {
-    await arrangeLinks(project, { from: placed, to: placed });
+    await afterSuccess(job, LINKS_NOT_BACK, () => arrangeLinks(project, { from: placed, to: placed }));
   }
 }

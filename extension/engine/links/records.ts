@@ -1,13 +1,13 @@
 import { spawnSync } from 'node:child_process';
 import { disk } from '../../../server/model/disk/disk';
 import { recentLinksFile } from '../../../server/model/disk/home';
-import { asObject, type JsonObject } from '../../../server/model/text/json';
 import {
   identityOf,
   LINK_RECORDS_LOCATION,
   recordsCopyFile,
   type LinkRecord,
 } from '../../../server/model/links/link-records';
+import { asObject, type JsonObject } from '../../../server/model/text/json';
 import { readStoredList } from '../../../server/model/text/stored-json';
 import type { ChangeableProject } from '../disk/changeable-project';
 import { writablePath } from '../disk/node-modules';

@@ -3,13 +3,13 @@ import { readlinkSync } from 'node:fs';
 import path from 'node:path';
 import { realPathOrSame } from '../../../server/model/host';
 import { packageNamesIn } from '../../../server/model/installed/installed-tree';
+import { OWN_FOLDER } from '../../../server/model/installed/own-files';
 import type { LinkRecord } from '../../../server/model/links/link-records';
 import { lockedLocationsOf } from '../../../server/model/links/link-states';
-import { OWN_FOLDER } from '../../../server/model/installed/own-files';
-import { childLocation, folderName, isOwnFolder } from '../../../server/model/package';
-import { folderAt, type Project } from '../../../server/model/project';
-import { isPackageName } from '../../../server/model/manifests/specifier';
 import { isInCopiesFolder, readSyncedCopy } from '../../../server/model/links/synced-copy';
+import { isPackageName } from '../../../server/model/manifests/specifier';
+import { childLocation, folderName } from '../../../server/model/package';
+import { folderAt, ownFolders, type Project } from '../../../server/model/project';
 import { inspect } from '../disk/node-modules';
 
 /** A place in some node_modules where a package is, or would be. */
@@ -52,12 +52,6 @@ export function* slotsOf(project: Project, links: LinkRecord[]): Generator<Slot>
       if (!isCopy && inspect(folderAt(project, location))?.isDirectory()) dependents.add(location);
     }
   }
-}
-
-/** The root, its workspaces, and the local dependencies inside it: each may have a node_modules of ours. */
-export function ownFolders({ members, lock }: Project): Set<string> {
-  const locations = [...members.map(({ location }) => location), ...(lock?.entries.keys() ?? [])];
-  return new Set(locations.filter(isOwnFolder));
 }
 
 function inspectSlot(project: Project, dependent: string, name: string, links: LinkRecord[]): Slot {

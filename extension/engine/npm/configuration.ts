@@ -3,41 +3,59 @@ import path from 'node:path';
 import { format } from 'node:util';
 import Config from '@npmcli/config';
 import definitions from '@npmcli/config/lib/definitions/index.js';
+import { writableFolder } from '../disk/state-file';
 import type { Job } from '../messages';
-import { findToolchain } from './toolchain';
+import { findToolchain, type Toolchain } from './toolchain';
 
-export type NpmOptions = Record<string, unknown>;
+/** The ones that we read ourselves have types. */
+export interface NpmOptions extends Record<string, unknown> {
+  cache: string;
+  registry: string;
+  omit: string[];
+  umask: number;
+  nodeVersion: string;
+  npmVersion?: string;
+  /** The platform of the user's Node. `os`, `cpu` and `libc` are settings, which outrank it for optional packages. */
+  platform: { os: string; cpu: string };
+  /** What npm adds to the environment of a script. */
+  scriptVariables: NodeJS.ProcessEnv;
+  /** The `workspace` setting as it is written, and whether `workspaces` asks for all. */
+  selection: { workspace: string[]; isAll: boolean };
+}
+
+/** The npm command that is being stood in for, which scripts can read. */
+export interface Invocation {
+  command?: string;
+  cwd?: string;
+}
 
 export const GLOBAL_FLAG = '--global=true';
 
-const startingEnvironment = { ...process.env };
-
 // npm's own pauses keep someone waiting 70 seconds to learn that a registry is down.
 const SHORTER_RETRIES = { 'fetch-retry-mintimeout': 500, 'fetch-retry-factor': 4 };
+/** What the npm that prepares a git dependency has to know of our flags. */
+const CONNECTION_FLAG =
+  /^--(@[^:]+:registry|registry|userconfig|globalconfig|cafile|strict-ssl|(https-|no)?proxy)=/;
+// Reading the settings exports one of them, which would outrank the next project's .npmrc.
+const STARTING_ENVIRONMENT = { ...process.env };
 
-/** Also sets up this process's environment for the project's scripts, as npm does. */
-export async function loadNpmOptions(job: Job, flags: string[] = []): Promise<NpmOptions> {
-  // Loading exports the settings as variables, which would outrank the next project's .npmrc.
-  for (const name of Object.keys(process.env)) delete process.env[name];
-  Object.assign(process.env, startingEnvironment);
-  process.chdir(job.root);
+export async function loadNpmOptions(
+  job: Job,
+  ownFlags: string[] = [],
+  { command = 'install', cwd = process.cwd() }: Invocation = {},
+): Promise<NpmOptions> {
   forwardWarnings(job);
-
-  const { node, nodeVersion, npm } = findToolchain(job.root);
-  const npmPath = npm?.folder ?? path.dirname(node);
-  // pacote starts npm for git dependencies with this.
-  process.execPath = node;
-  // The bundle holds no node-gyp: see esbuild.mjs.
-  const npmLibraries = path.join(npmPath, 'node_modules');
-  definitions.definitions['node-gyp'].default = path.join(npmLibraries, 'node-gyp/bin/node-gyp.js');
-  const nodeGypShims = path.join(npmLibraries, '@npmcli/run-script/lib/node-gyp-bin');
-  process.env.PATH = [nodeGypShims, process.env.PATH].join(path.delimiter);
-
+  const flags = [...(job.npmFlags ?? []), ...ownFlags];
+  const toolchain = findToolchain(job.root);
+  const { node, npm } = toolchain;
+  const npmPath = npm?.folder ?? path.dirname(node.path);
+  const env = { ...STARTING_ENVIRONMENT };
   const config = new Config({
     ...definitions,
+    env,
     npmPath,
-    execPath: node,
-    argv: [node, 'npm', ...flags],
+    execPath: node.path,
+    argv: [node.path, 'npm', ...flags],
     cwd: job.root,
     // Which settings are unknown is for the user's own npm to say.
     warn: false,
@@ -47,31 +65,76 @@ export async function loadNpmOptions(job: Job, flags: string[] = []): Promise<Np
   for (const [key, value] of Object.entries(SHORTER_RETRIES)) config.set(key, value, 'default');
 
   const { flat } = config;
-  const userAgent = String(flat.userAgent).replace(`node/${process.version}`, `node/${nodeVersion}`);
-  process.env.npm_config_user_agent = userAgent;
+  const isGlobal = flags.includes(GLOBAL_FLAG);
+  if (!isGlobal && (flat.global || flat.location === 'global')) {
+    job.emit({
+      kind: 'warning',
+      message: "npm's global setting was not followed. Only --global acts on the global folder.",
+    });
+  }
+  const userAgent = String(flat.userAgent)
+    .replace(`node/${process.version}`, `node/${node.version}`)
+    .replace(/^npm\/\S*/, `npm/${npm?.version ?? 'none'}`);
+  // The bundle holds no node-gyp, so builds use the one in the user's npm.
+  const nodeGyp = config.isDefault('node-gyp')
+    ? path.join(npmPath, 'node_modules/node-gyp/bin/node-gyp.js')
+    : String(config.get('node-gyp'));
+  const cache = String(flat.cache);
   return {
     ...flat,
+    cache: flat.offline ? cache : writableFolder(cache, 'cache'),
+    registry: String(flat.registry),
+    omit: (flat.omit ?? []) as string[],
+    umask: Number(flat.umask ?? 0),
     userAgent,
-    nodeVersion,
+    nodeGyp,
+    nodeVersion: node.version,
     npmVersion: npm?.version,
+    platform: { os: node.os, cpu: node.cpu },
     audit: false,
-    // Nothing is global because a setting says so.
-    global: flags.includes(GLOBAL_FLAG),
+    global: isGlobal,
     signal: job.signal,
+    // pacote would start npm, to prepare a git dependency, on the Node that we are running on.
+    npmBin: node.path,
+    npmInstallCmd: [flat.npmBin, 'install', '--force', ...flags.filter((flag) => CONNECTION_FLAG.test(flag))],
+    selection: { workspace: config.get('workspace') as string[], isAll: config.get('workspaces') === true },
+    scriptVariables: {
+      ...withNodeGypOnPath(env, npmPath),
+      ...describeToScripts(toolchain, userAgent),
+      INIT_CWD: cwd,
+      npm_command: command,
+      npm_config_node_gyp: nodeGyp,
+    },
   };
 }
 
 /** As Arborist decides it: an update saves the lock even when it leaves the manifests alone. */
-export function savesLock({ save, update, packageLock, dryRun, global }: NpmOptions): boolean {
-  return (save !== false || !!update) && packageLock !== false && !dryRun && !global;
+export function savesLock({ save, update, packageLock }: NpmOptions): boolean {
+  return (save !== false || !!update) && packageLock !== false;
+}
+
+function withNodeGypOnPath(env: NodeJS.ProcessEnv, npmPath: string): NodeJS.ProcessEnv {
+  const key = Object.keys(env).find((name) => name.toUpperCase() === 'PATH') ?? 'PATH';
+  const shims = path.join(npmPath, 'node_modules/@npmcli/run-script/lib/node-gyp-bin');
+  return { ...env, [key]: [shims, env[key]].join(path.delimiter) };
+}
+
+function describeToScripts({ npm }: Toolchain, userAgent: string): NodeJS.ProcessEnv {
+  return {
+    npm_config_user_agent: userAgent,
+    npm_config_npm_version: npm?.version,
+    // They made an editor's binary act as Node for the engine.
+    ELECTRON_RUN_AS_NODE: undefined,
+    ELECTRON_NO_ASAR: undefined,
+  };
 }
 
 /** npm's libraries log by emitting events on the process. */
 function forwardWarnings(job: Job): void {
   const events: NodeJS.EventEmitter = process;
   events.removeAllListeners('log').on('log', (level: string, topic: unknown, ...details: unknown[]) => {
-    // The note on an old lock promises an upgrade that we do not make.
-    if (level !== 'warn' || /^(old|ancient) lockfile$/.test(String(topic))) return;
+    // The note on an old lock promises an upgrade that we do not make, and the plan checks `engines` itself.
+    if (level !== 'warn' || /^((old|ancient) lockfile|EBADENGINE)$/.test(String(topic))) return;
     const message = format('%s', topic, ...details).replace(/\n\s+at .*/g, '');
     job.emit({ kind: 'warning', message, isExpected: true });
   });

@@ -18,9 +18,13 @@ declare module '@npmcli/arborist' {
     inDepBundle: boolean;
     inShrinkwrap: boolean;
     edgesIn: Set<{ from: Node }>;
+    edgesOut: Map<string, { to: Node | null }>;
+    realpath: string;
+    optional: boolean;
+    hasShrinkwrap: boolean;
+    shouldOmit(omit: Set<string>): boolean;
     /** Left out, as an optional package that failed or is for another platform. */
     inert: boolean;
-    binPaths: string[];
     parent: Node | null;
     target: Node;
     children: Map<string, Node>;
@@ -37,7 +41,9 @@ declare module '@npmcli/arborist' {
   export type Options = Record<string, unknown>;
 
   export default class Arborist {
+    static Shrinkwrap: { metaFromNode(node: Node, root: string, options: Options): object };
     constructor(options: Options);
+    explicitRequests: Set<{ to?: Node | null }>;
     diff: Diff | null;
     idealTree: Node | null;
     auditReport: object | null;
@@ -45,25 +51,50 @@ declare module '@npmcli/arborist' {
     loadActual(options?: Options): Promise<Node>;
     buildIdealTree(options: Options): Promise<Node>;
     reify(options: Options): Promise<Node>;
-    rebuild(options: { nodes: Node[]; handleOptionalFailure?: boolean }): Promise<void>;
+    rebuild(options: { nodes: Node[] }): Promise<void>;
   }
 }
 
 declare module '@npmcli/arborist/lib/script-allowed.js' {
-  import type { Node } from '@npmcli/arborist';
+  export interface PolicySubject {
+    name: string;
+    resolved?: string;
+    isRegistryDependency: boolean;
+    edgesIn: { name: string; spec: string }[];
+    root: { path: string };
+  }
   /** `whenUnsure` is the answer when a key pins a version and the package's cannot be trusted. */
-  export function matches(node: Node, key: string, whenUnsure: boolean): boolean;
-  export function trustedDisplay(node: Node): { name: string | null };
+  export function matches(subject: PolicySubject, key: string, whenUnsure: boolean): boolean;
+  export function trustedDisplay(subject: PolicySubject): { name: string | null };
 }
 
-declare module '@npmcli/arborist/lib/install-scripts.js' {
-  import type { Node } from '@npmcli/arborist';
-  export function getInstallScripts(node: Node): Promise<Record<string, string>>;
+declare module 'bin-links' {
+  const binLinks: {
+    (options: { pkg: object; path: string; top?: boolean; global?: boolean }): Promise<unknown>;
+    /** It makes each command only once, until this is called. */
+    resetSeen(): void;
+  };
+  export default binLinks;
 }
 
-declare module '@npmcli/arborist/lib/retire-path.js' {
-  /** Where Arborist keeps a folder while it replaces it. */
-  export default function retirePath(path: string): string;
+declare module 'bin-links/lib/fix-bin.js' {
+  /** Makes a file executable, and takes the carriage return off its first line. */
+  export default function fixBin(file: string): Promise<unknown>;
+}
+
+declare module 'npm-install-checks' {
+  export function checkEngine(
+    manifest: object,
+    npm: string | undefined,
+    node: string,
+    isForced: boolean,
+  ): void;
+  export function checkPlatform(manifest: object, isForced: boolean, system: object): void;
+  export function checkDevEngines(
+    wanted: unknown,
+    current: unknown,
+  ): { engine: string; required: unknown; current: unknown; isError?: boolean; isWarn?: boolean }[];
+  export const currentEnv: { devEngines(known: object): unknown };
 }
 
 declare module '@npmcli/arborist/lib/release-age-exclude.js' {
@@ -76,13 +107,15 @@ declare module '@npmcli/config' {
     flat: Record<string, unknown>;
     load(): Promise<void>;
     validate(): boolean;
+    get(key: string): unknown;
+    isDefault(key: string): boolean;
     set(key: string, value: unknown, where: 'default'): void;
   }
 }
 
 declare module '@npmcli/config/lib/definitions/index.js' {
   /** With the other tables that `Config` takes. */
-  const definitions: { definitions: { 'node-gyp': { default: string } } };
+  const definitions: { definitions: Record<string, { type: unknown }>; shorthands: Record<string, string[]> };
   export default definitions;
 }
 
@@ -94,8 +127,9 @@ declare module '@npmcli/run-script' {
   export default function runScript(options: {
     path: string;
     event: string;
-    stdio: number[];
-    env: Record<string, string>;
+    stdio: 'pipe' | number[];
+    env: NodeJS.ProcessEnv;
+    nodeGyp?: unknown;
     scriptShell?: unknown;
   }): Promise<unknown>;
 }
@@ -115,7 +149,14 @@ declare module 'pacote' {
   const pacote: {
     manifest(specifier: string, options: Record<string, unknown>): Promise<FetchedManifest>;
     packument(name: string, options: Record<string, unknown>): Promise<Packument>;
-    extract: (specifier: string, destination: string, options: Record<string, unknown>) => Promise<unknown>;
+    extract(specifier: string, destination: string, options: Record<string, unknown>): Promise<unknown>;
+    tarball: {
+      stream(
+        specifier: string,
+        use: (stream: AsyncIterable<Buffer>) => Promise<void>,
+        options: Record<string, unknown>,
+      ): Promise<void>;
+    };
     DirFetcher: { tarCreateOptions(manifest: object): TarOptionsWithAliasesAsyncNoFile };
   };
   export default pacote;
@@ -178,8 +219,4 @@ declare module 'read-cmd-shim' {
   /** Gives the file that a shim runs, relative to the shim's folder. */
   const readCmdShim: { sync(command: string): string };
   export default readCmdShim;
-}
-
-declare module 'proc-log' {
-  export const log: { warn(topic: string, message: string): void };
 }

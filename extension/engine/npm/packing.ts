@@ -9,9 +9,9 @@ import listFiles from 'npm-packlist';
 import pacote from 'pacote';
 import semver from 'semver';
 import { create } from 'tar';
-import { asObject, asString, type JsonObject } from '../../../server/model/text/json';
 import { MANIFEST_NAME } from '../../../server/model/manifests/manifest';
 import type { Member, Project } from '../../../server/model/project';
+import { asObject, asString, type JsonObject } from '../../../server/model/text/json';
 import { EngineError, type Job } from '../messages';
 import { loadNpmOptions, type NpmOptions } from './configuration';
 

@@ -1,18 +1,30 @@
 import { HELD_SCRIPTS } from '../../../server/model/installed/own-files';
-import { changeProject, loadChangeableProject } from '../disk/changeable-project';
-import { changeGlobalFolder } from './install-globally';
-import { EngineError, type Job, type Operations } from '../messages';
-import { loadInstalled, runInstallScripts } from '../npm/arborist';
-import { GLOBAL_FLAG, loadNpmOptions } from '../npm/configuration';
-import { packagesWithKeys, policyKey, readScriptPolicy } from '../place/script-policy';
+import { parseLock, type Lock } from '../../../server/model/lock/lock';
+import { isOwnInstall } from '../../../server/model/package';
+import { folderAt } from '../../../server/model/project';
+import { changeProject, type ChangeableProject } from '../disk/changeable-project';
+import { isDryRun, refuseDryRun } from '../disk/dry-run';
+import { forgetNpmIndex, npmIndexLocation } from '../disk/npm-index';
 import { readList, writeList } from '../disk/state-file';
 import { writeTrackedFiles } from '../disk/tracked-files';
+import { refreshAfterRelinking } from '../links/dev-servers';
+import { withRealPackages } from '../links/lifting';
+import { EngineError, type Job, type Operations } from '../messages';
+import { GLOBAL_FLAG, loadNpmOptions, type NpmOptions } from '../npm/configuration';
+import { build } from '../place/build';
+import { commandsOf } from '../place/commands';
+import { Graph } from '../place/graph';
+import { readScriptRules, ScriptPolicy } from '../place/script-policy';
+import { findBehindLinks } from '../place/survey';
+import { inTransaction } from '../place/transaction';
+import { changeGlobalFolder } from './steps/global-project';
 
 /** Runs the held scripts of the named packages, or of all, and then records the approval in the manifest. */
 export function approveScripts(
   job: Job,
   { names, isGlobal }: Operations['approveScripts']['params'],
 ): Promise<string[]> {
+  if (isDryRun(job)) refuseDryRun();
   return (isGlobal ? changeGlobalFolder : changeProject)(job, async (project) => {
     const held = readList(project.root, HELD_SCRIPTS);
     const approved = names === 'all' ? held : names;
@@ -34,25 +46,44 @@ export function approveScripts(
       });
     }
     const allowScripts = {
-      ...readScriptPolicy(project, npm),
+      ...readScriptRules(project, npm),
       ...Object.fromEntries(approved.map((name) => [name, true])),
     };
-    const options = { ...npm, path: project.root, allowScripts };
-    const nodes = packagesWithKeys(project, await loadInstalled(options), approved);
-    job.emit({ kind: 'progress', message: 'Running install scripts' });
-    await runInstallScripts(options, nodes);
-
-    if (!isGlobal) {
-      const { file, value } = loadChangeableProject(project.root).members[0].manifest;
-      writeTrackedFiles([[file.path, JSON.stringify({ ...value, allowScripts })]]);
-    }
-    // A package that a development link stands in for stays listed, and the next install builds it.
-    const ran = new Set(nodes.map((node) => policyKey(project, node)));
-    writeList(
-      project.root,
-      HELD_SCRIPTS,
-      held.filter((name) => !ran.has(name)),
+    const graph = new Graph(project, await readInstalledAsLock(job, project, npm));
+    const policy = new ScriptPolicy(project, graph, npm, allowScripts);
+    const entries = [...graph.lock.entries.values()].filter(
+      (entry) => isOwnInstall(entry.location) && approved.includes(policy.keyOf(entry)),
     );
+    // A script may make the file that a command runs.
+    const commands =
+      isGlobal || npm.binLinks === false ? [] : entries.flatMap((entry) => commandsOf(graph, entry));
+    const missing = commands.filter(({ location }) => !project.host.files.kind(folderAt(project, location)));
+
+    await withRealPackages(job, project, () =>
+      inTransaction({ job, project, npm, graph, behindLinks: findBehindLinks(project) }, async (placing) => {
+        await build(placing, policy, entries, missing);
+        if (placing.dropped.size > 0) forgetNpmIndex(project.root);
+        writeList(
+          project.root,
+          HELD_SCRIPTS,
+          held.filter((name) => !approved.includes(name)),
+        );
+        const { file, value } = project.members[0].manifest;
+        if (!isGlobal) writeTrackedFiles([[file.path, JSON.stringify({ ...value, allowScripts })]]);
+      }),
+    );
+    if (project.records.links.length > 0) await refreshAfterRelinking(job, [], { isQuiet: true });
     return approved;
   });
+}
+
+/** npm's index has just what is installed. Without it, the lock has that and more. */
+async function readInstalledAsLock(job: Job, project: ChangeableProject, npm: NpmOptions): Promise<Lock> {
+  const { host, root, lock } = project;
+  if (npm.global) return (await import('../resolve/global-folder')).readGlobalFolder(project, npm);
+  const file = host.files.read(folderAt(project, npmIndexLocation(root)), Infinity);
+  const index = file && parseLock(host.platform, root, file, '');
+  if (index && index.entries.size > 0) return index;
+  if (lock && lock.version >= 2) return lock;
+  return (await (await import('../resolve/resolve')).resolve(job, project, { ...npm, save: false }, {})).lock;
 }

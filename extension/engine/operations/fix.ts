@@ -1,19 +1,21 @@
 // `check --fix`. Unlike an install, it edits text, so it also serves yarn, pnpm and bun projects.
 import { readFileSync } from 'node:fs';
-import { sync as writeFileAtomic } from 'write-file-atomic';
 import { disk } from '../../../server/model/disk/disk';
 import type { TextFile } from '../../../server/model/host';
-import { applyEdits } from '../../../server/model/text/json-edit';
 import { loadProject } from '../../../server/model/project';
+import { applyEdits } from '../../../server/model/text/json-edit';
 import { checkProject, safeEdits } from '../../../server/rules/check';
-import type { Job } from '../messages';
+import { isDryRun, refuseDryRun } from '../disk/dry-run';
+import { writeWhole } from '../disk/move';
 import { withProjectLock } from '../disk/project-lock';
 import { requireUtf8 } from '../disk/tracked-files';
+import type { Job } from '../messages';
 
 // Fixing one finding can bring out another that it was hiding.
 const MAX_PASSES = 5;
 
 export function fix(job: Job): Promise<string[]> {
+  if (isDryRun(job)) refuseDryRun();
   return withProjectLock(job, () => {
     const changed = new Set<string>();
     for (let pass = 0; pass < MAX_PASSES; pass++) {
@@ -24,7 +26,7 @@ export function fix(job: Job): Promise<string[]> {
         (file) => [file.path, byteOrderMarkOf(file) + applyEdits(file, edits)] as const,
       );
       for (const [path, text] of texts) {
-        writeFileAtomic(path, text);
+        writeWhole(path, text);
         changed.add(path);
       }
     }

@@ -1,30 +1,40 @@
-// `--global`. npm's global folder is installed like a project that has no manifest, lock or links.
-import { mkdirSync } from 'node:fs';
-import path from 'node:path';
-import { disk } from '../../../server/model/disk/disk';
-import type { Host } from '../../../server/model/host';
-import { MANIFEST_NAME } from '../../../server/model/manifests/manifest';
-import { childLocation } from '../../../server/model/package';
-import { folderAt, loadProject, type Project } from '../../../server/model/project';
-import { resolveAddition } from './steps/additions';
-import type { ChangeableProject } from '../disk/changeable-project';
-import { installInFolders } from './steps/folder-dependencies';
-import { EngineError, type InstallOptions, type InstallResult, type Job } from '../messages';
+// `--global`.
+import { HELD_SCRIPTS } from '../../../server/model/installed/own-files';
+import { childLocation, folderName, isTopLevel, nameAndVersion } from '../../../server/model/package';
+import { folderAt } from '../../../server/model/project';
+import { isDryRun } from '../disk/dry-run';
 import { inspect } from '../disk/node-modules';
+import { readList, writeList } from '../disk/state-file';
+import {
+  EngineError,
+  type InstallOptions,
+  type InstallResult,
+  type Job,
+  type PlannedStep,
+} from '../messages';
 import { GLOBAL_FLAG, loadNpmOptions } from '../npm/configuration';
-import { withProjectLock } from '../disk/project-lock';
-import { reifyAndSave } from '../reify-and-save';
-import { undoInterruptedInstall } from '../unpack-journal';
+import { build } from '../place/build';
+import { makeGlobalCommands } from '../place/commands';
+import { Graph } from '../place/graph';
+import { ScriptPolicy } from '../place/script-policy';
+import { inTransaction } from '../place/transaction';
+import { reifyGlobally } from '../resolve/global-folder';
+import { resolveAddition } from './steps/additions';
+import { installInFolders } from './steps/folder-dependencies';
+import { changeGlobalFolder } from './steps/global-project';
+
+const ACTIONS = { ADD: 'add', CHANGE: 'change', REMOVE: 'remove' } as const;
 
 /** The job's root is the folder that holds the global node_modules. */
 export async function installGlobally(job: Job, request: InstallOptions): Promise<InstallResult> {
-  const { add = [], remove = [], update, cwd = job.root, npmFlags = [], usesHardLinks } = request;
+  const { add = [], remove = [], update, cwd = job.root, npmFlags = [] } = request;
   const additions = add.map((argument) => resolveAddition(job, cwd, argument));
-  await installInFolders(
-    job,
-    additions.flatMap(({ folder }) => folder ?? []),
-    { npmFlags },
-  );
+  if (!isDryRun(job))
+    await installInFolders(
+      job,
+      additions.flatMap(({ folder }) => folder ?? []),
+      { npmFlags },
+    );
 
   return changeGlobalFolder(job, async (project) => {
     const absent = [...remove, ...(update ?? [])].find(
@@ -36,28 +46,60 @@ export async function installGlobally(job: Job, request: InstallOptions): Promis
         message: `${absent} is not installed in ${project.root}.`,
       });
     }
-    const npm = {
-      ...(await loadNpmOptions(job, [...npmFlags, GLOBAL_FLAG])),
+    const npm = await loadNpmOptions(job, [...npmFlags, GLOBAL_FLAG], { cwd });
+    job.emit({ kind: 'progress', message: 'Installing' });
+    const { lock, diffs } = await reifyGlobally(project, {
+      ...npm,
       add: additions.map(({ specifier }) => specifier),
       rm: remove,
       update: update && (update.length > 0 ? update : true),
+    });
+    const steps = diffs.flatMap(({ action, location }): PlannedStep | [] =>
+      action ? { action: ACTIONS[action], location } : [],
+    );
+    const count = (wanted: string): number => steps.filter(({ action }) => action === wanted).length;
+    const placed = steps.flatMap(
+      ({ action, location }) => (action !== 'remove' && lock.entries.get(location)) || [],
+    );
+    const result = {
+      added: count('add'),
+      changed: count('change'),
+      removed: count('remove'),
+      requested: placed.filter(({ location }) => isTopLevel(location)).map(nameAndVersion),
+      written: [],
+      links: [],
+      restored: [],
+      unlinked: [],
     };
-    const { added, changed, removed, heldScripts } = await reifyAndSave(job, project, { npm, usesHardLinks });
-    return { added, changed, removed, heldScripts, written: [], links: [], restored: [], unlinked: [] };
-  });
-}
+    if (npm.dryRun) return { ...result, heldScripts: [], planned: steps };
 
-export function changeGlobalFolder<Result>(
-  job: Job,
-  change: (project: ChangeableProject) => Promise<Result>,
-): Promise<Result> {
-  mkdirSync(job.root, { recursive: true });
-  const read: Host['files']['read'] = (file) =>
-    path.basename(file) === MANIFEST_NAME ? { path: file, text: '{}' } : undefined;
-  const empty = loadProject({ ...disk, files: { ...disk.files, read } }, job.root) as Project;
-  const project = { ...empty, host: disk, records: { links: [], json: {}, isOwn: true } };
-  return withProjectLock(job, () => {
-    undoInterruptedInstall(job, project);
-    return change(project);
+    const graph = new Graph(project, lock);
+    const policy = new ScriptPolicy(project, graph, npm);
+    const candidates = [...lock.entries.values()].filter((entry) =>
+      placed.includes(graph.bundlerOf(entry) ?? entry),
+    );
+    const setting = { job, project, npm, graph, behindLinks: new Map<string, string>() };
+    const heldScripts = await inTransaction(setting, (placing) =>
+      build(placing, policy, candidates, []),
+    ).catch(async (error: unknown) => {
+      // A package that could not be built is no use, and its commands would only fail.
+      const added = steps.filter(({ action, location }) => action === 'add' && isTopLevel(location));
+      if (added.length > 0)
+        await reifyGlobally(project, {
+          ...npm,
+          signal: undefined,
+          rm: added.map(({ location }) => folderName(location)),
+        });
+      throw error;
+    });
+    if (npm.binLinks)
+      await makeGlobalCommands(
+        project,
+        graph,
+        placed.filter(({ location }) => isTopLevel(location)),
+      );
+    const earlier = readList(project.root, HELD_SCRIPTS).filter((key) => !remove.includes(key));
+    writeList(project.root, HELD_SCRIPTS, [...new Set([...earlier, ...heldScripts])].sort());
+    return { ...result, heldScripts };
   });
 }

@@ -1,35 +1,50 @@
 // `install`, `ci`, `update` and `uninstall`: one operation, from the checks to the project's own scripts.
-import { installedTree } from '../../../server/model/installed/installed-tree';
+import path from 'node:path';
+import { installedTree, isAnythingInstalled } from '../../../server/model/installed/installed-tree';
 import { findUsedPackages } from '../../../server/model/links/link-candidates';
 import type { LinkRecord } from '../../../server/model/links/link-records';
 import { linkStates } from '../../../server/model/links/link-states';
-import { HELD_SCRIPTS } from '../../../server/model/installed/own-files';
-import { resolveAddition, type Addition } from './steps/additions';
-import { changePackages, installLocked, type Changed } from '../change-packages';
-import { changeProject, loadChangeableProject, type ChangeableProject } from '../disk/changeable-project';
-import { installFolderDependencies } from './steps/folder-dependencies';
-import { unfixedFailure } from './steps/install-outcome';
-import { reviewFindings, reviewRemovals, selectWorkspaces } from './steps/install-review';
-import { arrangeLinks } from '../links/arrange';
+import {
+  changeProject,
+  findNpm12Feature,
+  loadChangeableProject,
+  type ChangeableProject,
+} from '../disk/changeable-project';
+import { writeNote } from '../disk/state-file';
 import { refreshAfterRelinking } from '../links/dev-servers';
-import { findWipedLinks, withLinksToKeep } from './restore-links';
-import { makeSuggestedLinks } from './steps/suggested-links';
-import { removeLinks } from './unlink';
+import { findWipedLinks, withLinksToKeep } from '../links/kept-links';
 import type { InstallOptions, InstallResult, Job } from '../messages';
+import { loadNpmOptions, type NpmOptions } from '../npm/configuration';
+import { requireDevEngines } from '../place/suitability';
+import { startThreads } from '../store/threads';
+import { resolveAddition, type Addition } from './steps/additions';
+import { changePackages, type Changed } from './steps/change-packages';
+import { installFolderDependencies } from './steps/folder-dependencies';
+import { reportFindings, unfixedFailure } from './steps/install-outcome';
+import {
+  explainCleanFailure,
+  reviewFindings,
+  reviewForCleanInstall,
+  reviewRemovals,
+  selectWorkspaces,
+} from './steps/install-review';
 import { withNewManifest } from './steps/new-manifest';
 import { runProjectScripts } from './steps/project-scripts';
-import { isAsReceipted } from '../receipt';
-import { readList } from '../disk/state-file';
-import { whileStaging } from '../store/staging';
+import { removeLinks } from './steps/remove-links';
+import { makeSuggestedLinks } from './steps/suggested-links';
 
 export async function install(job: Job, request: InstallOptions): Promise<InstallResult> {
-  const { add = [], cwd = job.root } = request;
+  const { add = [], cwd = job.root, isClean, update, remove } = request;
+  if (isClean) startThreads();
+  const command = isClean ? 'ci' : update ? 'update' : remove ? 'uninstall' : 'install';
+  const npm = await loadNpmOptions(job, request.npmFlags, { command, cwd });
   const additions = add.map((argument) => resolveAddition(job, cwd, argument));
-  await installFolderDependencies(job, request, additions);
-  return withNewManifest(job, additions.length > 0, () =>
-    changeProject(job, (project) => installProject(job, project, request, additions), {
-      mergesLock: !request.isClean,
-      keepsLock: request.isClean,
+  await installFolderDependencies(job, npm, request, additions);
+  return withNewManifest(job, { isWanted: additions.length > 0, isTemporary: npm.dryRun === true }, () =>
+    changeProject(job, (project) => installProject(job, project, npm, request, additions), {
+      mergesLock: !isClean,
+      keepsLock: isClean,
+      obeysDryRun: true,
     }),
   );
 }
@@ -37,57 +52,108 @@ export async function install(job: Job, request: InstallOptions): Promise<Instal
 async function installProject(
   job: Job,
   loaded: ChangeableProject,
+  configured: NpmOptions,
   request: InstallOptions,
   additions: Addition[],
 ): Promise<InstallResult> {
-  const { update, remove = [], npmFlags = [], isClean, resolvesLinks } = request;
-  const workspaces = selectWorkspaces(loaded, request);
-  const isPlain = additions.length + remove.length === 0 && !update;
+  const { update, remove = [], isClean, resolvesLinks } = request;
+  const workspaces = selectWorkspaces(loaded, request, configured);
+  const npm: NpmOptions = { ...configured, workspaces };
+  requireDevEngines(job, loaded.members[0].manifest.value, npm);
   reviewRemovals(loaded, remove, workspaces);
-  const isDone = isPlain && !isClean && workspaces.length === 0 && isAsReceipted(loaded, request);
-  // The install that left the receipt has reviewed these very files.
-  const findings = isClean || isDone ? [] : reviewFindings(job, loaded, additions, remove);
+  if (!npm.packageLockOnly && (additions.length > 0 || !isAnythingInstalled(loaded))) startThreads(1);
+  const change = (project: ChangeableProject): Promise<Changed> =>
+    isClean
+      ? installLocked(job, project, npm, request)
+      : installOrChange(job, project, npm, request, additions);
+  if (npm.dryRun) return { ...withoutVerdict(await change(loaded)), links: [], restored: [], unlinked: [] };
 
   const project = withLinksToKeep(job, loaded);
   const { links } = project.records;
   const wiped = findWipedLinks(project);
-  const selected = { ...request, workspaces };
-  // Only an install with nothing to do leaves the links where they are.
-  let hasRelinked = true;
-  let changed: Changed;
+  const changed = await change(project);
+  const hasChanged = changed.added + changed.changed + changed.removed > 0;
+  let { hasRelinked } = changed;
   let unlinked: string[];
   try {
-    if (isDone) {
-      hasRelinked = (await arrangeLinks(project, { from: links, to: links })).hasChanged;
-      changed = {
-        added: 0,
-        changed: 0,
-        removed: 0,
-        written: [],
-        heldScripts: readList(job.root, HELD_SCRIPTS),
-      };
-    } else {
-      changed = await whileStaging(project, selected, () =>
-        isClean
-          ? installLocked(job, project, selected)
-          : changePackages(job, project, selected, additions, findings),
-      );
-    }
+    rememberProject(project);
     unlinked = remove.length > 0 ? await dropUnusedLinks(job, project) : [];
     if (resolvesLinks) await makeSuggestedLinks(job);
-    if (isPlain && (await runProjectScripts(job, npmFlags))) hasRelinked = true;
+    const isPlain = additions.length + remove.length === 0 && !update;
+    if (await runProjectScripts(job, npm, { isPlain, hasChanged })) hasRelinked = true;
   } finally {
-    if (resolvesLinks || (hasRelinked && links.length > 0)) {
+    if (resolvesLinks || (links.length > 0 && (hasRelinked || hasChanged))) {
       const arrived = resolvesLinks ? findActiveLinks(job.root) : wiped;
       await refreshAfterRelinking(job, arrived, { isQuiet: arrived.length === 0 });
     }
   }
-  const { unfixed, ...changes } = changed;
-  if (unfixed) throw unfixedFailure(unfixed);
+  if (changed.unfixed) throw unfixedFailure(changed.unfixed);
 
   const active = links.length > 0 || resolvesLinks ? findActiveLinks(job.root) : [];
   const restored = wiped.map(({ key }) => key).filter((key) => active.some((link) => link.key === key));
-  return { ...changes, links: active, restored, unlinked };
+  return { ...withoutVerdict(changed), links: active, restored, unlinked };
+}
+
+async function installOrChange(
+  job: Job,
+  project: ChangeableProject,
+  npm: NpmOptions,
+  { update, remove = [], npmFlags = [], usesHardLinks }: InstallOptions,
+  add: Addition[],
+): Promise<Changed> {
+  const before = reviewFindings(job, project, add, remove);
+  const asked = {
+    ...npm,
+    rm: remove.length > 0 ? remove : undefined,
+    // An update moves the lock within the declared ranges, and leaves those alone unless it is told.
+    ...(update && {
+      update: update.length > 0 ? update : true,
+      save: [...(job.npmFlags ?? []), ...npmFlags].includes('--save=true'),
+    }),
+  };
+  const changed = await changePackages(job, project, asked, { add, usesHardLinks });
+  reportFindings(job, before, npm.dryRun ? undefined : changed.findings);
+  return changed;
+}
+
+async function installLocked(
+  job: Job,
+  project: ChangeableProject,
+  npm: NpmOptions,
+  { usesHardLinks }: InstallOptions,
+): Promise<Changed> {
+  const findings = reviewForCleanInstall(project, npm);
+  const asked = { ...npm, packageLock: true, packageLockOnly: false, save: false };
+  const changed = await changePackages(job, project, asked, { isClean: true, usesHardLinks }).catch(
+    (error: unknown) => {
+      throw explainCleanFailure(error, findings);
+    },
+  );
+  reportFindings(job, findings);
+  const feature = findNpm12Feature(project);
+  if (feature) job.emit({ kind: 'warning', message: `${feature} needs npm 12, so it was not applied.` });
+  return changed;
+}
+
+function withoutVerdict({
+  added,
+  changed,
+  removed,
+  written,
+  heldScripts,
+  requested,
+  planned,
+}: Changed): Omit<InstallResult, 'links' | 'restored' | 'unlinked'> {
+  return { added, changed, removed, written, heldScripts, requested, planned };
+}
+
+/** This is how the store knows which projects use it. */
+function rememberProject({ host, root }: ChangeableProject): void {
+  try {
+    writeNote(path.join(host.notesFolder(root), 'install.json'), { version: 1, root });
+  } catch {
+    // In a read-only home there is no store to know it either. At worst, `store prune` removes more than it has to.
+  }
 }
 
 function findActiveLinks(root: string): LinkRecord[] {

@@ -7,7 +7,7 @@ import { describeFailure } from '../failure';
 import type { Job } from '../messages';
 import { loadNpmOptions, type NpmOptions } from '../npm/configuration';
 
-export async function lookUpVersions(job: Job, queries: VersionQuery[]): Promise<null> {
+export async function lookUpVersions(job: Job, { queries }: { queries: VersionQuery[] }): Promise<null> {
   const npm = await loadNpmOptions(job);
   const packuments = new Map<string, Promise<Packument>>();
   const distinct = new Map(queries.map((query) => [queryKey(query), query]));

@@ -3,12 +3,14 @@ import { mkdirSync, realpathSync, unlinkSync } from 'node:fs';
 import path from 'node:path';
 import { disk } from '../../../server/model/disk/disk';
 import { globalNodeModules } from '../../../server/model/npm-settings';
-import { installInFolders } from './steps/folder-dependencies';
-import { EngineError, type Job, type Operations } from '../messages';
+import { isDryRun, refuseDryRun } from '../disk/dry-run';
 import { inspect, linkFolder, writablePath } from '../disk/node-modules';
 import { nameOfPackage, readPackageFolder } from '../disk/package-folder';
+import { EngineError, type Job, type Operations } from '../messages';
+import { installInFolders } from './steps/folder-dependencies';
 
 export async function register(job: Job, { folder }: Operations['register']['params']): Promise<string> {
+  if (isDryRun(job)) refuseDryRun();
   const manifest = readPackageFolder(folder);
   const name = nameOfPackage(manifest);
   const nodeModules = globalNodeModules(disk, job.root);

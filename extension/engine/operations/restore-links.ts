@@ -1,15 +1,13 @@
-import { installedTree } from '../../../server/model/installed/installed-tree';
-import { LINK_RECORDS_LOCATION, type LinkRecord } from '../../../server/model/links/link-records';
-import { linkStates } from '../../../server/model/links/link-states';
-import { hasManifest } from '../../../server/model/manifests/manifest';
-import { changeProject, type ChangeableProject } from '../disk/changeable-project';
-import { installInFolders } from './steps/folder-dependencies';
-import type { Job, Operations } from '../messages';
+import { type LinkRecord } from '../../../server/model/links/link-records';
+import { changeProject } from '../disk/changeable-project';
 import { hasNpmIndex } from '../disk/npm-index';
 import { arrangeLinks } from '../links/arrange';
 import { refreshAfterRelinking } from '../links/dev-servers';
-import { areRecordsCommitted, writeLinkRecords } from '../links/records';
+import { findWipedLinks, warnOfGoneLinks } from '../links/kept-links';
+import { writeLinkRecords } from '../links/records';
 import { waitForNpm } from '../links/watching/running-npm';
+import type { Job, Operations } from '../messages';
+import { installInFolders } from './steps/folder-dependencies';
 
 /** Returns the links that were not in place. */
 export async function restoreLinks(
@@ -36,30 +34,4 @@ export async function restoreLinks(
     if (hasChanged) await refreshAfterRelinking(job, wiped, { isQuiet: wiped.length === 0 });
     return wiped;
   });
-}
-
-/** The project as an install should see it: with the links that are to be in place afterwards, recorded. */
-export function withLinksToKeep(job: Job, project: ChangeableProject): ChangeableProject {
-  const { links } = project.records;
-  if (links.length === 0) return project;
-  if (areRecordsCommitted(project)) {
-    const message = `${LINK_RECORDS_LOCATION} came with this repository, so its links were not made. To make them: lockstep link --restore`;
-    job.emit({ kind: 'warning', message });
-    return { ...project, records: { ...project.records, links: [] } };
-  }
-  warnOfGoneLinks(job, project);
-  writeLinkRecords(project, links);
-  return project;
-}
-
-export function findWipedLinks(project: ChangeableProject): LinkRecord[] {
-  const wiped = linkStates(project, installedTree(project)).filter(({ status }) => status === 'wiped');
-  return project.records.links.filter(({ key }) => wiped.some(({ link }) => link.key === key));
-}
-
-function warnOfGoneLinks(job: Job, { host, records }: ChangeableProject): void {
-  for (const { key, path } of records.links.filter(({ folder }) => !hasManifest(host, folder))) {
-    const message = `${key} is linked to ${path}, where there is no package any more, so the locked version is used. Link its new folder, or unlink it.`;
-    job.emit({ kind: 'warning', message, isExpected: true });
-  }
 }

@@ -1,8 +1,7 @@
 // `snapshot` pins what is installed. A development link counts as its locked version, and so stays out of the manifest.
-import { installedTree, packageNamesIn } from '../../../server/model/installed/installed-tree';
-import { asObject, type JsonObject } from '../../../server/model/text/json';
 import { openListing, requiredRow, type Listing } from '../../../server/model/answers/listing';
-import { sortedByName } from '../../../server/model/text/name-order';
+import { installedTree, packageNamesIn } from '../../../server/model/installed/installed-tree';
+import { parseSpecifier } from '../../../server/model/manifests/specifier';
 import {
   childLocation,
   isOptional,
@@ -12,11 +11,12 @@ import {
   type Requirement,
 } from '../../../server/model/package';
 import { folderAt, memberInFolder, type Member } from '../../../server/model/project';
-import { parseSpecifier } from '../../../server/model/manifests/specifier';
+import { asObject, type JsonObject } from '../../../server/model/text/json';
+import { sortedByName } from '../../../server/model/text/name-order';
 import { changeProject, loadChangeableProject, type ChangeableProject } from '../disk/changeable-project';
-import { refreshLock } from './init';
-import { EngineError, type Job, type Operations } from '../messages';
 import { writeTrackedFiles } from '../disk/tracked-files';
+import { EngineError, type Job, type Operations } from '../messages';
+import { refreshLock } from './steps/refresh-lock';
 
 /** Returns what it changed, as `name@specifier`. */
 export function snapshot(job: Job, { folder, all }: Operations['snapshot']['params']): Promise<string[]> {

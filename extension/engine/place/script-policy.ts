@@ -1,66 +1,63 @@
 // Whose install scripts may run. The project's own folders are trusted; any other package needs `allowScripts`.
-import type { Node } from '@npmcli/arborist';
-import { getInstallScripts } from '@npmcli/arborist/lib/install-scripts.js';
-import { matches, trustedDisplay } from '@npmcli/arborist/lib/script-allowed.js';
-import { asObject, type JsonObject } from '../../../server/model/text/json';
-import { localSpecifier } from '../../../server/model/manifests/local-path';
-import { isInNodeModules, isOwnInstall } from '../../../server/model/package';
-import type { Project } from '../../../server/model/project';
+import { matches, trustedDisplay, type PolicySubject } from '@npmcli/arborist/lib/script-allowed.js';
+import type { LockEntry } from '../../../server/model/lock/lock-entry';
+import { folderName, isInNodeModules } from '../../../server/model/package';
+import { folderAt, type Project } from '../../../server/model/project';
+import { asObject, asStrings, type JsonObject } from '../../../server/model/text/json';
 import type { NpmOptions } from '../npm/configuration';
+import type { Graph } from './graph';
+
+export class ScriptPolicy {
+  /** `addresses` are the download addresses that the lock leaves out. A rule for one version goes by the address. */
+  constructor(
+    private readonly project: Project,
+    private readonly graph: Graph,
+    private readonly npm: NpmOptions,
+    private readonly rules = readScriptRules(project, npm),
+    private readonly addresses?: Map<string, string>,
+  ) {}
+
+  /** A bundled package is approved as the package that holds it. */
+  verdictOn(entry: LockEntry): 'allowed' | 'denied' | 'held' {
+    if (this.npm.dangerouslyAllowAllScripts) return 'allowed';
+    const subject = this.subjectOf(this.graph.bundlerOf(entry) ?? entry);
+    const says = (verdict: boolean): boolean =>
+      Object.entries(this.rules).some(([key, value]) => value === verdict && matches(subject, key, !verdict));
+    if (says(false)) return 'denied';
+    const isOwnFolder = entry.target !== undefined && !isInNodeModules(entry.target);
+    return isOwnFolder || says(true) ? 'allowed' : 'held';
+  }
+
+  /** Its name in `allowScripts`. Never the name that a package gives itself, which could be anyone's. */
+  keyOf(entry: LockEntry): string {
+    const holder = this.graph.bundlerOf(entry) ?? entry;
+    const subject = this.subjectOf(holder);
+    if (subject.isRegistryDependency || !holder.resolved) return trustedDisplay(subject).name ?? subject.name;
+    return holder.resolved.startsWith('git') ? holder.resolved.replace(/#.*/, '') : holder.resolved;
+  }
+
+  /** What npm's own matching reads of a package. */
+  private subjectOf(entry: LockEntry): PolicySubject {
+    const { project, graph } = this;
+    const resolved = entry.resolved ?? this.addresses?.get(entry.location);
+    return {
+      name: folderName(entry.location),
+      resolved: resolved?.startsWith('file:')
+        ? `file:${folderAt(project, resolved.slice('file:'.length))}`
+        : resolved,
+      isRegistryDependency: graph.isFromRegistry(entry),
+      edgesIn: graph
+        .edgesInto(entry)
+        .map(({ requirement }) => ({ name: requirement.name, spec: requirement.specifier })),
+      root: { path: project.root },
+    };
+  }
+}
 
 /** As for npm, the manifest's list replaces the one in .npmrc. */
-export function readScriptPolicy(project: Project, npm: NpmOptions): JsonObject {
+export function readScriptRules(project: Project, npm: NpmOptions): JsonObject {
   const declared = asObject(project.members[0].manifest.value.allowScripts);
-  const configured = Array.isArray(npm.allowScripts) ? (npm.allowScripts as string[]) : [];
   return Object.keys(declared).length > 0
     ? declared
-    : Object.fromEntries(configured.map((key) => [key, true]));
-}
-
-/** Splits packages into those whose scripts may run and the keys of those that await review. Denied ones are in neither. */
-export async function reviewScripts(
-  project: Project,
-  options: NpmOptions,
-  nodes: Node[],
-): Promise<{ allowed: Node[]; held: string[] }> {
-  if (options.dangerouslyAllowAllScripts) return { allowed: nodes, held: [] };
-  const policy = Object.entries(asObject(options.allowScripts));
-  const says = (node: Node, verdict: boolean): boolean =>
-    policy.some(([key, value]) => value === verdict && matches(node, key, !verdict));
-
-  const allowed: Node[] = [];
-  const held: string[] = [];
-  // A bundled package is built with, and approved as, the package that holds it.
-  for (const node of nodes.filter((each) => !each.inDepBundle && !each.inert && !says(each, false))) {
-    if (!isInNodeModules(node.target.location) || says(node, true)) allowed.push(node);
-    else if (await hasInstallScripts(node)) held.push(policyKey(project, node));
-  }
-  return { allowed, held };
-}
-
-export function packagesWithKeys(project: Project, tree: Node, keys: string[]): Node[] {
-  if (keys.length === 0) return [];
-  return [...tree.inventory.values()].filter(
-    (node) => !node.isLink && isOwnInstall(node.location) && keys.includes(policyKey(project, node)),
-  );
-}
-
-/** Never the name that a package gives itself, which could be anyone's. */
-export function policyKey({ host, root }: Project, node: Node): string {
-  const { resolved } = node;
-  if (node.isRegistryDependency || !resolved) return trustedDisplay(node).name ?? node.name;
-  if (resolved.startsWith('file:')) {
-    return localSpecifier(host.platform, root, resolved.slice('file:'.length)) ?? resolved;
-  }
-  return resolved.startsWith('git') ? resolved.replace(/#.*/, '') : resolved;
-}
-
-async function hasInstallScripts(node: Node): Promise<boolean> {
-  const bundle = [node];
-  for (const member of bundle) {
-    const { preinstall, install, postinstall } = await getInstallScripts(member);
-    if (preinstall ?? install ?? postinstall) return true;
-    bundle.push(...[...member.children.values()].filter((child) => child.inDepBundle));
-  }
-  return false;
+    : Object.fromEntries(asStrings(npm.allowScripts).map((key) => [key, true]));
 }

@@ -1,118 +1,125 @@
 // Arborist cannot read all that we accept: backslashes in a path off Windows, some fields of older locks, and a
-// dependency that only a link provides. It is shown files without those, and they are put back in what it writes.
-import { asObject, isObject, type JsonObject } from '../../../server/model/text/json';
-import { localManifests } from '../../../server/model/manifests/local-folders';
-import { relativePath } from '../../../server/model/host';
-import { styleOf } from '../../../server/model/text/json-edit';
-import { LOCK_NAMES } from '../../../server/model/lock/lock';
+// dependency that only a link provides. And in the shadow, an absolute path would lead back to the real files.
+// So it is shown files without those, and they are put back in what it writes.
+import { isDeepStrictEqual } from 'node:util';
+import type { Lock } from '../../../server/model/lock/lock';
 import type { LockEntry } from '../../../server/model/lock/lock-entry';
-import { sortedByName } from '../../../server/model/text/name-order';
-import { SECTIONS } from '../../../server/model/package';
-import { folderAt, type Project } from '../../../server/model/project';
+import { isLocalEntry } from '../../../server/model/lock/lock-entry';
+import { localSpecifier, parseLocalPath, resolveLocalPath } from '../../../server/model/manifests/local-path';
+import type { Manifest } from '../../../server/model/manifests/manifest';
 import { parseSpecifier } from '../../../server/model/manifests/specifier';
+import { isInNodeModules, SECTIONS } from '../../../server/model/package';
+import type { Project } from '../../../server/model/project';
+import { asObject, asString, isObject, type JsonObject } from '../../../server/model/text/json';
+import { styleOf } from '../../../server/model/text/json-edit';
 import type { JsonPath } from '../../../server/model/text/json-position';
-
-export interface Presentation {
-  /** What Arborist reads, by path. */
-  reads: Map<string, string>;
-  /** What to save, given what Arborist has written. */
-  restore(file: string, text: string): string;
-}
+import { sortedByName } from '../../../server/model/text/name-order';
+import { binsOf } from '../links/bins';
 
 /** One value that Arborist is shown differently. Undefined leaves it out. */
-interface Disguise {
+export interface Disguise {
   path: JsonPath;
   real: unknown;
   shown: unknown;
 }
 
 /** `unpublished` names the dependencies that Arborist is not to look for. */
-export function presentFiles(project: Project, unpublished: string[]): Presentation {
-  const { host, root, lock } = project;
-  const reads = new Map<string, string>();
-  const disguises = new Map<string, Disguise[]>();
-  const inLock: Disguise[] = [];
-
-  for (const { file, folder, value } of localManifests(project)) {
-    const own = disguisesOf(value, unpublished);
-    if (own.length === 0) continue;
-    disguises.set(file.path, own);
-    reads.set(file.path, edited(file.text, own, 'shown'));
-    const entry = ['packages', relativePath(host.platform, root, folder)];
-    inLock.push(
-      ...own.filter(({ shown }) => shown).map((each) => ({ ...each, path: [...entry, ...each.path] })),
-    );
-  }
-  if (lock) {
-    const own = [...lock.entries.values()].flatMap((entry) => disguisesOfEntry(entry, lock.version));
-    inLock.push(...own);
-    // Also a merge that is not on the disk.
-    reads.set(lock.file.path, edited(lock.file.text, own, 'shown'));
-  }
-  const lockFiles = LOCK_NAMES.map((name) => folderAt(project, name));
-  for (const file of lockFiles) disguises.set(file, inLock);
-
-  return {
-    reads,
-    restore(file, text) {
-      const restored = edited(text, disguises.get(file) ?? [], 'real');
-      return lockFiles.includes(file) ? withSymlinkSetting(restored) : restored;
-    },
-  };
-}
-
-function disguisesOf(manifest: JsonObject, unpublished: string[]): Disguise[] {
-  return Object.keys(SECTIONS).flatMap((section) =>
-    Object.entries(asObject(manifest[section])).flatMap(([name, real]): Disguise[] => {
-      const specifier = typeof real === 'string' ? parseSpecifier(name, real) : undefined;
-      const path = [section, name];
-      if (specifier && 'packageName' in specifier && unpublished.includes(specifier.packageName)) {
-        return [{ path, real, shown: undefined }];
-      }
-      if (specifier?.kind !== 'local' || process.platform === 'win32' || !String(real).includes('\\')) {
-        return [];
-      }
-      const { anchor, path: spelled } = specifier.local;
-      return [{ path, real, shown: `file:${anchor === 'home' ? '~/' : ''}${spelled}` }];
-    }),
+export function disguisesOfManifest(project: Project, manifest: Manifest, unpublished: string[]): Disguise[] {
+  const { value, folder } = manifest;
+  const inSections = Object.keys(SECTIONS).flatMap((section) =>
+    Object.entries(asObject(value[section])).map(([name, specifier]) => ({
+      name,
+      specifier,
+      path: [section, name],
+    })),
   );
+  const overrides = folder === project.root ? project.overrides : [];
+  const disguises = [...inSections, ...overrides].flatMap(({ name, specifier: real, path }): Disguise[] => {
+    if (typeof real !== 'string' || !path) return [];
+    const specifier = parseSpecifier(name, real);
+    if (
+      'packageName' in specifier &&
+      unpublished.includes(specifier.packageName) &&
+      path[0] !== 'overrides'
+    ) {
+      return [{ path, real, shown: undefined }];
+    }
+    const shown = specifier.kind === 'local' && respelled(project, folder, real);
+    return shown ? [{ path, real, shown }] : [];
+  });
+  // The shadow has no folder of commands for npm to list.
+  const listsFolder = value.bin === undefined && asObject(value.directories).bin;
+  return listsFolder
+    ? [...disguises, { path: ['bin'], real: undefined, shown: Object.fromEntries(binsOf(manifest)) }]
+    : disguises;
 }
 
-function disguisesOfEntry(
-  { path, suggestedLink, resolved, from }: LockEntry,
-  lockVersion: number,
-): Disguise[] {
-  const hidden = (field: string, real: string): Disguise => ({
-    path: [...path, field],
-    real,
-    shown: undefined,
+/** What is hidden here comes back in the saved lock. */
+export function disguisesOfLock({ entries, version }: Lock): Disguise[] {
+  return [...entries.values()].flatMap(({ path, suggestedLink, resolved, from }: LockEntry) => {
+    const hidden = (field: string, real: string): Disguise => ({
+      path: [...path, field],
+      real,
+      shown: undefined,
+    });
+    return [
+      suggestedLink !== undefined && hidden('link', suggestedLink),
+      // Relative to the registry. Without it, the package is found there by its version.
+      resolved !== undefined && /^[^:]+\/-\/[^:]+\.tgz$/.test(resolved) && hidden('resolved', resolved),
+      // The entry has it without the package's name in front.
+      version === 0 && from !== undefined && { path: [...path, 'from'], real: from, shown: from },
+    ].filter((each) => each !== false);
   });
-  return [
-    suggestedLink !== undefined && hidden('link', suggestedLink),
-    // Relative to the registry. Without it, the package is found there by its version.
-    resolved !== undefined && /^[^:]+\/-\/[^:]+\.tgz$/.test(resolved) && hidden('resolved', resolved),
-    // The entry has it without the package's name in front.
-    lockVersion === 0 && from !== undefined && { path: [...path, 'from'], real: from, shown: from },
-  ].filter((each) => each !== false);
+}
+
+/** The lock with its paths made relative, as npm would save them, and with these disguises on. */
+export function presentLock(project: Project, lock: Lock, disguises: Disguise[]): string {
+  const entries = [...lock.entries.values()];
+  const paths = entries.filter(isLocalEntry).flatMap(({ path, resolved = '', resolvedField }): Disguise[] => {
+    const shown = respelled(project, project.root, resolved);
+    const isBare =
+      path[0] === 'packages' && entries.some((entry) => entry.path === path && entry.target !== undefined);
+    return shown
+      ? [
+          {
+            path: [...path, resolvedField],
+            real: resolved,
+            shown: isBare ? shown.slice('file:'.length) : shown,
+          },
+        ]
+      : [];
+  });
+  const text = edited(lock.file.text, [...disguises, ...paths], 'shown');
+  const moved = entries.filter(
+    ({ path, location }) => path[0] === 'packages' && !isInNodeModules(location) && path[1] !== location,
+  );
+  if (moved.length === 0) return text;
+  const json = JSON.parse(text) as { packages: JsonObject };
+  for (const { path, location } of moved) {
+    json.packages[location] = json.packages[String(path[1])];
+    delete json.packages[String(path[1])];
+  }
+  return JSON.stringify(json);
 }
 
 /** Going back to the real values, one that Arborist has changed stays changed. */
-function edited(text: string, disguises: Disguise[], to: 'real' | 'shown'): string {
+export function edited(text: string, disguises: Disguise[], to: 'real' | 'shown'): string {
   if (disguises.length === 0) return text;
   const json = JSON.parse(text) as JsonObject;
   for (const { path, real, shown } of disguises) {
     const [section, key] = [path.slice(0, -1), String(path.at(-1))];
+    const isHiddenDependency = to === 'real' && shown === undefined && section.length === 1;
     // Arborist drops a manifest's section that it takes for empty.
-    if (to === 'real' && shown === undefined && section.length === 1) json[String(section[0])] ??= {};
+    if (isHiddenDependency) json[String(section[0])] ??= {};
     const parent = section.reduce<unknown>((value, step) => asObject(value)[step], json);
-    if (!isObject(parent) || (to === 'real' && parent[key] !== shown)) continue;
+    if (!isObject(parent) || (to === 'real' && !isDeepStrictEqual(parent[key], shown))) continue;
     parent[key] = to === 'real' ? real : shown;
-    if (section.length === 1) json[String(section[0])] = sortedByName(parent);
+    if (isHiddenDependency) json[String(section[0])] = sortedByName(parent);
   }
   return `${JSON.stringify(json, null, styleOf(text).indent)}\n`;
 }
 
-function withSymlinkSetting(lockText: string): string {
+export function withSymlinkSetting(lockText: string): string {
   if (process.env.NODE_PRESERVE_SYMLINKS !== '1') return lockText;
   const {
     name,
@@ -123,4 +130,17 @@ function withSymlinkSetting(lockText: string): string {
   } = JSON.parse(lockText) as JsonObject;
   const lock = { name, version, lockfileVersion, preserveSymlinks, ...rest };
   return `${JSON.stringify(lock, null, styleOf(lockText).indent)}\n`;
+}
+
+/** Undefined for a path that means the same in the shadow: a plain relative one, which does not climb past the disk's root. */
+function respelled({ host: { platform } }: Project, from: string, specifier: string): string | undefined {
+  const local = parseLocalPath(specifier);
+  const climbs =
+    /^(\.\.(\/|$))*/.exec(platform.path.posix.normalize(local.path))?.[0].split('/').filter(Boolean).length ??
+    0;
+  const depth = from.slice(platform.path.parse(from).root.length).split(platform.path.sep).length;
+  const isPlain =
+    local.anchor === 'relative' && specifier.endsWith(local.path) && !/^(file:)?\//.test(specifier);
+  const target = isPlain && climbs <= depth ? undefined : resolveLocalPath(platform, from, local);
+  return asString(target && localSpecifier(platform, from, target));
 }

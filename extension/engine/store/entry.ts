@@ -1,8 +1,9 @@
 // One package in the store: its pristine files, and an index of them. An entry is built under another name and
 // renamed into place, so one that exists is whole, whoever else is writing and whenever they are killed.
-import { createHash, randomUUID } from 'node:crypto';
-import { lstatSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import { randomUUID } from 'node:crypto';
+import { lstatSync, mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
+import { digestOf } from './chunks';
 
 export const FILES = 'package';
 const INDEX = 'index.json';
@@ -33,27 +34,9 @@ export function scratchPath(entry: string): string {
   return path.join(entry, '../../scratch', randomUUID());
 }
 
-/** Indexes the files in `scratch`, and makes it the entry unless someone else was faster. */
-export function sealEntry(scratch: string, entry: string): void {
-  const folder = path.join(scratch, FILES);
-  const { name, version, scripts } = readOwnManifest(folder);
-  const index: EntryIndex = { id: `${name}@${version}`, hasInstallScripts: false, folders: [''], files: [] };
-  for (const parent of index.folders) {
-    for (const child of readdirSync(path.join(folder, parent), { withFileTypes: true })) {
-      const relative = parent ? `${parent}/${child.name}` : child.name;
-      if (child.isDirectory()) index.folders.push(relative);
-      else {
-        const file = path.join(folder, relative);
-        const { size, mtimeMs } = lstatSync(file);
-        index.files.push([relative, size, mtimeMs, digestOf(file)]);
-      }
-    }
-  }
-  index.hasInstallScripts =
-    Boolean(scripts?.preinstall ?? scripts?.install ?? scripts?.postinstall) ||
-    index.files.some(([file]) => file.endsWith('.gyp'));
+/** Makes `scratch` the entry, unless someone else was faster. A plain rename: a copy would not be all or nothing. */
+export function sealEntry(scratch: string, entry: string, index: EntryIndex): void {
   writeFileSync(path.join(scratch, INDEX), JSON.stringify(index));
-
   mkdirSync(path.dirname(entry), { recursive: true, mode: 0o700 });
   try {
     renameSync(scratch, entry);
@@ -79,24 +62,18 @@ export function findChangedFiles({ files }: EntryIndex, folder: string): string[
   const isSame = ([relative, size, , digest]: IndexedFile): boolean => {
     const file = path.join(folder, relative);
     const stats = lstatSync(file, { throwIfNoEntry: false });
-    return stats !== undefined && stats.isFile() && stats.size === size && digestOf(file) === digest;
+    return (
+      stats !== undefined &&
+      stats.isFile() &&
+      stats.size === size &&
+      digestOf(file, 'sha256', 'base64') === digest
+    );
   };
   return files.filter((file) => !isSame(file)).map(([relative]) => relative);
 }
 
-function digestOf(file: string): string {
-  return createHash('sha256').update(readFileSync(file)).digest('base64');
-}
-
-function readOwnManifest(folder: string): {
-  name?: string;
-  version?: string;
-  scripts?: Record<string, string>;
-} {
-  try {
-    return (JSON.parse(readFileSync(path.join(folder, 'package.json'), 'utf8').replace(/^\uFEFF/, '')) ??
-      {}) as object;
-  } catch {
-    return {};
-  }
+/** Whether an entry's `id` is that of a locked package. One whose manifest has no version cannot be told apart. */
+export function isIdOf(id: string, { name, version }: { name: string; version?: string }): boolean {
+  const plain = (text: string): string => text.replace(/(?<=.)@[\sv=]*([^@+]*?)\s*(\+[^@]*)?$/, '@$1');
+  return version === undefined || id.endsWith('@undefined') || plain(id) === plain(`${name}@${version}`);
 }

@@ -11,18 +11,27 @@ export function storeFolder(...segments: string[]): string {
   return inLockstepHome('store', 'v1', ...segments);
 }
 
-/** Undefined for an integrity that we cannot read. `umask` is npm's setting. */
-export function entryFor(integrity: string, umask = 0): string | undefined {
-  const key = keyOf(integrity);
-  return key && `${PACKAGES}${path.sep}${key}-${(UMASK | umask).toString(8)}`;
+export interface Hash {
+  algorithm: string;
+  hex: string;
+}
+
+/** `umask` is npm's setting. */
+export function entryFor(hash: Hash, umask: number): string {
+  return `${PACKAGES}${path.sep}${keyOf(hash)}-${(UMASK | umask).toString(8)}`;
 }
 
 /** An entry's name, less the umask. */
-export function keyOf(integrity: string): string | undefined {
-  const hashes = integrity.split(/\s+/).map((hash) => /^(sha\d+)-([\w+/]{27,}=*)/.exec(hash));
-  for (const algorithm of STRONGEST_FIRST) {
-    const digest = hashes.find((hash) => hash?.[1] === algorithm)?.[2];
-    if (digest) return `${algorithm}-${Buffer.from(digest, 'base64').toString('hex').slice(0, 64)}`;
-  }
-  return undefined;
+export function keyOf({ algorithm, hex }: Hash): string {
+  return `${algorithm}-${hex.slice(0, 64)}`;
+}
+
+/** Those of the strongest algorithm in a lock's `integrity`. A tarball passes if it has any of them. */
+export function hashesIn(integrity = ''): Hash[] {
+  const hashes = [...new Set(integrity.split(/\s+/))].flatMap((text) => {
+    const [, algorithm = '', digest] = /^(sha\d+)-([\w+/]{27,}=*)/.exec(text) ?? [];
+    return digest ? { algorithm, hex: Buffer.from(digest, 'base64').toString('hex') } : [];
+  });
+  const strongest = STRONGEST_FIRST.find((name) => hashes.some(({ algorithm }) => algorithm === name));
+  return hashes.filter(({ algorithm }) => algorithm === strongest);
 }

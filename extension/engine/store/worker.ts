@@ -1,15 +1,9 @@
-// A thread for the store's file work. Its calls are synchronous, which is several times faster for small files.
-import { rmSync } from 'node:fs';
+// A thread for file work. Its calls are synchronous, which is several times faster for small files.
 import { parentPort } from 'node:worker_threads';
-import { sealEntry } from './entry';
-import { fillFromEntry, moveContents } from './fill';
+import { remove } from '../disk/move';
+import { supplyFromDisk, supplyFromFile } from './supply';
 
-const TASKS = {
-  fillFromEntry,
-  moveContents,
-  sealEntry,
-  remove: (folder: string): void => rmSync(folder, { recursive: true, force: true }),
-};
+const TASKS = { supplyFromDisk, supplyFromFile, remove };
 
 export type Tasks = typeof TASKS;
 export interface TaskRequest {

@@ -1,11 +1,12 @@
 // The `ls` tree, one level at a time.
-import type { DependencyRow } from './dependency-row';
-import { compareNames } from '../text/name-order';
 import { findUnrequired, isIncompleteWithoutLock } from '../installed/extraneous';
 import { installedTree, isAnythingInstalled } from '../installed/installed-tree';
 import { linkRecordsOf, type LinkRecords } from '../links/link-records';
 import { placedLink } from '../links/link-states';
 import { lockedTree } from '../lock/locked-tree';
+import { isSatisfied } from '../lock/satisfaction';
+import { isInRange } from '../manifests/ranges';
+import { parseSpecifier } from '../manifests/specifier';
 import {
   folderName,
   followSymlink,
@@ -17,9 +18,8 @@ import {
   type Requirement,
 } from '../package';
 import { memberAt, requirementsOf, type Member, type Project } from '../project';
-import { isInRange } from '../manifests/ranges';
-import { isSatisfied } from '../lock/satisfaction';
-import { parseSpecifier } from '../manifests/specifier';
+import { compareNames } from '../text/name-order';
+import type { DependencyRow } from './dependency-row';
 
 export interface Listing {
   project: Project;
@@ -123,7 +123,8 @@ function withPackage(listing: Listing, row: DependencyRow, found: Package): Depe
 function shownRequirements({ project, tree, workspaces }: Listing, dependent: Package): Requirement[] {
   const requirements = requirementsOf(project, dependent);
   if (workspaces && dependent.location === '') {
-    return requirements.filter((each) => workspaces.some(({ name }) => name === each.name));
+    const withRoot = workspaces.some(({ location }) => location === '');
+    return requirements.filter((each) => each.type === 'workspace' ? workspaces.some(({ name }) => name === each.name) : withRoot);
   }
   if (memberAt(project, dependent.location)) return requirements;
   return requirements.filter(

@@ -1,10 +1,10 @@
 // The half of `outdated` that needs no network: which dependencies to ask a registry about.
-import { openListing, requiredRow } from './listing';
-import type { OutdatedCandidate } from './outdated-row';
 import { overridesFor } from '../manifests/overrides';
-import { requirementsOf, type Member, type Project } from '../project';
 import { isInRange } from '../manifests/ranges';
 import { parseSpecifier } from '../manifests/specifier';
+import { requirementsOf, type Member, type Project } from '../project';
+import { openListing, requiredRow } from './listing';
+import type { OutdatedCandidate } from './outdated-row';
 
 export function findOutdatedCandidates(
   project: Project,

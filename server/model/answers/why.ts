@@ -1,7 +1,8 @@
 // The chains of dependencies that bring a package in.
-import { describeChain, type Step } from './chain';
 import { installedTree, isAnythingInstalled } from '../installed/installed-tree';
 import { lockedTree } from '../lock/locked-tree';
+import { isInRange } from '../manifests/ranges';
+import { splitNameAndRange } from '../manifests/specifier';
 import {
   edgesOf,
   folderName,
@@ -11,8 +12,7 @@ import {
   type PackageTree,
 } from '../package';
 import type { Member, Project } from '../project';
-import { isInRange } from '../manifests/ranges';
-import { splitNameAndRange } from '../manifests/specifier';
+import { describeChain, type Step } from './chain';
 
 export interface Explanation {
   name: string;

@@ -1,7 +1,7 @@
 // What Lockstep has to know of a dev server, so that it shows a linked package's edits. Such tools assume that
 // node_modules never changes under one version number. A file in this folder describes one, and changes nothing itself.
-import { readManifest, type Manifest } from '../manifests/manifest';
 import { resolveFolder } from '../installed/package-folders';
+import { readManifest, type Manifest } from '../manifests/manifest';
 import type { Member, Project } from '../project';
 
 export interface DevTool {

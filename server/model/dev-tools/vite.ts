@@ -1,8 +1,8 @@
 // Vite, and the frameworks on it. It bundles what is in node_modules once, and has the browser keep that for as long as
 // npm's index is the same. Anything else it serves as source, with hot updates, and so only as ES modules.
-import { asObject, isObject } from '../text/json';
 import type { Manifest } from '../manifests/manifest';
 import { isCommonJs } from '../manifests/package-entry';
+import { asObject, isObject } from '../text/json';
 import { readStoredJson } from '../text/stored-json';
 import {
   configText,

@@ -1,13 +1,16 @@
 import { readdirSync, readFileSync, realpathSync, statSync, type Dirent, type Stats } from 'node:fs';
+import { sizeProblem, type Host, type TextFile } from '../host';
 import { inLockstepHome, shortDigest } from './home';
 import { thisPlatform } from './platform';
 import type * as DiskTarball from './tarball';
-import { sizeProblem, type Host, type TextFile } from '../host';
+import { askNode, OWN_NODE } from './users-node';
 
 /** The real file system, on the system we are running on. */
 export const disk: Host = {
   platform: thisPlatform,
   notesFolder: (root) => inLockstepHome('projects', shortDigest(root)),
+  nodeBehind: (command, folder) =>
+    disk.files.realPath(command) === OWN_NODE.path ? OWN_NODE.path : askNode(command, folder)?.path,
   files: {
     read: (path, maxBytes) =>
       whileUnchanged(path, texts, (size) =>

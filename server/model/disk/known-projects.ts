@@ -1,8 +1,8 @@
+import { loadProject, type Project } from '../project';
+import { asString } from '../text/json';
+import { readStoredJson } from '../text/stored-json';
 import { disk } from './disk';
 import { inLockstepHome } from './home';
-import { asString } from '../text/json';
-import { loadProject, type Project } from '../project';
-import { readStoredJson } from '../text/stored-json';
 
 /** The projects that Lockstep has installed or linked in, and that are still there. Each note names its root. */
 export function loadKnownProjects(): Project[] {

@@ -1,10 +1,10 @@
 // The packages in a node_modules folder that nothing requires.
-import { packageNamesIn } from './installed-tree';
 import { neededPackages } from '../lock/locked-tree';
 import { oncePer } from '../once-per';
 import { childLocation, isOptional, isOutsideRoot, resolvePackage, type PackageTree } from '../package';
 import { folderAt, membersIn, requirementsOf, type Project } from '../project';
 import { reachableFrom } from '../reach';
+import { packageNamesIn } from './installed-tree';
 
 /** Their locations. One that the lock needs is not among them: it only waits for a dependent that is missing. */
 export function findUnrequired(project: Project, tree: PackageTree, parent: string): string[] {

@@ -1,10 +1,10 @@
 // node_modules as it is. npm's own index of it can be stale, so each package is read when it is asked for.
 import { realPathOrSame, relativePath, type Host } from '../host';
+import { isInCopiesFolder, splitSuffix } from '../links/synced-copy';
 import { readManifest } from '../manifests/manifest';
 import { oncePer } from '../once-per';
 import { folderName, isInNodeModules, isOwnFolder, type Package, type PackageTree } from '../package';
 import { asPackage, folderAt, memberAt, type Project } from '../project';
-import { isInCopiesFolder, splitSuffix } from '../links/synced-copy';
 
 export const NPM_INDEX_LOCATION = 'node_modules/.package-lock.json';
 

@@ -1,15 +1,15 @@
 import { isInside, realPathOrSame, relativePath, type Host } from '../host';
 import { installedTree, packageNamesIn } from '../installed/installed-tree';
-import { linkRecordsOf } from './link-records';
+import { findDuplicatePeers, peersOf, resolveFolder } from '../installed/package-folders';
 import { lockedTree } from '../lock/locked-tree';
 import { readManifest, type Manifest } from '../manifests/manifest';
-import { findNearbyPackages } from './nearby-packages';
+import { parseSpecifier } from '../manifests/specifier';
 import { globalNodeModules } from '../npm-settings';
 import { isInNodeModules, isOwnInstall } from '../package';
-import { findDuplicatePeers, peersOf, resolveFolder } from '../installed/package-folders';
-import { reachableFrom } from '../reach';
 import { membersIn, type Project } from '../project';
-import { parseSpecifier } from '../manifests/specifier';
+import { reachableFrom } from '../reach';
+import { linkRecordsOf } from './link-records';
+import { findNearbyPackages } from './nearby-packages';
 import { findSymlinkFault } from './symlink-faults';
 
 export interface LinkCandidate {

@@ -2,11 +2,11 @@
 // can ship one. When npm has deleted it, the copy in the project's notes stands in.
 import validRange from 'semver/ranges/valid';
 import { realPathOrSame } from '../host';
-import { asObject, asStrings, isObject, parseJson, type JsonObject } from '../text/json';
-import { oncePer } from '../once-per';
-import { folderAt, type Project } from '../project';
 import { isInRange } from '../manifests/ranges';
 import { isPackageName, splitNameAndRange } from '../manifests/specifier';
+import { oncePer } from '../once-per';
+import { folderAt, type Project } from '../project';
+import { asObject, asStrings, isObject, parseJson, type JsonObject } from '../text/json';
 import { readStoredJson } from '../text/stored-json';
 
 export const LINK_RECORDS_LOCATION = 'node_modules/.dependency-info.json';

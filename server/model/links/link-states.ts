@@ -1,5 +1,4 @@
 // The recorded links beside what is on the disk.
-import { linkFor, linkRecordsOf, type LinkRecord } from './link-records';
 import { lockedTree } from '../lock/locked-tree';
 import { hasManifest } from '../manifests/manifest';
 import { oncePer } from '../once-per';
@@ -13,6 +12,7 @@ import {
   type PackageTree,
 } from '../package';
 import { folderAt, type Project } from '../project';
+import { linkFor, linkRecordsOf, type LinkRecord } from './link-records';
 import { readSyncedCopy } from './synced-copy';
 
 export interface LinkState {

@@ -1,10 +1,10 @@
 // Why a symlink to a package's folder cannot work in a project, where a synced link would.
 import { directUses } from '../dev-tools/tool-uses';
-import { linkFor, type LinkRecord } from './link-records';
+import { resolveFolder } from '../installed/package-folders';
 import { readManifest, type Manifest } from '../manifests/manifest';
 import { isPeer, readRequirements } from '../package';
-import { resolveFolder } from '../installed/package-folders';
 import type { Project } from '../project';
+import { linkFor, type LinkRecord } from './link-records';
 
 /** A sentence without its full stop. `name` is what the project requires the package as. A doubled peer has a finding of its own. */
 export function findSymlinkFault(

@@ -1,8 +1,8 @@
 // A synced link is a copy of a package's folder, in node_modules or behind a symlink there. A file in it tells it
 // from an installed package.
-import { asString, asStrings } from '../text/json';
 import { OWN_FOLDER } from '../installed/own-files';
 import { folderAt, type Project } from '../project';
+import { asString, asStrings } from '../text/json';
 import { readStoredJson } from '../text/stored-json';
 
 export const SYNCED_MARKER = '.lockstep-synced.json';

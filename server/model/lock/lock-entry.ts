@@ -1,8 +1,8 @@
 import { relativePath, type Platform } from '../host';
-import { asString, type JsonObject } from '../text/json';
-import type { JsonPath } from '../text/json-position';
 import { isTarballName, parseLocalPath, resolveLocalPath } from '../manifests/local-path';
 import { folderName, type Package } from '../package';
+import { asString, type JsonObject } from '../text/json';
+import type { JsonPath } from '../text/json-position';
 
 /** One package in a lock, whichever version of the format it was read from. */
 export interface LockEntry extends Package {

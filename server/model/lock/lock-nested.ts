@@ -1,11 +1,11 @@
 // Locks up to version 1: `dependencies` nest like folders, and `version` holds a specifier of any kind.
 import type { Platform } from '../host';
+import { isTarballName } from '../manifests/local-path';
+import { splitNameAndRange } from '../manifests/specifier';
+import { childLocation, readRequirements } from '../package';
 import { asObject, asString, type JsonObject } from '../text/json';
 import type { JsonPath } from '../text/json-position';
-import { isTarballName } from '../manifests/local-path';
 import { newEntry, targetLocation, type LockEntry } from './lock-entry';
-import { childLocation, readRequirements } from '../package';
-import { splitNameAndRange } from '../manifests/specifier';
 
 export function readNestedEntries(
   platform: Platform,

@@ -1,8 +1,8 @@
 import type { Host, Platform, TextFile } from '../host';
+import { isInNodeModules, readRequirements } from '../package';
 import { asObject, isObject, parseJson, type JsonObject, type JsonProblem } from '../text/json';
 import { isLocalEntry, newEntry, targetLocation, type LockEntry } from './lock-entry';
 import { readNestedEntries } from './lock-nested';
-import { isInNodeModules, readRequirements } from '../package';
 
 /** In order of precedence. */
 export const LOCK_NAMES = ['npm-shrinkwrap.json', 'package-lock.json'];

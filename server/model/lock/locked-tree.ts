@@ -1,8 +1,8 @@
 import { readManifest } from '../manifests/manifest';
 import { oncePer } from '../once-per';
 import { isInNodeModules, type Package, type PackageTree } from '../package';
-import { reachableFrom, type Reach } from '../reach';
 import { asPackage, folderAt, type Project } from '../project';
+import { reachableFrom, type Reach } from '../reach';
 
 /** The lock as npm sees it: a local folder's own manifest outranks what the lock remembers of it. */
 export const lockedTree = oncePer((project: Project): PackageTree => {

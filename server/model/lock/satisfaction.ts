@@ -1,12 +1,12 @@
 // Whether a package is what a requirement asks for.
 import { realPathOrSame } from '../host';
 import { isTarballName, parseLocalPath, resolveLocalPath, type LocalPath } from '../manifests/local-path';
-import { isCopiedFolder } from './lock-entry';
 import { overridesFor } from '../manifests/overrides';
-import { followSymlink, isInNodeModules, type Edge, type Package, type PackageTree } from '../package';
-import { folderAt, type Project } from '../project';
 import { isInRange } from '../manifests/ranges';
 import { parseSpecifier, type Specifier } from '../manifests/specifier';
+import { followSymlink, isInNodeModules, type Edge, type Package, type PackageTree } from '../package';
+import { folderAt, type Project } from '../project';
+import { isCopiedFolder } from './lock-entry';
 
 type FoundEdge = Required<Edge>;
 

@@ -1,9 +1,9 @@
 import { realPathOrSame, relativePath } from '../host';
-import { resolveLocalPath } from './local-path';
-import { readManifest, type Manifest } from './manifest';
 import { oncePer } from '../once-per';
 import { isOutsideRoot, readRequirements } from '../package';
 import type { Project } from '../project';
+import { resolveLocalPath } from './local-path';
+import { readManifest, type Manifest } from './manifest';
 import { parseSpecifier } from './specifier';
 
 /** The members' manifests, then those of the folders that local specifiers lead to, at any depth. */

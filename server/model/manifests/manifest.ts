@@ -1,7 +1,7 @@
 import type { Host, TextFile } from '../host';
-import { asString, parseJson, type Json } from '../text/json';
 import { oncePer } from '../once-per';
 import { folderName } from '../package';
+import { asString, parseJson, type Json } from '../text/json';
 
 export const MANIFEST_NAME = 'package.json';
 const MAX_MANIFEST_BYTES = 5 * 1024 * 1024;

@@ -1,6 +1,6 @@
 import { foldersUpFrom, type Host } from '../host';
-import { asString } from '../text/json';
 import { LOCK_NAMES } from '../lock/lock';
+import { asString } from '../text/json';
 import type { Manifest } from './manifest';
 
 export type PackageManager = 'npm' | 'yarn' | 'pnpm' | 'bun';

@@ -2,8 +2,8 @@
 // because a syntax tree of a large lock costs several times as much as parsing it.
 import { createScanner, SyntaxKind } from 'jsonc-parser';
 import type { TextFile } from '../host';
-import { endOfString } from './json';
 import { oncePer } from '../once-per';
+import { endOfString } from './json';
 
 export type JsonPath = readonly string[];
 

@@ -6,16 +6,15 @@ import type { CopyPlace } from '../../../../server/model/dev-tools/dev-tool';
 import { placeOfCopy, refreshesDevServers, toolUses } from '../../../../server/model/dev-tools/tool-uses';
 import { realPathOrSame } from '../../../../server/model/host';
 import { packageNamesIn } from '../../../../server/model/installed/installed-tree';
-import type { LinkRecord } from '../../../../server/model/links/link-records';
 import { OWN_FOLDER } from '../../../../server/model/installed/own-files';
-import { childLocation, folderName, isOwnFolder } from '../../../../server/model/package';
-import { folderAt, type Project } from '../../../../server/model/project';
+import type { LinkRecord } from '../../../../server/model/links/link-records';
 import { COPIES_FOLDER, HOME_COPIES, SYNCED_MARKER } from '../../../../server/model/links/synced-copy';
+import { childLocation, folderName, isOwnFolder, parentLocation } from '../../../../server/model/package';
+import { folderAt, ownFolders, type Project } from '../../../../server/model/project';
 import { inspect, linkFolder, pathBelow } from '../../disk/node-modules';
 import { readPackageFolder } from '../../disk/package-folder';
 import { makePrivateFolder } from '../../disk/state-file';
 import { copyChangedFiles } from './mirror';
-import { ownFolders } from '../slots';
 
 export interface Copy {
   folder: string;
@@ -36,7 +35,7 @@ const HIDING_FILES = new Map([
 /** Where the copy for a location belongs. Nothing is written. */
 export function chooseCopy(project: Project, link: LinkRecord, location: string): Copy {
   const isVersioned = refreshesDevServers(project) && toolUses(project).length > 0;
-  const owner = ownerOf(location);
+  const owner = parentLocation(location);
   // What is nested in an installed package is bundled with that, wherever it is kept.
   const place =
     isVersioned && isOwnFolder(owner)
@@ -50,7 +49,7 @@ export function chooseCopy(project: Project, link: LinkRecord, location: string)
 }
 
 export function prepareCopyFolder(project: Project, location: string, { place }: Copy): void {
-  const owner = ownerOf(location);
+  const owner = parentLocation(location);
   if (place !== 'project') mirrorNodeModules(project, owner);
   const holder = holderOf(project, owner, place);
   mkdirSync(path.dirname(pathBelow(holder, `${withinHolder(location, place)}/${SYNCED_MARKER}`)), {
@@ -117,9 +116,4 @@ function holderOf(project: Project, owner: string, place: CopyPlace): string {
 
 function withinHolder(location: string, place: CopyPlace): string {
   return `${COPIES_FOLDER}/${place === 'home-untransformed' ? 'like_node_modules/' : ''}${folderName(location)}`;
-}
-
-/** The package in whose node_modules a location is. */
-function ownerOf(location: string): string {
-  return location.slice(0, Math.max(location.lastIndexOf('/node_modules/'), 0));
 }

@@ -1,6 +1,7 @@
 // Copies files into a folder of ours. It writes only what differs, and never through a symlink.
-import { chmodSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import { chmodSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
+import { move } from '../../disk/move';
 import { inspect } from '../../disk/node-modules';
 
 /** Where to read a file, or else its text. */
@@ -43,7 +44,7 @@ export function copyChangedFiles(folder: string, files: Map<string, Original>): 
     rmSync(unfinished, { force: true });
     writeFileSync(unfinished, original.bytes, { mode });
     if (stats?.isDirectory()) rmSync(file, { recursive: true });
-    renameSync(unfinished, file);
+    move(unfinished, file);
     written.push(relative);
   }
   return written;

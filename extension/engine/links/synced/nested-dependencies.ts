@@ -1,8 +1,11 @@
 // Plans the node_modules of a synced copy. The packages are the ones that the linked folder loads itself,
 // whatever installed them there, so nothing is fetched or built again.
 import path from 'node:path';
+import { isLinkedEverywhere, resolveFolder } from '../../../../server/model/installed/package-folders';
 import { linkFor, type LinkRecord } from '../../../../server/model/links/link-records';
 import { readManifest } from '../../../../server/model/manifests/manifest';
+import { isInRange } from '../../../../server/model/manifests/ranges';
+import { isPackageName } from '../../../../server/model/manifests/specifier';
 import {
   childLocation,
   isPeer,
@@ -10,10 +13,7 @@ import {
   resolvePackage,
   type Requirement,
 } from '../../../../server/model/package';
-import { isLinkedEverywhere, resolveFolder } from '../../../../server/model/installed/package-folders';
 import type { Project } from '../../../../server/model/project';
-import { isInRange } from '../../../../server/model/manifests/ranges';
-import { isPackageName } from '../../../../server/model/manifests/specifier';
 
 // Versions that need each other in a ring would nest without end.
 const MAX_DEPTH = 30;

@@ -1,7 +1,7 @@
 import path from 'node:path';
 import { Walker, type WalkerOptions } from 'npm-packlist';
-import { asString, asStrings } from '../../../../server/model/text/json';
 import type { Manifest } from '../../../../server/model/manifests/manifest';
+import { asString, asStrings } from '../../../../server/model/text/json';
 import { binsOf } from '../bins';
 
 const ATTEMPTS = 20;

@@ -2,11 +2,11 @@
 import { randomBytes } from 'node:crypto';
 import path from 'node:path';
 import { disk } from '../../../../server/model/disk/disk';
-import { applyEdits, setValue } from '../../../../server/model/text/json-edit';
 import type { LinkRecord } from '../../../../server/model/links/link-records';
+import { splitSuffix, SYNCED_MARKER, withSuffix } from '../../../../server/model/links/synced-copy';
 import { MANIFEST_NAME, readManifest, type Manifest } from '../../../../server/model/manifests/manifest';
 import type { Project } from '../../../../server/model/project';
-import { splitSuffix, SYNCED_MARKER, withSuffix } from '../../../../server/model/links/synced-copy';
+import { applyEdits, setValue } from '../../../../server/model/text/json-edit';
 import { readPackageFolder } from '../../disk/package-folder';
 import { binsOf } from '../bins';
 import type { Copy } from './copy-folders';

@@ -3,19 +3,19 @@ import path from 'node:path';
 import type { LinkChange } from '../../../../server/model/dev-tools/dev-tool';
 import { stampOf } from '../../../../server/model/disk/disk';
 import { LINK_RECORDS_LOCATION, type LinkRecord } from '../../../../server/model/links/link-records';
+import { readSyncedCopy } from '../../../../server/model/links/synced-copy';
 import { MANIFEST_NAME, type Manifest } from '../../../../server/model/manifests/manifest';
 import { folderAt } from '../../../../server/model/project';
-import { readSyncedCopy } from '../../../../server/model/links/synced-copy';
 import { loadChangeableProject, type ChangeableProject } from '../../disk/changeable-project';
+import { withProjectLock } from '../../disk/project-lock';
 import { describeFailure } from '../../failure';
 import type { Job } from '../../messages';
-import { withProjectLock } from '../../disk/project-lock';
 import { arrangeLinks } from '../arrange';
 import { relinkBins } from '../bins';
-import { chooseCopy, type Copy } from '../synced/copy-folders';
-import { refreshAfterRelinking, refreshDevServers, wouldRefresh } from '../dev-servers';
 import { describeEdit } from '../changes';
+import { refreshAfterRelinking, refreshDevServers, wouldRefresh } from '../dev-servers';
 import { slotsOf, type Slot } from '../slots';
+import { chooseCopy, type Copy } from '../synced/copy-folders';
 import { copySavedFiles, syncCopy } from '../synced/sync-copy';
 
 // A build writes many files, and each refresh restarts a server.

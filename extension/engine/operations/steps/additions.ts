@@ -8,15 +8,21 @@ import {
   resolveLocalPath,
 } from '../../../../server/model/manifests/local-path';
 import { hasManifest } from '../../../../server/model/manifests/manifest';
-import { isPackageName, parseSpecifier, splitNameAndRange } from '../../../../server/model/manifests/specifier';
-import { EngineError, type Job } from '../../messages';
+import {
+  isPackageName,
+  parseSpecifier,
+  splitNameAndRange,
+} from '../../../../server/model/manifests/specifier';
 import { readPackageFolder } from '../../disk/package-folder';
+import { EngineError, type Job } from '../../messages';
 
 export interface Addition {
   /** As Arborist takes it. */
   specifier: string;
   /** Undefined when only fetching it would tell. */
   name?: string;
+  /** Set for a local folder or tarball: what the specifier ends in. */
+  path?: string;
   /** Set for a local folder. */
   folder?: string;
 }
@@ -61,6 +67,7 @@ function localAddition(job: Job, argument: string, target: string | undefined, a
     isTarballName(target) && disk.files.kind(target) === 'file' ? undefined : readPackageFolder(target);
   return {
     specifier: `${alias ? `${alias}@` : ''}file:${target}`,
+    path: target,
     name: alias ?? manifest?.name,
     folder: manifest?.folder,
   };

@@ -5,18 +5,16 @@ import { findProjectRoot } from '../../../../server/model/discovery';
 import { disk } from '../../../../server/model/disk/disk';
 import { isInside } from '../../../../server/model/host';
 import { packageNamesIn } from '../../../../server/model/installed/installed-tree';
+import { findMissingDependencies } from '../../../../server/model/installed/package-folders';
 import { linkRecordsOf, type LinkRecord } from '../../../../server/model/links/link-records';
 import { outsideFolders } from '../../../../server/model/manifests/local-folders';
-import { readNpmSettings } from '../../../../server/model/npm-settings';
-import { findMissingDependencies } from '../../../../server/model/installed/package-folders';
 import { loadProject } from '../../../../server/model/project';
-import type { Addition } from './additions';
 import { changeProject } from '../../disk/changeable-project';
-import { describeFailure } from '../../failure';
-import { arrangeLinks } from '../../links/arrange';
-import { refreshAfterRelinking } from '../../links/dev-servers';
-import { EngineError, type InstallOptions, type Job } from '../../messages';
 import { readPackageFolder } from '../../disk/package-folder';
+import { describeFailure } from '../../failure';
+import { EngineError, type InstallOptions, type Job } from '../../messages';
+import type { NpmOptions } from '../../npm/configuration';
+import type { Addition } from './additions';
 
 interface Circumstances {
   links?: LinkRecord[];
@@ -24,21 +22,20 @@ interface Circumstances {
   npmFlags?: string[];
 }
 
-const FLAGS_THAT_CARRY_OVER = /^--(offline|ignore-scripts|dangerously-allow-all-scripts)\b/;
+/** The others, such as --offline and --registry, hold for a linked folder's install too. */
+const FLAGS_OF_ONE_PROJECT =
+  /^--(save|omit=|include|only|also|dev|production|optional|workspace|package-lock|lockfile|install-|legacy-|global|prefix)/;
 
 /** For the folders that an install of the project will use. It comes first, because their own scripts need them. */
 export async function installFolderDependencies(
   job: Job,
+  npm: NpmOptions,
   { npmFlags = [], remove = [] }: InstallOptions,
   additions: Addition[],
 ): Promise<void> {
   const project = loadProject(disk, job.root);
-  const isSet = (name: string): boolean =>
-    npmFlags.some((flag) => flag === `--${name}` || flag === `--${name}=true`) ||
-    String(readNpmSettings(disk, job.root).find((layer) => name in layer)?.[name]) === 'true';
-  if (remove.length > 0 || (project && project.packageManager !== 'npm') || isSet('package-lock-only')) {
-    return;
-  }
+  const isSkipped = remove.length > 0 || npm.packageLockOnly || npm.dryRun;
+  if (isSkipped || (project && project.packageManager !== 'npm')) return;
 
   const records = project && linkRecordsOf(project);
   const links = records?.isOwn ? records.links : [];
@@ -46,7 +43,7 @@ export async function installFolderDependencies(
     folder && !isInside(disk.platform, job.root, folder) ? folder : [],
   );
   // With install-links they are copied in, and their dependencies hoist.
-  const outside = isSet('install-links') ? [] : [...added, ...(project ? outsideFolders(project) : [])];
+  const outside = npm.installLinks ? [] : [...added, ...(project ? outsideFolders(project) : [])];
   const folders = [...links.map(({ folder }) => folder), ...outside];
   // The deepest first.
   await installInFolders(job, folders.reverse(), { links, npmFlags });
@@ -75,19 +72,7 @@ export async function installInFolders(
   return hasInstalled;
 }
 
-/** For the quick fix. Synced copies then get what was installed. */
-export async function installThere(job: Job, folder: string): Promise<null> {
-  await installInFolder(job, folder);
-  await changeProject(job, async (project) => {
-    const { links, isOwn } = project.records;
-    if (!isOwn) return;
-    await arrangeLinks(project, { from: [], to: links });
-    await refreshAfterRelinking(job, [], { isQuiet: true });
-  });
-  return null;
-}
-
-async function installInFolder(job: Job, folder: string, npmFlags: string[] = []): Promise<void> {
+export async function installInFolder(job: Job, folder: string, npmFlags: string[] = []): Promise<void> {
   const root = findProjectRoot(disk, folder);
   if (root !== folder) {
     throw new EngineError({
@@ -95,10 +80,12 @@ async function installInFolder(job: Job, folder: string, npmFlags: string[] = []
       message: `It is a workspace, so run an install in ${root}.`,
     });
   }
-  const there = { ...job, root };
+  const carried = (flags: string[] = []): string[] =>
+    flags.filter((flag) => !FLAGS_OF_ONE_PROJECT.test(flag));
+  const there = { ...job, root, npmFlags: carried(job.npmFlags) };
   job.emit({ kind: 'progress', message: `Installing the dependencies of ${readPackageFolder(folder).name}` });
-  const { installWithoutSaving } = await import('../../install-packages');
-  const flags = npmFlags.filter((flag) => FLAGS_THAT_CARRY_OVER.test(flag));
+  const { installWithoutSaving } = await import('./install-without-saving');
+  const flags = carried(npmFlags);
   // Following its lock would also remove or replace what someone has put there by hand.
   const keepsInstalled = packageNamesIn(disk, path.join(root, 'node_modules')).length > 0;
   await changeProject(there, (project) => installWithoutSaving(there, project, { flags, keepsInstalled }));

@@ -1,17 +1,17 @@
 // What an install refuses while nothing has been touched.
-import { asObject } from '../../../../server/model/text/json';
 import { SECTIONS } from '../../../../server/model/package';
 import { workspacesMatching, type Member, type Project } from '../../../../server/model/project';
+import { asObject } from '../../../../server/model/text/json';
 import { checkProject } from '../../../../server/rules/check';
 import { findMismatches } from '../../../../server/rules/lock-version-mismatch';
 import { edgeOf, lockedRequirements } from '../../../../server/rules/locked-requirements';
 import { failsNpmCi } from '../../../../server/rules/npm-verdict';
 import type { Finding } from '../../../../server/rules/rule';
-import type { Addition } from './additions';
 import { refusal } from '../../disk/changeable-project';
 import type { MergedProject } from '../../disk/merged-lock';
 import { EngineError, type InstallOptions, type Job } from '../../messages';
 import type { NpmOptions } from '../../npm/configuration';
+import type { Addition } from './additions';
 
 /** The findings that say that the lock is not what the manifests ask for. */
 const DEVIATIONS = /^lock-(missing-(dependency|platform)|unmet-dependency|version-mismatch)$/;
@@ -102,8 +102,11 @@ export function reviewRemovals({ members }: Project, names: string[], workspaces
 export function selectWorkspaces(
   project: Project,
   { workspaces = [], cwd = project.root }: InstallOptions,
+  { selection }: NpmOptions,
 ): string[] {
-  return workspaces.flatMap((workspace) => {
+  const named = workspaces.length > 0 ? workspaces : selection.workspace;
+  if (selection.isAll && named.length === 0) return project.members.slice(1).map(({ name }) => name);
+  return named.flatMap((workspace) => {
     const selected = workspacesMatching(project, workspace, cwd);
     if (selected.length > 0) return selected.map(({ name }) => name);
     throw new EngineError({

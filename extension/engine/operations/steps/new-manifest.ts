@@ -1,13 +1,13 @@
 import { rmSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { MANIFEST_NAME } from '../../../../server/model/manifests/manifest';
-import type { Job } from '../../messages';
 import { inspect } from '../../disk/node-modules';
+import type { Job } from '../../messages';
 
-/** Gives a folder that has no manifest an empty one, and takes it back if `work` fails. */
+/** Gives a folder that has no manifest an empty one, and takes it back if `work` fails or it `isTemporary`. */
 export async function withNewManifest<Result>(
   { root }: Job,
-  isWanted: boolean,
+  { isWanted, isTemporary }: { isWanted: boolean; isTemporary?: boolean },
   work: () => Promise<Result>,
   manifest: object = { dependencies: {} },
 ): Promise<Result> {
@@ -19,5 +19,7 @@ export async function withNewManifest<Result>(
   } catch (error) {
     rmSync(file, { force: true });
     throw error;
+  } finally {
+    if (isTemporary) rmSync(file, { force: true });
   }
 }

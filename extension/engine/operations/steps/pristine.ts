@@ -1,45 +1,40 @@
 // Compares installed packages with what their tarballs hold.
+import { randomUUID } from 'node:crypto';
+import { tmpdir } from 'node:os';
 import path from 'node:path';
+import { SYNCED_MARKER } from '../../../../server/model/links/synced-copy';
 import type { LockEntry } from '../../../../server/model/lock/lock-entry';
 import { folderAt, type Project } from '../../../../server/model/project';
-import { SYNCED_MARKER } from '../../../../server/model/links/synced-copy';
-import { loadChangeableProject } from '../../disk/changeable-project';
+import { remove } from '../../disk/move';
 import { listInstalledFiles } from '../../links/synced/mirror';
-import { EngineError, type Comparison, type Job } from '../../messages';
-import { loadNpmOptions, type NpmOptions } from '../../npm/configuration';
-import { addToStore } from '../../npm/unpacking';
+import { type Comparison, type Job } from '../../messages';
+import { type NpmOptions } from '../../npm/configuration';
 import { FILES, findChangedFiles, readIndex, removeEntry } from '../../store/entry';
-import { entryFor } from '../../store/layout';
-
-export async function compareWithPristine(job: Job, location: string): Promise<Comparison> {
-  const project = loadChangeableProject(job.root);
-  const entry = project.lock?.entries.get(location);
-  const comparison = entry && (await compare(project, entry, await loadNpmOptions(job)));
-  if (comparison) return comparison;
-  const message = `The lock has no tarball for ${location}, so there is no pristine copy to compare it with.`;
-  throw new EngineError({ code: 'ENOPRISTINE', message });
-}
+import { fetchPackage } from '../../store/fetch';
+import { entryFor, hashesIn } from '../../store/layout';
 
 /** Undefined for a package that did not come from a tarball. It is fetched if the store lacks it. */
 export async function compare(
+  job: Job,
   project: Project,
   locked: LockEntry,
   npm: NpmOptions,
 ): Promise<Comparison | undefined> {
   const { name, version, resolved, integrity, location, target } = locked;
-  const entry =
-    integrity &&
-    target === undefined &&
-    !resolved?.startsWith('git') &&
-    entryFor(integrity, Number(npm.umask ?? 0));
-  if (!entry) return undefined;
+  const [hash] = hashesIn(integrity);
+  if (!hash || target !== undefined || resolved?.startsWith('git')) return undefined;
+  const entry = entryFor(hash, npm.umask);
   const pristine = path.join(entry, FILES);
 
   let index = readIndex(entry);
   // Through a hard link, the edit that we are looking for has changed the store's copy too.
   if (!index || findChangedFiles(index, pristine).length > 0) {
     removeEntry(entry);
-    await addToStore(entry, `${name}@${resolved ?? version}`, { ...npm, integrity, where: project.root });
+    const destination = path.join(tmpdir(), `lockstep-${randomUUID()}`);
+    const request = { name, version, resolved, integrity, location, destination, isForReading: true };
+    await fetchPackage(project.root, { ...request, isFromRegistry: () => false }, npm, job.signal).finally(
+      () => remove(destination),
+    );
     index = readIndex(entry);
   }
   if (!index) return undefined;

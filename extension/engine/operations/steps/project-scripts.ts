@@ -1,14 +1,16 @@
 import path from 'node:path';
 import { disk } from '../../../../server/model/disk/disk';
-import { asObject } from '../../../../server/model/text/json';
 import { readManifest } from '../../../../server/model/manifests/manifest';
+import { asObject } from '../../../../server/model/text/json';
 import { loadChangeableProject } from '../../disk/changeable-project';
+import { inspect } from '../../disk/node-modules';
 import { withRealPackages } from '../../links/lifting';
 import type { Job } from '../../messages';
-import { inspect } from '../../disk/node-modules';
+import type { NpmOptions } from '../../npm/configuration';
 
-/** What `npm install` runs in the project itself, after its dependencies are in place. */
-const PROJECT_SCRIPTS = [
+/** What npm runs in the project itself after any change to node_modules, and after an install that names no package. */
+const AFTER_CHANGE = ['predependencies', 'dependencies', 'postdependencies'];
+const AFTER_INSTALL = [
   'preinstall',
   'install',
   'postinstall',
@@ -19,17 +21,20 @@ const PROJECT_SCRIPTS = [
 ];
 
 /** Returns whether there were any to run. */
-export async function runProjectScripts(job: Job, npmFlags: string[]): Promise<boolean> {
-  const scripts = asObject(readManifest(disk, job.root)?.value.scripts);
-  // With a binding.gyp, `install` has a default.
-  if (!PROJECT_SCRIPTS.some((event) => scripts[event]) && !inspect(path.join(job.root, 'binding.gyp'))) {
-    return false;
-  }
-  const { loadNpmOptions } = await import('../../npm/configuration');
-  const { runScripts } = await import('../../npm/scripts');
-  const npm = await loadNpmOptions(job, npmFlags);
+export async function runProjectScripts(
+  job: Job,
+  npm: NpmOptions,
+  { isPlain, hasChanged }: { isPlain: boolean; hasChanged: boolean },
+): Promise<boolean> {
   if (npm.packageLockOnly || npm.ignoreScripts) return false;
+  const scripts = asObject(readManifest(disk, job.root)?.value.scripts);
+  const events = [...(hasChanged ? AFTER_CHANGE : []), ...(isPlain ? AFTER_INSTALL : [])];
+  // With a binding.gyp, `install` has a default.
+  const isNative = isPlain && inspect(path.join(job.root, 'binding.gyp'));
+  if (!isNative && !events.some((event) => scripts[event])) return false;
+
+  const { runScripts } = await import('../../npm/scripts');
   const project = loadChangeableProject(job.root, { mergesLock: true, keepsLock: true });
-  await withRealPackages(project, () => runScripts(job, npm, job.root, PROJECT_SCRIPTS));
+  await withRealPackages(job, project, () => runScripts(job, npm, job.root, events));
   return true;
 }

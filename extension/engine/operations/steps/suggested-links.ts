@@ -1,10 +1,10 @@
 // `install --resolve-links`: a lock entry's `link` field names the folder that its author had linked.
 import { resolveLocalPath, parseLocalPath } from '../../../../server/model/manifests/local-path';
 import { loadChangeableProject } from '../../disk/changeable-project';
-import { describeFailure } from '../../failure';
-import type { Job } from '../../messages';
 import { readPackageFolder } from '../../disk/package-folder';
-import { addLink, toRecord } from '../link';
+import { describeFailure } from '../../failure';
+import { addLink, toRecord } from '../../links/add-link';
+import type { Job } from '../../messages';
 
 /** A link that cannot be made is a warning: the locked version is installed. Call it under the project's lock. */
 export async function makeSuggestedLinks(job: Job): Promise<void> {

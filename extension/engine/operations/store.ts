@@ -5,12 +5,13 @@ import { disk } from '../../../server/model/disk/disk';
 import { inLockstepHome } from '../../../server/model/disk/home';
 import { loadKnownProjects } from '../../../server/model/disk/known-projects';
 import { linkRecordsOf } from '../../../server/model/links/link-records';
-import type { Project } from '../../../server/model/project';
 import { HOME_COPIES } from '../../../server/model/links/synced-copy';
-import type { Job, Removed, StoreStatus } from '../messages';
+import type { Project } from '../../../server/model/project';
+import { isDryRun, refuseDryRun } from '../disk/dry-run';
 import { inspect } from '../disk/node-modules';
-import { FILES, findChangedFiles, readIndex, removeEntry } from './entry';
-import { keyOf, storeFolder } from './layout';
+import type { Job, Removed, StoreStatus } from '../messages';
+import { FILES, findChangedFiles, readIndex, removeEntry } from '../store/entry';
+import { hashesIn, keyOf, storeFolder } from '../store/layout';
 
 // Anything younger may belong to an install that is running.
 const ABANDONED_MS = 60 * 60 * 1000;
@@ -38,7 +39,8 @@ export function verifyStore(job: Job): Removed {
 }
 
 /** Removes what no known project's lock has. No project depends on the store, so none can break. */
-export function pruneStore(): Removed {
+export function pruneStore(job: Job): Removed {
+  if (isDryRun(job)) refuseDryRun();
   const entries = allEntries();
   const used = new Set(loadKnownProjects().flatMap(keysUsedBy));
   for (const name of disk.files.names(storeFolder('scratch'))) {
@@ -77,7 +79,9 @@ function allEntries(): string[] {
 
 function keysUsedBy({ lock }: Project): string[] {
   return [
-    ...new Set([...(lock?.entries.values() ?? [])].flatMap(({ integrity = '' }) => keyOf(integrity) ?? [])),
+    ...new Set(
+      [...(lock?.entries.values() ?? [])].flatMap(({ integrity }) => hashesIn(integrity).map(keyOf)),
+    ),
   ];
 }
 

@@ -1,0 +1,57 @@
+// Gets packages through pacote, which knows npm's cache, credentials, proxies and git.
+import { closeSync, openSync, writeFileSync } from 'node:fs';
+import path from 'node:path';
+import Arborist from '@npmcli/arborist';
+import pacote, { type FetchedManifest } from 'pacote';
+import type { NpmOptions } from './configuration';
+import { onConfiguredRegistry } from './registry-address';
+
+/** Where a locked package comes from. */
+export interface Source {
+  name: string;
+  version?: string;
+  /** A `file:` path starts from the project's root. Without it, the registry is asked for the version. */
+  resolved?: string;
+  integrity?: string;
+}
+
+/** Streams a tarball into a file. pacote checks its integrity, and starts again if a first try is corrupt. */
+export async function download(source: Source, file: string, npm: NpmOptions): Promise<void> {
+  const save = async (stream: AsyncIterable<Buffer>): Promise<void> => {
+    const descriptor = openSync(file, 'w', 0o600);
+    try {
+      for await (const chunk of stream) writeFileSync(descriptor, chunk);
+    } finally {
+      closeSync(descriptor);
+    }
+  };
+  const address = source.resolved && onConfiguredRegistry(source.resolved, npm);
+  await pacote.tarball.stream(`${source.name}@${address ?? source.version}`, save, {
+    ...npm,
+    integrity: source.integrity,
+  });
+}
+
+/** For a commit, a local tarball or a folder to copy. A commit and a folder are first packed, as npm would publish them. */
+export async function extract(
+  root: string,
+  source: Source,
+  destination: string,
+  npm: NpmOptions,
+): Promise<void> {
+  const { name, resolved = '', integrity } = source;
+  const isLocal = resolved.startsWith('file:');
+  const specifier = isLocal ? `file:${path.resolve(root, resolved.slice('file:'.length))}` : resolved;
+  await pacote.extract(`${name}@${specifier}`, destination, {
+    ...npm,
+    Arborist,
+    where: root,
+    resolved: specifier,
+    integrity: specifier.startsWith('git') ? undefined : integrity,
+  });
+}
+
+/** What the registry says of a version. One that is locked already is not held back by `min-release-age`. */
+export function fetchPublished({ name, version }: Source, npm: NpmOptions): Promise<FetchedManifest> {
+  return pacote.manifest(`${name}@${version}`, { ...npm, before: null });
+}

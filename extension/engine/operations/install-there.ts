@@ -1,0 +1,20 @@
+// The quick fix for a linked or local folder that lacks its own dependencies. Synced copies then get what was installed.
+import { changeProject } from '../disk/changeable-project';
+import { arrangeLinks } from '../links/arrange';
+import { refreshAfterRelinking } from '../links/dev-servers';
+import type { Job, Operations } from '../messages';
+import { installInFolder } from './steps/folder-dependencies';
+
+export async function installThere(
+  job: Job,
+  { folder }: Operations['installThere']['params'],
+): Promise<null> {
+  await installInFolder(job, folder);
+  await changeProject(job, async (project) => {
+    const { links, isOwn } = project.records;
+    if (!isOwn) return;
+    await arrangeLinks(project, { from: [], to: links });
+    await refreshAfterRelinking(job, [], { isQuiet: true });
+  });
+  return null;
+}

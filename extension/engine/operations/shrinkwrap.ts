@@ -1,0 +1,19 @@
+import { folderAt } from '../../../server/model/project';
+import { changeProject } from '../disk/changeable-project';
+import { move } from '../disk/move';
+import { requireNameAndVersion } from '../disk/package-folder';
+import type { Job } from '../messages';
+import { refreshLock } from './steps/refresh-lock';
+
+const SHRINKWRAP = 'npm-shrinkwrap.json';
+
+/** Returns whether npm-shrinkwrap.json is new or changed. */
+export function shrinkwrap(job: Job): Promise<boolean> {
+  return changeProject(job, async (project) => {
+    requireNameAndVersion(project.members[0].manifest);
+    const written = await refreshLock(job, project);
+    if (project.lock?.fileName === SHRINKWRAP) return written.length > 0;
+    move(folderAt(project, 'package-lock.json'), folderAt(project, SHRINKWRAP));
+    return true;
+  });
+}

@@ -1,0 +1,154 @@
+// The one way to install a project: resolve, plan, fetch and place, save.
+import path from 'node:path';
+import type { Host } from '../../../../server/model/host';
+import { checkProject } from '../../../../server/rules/check';
+import type { Finding } from '../../../../server/rules/rule';
+import {
+  loadChangeableProject,
+  requireWritableLock,
+  type ChangeableProject,
+} from '../../disk/changeable-project';
+import { wouldChange, writeTrackedFiles } from '../../disk/tracked-files';
+import { afterSuccess } from '../../failure';
+import { arrangeLinks } from '../../links/arrange';
+import { LINKS_NOT_BACK } from '../../links/lifting';
+import { EngineError, type Job, type PackageChanges } from '../../messages';
+import { savesLock, type NpmOptions } from '../../npm/configuration';
+import { applyPlan } from '../../place/apply';
+import { countChanges, listSteps } from '../../place/description';
+import { Graph } from '../../place/graph';
+import { makePlan } from '../../place/plan';
+import { selectPackages } from '../../place/selection';
+import { graphIfInStep } from '../../resolve/in-step';
+import type { Question, Resolution } from '../../resolve/resolve';
+import { findUnfixed } from './install-outcome';
+import { outOfStep } from './install-review';
+
+/** What is asked beyond npm's options, which say what to remove or update, and whether to save. */
+export interface Change extends Question {
+  usesHardLinks?: boolean;
+}
+
+export interface Changed extends PackageChanges {
+  /** The findings in the files as they were saved. Undefined when the lock was not written again. */
+  findings?: Finding[];
+  /** One of them that the install had to fix, and did not. */
+  unfixed?: Finding;
+  /** Whether a dev server may have seen a development link come or go. */
+  hasRelinked: boolean;
+}
+
+type Resolved = Omit<Resolution, 'lock' | 'unlocked'> &
+  Pick<Changed, 'findings' | 'unfixed'> & { graph: Graph };
+
+export async function changePackages(
+  job: Job,
+  loaded: ChangeableProject,
+  npm: NpmOptions,
+  change: Change,
+): Promise<Changed> {
+  if (npm.installStrategy === 'linked' && !npm.packageLockOnly) {
+    const message =
+      'Lockstep cannot install with install-strategy=linked. Use npm here, or another strategy.';
+    throw new EngineError({ code: 'EUNSUPPORTED', message });
+  }
+  const project = { ...loaded, usesLegacyPeerDeps: npm.legacyPeerDeps === true };
+  const { graph, texts, distrusted, addresses, ...resolved } = await resolveIfNeeded(
+    job,
+    project,
+    npm,
+    change,
+  );
+
+  const selection = selectPackages(project, graph, npm);
+  if (selection.refusal) throw selection.refusal;
+  for (const message of selection.warnings) job.emit({ kind: 'warning', message, isExpected: true });
+  const plan = npm.packageLockOnly
+    ? undefined
+    : makePlan(project, graph, selection, npm, { ...change, distrusted });
+
+  const relative = (files: string[]): string[] => files.map((file) => path.relative(project.root, file));
+  const nothing = { ...resolved, added: 0, changed: 0, removed: 0, heldScripts: [], hasRelinked: false };
+  if (npm.dryRun) {
+    const written = relative(texts.filter(wouldChange).map(([file]) => file));
+    return {
+      ...nothing,
+      ...(plan && countChanges(plan)),
+      written,
+      planned: plan ? listSteps(project, npm, plan) : [],
+    };
+  }
+
+  const save = (): string[] => relative(writeTrackedFiles(texts));
+  const applied = plan && (await applyPlan(job, project, npm, plan, { ...change, addresses }, save));
+  const written = applied?.saved ?? save();
+
+  // The lock may have new places for a linked package, and other versions for a link by range.
+  const { links } = project.records;
+  let hasRelinked = applied?.hasLifted ?? false;
+  await afterSuccess(job, LINKS_NOT_BACK, async () => {
+    const { hasChanged } = await arrangeLinks({ ...project, lock: graph.lock }, { from: links, to: links });
+    hasRelinked ||= hasChanged;
+  });
+  return {
+    ...nothing,
+    ...(plan && countChanges(plan, applied?.dropped)),
+    written,
+    heldScripts: applied?.heldScripts ?? [],
+    hasRelinked,
+  };
+}
+
+async function resolveIfNeeded(
+  job: Job,
+  project: ChangeableProject,
+  npm: NpmOptions,
+  change: Change,
+): Promise<Resolved> {
+  const saves = savesLock(npm);
+  const isAsked = change.add?.length || change.keepsInstalled || npm.rm || npm.update;
+  const graph = !isAsked && graphIfInStep(project, npm, saves && (project.lock?.version ?? 0) <= 3);
+  if (graph) return { graph, texts: [], distrusted: [], addresses: new Map(), requested: [] };
+
+  if (saves) requireWritableLock(project);
+  const { resolve } = await import('../../resolve/resolve');
+  const { lock, unlocked, ...first } = await resolve(job, project, npm, change);
+  if (change.isClean && unlocked.length > 0)
+    throw outOfStep(unlocked.map((id) => `${id} is needed, and is not locked.`));
+  if (!saves) return { ...first, graph: new Graph(project, lock) };
+
+  const { saved, ...verdict } = checkAsIfSaved(project, first.texts);
+  if (!verdict.unfixed || !first.texts.some(wouldChange))
+    return { ...first, ...verdict, graph: new Graph(saved, lock) };
+
+  // Arborist can write a fault that it fixes when it is pointed at it, as with an override below a workspace.
+  const second = await resolve(job, saved, { ...npm, rm: undefined, update: undefined, save: true }, {});
+  const texts = [...new Map([...first.texts, ...second.texts])];
+  const { findings, unfixed } = checkAsIfSaved(project, texts);
+  const distrusted = [...first.distrusted, ...second.distrusted];
+  return {
+    ...first,
+    texts,
+    distrusted,
+    findings,
+    unfixed,
+    addresses: second.addresses,
+    graph: new Graph(saved, second.lock),
+  };
+}
+
+function checkAsIfSaved(
+  project: ChangeableProject,
+  texts: Resolution['texts'],
+): Pick<Changed, 'findings' | 'unfixed'> & { saved: ChangeableProject } {
+  const { host: disk, root, records, usesLegacyPeerDeps, lock } = project;
+  const files = new Map(texts.map(([file, text]) => [file, { path: file, text }]));
+  const host: Host = {
+    ...disk,
+    files: { ...disk.files, read: (file, maxBytes) => files.get(file) ?? disk.files.read(file, maxBytes) },
+  };
+  const saved = { ...loadChangeableProject(root, { host }), records, usesLegacyPeerDeps };
+  const findings = checkProject(saved);
+  // A lock from before there were versions says only where to fetch each package, and that is followed as it stands.
+  return { saved, findings, unfixed: lock?.version === 0 ? undefined : findUnfixed(saved, findings) };
+}

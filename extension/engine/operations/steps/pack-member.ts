@@ -1,0 +1,96 @@
+// Makes the tarball for `pack` and `publish`, and lets no development link into it.
+import { installedTree } from '../../../../server/model/installed/installed-tree';
+import { bundledNames, findBundledLinks } from '../../../../server/model/links/bundled-links';
+import { linkRecordsOf } from '../../../../server/model/links/link-records';
+import { placedLink } from '../../../../server/model/links/link-states';
+import { resolvePackage } from '../../../../server/model/package';
+import { memberInFolder, type Member, type Project } from '../../../../server/model/project';
+import { loadChangeableProject } from '../../disk/changeable-project';
+import { requireNameAndVersion } from '../../disk/package-folder';
+import { describeFailure } from '../../failure';
+import { EngineError, type Job, type PackOptions, type Packed } from '../../messages';
+import { type NpmOptions } from '../../npm/configuration';
+import { makeTarball, type Tarball } from '../../npm/packing';
+import { runScripts } from '../../npm/scripts';
+import { compare } from './pristine';
+
+export async function packMember(
+  job: Job,
+  before: Project,
+  { folder, bundlesModified }: PackOptions,
+  npm: NpmOptions,
+): Promise<{ tarball: Tarball; packed: Packed }> {
+  checkedMember(before, folder);
+  await runScripts(job, npm, folder, ['prepack', 'prepare']);
+  // The scripts may have changed anything.
+  const project = loadChangeableProject(job.root);
+  const member = checkedMember(project, folder);
+
+  const modified = await findModified(job, project, member, npm);
+  const bundled = bundlesModified ? modified : [];
+  const value = {
+    ...member.manifest.value,
+    bundleDependencies: [...bundledNames(member.manifest), ...bundled],
+    bundledDependencies: undefined,
+  };
+  if (bundled.length > 0) refuseBundledLinks(project, { ...member, manifest: { ...member.manifest, value } });
+  const tarball = await makeTarball(project, member, bundled.length > 0 ? value : undefined);
+  await runScripts(job, npm, folder, ['postpack']);
+  const { name, version } = requireNameAndVersion(member.manifest);
+  return {
+    tarball,
+    packed: { name, version, files: tarball.files, bytes: tarball.bytes.length, modified, bundled },
+  };
+}
+
+export function checkedMember(project: Project, folder: string): Member {
+  const member = memberInFolder(project, folder);
+  requireNameAndVersion(member.manifest);
+  refuseBundledLinks(project, member);
+  return member;
+}
+
+function refuseBundledLinks(project: Project, member: Member): void {
+  const links = [...findBundledLinks(project, installedTree(project), member).keys()];
+  if (links.length === 0) return;
+  const named = links
+    .map(({ key, path: linked }) => `${key} is bundled and linked to ${linked}`)
+    .join(', and ');
+  throw new EngineError({
+    code: 'EBUNDLEDLINK',
+    message: `${named}, so the tarball would hold your local code. Unlink it first.`,
+  });
+}
+
+/** The dependencies that users will install, and that are not bundled, whose files were edited here. */
+async function findModified(job: Job, project: Project, member: Member, npm: NpmOptions): Promise<string[]> {
+  const installed = installedTree(project);
+  const bundled = bundledNames(member.manifest);
+  const needed = [...member.requirements.values()].filter(
+    ({ name, type }) => (type === 'prod' || type === 'optional') && !bundled.includes(name),
+  );
+  const modified = await Promise.all(
+    needed.map(async ({ name }) => {
+      const found = resolvePackage(installed, member.location, name);
+      const locked = found && project.lock?.entries.get(found.location);
+      if (
+        !locked ||
+        locked.version !== found.version ||
+        placedLink(project, linkRecordsOf(project).links, found)
+      ) {
+        return [];
+      }
+      try {
+        return (await compare(job, project, locked, npm))?.files.length ? name : [];
+      } catch (error) {
+        job.signal.throwIfAborted();
+        job.emit({
+          kind: 'warning',
+          message: `${name} was not compared with its pristine copy. ${describeFailure(error).message}`,
+        });
+        return [];
+      }
+    }),
+  );
+  return modified.flat();
+}

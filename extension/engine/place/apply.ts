@@ -1,0 +1,90 @@
+// Carries out a plan, as a transaction: files, commands and scripts, npm's index, and last the tracked files.
+import { HELD_SCRIPTS } from '../../../server/model/installed/own-files';
+import { nameAndVersion } from '../../../server/model/package';
+import type { ChangeableProject } from '../disk/changeable-project';
+import { writeList } from '../disk/state-file';
+import { withRealPackages } from '../links/lifting';
+import type { Job } from '../messages';
+import type { NpmOptions } from '../npm/configuration';
+import { build } from './build';
+import { foreseeScripts } from './due-scripts';
+import { placeNew, removeSymlinkedNodeModules, retireOld, type Sourcing } from './files';
+import { indexEntriesFor, isIndexRight, retireIndex, writeIndex } from './new-index';
+import type { Placing } from './placing';
+import type { Plan } from './plan';
+import { ScriptPolicy } from './script-policy';
+import { findBehindLinks } from './survey';
+import { inTransaction } from './transaction';
+
+export interface Applied<Saved> {
+  saved: Saved;
+  heldScripts: string[];
+  /** Optional packages that were planned, and failed. */
+  dropped: Set<unknown>;
+  /** Whether the development links were out of place for a while, for scripts. */
+  hasLifted: boolean;
+}
+
+/** `save` is the last step that may fail. Until it has succeeded, a failure puts everything back. */
+export async function applyPlan<Saved>(
+  job: Job,
+  project: ChangeableProject,
+  npm: NpmOptions,
+  plan: Plan,
+  sourcing: Sourcing,
+  save: () => Saved,
+): Promise<Applied<Saved>> {
+  const { root } = project;
+  const { graph, removals, clearings, placements, commands } = plan;
+  const policy = new ScriptPolicy(project, graph, npm, undefined, sourcing.addresses);
+  const { due, stillHeld } = foreseeScripts(project, npm, plan, policy);
+  const hasLifted =
+    project.records.links.length > 0 && due.some((entry) => policy.verdictOn(entry) === 'allowed');
+  const changesFiles = removals.length + clearings.length + placements.length + commands.stale.length > 0;
+
+  const carryOut = async (placing: Placing): Promise<Applied<Saved>> => {
+    removeSymlinkedNodeModules(placing, plan);
+    if (changesFiles) retireIndex(placing);
+    retireOld(placing, plan);
+    const builders = await placeNew(placing, plan, sourcing);
+    const candidates = new Set([
+      ...due,
+      ...[...builders].filter((entry) => npm.rebuildBundle !== false || !graph.bundlerOf(entry)),
+    ]);
+    const heldScripts = [
+      ...new Set([...stillHeld, ...(await build(placing, policy, [...candidates], commands.made))]),
+    ].sort();
+    warnOfDeprecated(placing, plan);
+
+    const entries = indexEntriesFor(placing, plan);
+    if (changesFiles || !isIndexRight(entries, plan)) {
+      retireIndex(placing);
+      writeIndex(placing, entries);
+    }
+    job.signal.throwIfAborted();
+    writeList(root, HELD_SCRIPTS, heldScripts);
+    return {
+      saved: save(),
+      heldScripts: npm.ignoreScripts ? [] : heldScripts,
+      dropped: placing.dropped,
+      hasLifted,
+    };
+  };
+  const run = (): Promise<Applied<Saved>> => {
+    const behindLinks = hasLifted ? findBehindLinks(project) : new Map(plan.survey.behindLinks);
+    return inTransaction({ job, project, npm, graph, behindLinks }, carryOut);
+  };
+  return hasLifted ? withRealPackages(job, project, run) : run();
+}
+
+function warnOfDeprecated({ job, graph, dropped }: Placing, { placements }: Plan): void {
+  for (const { entry, bundler } of placements) {
+    const { deprecated } = graph.recordOf(entry);
+    if (typeof deprecated !== 'string' || bundler || dropped.has(entry)) continue;
+    job.emit({
+      kind: 'warning',
+      message: `deprecated ${nameAndVersion(entry)}: ${deprecated}`,
+      isExpected: true,
+    });
+  }
+}

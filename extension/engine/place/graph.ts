@@ -1,0 +1,139 @@
+// A lock as the graph that an install follows: who requires whom, and what each package is needed for.
+import type { Lock } from '../../../server/model/lock/lock';
+import type { LockEntry } from '../../../server/model/lock/lock-entry';
+import { parseSpecifier } from '../../../server/model/manifests/specifier';
+import {
+  edgesOf,
+  folderName,
+  isOptional,
+  isPackageLocation,
+  isPeer,
+  parentLocation,
+  type Edge,
+  type Package,
+  type PackageTree,
+} from '../../../server/model/package';
+import { memberAt, mustBeMet, type Project } from '../../../server/model/project';
+import { reachableFrom, type Reach } from '../../../server/model/reach';
+import { asObject, parseJson, type JsonObject } from '../../../server/model/text/json';
+
+/** Each is true when every way to a package leads through a requirement of that kind. */
+export type Flags = Record<'dev' | 'optional' | 'peer' | 'devOptional' | 'extraneous', boolean>;
+
+export class Graph {
+  readonly tree: PackageTree;
+  readonly root: Package;
+  /** The lock's `packages`, with the fields that our model leaves out. */
+  readonly records: JsonObject;
+  private readonly without: Record<keyof Flags, Reach>;
+  private dependents?: Map<Package, Edge[]>;
+
+  /** `lock` is of version 2 or later. It may be npm's index, which has no entry for the root. */
+  constructor(
+    private readonly project: Project,
+    readonly lock: Lock,
+  ) {
+    const [member] = project.members;
+    const workspaces = [...member.requirements].filter(([, { type }]) => type === 'workspace');
+    const { requirements } = lock.entries.get('') ?? member;
+    this.root = { location: '', name: member.name, requirements: new Map([...requirements, ...workspaces]) };
+    this.tree = {
+      source: 'lock',
+      indexCount: lock.entries.size,
+      at: (location) => (location === '' ? this.root : lock.entries.get(location)),
+    };
+    this.records = asObject(parseJson(lock.file).value.packages);
+
+    const avoiding = (isAvoided: (edge: Edge) => boolean): Reach =>
+      this.reach([this.root], (edge) => !isAvoided(edge));
+    this.without = {
+      dev: avoiding(({ requirement }) => requirement.type === 'dev'),
+      optional: avoiding(({ requirement }) => isOptional(requirement)),
+      peer: avoiding(({ requirement }) => isPeer(requirement)),
+      devOptional: avoiding(({ requirement }) => requirement.type === 'dev' || isOptional(requirement)),
+      extraneous: avoiding(({ requirement }) => requirement.type === 'peerOptional'),
+    };
+  }
+
+  recordOf({ path }: LockEntry): JsonObject {
+    return asObject(this.records[String(path[1])]);
+  }
+
+  /** Worked out afresh, as npm does: the lock's own flags may be stale. */
+  flagsOf(entry: Package): Flags {
+    const { dev, optional, peer, devOptional, extraneous } = this.without;
+    return {
+      dev: !dev.has(entry),
+      optional: !optional.has(entry),
+      peer: !peer.has(entry),
+      devOptional: !devOptional.has(entry) && dev.has(entry) && optional.has(entry),
+      extraneous: !extraneous.has(entry),
+    };
+  }
+
+  reach(starts: Package[], follows: (edge: Edge) => boolean = () => true): Reach {
+    return reachableFrom(
+      this.tree,
+      starts,
+      (edge) => mustBeMet(this.project, edge.requirement) && follows(edge),
+    );
+  }
+
+  edgesFrom(dependent: Package): Edge[] {
+    return edgesOf(this.tree, dependent).filter(({ requirement }) => mustBeMet(this.project, requirement));
+  }
+
+  edgesInto(found: Package): Edge[] {
+    if (!this.dependents) {
+      this.dependents = new Map();
+      const all = [this.root, ...[...this.lock.entries.values()].filter(({ location }) => location !== '')];
+      for (const edge of all.flatMap((each) => this.edgesFrom(each))) {
+        if (edge.found && !this.dependents.get(edge.found)?.push(edge))
+          this.dependents.set(edge.found, [edge]);
+      }
+    }
+    return this.dependents.get(found) ?? [];
+  }
+
+  /** Whether it is only ever asked for by a version, a range or a tag. */
+  isFromRegistry(entry: LockEntry): boolean {
+    return (
+      /^(https?:|$)/.test(entry.resolved ?? '') &&
+      this.edgesInto(entry).every(
+        ({ requirement }) => 'packageName' in parseSpecifier(requirement.name, requirement.specifier),
+      )
+    );
+  }
+
+  isDirect(entry: LockEntry): boolean {
+    return this.edgesInto(entry).some(({ dependent }) => memberAt(this.project, dependent.location));
+  }
+
+  /** The package in whose tarball this one comes. What the root or a workspace bundles is installed as usual. */
+  bundlerOf({ location, isBundled }: LockEntry): LockEntry | undefined {
+    const parent = this.lock.entries.get(parentLocation(location));
+    if (!parent || !isPackageLocation(parent.location)) return undefined;
+    const isInside = parent.bundles && (isBundled || parent.bundles.includes(folderName(location)));
+    return this.bundlerOf(parent) ?? (isInside ? parent : undefined);
+  }
+
+  /** What goes with an optional package: those that cannot do without it, and those that only they need. */
+  optionalSetOf(entry: Package, isGone: (other: Package) => boolean): Set<Package> {
+    const failed = new Set([entry]);
+    for (const each of failed) {
+      for (const edge of this.edgesInto(each)) if (!isOptional(edge.requirement)) failed.add(edge.dependent);
+    }
+    const set = new Set(failed);
+    for (const each of set) {
+      for (const { found } of this.edgesFrom(each)) if (found) set.add(found);
+    }
+    const isStillNeeded = (each: Package): boolean =>
+      !failed.has(each) &&
+      this.edgesInto(each).some(({ dependent }) => !set.has(dependent) && !isGone(dependent));
+    for (let size = Infinity; set.size < size;) {
+      size = set.size;
+      for (const each of set) if (isStillNeeded(each)) set.delete(each);
+    }
+    return set;
+  }
+}

@@ -1,0 +1,33 @@
+// The state of one install while its plan is being carried out.
+import type { LockEntry } from '../../../server/model/lock/lock-entry';
+import type { Package } from '../../../server/model/package';
+import type { ChangeableProject } from '../disk/changeable-project';
+import type { Journal } from '../disk/journal';
+import { describeFailure } from '../failure';
+import type { Job } from '../messages';
+import type { NpmOptions } from '../npm/configuration';
+import type { Graph } from './graph';
+
+export interface Placing {
+  job: Job;
+  project: ChangeableProject;
+  npm: NpmOptions;
+  graph: Graph;
+  journal: Journal;
+  behindLinks: Map<string, string>;
+  /** Optional packages that have failed, and those that go with them. */
+  dropped: Set<Package>;
+}
+
+/** Rethrows unless the package is optional. */
+export function dropIfOptional({ job, graph, dropped }: Placing, entry: LockEntry, error: unknown): void {
+  job.signal.throwIfAborted();
+  const { code, message } = describeFailure(error);
+  if (!graph.flagsOf(entry).optional || code === 'EWRONGPACKAGE') throw error;
+  for (const each of graph.optionalSetOf(entry, (other) => dropped.has(other))) dropped.add(each);
+  const [cause] = message.split('\n');
+  job.emit({
+    kind: 'warning',
+    message: `The optional ${entry.name} was left out, and the next install tries again. ${cause}`,
+  });
+}

@@ -1,0 +1,52 @@
+// Runs work under a journal: undone if it fails, and with what it replaced deleted if it succeeds.
+import { HELD_SCRIPTS } from '../../../server/model/installed/own-files';
+import { folderAt } from '../../../server/model/project';
+import { Journal } from '../disk/journal';
+import { removeLocation, writablePath } from '../disk/node-modules';
+import { renewNpmIndex } from '../disk/npm-index';
+import { readList, writeList } from '../disk/state-file';
+import { afterSuccess } from '../failure';
+import { inThread } from '../store/threads';
+import type { Placing } from './placing';
+
+/** So many are deleted sooner than a thread has started. */
+const FEW = 8;
+
+export async function inTransaction<Result>(
+  setting: Omit<Placing, 'journal' | 'dropped'>,
+  work: (placing: Placing) => Promise<Result>,
+): Promise<Result> {
+  const { job, project } = setting;
+  const { root } = project;
+  const journal = new Journal(root);
+  const heldBefore = readList(root, HELD_SCRIPTS);
+  const discardReplaced = async (): Promise<void> => {
+    for (const spare of journal.close()) {
+      const names = project.host.files.names(folderAt(project, spare));
+      const folders = names.length > FEW ? names.map((name) => writablePath(root, `${spare}/${name}`)) : [];
+      await Promise.all(folders.map((folder) => inThread('remove', [folder])));
+      removeLocation(root, spare);
+    }
+  };
+
+  let result: Result;
+  try {
+    result = await work({ ...setting, journal, dropped: new Set() });
+  } catch (error) {
+    await afterSuccess(
+      job,
+      'The install could not all be undone; the next command tries again.',
+      async () => {
+        journal.undo();
+        writeList(root, HELD_SCRIPTS, heldBefore);
+        await discardReplaced();
+      },
+    );
+    throw error;
+  }
+  await afterSuccess(job, 'The packages that were replaced could not all be deleted.', async () => {
+    await discardReplaced();
+    renewNpmIndex(root);
+  });
+  return result;
+}

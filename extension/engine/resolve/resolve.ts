@@ -1,0 +1,198 @@
+// Has Arborist work out the packages, and returns the new text of the manifests and the lock. Nothing is written.
+import path from 'node:path';
+import Arborist, { type Node } from '@npmcli/arborist';
+import { parseLock, type Lock } from '../../../server/model/lock/lock';
+import { splitNameAndRange } from '../../../server/model/manifests/specifier';
+import { isOwnInstall } from '../../../server/model/package';
+import { folderAt } from '../../../server/model/project';
+import type { ChangeableProject } from '../disk/changeable-project';
+import { hasCode } from '../disk/move';
+import type { Job } from '../messages';
+import { savesLock, type NpmOptions } from '../npm/configuration';
+import { addContents } from './contents';
+import { addMissingIntegrity } from './integrity';
+import { findLockRepairs, NO_REPAIRS, type LockRepairs } from './lock-repairs';
+import { Resolver } from './resolver';
+import { seedFromInstalled } from './seed';
+import { Shadow } from './shadow';
+
+export interface Question {
+  /** With `path`, the specifier ends in that folder or tarball. */
+  add?: { specifier: string; path?: string }[];
+  /** As `ci`: the lock is taken as it is, and nothing in it is repaired. */
+  isClean?: boolean;
+  /** Start from what is installed, whatever the lock says, and drop nothing. */
+  keepsInstalled?: boolean;
+}
+
+export interface Resolution {
+  /** In the form of version 3, whichever is saved. */
+  lock: Lock;
+  /** The tracked files to save. */
+  texts: [file: string, text: string][];
+  /** Locations whose installed package is not to be kept, although it looks right. */
+  distrusted: string[];
+  /** By location: the download addresses, which npm's `omit-lockfile-registry-resolved` keeps out of the lock. */
+  addresses: Map<string, string>;
+  /** As `name@version`: what was asked for, and what the lock lacked. */
+  requested: string[];
+  unlocked: string[];
+}
+
+export async function resolve(
+  job: Job,
+  project: ChangeableProject,
+  npm: NpmOptions,
+  question: Question,
+): Promise<Resolution> {
+  job.emit({ kind: 'progress', message: 'Resolving dependencies' });
+  const repairs = question.isClean || question.keepsInstalled ? NO_REPAIRS : findLockRepairs(project, npm);
+  // A linked package that no registry has yet is no reason not to install the rest.
+  for (const unpublished: string[] = []; ;) {
+    const shadow = new Shadow(project, unpublished);
+    try {
+      const resolution = await resolveIn(shadow, job, project, npm, question, repairs);
+      for (const name of unpublished) {
+        const message = `The registry has no version of ${name} that suits, so it is not locked. Only its link provides it.`;
+        job.emit({ kind: 'warning', message });
+      }
+      return resolution;
+    } catch (error) {
+      if (error instanceof Error) error.message = shadow.withRealPaths(error.message);
+      const name = unpublishedName(error, project, repairs);
+      const isLinked = project.records.links.some((link) => link.name === name && !link.range);
+      if (!name || !isLinked || question.isClean || unpublished.includes(name)) throw error;
+      unpublished.push(name);
+    } finally {
+      shadow.dispose();
+    }
+  }
+}
+
+async function resolveIn(
+  shadow: Shadow,
+  job: Job,
+  project: ChangeableProject,
+  npm: NpmOptions,
+  { add = [], keepsInstalled = false }: Question,
+  repairs: LockRepairs,
+): Promise<Resolution> {
+  const { root, lock, host } = project;
+  const lockFile = lock?.file.path ?? folderAt(project, 'package-lock.json');
+  for (const folder of [
+    ...project.members.map(({ manifest }) => manifest.folder),
+    ...add.flatMap((each) => each.path ?? []),
+  ]) {
+    shadow.include(folder);
+  }
+  const seed = (keepsInstalled || !lock) && seedFromInstalled(project, keepsInstalled);
+  if (seed) shadow.write(lockFile, seed);
+  else if (npm.packageLock !== false && !keepsInstalled) shadow.includeLock();
+
+  const options = {
+    ...npm,
+    path: shadow.pathOf(root),
+    add: add.map((each) =>
+      each.path ? each.specifier.slice(0, -each.path.length) + shadow.pathOf(each.path) : each.specifier,
+    ),
+    prune: !keepsInstalled,
+    // Left alone, Arborist would upgrade a version 1 lock. Version 4 is only ever read, as far as it is 3.
+    lockfileVersion: npm.lockfileVersion ?? (lock && Math.min(Math.max(lock.version, 1), 3)),
+    packageLock: true,
+    packageLockOnly: true,
+    ignoreScripts: true,
+    engineStrict: false,
+    dryRun: false,
+    installStrategy: npm.installStrategy === 'linked' ? 'hoisted' : npm.installStrategy,
+    complete: npm.packageLockOnly,
+  };
+  const { resolver, tree } = await buildTree(shadow, options, repairs);
+  const nodes = (): Node[] => [...tree.inventory.values()].filter((node) => !node.inert || node.version);
+  // A version 1 lock has no version for a commit or a tarball.
+  const isLocked = ({ location, version }: Node): boolean =>
+    [version, ''].includes(resolver.lockedVersions.get(location) ?? '-');
+  const unlocked = [...tree.inventory.values()].filter((node) => !isLocked(node)).map(idOf);
+  const requested = [...resolver.explicitRequests].flatMap(({ to }) => (to ? idOf(to) : []));
+  if (!npm.packageLockOnly) await addContents(job, project, shadow, tree, npm);
+  const addresses = (): Map<string, string> =>
+    new Map(
+      nodes().flatMap(({ location, resolved }) =>
+        resolved?.startsWith('http') ? [[location, resolved]] : [],
+      ),
+    );
+
+  const saves = savesLock(npm);
+  if (saves) await addMissingIntegrity(tree, npm);
+  const result = {
+    distrusted: repairs.distrusted,
+    addresses: addresses(),
+    requested: [...new Set(requested)],
+    unlocked,
+  };
+  const unsaved = saves && options.lockfileVersion !== 1 ? undefined : flatLockOf(tree, nodes(), options);
+  if (saves || npm.save !== false) await resolver.reify(options);
+  const texts = shadow.changedManifests();
+  if (saves) texts.push([lockFile, shadow.savedLock(lockFile)]);
+  const file = { path: lockFile, text: unsaved ?? shadow.read(lockFile) };
+  return { ...result, texts, lock: parseLock(host.platform, root, file, path.basename(lockFile)) };
+}
+
+/** A tarball's own `file:` dependencies are known only once Arborist has read it. They are then included, for another try. */
+async function buildTree(
+  shadow: Shadow,
+  options: NpmOptions,
+  repairs: LockRepairs,
+): Promise<{ resolver: Resolver; tree: Node }> {
+  const include = (file = ''): boolean =>
+    !path.relative(String(options.path), file).split(path.sep).includes('node_modules') &&
+    shadow.withRealPaths(file) !== file &&
+    shadow.include(shadow.withRealPaths(path.basename(file) === 'package.json' ? path.dirname(file) : file));
+  for (;;) {
+    const resolver = Object.assign(new Resolver(options), { repairs });
+    try {
+      await resolver.buildIdealTree(options);
+    } catch (error) {
+      if (hasCode(error, /^ENOENT$/) && include((error as NodeJS.ErrnoException).path)) continue;
+      // That is its last step, and goes by the Node that we run on. The plan checks by the user's.
+      if (!hasCode(error, /^EBADPLATFORM$/)) throw error;
+    }
+    resolver.auditReport = null;
+    const tree = resolver.idealTree as Node;
+    const links = [...tree.inventory.values()].filter(({ isLink }) => isLink);
+    if (links.filter(({ realpath }) => include(realpath)).length === 0) return { resolver, tree };
+  }
+}
+
+export function flatLockOf(tree: Node, nodes: Node[], options: NpmOptions): string {
+  const records = nodes.map((node) => [
+    node.location,
+    Arborist.Shrinkwrap.metaFromNode(node, tree.realpath, options),
+  ]);
+  const header = {
+    name: tree.packageName || tree.name,
+    version: tree.version || undefined,
+    lockfileVersion: 3,
+  };
+  return JSON.stringify({ ...header, packages: Object.fromEntries(records) as object });
+}
+
+function idOf({ name, version }: Node): string {
+  return version ? `${name}@${version}` : name;
+}
+
+function unpublishedName(
+  error: unknown,
+  { lock }: ChangeableProject,
+  { distrusted }: LockRepairs,
+): string | undefined {
+  // Arborist sets `requiredBy` on a failure to resolve, and not on one to download.
+  const { code, pkgid = '', name, requiredBy } = error as Record<string, string | undefined>;
+  if (requiredBy === undefined) return undefined;
+  if (code === 'ETARGET' || code === 'ENOVERSIONS') return name;
+  // A registry also answers 404 to someone who has lost their login, which must not cost a locked package its entry.
+  const absent = splitNameAndRange(pkgid).name;
+  const isLocked = [...(lock?.entries.values() ?? [])].some(
+    (entry) => entry.name === absent && isOwnInstall(entry.location) && !distrusted.includes(entry.location),
+  );
+  return code === 'E404' && !isLocked ? absent : undefined;
+}

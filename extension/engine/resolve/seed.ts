@@ -1,0 +1,40 @@
+// With no lock, npm keeps the versions that are installed. Arborist cannot see node_modules from the shadow, so it gets
+// them as a lock to start from.
+import { relativePath } from '../../../server/model/host';
+import { localManifests } from '../../../server/model/manifests/local-folders';
+import { readManifest } from '../../../server/model/manifests/manifest';
+import { isOwnFolder } from '../../../server/model/package';
+import { folderAt } from '../../../server/model/project';
+import type { JsonObject } from '../../../server/model/text/json';
+import type { ChangeableProject } from '../disk/changeable-project';
+import { readInstalled } from '../place/installed-record';
+import { takeSurvey } from '../place/survey';
+import { lockedFormOf } from './locked-form';
+
+/** Undefined when nothing is installed. A symlink that nothing declares stays out, unless `keepsSymlinks` has it pass for a package. */
+export function seedFromInstalled(project: ChangeableProject, keepsSymlinks: boolean): string | undefined {
+  const { host, root } = project;
+  const folders = localManifests(project).map(({ folder }) => relativePath(host.platform, root, folder));
+  const survey = takeSurvey(project, folders.filter(isOwnFolder));
+  if (survey.packages.size === 0) return undefined;
+
+  const packages: JsonObject = Object.fromEntries(
+    folders.filter(isOwnFolder).map((location) => [location, {}]),
+  );
+  for (const found of survey.packages.values()) {
+    const { location, target } = found;
+    if (target !== undefined && folders.includes(target)) {
+      packages[location] = { resolved: target, link: true };
+      packages[target] ??= {};
+      continue;
+    }
+    const indexed = target === undefined && readInstalled(project, survey, found)?.indexed;
+    const manifest =
+      !indexed && readManifest(host, target === undefined ? found.folder : folderAt(project, target));
+    if (indexed) packages[location] = indexed;
+    else if (manifest && target === undefined)
+      packages[location] = { name: manifest.name, ...lockedFormOf(manifest) };
+    else if (manifest && keepsSymlinks) packages[location] = { version: manifest.version };
+  }
+  return JSON.stringify({ lockfileVersion: 3, requires: true, packages });
+}

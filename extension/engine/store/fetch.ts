@@ -1,0 +1,147 @@
+// Gets a locked package's files: from the store, else from npm's cache, else from where the lock says.
+import { randomUUID } from 'node:crypto';
+import { tmpdir } from 'node:os';
+import path from 'node:path';
+import pLimit from 'p-limit';
+import { isTarballName } from '../../../server/model/manifests/local-path';
+import { nameAndVersion } from '../../../server/model/package';
+import { hasCode, remove } from '../disk/move';
+import { EngineError } from '../messages';
+import type { NpmOptions } from '../npm/configuration';
+import type { Source } from '../npm/download';
+import { onConfiguredRegistry } from '../npm/registry-address';
+import { isIdOf } from './entry';
+import { hashesIn } from './layout';
+import type { Order, Supplied } from './supply';
+import { inThread } from './threads';
+
+export interface Request extends Source, Partial<Pick<Order, 'usesHardLinks' | 'commands' | 'isForReading'>> {
+  location: string;
+  /** Absent or empty. */
+  destination: string;
+  /** Whether it was asked for by name and version, and so has to be that. Only asked when in doubt. */
+  isFromRegistry(): boolean;
+  /** Whether the project itself asks for it, for npm's `allow-git=root` and the like. */
+  isDirect?(): boolean;
+}
+
+export type Fetched = Pick<Supplied, 'folder' | 'hasInstallScripts'>;
+
+// npm opens 15 connections, so more would only wait.
+const fewAtOnce = pLimit(16);
+
+export async function fetchPackage(
+  root: string,
+  request: Request,
+  npm: NpmOptions,
+  signal: AbortSignal,
+): Promise<Fetched> {
+  const { resolved = '', destination, location } = request;
+  const isTarballOnline = /^(https?:|$)/.test(resolved);
+  if (!resolved && !request.version) {
+    const message = `The lock has neither a version nor an address for ${location}. Delete that entry, and install again.`;
+    throw new EngineError({ code: 'EBADLOCK', message });
+  }
+  refuseIfForbidden(request, npm);
+  const allowed = {
+    ...npm,
+    allowGit: 'all',
+    allowRemote: 'all',
+    allowFile: 'all',
+    allowDirectory: 'all',
+    signal,
+  };
+  if (!isTarballOnline && !(request.isForReading && isTarballName(resolved))) {
+    const { extract } = await import('../npm/download');
+    await fewAtOnce(() => (signal.throwIfAborted(), extract(root, request, destination, allowed)));
+    return { folder: destination, hasInstallScripts: true };
+  }
+
+  const supplied = await supply(root, request, allowed, signal).catch((error: Error) => {
+    if (!hasCode(error, /^EBADTARBALL$/)) throw error;
+    const message = `The tarball of ${nameAndVersion(request)} cannot be unpacked: ${error.message}.`;
+    throw new EngineError({ code: 'EBADTARBALL', message });
+  });
+  if (!isIdOf(supplied.id, request) && request.isFromRegistry())
+    await requirePublishedSo(request, supplied, npm);
+  return supplied;
+}
+
+async function supply(
+  root: string,
+  request: Request,
+  npm: NpmOptions,
+  signal: AbortSignal,
+): Promise<Supplied> {
+  const { name, version, destination, usesHardLinks = false, commands = [], isForReading } = request;
+  const order: Order = {
+    name,
+    version,
+    destination,
+    usesHardLinks,
+    commands,
+    isForReading,
+    umask: npm.umask,
+  };
+  const [hash, ...otherHashes] = hashesIn(request.integrity);
+  // With several hashes, only the download says which of them is this package's.
+  const isAmbiguous = otherHashes.length > 0;
+  const fromDisk =
+    hash && !isAmbiguous && (await inThread('supplyFromDisk', [order, hash, npm.cache], signal));
+  if (fromDisk) return fromDisk;
+
+  const algorithm = hash?.algorithm ?? 'sha512';
+  const local =
+    request.resolved?.startsWith('file:') && path.resolve(root, request.resolved.slice('file:'.length));
+  if (local) return inThread('supplyFromFile', [order, algorithm, local], signal);
+
+  const { download } = await import('../npm/download');
+  const file = path.join(tmpdir(), `lockstep-${randomUUID()}.tgz`);
+  const options = isAmbiguous ? { ...npm, preferOnline: true } : npm;
+  try {
+    await fewAtOnce(() => (signal.throwIfAborted(), download(request, file, options)));
+    return await inThread('supplyFromFile', [order, algorithm, file], signal);
+  } finally {
+    remove(file);
+  }
+}
+
+/** A few packages were published under another name or version than they hold. Any other mismatch is a lock edited by hand. */
+async function requirePublishedSo(request: Request, { id, hash }: Supplied, npm: NpmOptions): Promise<void> {
+  const { fetchPublished } = await import('../npm/download');
+  const { _integrity, _resolved = '', dist } = await fetchPublished(request, npm).catch(() => ({}) as never);
+  const published = [
+    ...String(_integrity)
+      .split(/\s+/)
+      .flatMap(hashesIn)
+      .map(({ hex }) => hex),
+    dist?.shasum,
+  ];
+  const isSameAddress = path.posix.basename(request.resolved ?? _resolved) === path.posix.basename(_resolved);
+  if (published.includes(hash.hex) || (!request.integrity && isSameAddress)) return;
+  throw new EngineError({
+    code: 'EWRONGPACKAGE',
+    message: `The lock has ${nameAndVersion(request)} at ${request.location}, but its "resolved" and "integrity" are those of ${id}. Correct the version, or delete those two fields and run "lockstep install".`,
+  });
+}
+
+/** npm's `allow-git`, `allow-remote`, `allow-file` and `allow-directory` hold for what is in the store too. */
+function refuseIfForbidden(request: Request, npm: NpmOptions): void {
+  const { resolved = '' } = request;
+  const local = isTarballName(resolved) ? 'File' : 'Directory';
+  const kind = resolved.startsWith('file:') ? local : /^(https?:|$)/.test(resolved) ? 'Remote' : 'Git';
+  const setting = npm[`allow${kind}`] ?? 'all';
+  if (setting === 'all' || (setting === 'root' && request.isDirect?.())) return;
+  if (kind === 'Remote' && request.isFromRegistry() && (!resolved || isOnRegistry(resolved, npm))) return;
+  throw new EngineError({
+    code: `EALLOW${kind.toUpperCase()}`,
+    message: `${request.name} comes from ${resolved}, which npm's allow-${kind.toLowerCase()} setting forbids.`,
+  });
+}
+
+function isOnRegistry(resolved: string, npm: NpmOptions): boolean {
+  const address = onConfiguredRegistry(resolved, npm);
+  return Object.entries(npm).some(
+    ([key, value]) => /(^|:)registry$/.test(key) && address.startsWith(String(value).replace(/\/?$/, '/')),
+  );
+}
