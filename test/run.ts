@@ -5,6 +5,7 @@ import path from 'node:path';
 import { ensureTemplates } from './dev-servers/templates';
 import { usesDesktopEditor } from './editor/host-runners';
 import { ensureChromium, ensureCodeServer } from './editor/set-up';
+import { ensureWindows } from './other-systems/wine';
 
 const needsBrowser = (file: string): boolean => file.startsWith(path.join('test', 'editor', 'browser'));
 
@@ -24,6 +25,10 @@ if (process.platform === 'win32') {
   files = files.filter((file) => !needsBrowser(file));
 }
 const editorFiles = files.filter((file) => file.startsWith(path.join('test', 'editor')));
+// One test borrows code-server's Node 24.
+if (process.platform !== 'win32' && files.some((file) => file.endsWith('settings.test.ts')))
+  ensureCodeServer();
+if (process.platform === 'linux' && files.some((file) => file.endsWith('windows.test.ts'))) ensureWindows();
 if (files.some(needsBrowser) || (editorFiles.length > 0 && !usesDesktopEditor)) {
   ensureCodeServer();
   ensureChromium();

@@ -50,7 +50,8 @@ export function serve(connection: Connection, params: InitializeParams): Initial
     forgetListings();
     diagnostics.push();
     if (clientPulls && canWorkspace?.diagnostics?.refreshSupport) {
-      void connection.languages.diagnostics.refresh();
+      // A client that refuses asks again by itself, at the next edit.
+      connection.languages.diagnostics.refresh().catch(() => undefined);
     }
     if (options.showsViews) void connection.sendNotification(DISK_CHANGED);
   };
@@ -86,7 +87,16 @@ export function serve(connection: Connection, params: InitializeParams): Initial
   connection.onDidChangeWatchedFiles(({ changes }) => {
     for (const change of changes) if (matters(workspace, change)) lookAgainSoon(change.uri);
   });
-  connection.onCodeAction((request) => codeActions(workspace, diagnostics, request));
+  // A client without these can take only commands that a server runs, and we have none.
+  const takesActions = canText?.codeAction?.codeActionLiteralSupport !== undefined;
+  const deletesFiles = canWorkspace?.workspaceEdit?.resourceOperations?.includes('delete');
+  connection.onCodeAction((request) =>
+    takesActions
+      ? codeActions(workspace, diagnostics, request).filter(
+          ({ edit }) => deletesFiles || !edit?.documentChanges,
+        )
+      : [],
+  );
   connection.onHover((request) => hover(workspace, request));
   connection.onCompletion((request) => completePath(workspace, request, options.suggestAgain));
   connection.onDefinition((request) => definition(workspace, request));
@@ -130,7 +140,7 @@ export function serve(connection: Connection, params: InitializeParams): Initial
     serverInfo: { name: 'lockstep' },
     capabilities: {
       textDocumentSync: { openClose: true, change: TextDocumentSyncKind.Incremental },
-      codeActionProvider: { codeActionKinds: [CodeActionKind.QuickFix, FIX_ALL] },
+      codeActionProvider: takesActions && { codeActionKinds: [CodeActionKind.QuickFix, FIX_ALL] },
       hoverProvider: true,
       completionProvider: { triggerCharacters: [':', '/'] },
       definitionProvider: true,

@@ -75,18 +75,22 @@ export function ensureChromium(): string {
   if (found) return found;
 
   console.error('Installing Chromium');
-  if (process.getuid?.() === 0 && which.sync('apt-get', { nothrow: true })) {
-    const options = { stdio: 'inherit', env: { ...process.env, DEBIAN_FRONTEND: 'noninteractive' } } as const;
-    const packages = ['chromium', 'fonts-dejavu-core', 'iproute2', 'procps'];
-    execFileSync('apt-get', ['update', '-qq'], options);
-    execFileSync('apt-get', ['install', '-y', '-qq', '--no-install-recommends', ...packages], options);
-  } else {
+  if (!aptInstall('chromium', 'fonts-dejavu-core', 'iproute2', 'procps')) {
     const playwright = path.join(require.resolve('playwright-core'), '../cli.js');
     execFileSync(process.execPath, [playwright, 'install', 'chromium'], { stdio: 'inherit' });
   }
   const installed = findChromium();
   if (!installed) throw new Error('No Chromium was found. Install one, or set CHROMIUM to its path.');
   return installed;
+}
+
+/** False where we cannot: without apt, or without being root. */
+export function aptInstall(...packages: string[]): boolean {
+  if (process.getuid?.() !== 0 || !which.sync('apt-get', { nothrow: true })) return false;
+  const options = { stdio: 'inherit', env: { ...process.env, DEBIAN_FRONTEND: 'noninteractive' } } as const;
+  execFileSync('apt-get', ['update', '-qq'], options);
+  execFileSync('apt-get', ['install', '-y', '-qq', '--no-install-recommends', ...packages], options);
+  return true;
 }
 
 function findChromium(): string | undefined {

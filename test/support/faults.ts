@@ -13,14 +13,18 @@ export async function withFaultAtEachStep(
   kind: (typeof FAULT_KINDS)[number],
   words: string[],
   recover: (outcome: Outcome, fault: string) => Promise<void>,
+  { isInThreads = false } = {},
 ): Promise<void> {
   const report = path.join(terminal.home, 'fault');
-  const folders = [terminal.folder, path.join(terminal.env.LOCKSTEP_HOME!, 'projects')];
+  const folders = [
+    terminal.folder,
+    path.join(terminal.env.LOCKSTEP_HOME!, isInThreads ? 'store' : 'projects'),
+  ];
   const resets = [terminal.path('app'), folders[1]!].map(keep);
   for (let step = 1; ; step++) {
     if (step > 1) resets.forEach((reset) => reset());
     fs.rmSync(report, { force: true });
-    inject(terminal, { kind, step, folders, report });
+    inject(terminal, { kind, step, folders, report, isInThreads });
     const outcome = await terminal.attempt(...words);
     delete terminal.env.NODE_OPTIONS;
     if (!fs.existsSync(report)) {

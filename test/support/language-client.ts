@@ -5,9 +5,14 @@ import { createProtocolConnection, type Diagnostic } from 'vscode-languageserver
 import { URI } from 'vscode-uri';
 import { environmentWithoutNpm, REPOSITORY } from './scratch';
 
+export const USUAL_CAPABILITIES: object = {
+  textDocument: { codeAction: { codeActionLiteralSupport: { codeActionKind: { valueSet: [] } } } },
+  workspace: { workspaceEdit: { documentChanges: true, resourceOperations: ['delete'] } },
+};
+
 export async function startLanguageClient(
   folder: string,
-  capabilities: object = {},
+  capabilities: object = USUAL_CAPABILITIES,
   initializationOptions: object = {},
 ) {
   const server = spawn(process.execPath, [path.join(REPOSITORY, 'dist/server.js'), '--stdio'], {

@@ -7,7 +7,7 @@ import type { CodeAction, TextEdit } from 'vscode-languageserver';
 import { TextDocument } from 'vscode-languageserver-textdocument';
 import { eventually } from './eventually';
 import { lockOf } from './findings';
-import { startLanguageClient } from './language-client';
+import { startLanguageClient, USUAL_CAPABILITIES } from './language-client';
 import { asText, makeTemporaryFolder, writeFiles, type FileContents } from './scratch';
 
 export const HEALTHY = {
@@ -20,7 +20,7 @@ export const DRIFTED = asText({ dependencies: { a: '^2.0.0' } });
 export async function startEditor(
   t: TestContext,
   files: FileContents,
-  { capabilities = {}, throughSymlink = false } = {},
+  { capabilities = USUAL_CAPABILITIES, throughSymlink = false } = {},
 ) {
   const real = path.join(makeTemporaryFolder(), 'projet né');
   const folder = throughSymlink ? `${real} shortcut` : real;

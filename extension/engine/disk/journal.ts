@@ -39,6 +39,7 @@ export class Journal {
 
   /** Call it before making these, and the folders on the way to them. */
   willMake(locations: string[], refilled: string[] = []): void {
+    if (locations.length + refilled.length === 0) return;
     // The journal's own folder is not something to undo.
     mkdirSync(path.dirname(writablePath(this.root, JOURNAL)), { recursive: true });
     const isPresent = new Map<string, boolean>();

@@ -45,8 +45,9 @@ export function inspect(file: string): Stats | undefined {
 }
 
 /** After `file` has gone: removes the folders that held nothing else, up to and including its node_modules. */
-export function removeEmptyParents(file: string): void {
+export function removeEmptyParents(file: string, keepsNodeModules = false): void {
   for (let folder = path.dirname(file); ; folder = path.dirname(folder)) {
+    if (keepsNodeModules && path.basename(folder) === 'node_modules') return;
     try {
       rmdirSync(folder);
     } catch {
@@ -64,11 +65,11 @@ export function moveLocation(root: string, from: string, to: string): void {
 }
 
 /** Takes a symlink, never what it leads to. */
-export function removeLocation(root: string, location: string): void {
+export function removeLocation(root: string, location: string, { keepsNodeModules = false } = {}): void {
   if (!inspect(path.join(root, location))) return;
   const file = writablePath(root, location);
   remove(file);
-  removeEmptyParents(file);
+  removeEmptyParents(file, keepsNodeModules);
 }
 
 /**

@@ -5,9 +5,11 @@ import { refreshesDevServers, toolUses } from '../../../server/model/dev-tools/t
 import { disk } from '../../../server/model/disk/disk';
 import { thisPlatform } from '../../../server/model/disk/platform';
 import { relativePath } from '../../../server/model/host';
+import { OWN_FOLDER } from '../../../server/model/installed/own-files';
 import { linkRecordsOf, type LinkRecord } from '../../../server/model/links/link-records';
 import { loadProject, type Project } from '../../../server/model/project';
-import { inspect, pathBelow } from '../disk/node-modules';
+import { move } from '../disk/move';
+import { inspect, pathBelow, unnoticedByNpm, writablePath } from '../disk/node-modules';
 import { writeStandInIndex } from '../disk/npm-index';
 import { afterSuccess } from '../failure';
 import type { Job } from '../messages';
@@ -78,8 +80,8 @@ export async function refreshDevServers(
     ({ ownFile }) => (ownFile ? [ownFile.path] : []),
     (file) => {
       const text = refreshes.find(({ ownFile }) => ownFile?.path === file)?.ownFile?.text ?? '';
-      if (!hasLinks || inspect(file)?.isSymbolicLink()) rmSync(file, { force: true });
-      if (hasLinks) writeFileSync(file, text);
+      if (hasLinks) putInPlace(root, file, text);
+      else rmSync(file, { force: true });
     },
   );
   const notices = refreshes.flatMap(({ name, needsRestart }) => {
@@ -87,6 +89,17 @@ export async function refreshDevServers(
     return needsRestart ? `If ${name} is running and does not show the change, it needs a restart.` : [];
   });
   return [...new Set(notices)];
+}
+
+/** In one step. A watcher that sees a file appear and then be written restarts its server twice at once, which breaks it. */
+function putInPlace(root: string, file: string, text: string): void {
+  if (inspect(file)?.isFile()) return utimesSync(file, new Date(), new Date());
+  const unfinished = writablePath(root, `node_modules/${OWN_FOLDER}-unfinished`);
+  unnoticedByNpm(root, () => {
+    rmSync(unfinished, { force: true });
+    writeFileSync(unfinished, text);
+    move(unfinished, file);
+  });
 }
 
 function refreshesFor(project: Project, changes: LinkChange[]): (Refresh & { name: string })[] {

@@ -3,8 +3,9 @@ import path from 'node:path';
 import { format } from 'node:util';
 import Config from '@npmcli/config';
 import definitions from '@npmcli/config/lib/definitions/index.js';
+import { isObject } from '../../../server/model/text/json';
 import { writableFolder } from '../disk/state-file';
-import type { Job } from '../messages';
+import { EngineError, type Job } from '../messages';
 import { findToolchain, type Toolchain } from './toolchain';
 
 /** The ones that we read ourselves have types. */
@@ -36,6 +37,7 @@ const SHORTER_RETRIES = { 'fetch-retry-mintimeout': 500, 'fetch-retry-factor': 4
 /** What the npm that prepares a git dependency has to know of our flags. */
 const CONNECTION_FLAG =
   /^--(@[^:]+:registry|registry|userconfig|globalconfig|cafile|strict-ssl|(https-|no)?proxy)=/;
+const ADDRESSES = ['registry', 'proxy', 'https-proxy'];
 // Reading the settings exports one of them, which would outrank the next project's .npmrc.
 const STARTING_ENVIRONMENT = { ...process.env };
 
@@ -52,6 +54,7 @@ export async function loadNpmOptions(
   const env = { ...STARTING_ENVIRONMENT };
   const config = new Config({
     ...definitions,
+    definitions: withAddressesAsText(),
     env,
     npmPath,
     execPath: node.path,
@@ -62,6 +65,14 @@ export async function loadNpmOptions(
   });
   await config.load();
   config.validate();
+  for (const name of ADDRESSES) {
+    const address = config.get(name);
+    if (typeof address !== 'string' || address === '' || URL.canParse(address)) continue;
+    throw new EngineError({
+      code: 'EINVALIDURL',
+      message: `npm's ${name} setting is not a full address, such as https://example.com/.`,
+    });
+  }
   for (const [key, value] of Object.entries(SHORTER_RETRIES)) config.set(key, value, 'default');
 
   const { flat } = config;
@@ -111,6 +122,18 @@ export async function loadNpmOptions(
 /** As Arborist decides it: an update saves the lock even when it leaves the manifests alone. */
 export function savesLock({ save, update, packageLock }: NpmOptions): boolean {
   return (save !== false || !!update) && packageLock !== false;
+}
+
+/** npm checks an address with `url.parse`, which from Node 24 on prints a deprecation warning for anyone but npm. */
+function withAddressesAsText(): object {
+  const asText = (type: unknown): unknown =>
+    isObject(type) && 'parse' in type && 'URL' in type ? String : type;
+  return Object.fromEntries(
+    Object.entries(definitions.definitions).map(([name, definition]) => {
+      const type = Array.isArray(definition.type) ? definition.type.map(asText) : asText(definition.type);
+      return [name, Object.create(definition, { type: { value: type } })];
+    }),
+  );
 }
 
 function withNodeGypOnPath(env: NodeJS.ProcessEnv, npmPath: string): NodeJS.ProcessEnv {

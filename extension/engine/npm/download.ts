@@ -1,6 +1,7 @@
 // Gets packages through pacote, which knows npm's cache, credentials, proxies and git.
-import { closeSync, openSync, writeFileSync } from 'node:fs';
+import { createWriteStream } from 'node:fs';
 import path from 'node:path';
+import { pipeline } from 'node:stream/promises';
 import Arborist from '@npmcli/arborist';
 import pacote, { type FetchedManifest } from 'pacote';
 import type { NpmOptions } from './configuration';
@@ -17,13 +18,10 @@ export interface Source {
 
 /** Streams a tarball into a file. pacote checks its integrity, and starts again if a first try is corrupt. */
 export async function download(source: Source, file: string, npm: NpmOptions): Promise<void> {
-  const save = async (stream: AsyncIterable<Buffer>): Promise<void> => {
-    const descriptor = openSync(file, 'w', 0o600);
-    try {
-      for await (const chunk of stream) writeFileSync(descriptor, chunk);
-    } finally {
-      closeSync(descriptor);
-    }
+  const save = async (stream: NodeJS.ReadableStream): Promise<void> => {
+    // A connection that is given up on can fail more than once.
+    stream.on('error', () => undefined);
+    await pipeline(stream, createWriteStream(file, { mode: 0o600 }));
   };
   const address = source.resolved && onConfiguredRegistry(source.resolved, npm);
   await pacote.tarball.stream(`${source.name}@${address ?? source.version}`, save, {

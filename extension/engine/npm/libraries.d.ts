@@ -153,7 +153,7 @@ declare module 'pacote' {
     tarball: {
       stream(
         specifier: string,
-        use: (stream: AsyncIterable<Buffer>) => Promise<void>,
+        use: (stream: NodeJS.ReadableStream) => Promise<void>,
         options: Record<string, unknown>,
       ): Promise<void>;
     };

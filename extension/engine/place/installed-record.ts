@@ -3,8 +3,7 @@ import { readFileSync } from 'node:fs';
 import type { LockEntry } from '../../../server/model/lock/lock-entry';
 import type { Project } from '../../../server/model/project';
 import { asObject, asString, type JsonObject } from '../../../server/model/text/json';
-import { isIdOf, readIndex } from '../store/entry';
-import { entryFor, hashesIn } from '../store/layout';
+import { isIdOf } from '../store/entry';
 import type { Found, Survey } from './survey';
 
 export interface Installed {
@@ -41,15 +40,9 @@ export function readInstalled(
   return { manifest, indexed, origin };
 }
 
-export function isAsLocked(entry: LockEntry, { manifest, origin }: Installed, umask: number): boolean {
+export function isAsLocked(entry: LockEntry, { manifest, origin }: Installed): boolean {
   const id = `${asString(manifest.name) ?? entry.name}@${String(manifest.version)}`;
-  if (!isIdOf(id, entry)) {
-    // A few packages were published under another name or version than they hold.
-    return (
-      hashesIn(entry.integrity).some((hash) => readIndex(entryFor(hash, umask))?.id === id) &&
-      origin?.integrity === entry.integrity
-    );
-  }
+  if (!isIdOf(id, entry)) return false;
   const isCommit = entry.resolved?.startsWith('git');
   if (entry.integrity && origin?.integrity && !isCommit) {
     const [wanted = [], had = []] = [entry.integrity, origin.integrity].map((text) => text.split(/\s+/));

@@ -75,7 +75,7 @@ export function makePlan(
     if (manner.distrusted?.includes(entry.location) || found.target !== entry.target) return false;
     if (entry.target !== undefined || graph.bundlerOf(entry)) return true;
     const record = readInstalled(project, survey, found);
-    return record !== undefined && isAsLocked(entry, record, npm.umask);
+    return record !== undefined && isAsLocked(entry, record);
   };
   const wanted = [...selection.wanted.values()];
   const right = new Set(wanted.filter(isRight));

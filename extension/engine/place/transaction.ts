@@ -2,7 +2,7 @@
 import { HELD_SCRIPTS } from '../../../server/model/installed/own-files';
 import { folderAt } from '../../../server/model/project';
 import { Journal } from '../disk/journal';
-import { removeLocation, writablePath } from '../disk/node-modules';
+import { removeEmptyParents, removeLocation, writablePath } from '../disk/node-modules';
 import { renewNpmIndex } from '../disk/npm-index';
 import { readList, writeList } from '../disk/state-file';
 import { afterSuccess } from '../failure';
@@ -25,8 +25,9 @@ export async function inTransaction<Result>(
       const names = project.host.files.names(folderAt(project, spare));
       const folders = names.length > FEW ? names.map((name) => writablePath(root, `${spare}/${name}`)) : [];
       await Promise.all(folders.map((folder) => inThread('remove', [folder])));
-      removeLocation(root, spare);
+      removeLocation(root, spare, { keepsNodeModules: true });
     }
+    for (const aside of setting.behindLinks.values()) removeEmptyParents(folderAt(project, aside), true);
   };
 
   let result: Result;

@@ -3,6 +3,7 @@
 import { randomUUID } from 'node:crypto';
 import { lstatSync, mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
+import validVersion from 'semver/functions/valid';
 import { digestOf } from './chunks';
 
 export const FILES = 'package';
@@ -74,6 +75,8 @@ export function findChangedFiles({ files }: EntryIndex, folder: string): string[
 
 /** Whether an entry's `id` is that of a locked package. One whose manifest has no version cannot be told apart. */
 export function isIdOf(id: string, { name, version }: { name: string; version?: string }): boolean {
-  const plain = (text: string): string => text.replace(/(?<=.)@[\sv=]*([^@+]*?)\s*(\+[^@]*)?$/, '@$1');
-  return version === undefined || id.endsWith('@undefined') || plain(id) === plain(`${name}@${version}`);
+  if (version === undefined || id === `${name}@${version}` || id.endsWith('@undefined')) return true;
+  // A registry lists 1.0.0 for a manifest that says v1.0.0.
+  const own = validVersion(id.slice(name.length + 1), { loose: true });
+  return id.startsWith(`${name}@`) && own !== null && own === validVersion(version, { loose: true });
 }

@@ -1,17 +1,17 @@
 // Gets a locked package's files: from the store, else from npm's cache, else from where the lock says.
 import { randomUUID } from 'node:crypto';
-import { tmpdir } from 'node:os';
 import path from 'node:path';
 import pLimit from 'p-limit';
 import { isTarballName } from '../../../server/model/manifests/local-path';
 import { nameAndVersion } from '../../../server/model/package';
 import { hasCode, remove } from '../disk/move';
+import { writableFolder } from '../disk/state-file';
 import { EngineError } from '../messages';
 import type { NpmOptions } from '../npm/configuration';
 import type { Source } from '../npm/download';
 import { onConfiguredRegistry } from '../npm/registry-address';
 import { isIdOf } from './entry';
-import { hashesIn } from './layout';
+import { hashesIn, storeFolder } from './layout';
 import type { Order, Supplied } from './supply';
 import { inThread } from './threads';
 
@@ -29,6 +29,7 @@ export type Fetched = Pick<Supplied, 'folder' | 'hasInstallScripts'>;
 
 // npm opens 15 connections, so more would only wait.
 const fewAtOnce = pLimit(16);
+let downloads: string | undefined;
 
 export async function fetchPackage(
   root: string,
@@ -96,7 +97,10 @@ async function supply(
   if (local) return inThread('supplyFromFile', [order, algorithm, local], signal);
 
   const { download } = await import('../npm/download');
-  const file = path.join(tmpdir(), `lockstep-${randomUUID()}.tgz`);
+  const file = path.join(
+    (downloads ??= writableFolder(storeFolder('scratch'), 'downloads')),
+    `${randomUUID()}.tgz`,
+  );
   const options = isAmbiguous ? { ...npm, preferOnline: true } : npm;
   try {
     await fewAtOnce(() => (signal.throwIfAborted(), download(request, file, options)));

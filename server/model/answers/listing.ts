@@ -124,7 +124,9 @@ function shownRequirements({ project, tree, workspaces }: Listing, dependent: Pa
   const requirements = requirementsOf(project, dependent);
   if (workspaces && dependent.location === '') {
     const withRoot = workspaces.some(({ location }) => location === '');
-    return requirements.filter((each) => each.type === 'workspace' ? workspaces.some(({ name }) => name === each.name) : withRoot);
+    return requirements.filter((each) =>
+      each.type === 'workspace' ? workspaces.some(({ name }) => name === each.name) : withRoot,
+    );
   }
   if (memberAt(project, dependent.location)) return requirements;
   return requirements.filter(

@@ -3,6 +3,7 @@ import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import { test } from 'node:test';
 import { pathToFileURL } from 'node:url';
+import { runBesideNpm, trustsIndex, writeTwice } from '../../support/beside-npm';
 import { pack, type TestPackage } from '../../support/registry';
 import type { FileContents } from '../../support/scratch';
 import { Terminal } from '../../support/terminal';
@@ -15,6 +16,22 @@ const PACKAGES = [
   v1('@s/tool', {
     bin: { tool: 'cli.js' },
     files: { 'cli.js': '#!/usr/bin/env node\r\n', '.gitignore': 'x' },
+  }),
+  ...['rival', 'challenger'].map((name) => v1(name, { bin: { tool: 'index.js' } })),
+  v1('deep-bundler', {
+    dependencies: { inner: '1', a: '1' },
+    bundleDependencies: ['inner'],
+    files: {
+      'node_modules/inner/package.json': v1('inner', { dependencies: { a: '1' }, bin: 'inner.js' }),
+      'node_modules/inner/inner.js': '',
+      'node_modules/a/package.json': v1('a'),
+    },
+  }),
+  v1('bundler-elsewhere', {
+    cpu: ['wasm32'],
+    dependencies: { inner: '1' },
+    bundleDependencies: ['inner'],
+    files: { 'node_modules/inner/package.json': v1('inner') },
   }),
   v1('plugin', {
     peerDependencies: { a: '^2.0.0', absent: '*' },
@@ -70,6 +87,35 @@ const PROJECTS: Record<string, (terminal: Terminal) => FileContents | Promise<Fi
   peers: () => needs({ plugin: '1' }),
   optional: () => needs({}, { optionalDependencies: { elsewhere: '1', 'needs-a2': '1' } }),
   bundled: () => needs({ bundler: '1' }),
+  'bundled with its own dependencies': () => needs({ 'deep-bundler': '1' }),
+  'bundled for another system': () =>
+    needs({ a: '1' }, { optionalDependencies: { 'bundler-elsewhere': '1' } }),
+  'bundled by the project': () => needs({ 'needs-a2': '1', a: '1' }, { bundleDependencies: ['needs-a2'] }),
+  'contested commands': () => needs({ rival: '1', challenger: '1', '@s/tool': '1' }),
+  'a folder of commands': () => ({
+    ...needs({}, { workspaces: ['w'] }),
+    'w/package.json': v1('w', { directories: { bin: 'commands' } }),
+    'w/commands/one': '#!/bin/sh',
+  }),
+  'tarballs that need each other': () => ({
+    ...needs({ outer: 'file:vendor/outer.tgz' }),
+    'vendor/outer.tgz': pack(v1('outer', { dependencies: { inner: 'file:inner.tgz' } })),
+    'vendor/inner.tgz': pack(v1('inner')),
+  }),
+  'no addresses': () => ({
+    ...needs({ 'needs-a2': '1', bundler: '1' }),
+    '.npmrc': 'omit-lockfile-registry-resolved=true',
+  }),
+  'version 1': () => ({ ...needs({ '@s/tool': '1', bundler: '1' }), '.npmrc': 'lockfile-version=1' }),
+  'nested strategy': () => ({
+    ...needs({ 'needs-a2': '1', plugin: '1' }),
+    '.npmrc': 'install-strategy=nested',
+  }),
+  'shallow strategy': () => ({
+    ...needs({ 'needs-a2': '1', bundler: '1' }),
+    '.npmrc': 'install-strategy=shallow',
+  }),
+  'another umask': () => ({ ...needs({ '@s/tool': '1', bundler: '1' }), '.npmrc': 'umask=0027' }),
   shrinkwrapped: () => needs({ wrapped: '1', a: '2' }),
   async git(terminal) {
     terminal.write({
@@ -88,10 +134,7 @@ const PROJECTS: Record<string, (terminal: Terminal) => FileContents | Promise<Fi
 for (const [name, describeProject] of Object.entries(PROJECTS)) {
   test(`${name}: the same lock, files and modes, from a cold store and a warm one`, async () => {
     const terminal = await Terminal.open({}, PACKAGES);
-    const files = Object.entries(await describeProject(terminal));
-    for (const folder of ['theirs', 'app']) {
-      terminal.write(Object.fromEntries(files.map(([file, content]) => [`${folder}/${file}`, content])));
-    }
+    writeTwice(terminal, await describeProject(terminal));
 
     await terminal.within('theirs', () => terminal.npm('install'));
     const expected = terminal.snapshot('theirs');
@@ -106,6 +149,7 @@ for (const [name, describeProject] of Object.entries(PROJECTS)) {
     }
     const index = 'node_modules/.package-lock.json';
     assert.deepEqual(terminal.readJson(`app/${index}`), terminal.readJson(`theirs/${index}`));
+    assert.ok(await trustsIndex(terminal.path('app')));
     const { mtimeMs } = fs.statSync(terminal.path('app/package-lock.json'));
     await terminal.lockstep('install');
     assert.equal(fs.statSync(terminal.path('app/package-lock.json')).mtimeMs, mtimeMs);
@@ -117,11 +161,7 @@ for (const [name, describeProject] of Object.entries(PROJECTS)) {
 test('each change leaves the files that the same npm command does', async () => {
   const files = { ...needs({ a: '^1.0.0' }, { workspaces: ['w'] }), 'w/package.json': v1('w') };
   const terminal = await Terminal.open({}, PACKAGES);
-  for (const folder of ['theirs', 'app']) {
-    terminal.write(
-      Object.fromEntries(Object.entries(files).map(([file, content]) => [`${folder}/${file}`, content])),
-    );
-  }
+  writeTwice(terminal, files);
   for (const command of [
     'install -D @s/tool',
     'install -O -E needs-a2',
@@ -131,9 +171,7 @@ test('each change leaves the files that the same npm command does', async () => 
     'uninstall a',
     'uninstall --workspace w plugin',
   ]) {
-    await terminal.within('theirs', () => terminal.npm(...command.split(' ')));
-    await terminal.lockstep(...command.split(' '));
-    assert.deepEqual(terminal.snapshot('app'), terminal.snapshot('theirs'), command);
+    assert.ok(await runBesideNpm(terminal, command.split(' ')));
     terminal.registry.publish({ name: 'a', version: '1.1.0' });
   }
 });

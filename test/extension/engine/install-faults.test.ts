@@ -23,3 +23,22 @@ for (const kind of FAULT_KINDS) {
     });
   }
 }
+
+for (const kind of FAULT_KINDS) {
+  test(`unpacking and filling: ${kind} at each step leaves no half entry and no half package`, async () => {
+    const tool = { name: 'tool', version: '2.0.0', dependencies: { lib: '2' }, files: { 'deep/file': '' } };
+    const older = { name: 'tool', version: '1.5.0', dependencies: { lib: '2' } };
+    // The new version goes around a nested package that stays.
+    const terminal = await installed({ lib: '1', tool: '1.5.0' }, {}, [tool, older]);
+    const before = filesOf(terminal);
+    const recover = async ({ status }: { status: number | null }) => {
+      assert.match((await terminal.lockstep('store', 'verify')).stdout, /all are pristine/);
+      assert.notEqual(status, 0);
+      if (kind === 'kill') await terminal.lockstep('install');
+      assert.deepEqual(filesOf(terminal), before);
+    };
+    await withFaultAtEachStep(terminal, kind, ['install', 'tool@2'], recover, { isInThreads: true });
+    assert.ok(terminal.exists('app/node_modules/tool/deep/file'));
+    assert.ok(terminal.exists('app/node_modules/tool/node_modules/lib/index.js'));
+  });
+}

@@ -1,4 +1,4 @@
-// An install that has nothing to do never loads Arborist. Whatever would give it something to do has to be noticed.
+// An install whose lock is in step never loads Arborist. Whatever would give it something to do has to be noticed.
 import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import path from 'node:path';
@@ -37,7 +37,8 @@ test("it works without npm's libraries, after install, ci, link and unlink", asy
     const { stdout, stderr } = await without('install');
     assert.equal(stdout, 'Already up to date.\n', stderr);
   }
-  assert.equal((await without('ci')).status, 1);
+  assert.equal((await without('ci')).status, 0);
+  assert.equal((await without('install', 'other')).status, 1);
 });
 
 test('what has been deleted, added or replaced is noticed', async () => {

@@ -78,7 +78,7 @@ test('several projects fill an empty store at once, while it is being pruned', a
 });
 
 test(
-  'a writer that is killed halfway leaves no entry',
+  'a download that is killed halfway leaves no entry',
   { skip: process.platform === 'win32' && 'needs POSIX signals' },
   async () => {
     const random = Buffer.concat(
@@ -92,7 +92,7 @@ test(
       (response.writeHead(200, { 'content-length': tarball.length }).write(tarball.subarray(0, -2000)), true);
     const { child, outcome } = terminal.start(['install', 'large']);
     await eventually(() =>
-      assert.match(fs.readdirSync(inStore(terminal, 'scratch'), { recursive: true }).join(), /data\.bin/),
+      assert.match(fs.readdirSync(inStore(terminal, 'scratch'), { recursive: true }).join(), /\.tgz/),
     );
     process.kill(-child.pid!, 'SIGKILL');
     await outcome;
@@ -130,4 +130,46 @@ test('status knows who uses and links what, verify finds a change that kept its 
   terminal.cwd = '';
   terminal.remove('app');
   assert.match((await terminal.lockstep('store', 'prune')).stdout, /Removed 1 of 1 package/);
+});
+
+test("a lock whose integrity lists another package's hash first gives no project the wrong package", async () => {
+  const terminal = await installed({ lib: '1', other: '1' });
+  const [manifest = '', lock = ''] = tracked(terminal);
+  const edited = JSON.parse(lock);
+  const [lib, other] = ['lib', 'other'].map((name) => edited.packages[`node_modules/${name}`]);
+  lib.integrity = `${other.integrity} ${lib.integrity}`;
+  terminal.write({ 'odd/package.json': manifest, 'odd/package-lock.json': edited });
+
+  for (const isWarm of [false, true]) {
+    if (!isWarm) fs.rmSync(inStore(terminal), { recursive: true });
+    for (const folder of ['odd', 'app']) {
+      terminal.cwd = folder;
+      await terminal.lockstep('ci');
+      assert.deepEqual(
+        [await terminal.require('lib'), await terminal.require('other')],
+        ['lib@1.0.0', 'other@1.0.0'],
+      );
+    }
+  }
+});
+
+test("an entry that holds another package than its hash names is replaced, and so is a corrupt file in npm's cache", async () => {
+  const terminal = await installed({ lib: '1', other: '1' });
+  const before = terminal.snapshot();
+  const [one = '', other = ''] = entries(terminal);
+  fs.renameSync(one, `${one}-`);
+  fs.renameSync(other, one);
+  fs.renameSync(`${one}-`, other);
+  const content = path.join(terminal.env.npm_config_cache!, '_cacache/content-v2');
+  for (const file of fs
+    .readdirSync(content, { recursive: true, withFileTypes: true })
+    .filter((each) => each.isFile())) {
+    fs.chmodSync(path.join(file.parentPath, file.name), 0o644);
+    fs.writeFileSync(path.join(file.parentPath, file.name), pack({ name: 'impostor', version: '1.0.0' }));
+  }
+  await terminal.lockstep('ci');
+  assert.deepEqual(terminal.snapshot(), before);
+  await cutOff(terminal);
+  await terminal.lockstep('ci');
+  assert.deepEqual(terminal.snapshot(), before);
 });

@@ -50,6 +50,22 @@ export function copyChangedFiles(folder: string, files: Map<string, Original>): 
   return written;
 }
 
+/** On a disk that ignores case, `button.js` would pass for a renamed `Button.js`, and then be removed as a stranger. */
+export function removeOtherSpellings(folder: string, files: string[]): void {
+  const wanted = new Set(files);
+  for (const file of wanted) wanted.add(path.posix.dirname(file));
+  const folded = new Set([...wanted].map((each) => each.toLowerCase()));
+  const folders = [''];
+  for (const below of folders) {
+    for (const entry of readdirSync(path.join(folder, below), { withFileTypes: true })) {
+      const relative = path.posix.join(below, entry.name);
+      if (wanted.has(relative) && entry.isDirectory()) folders.push(relative);
+      else if (!wanted.has(relative) && folded.has(relative.toLowerCase()))
+        rmSync(path.join(folder, relative), { recursive: true });
+    }
+  }
+}
+
 /** Removes everything but the given paths, which may be folders. Returns the files that it removed. */
 export function removeOtherFiles(folder: string, kept: Set<string>, below = ''): string[] {
   return readdirSync(path.join(folder, below), { withFileTypes: true }).flatMap((entry) => {

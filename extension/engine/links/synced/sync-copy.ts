@@ -10,7 +10,13 @@ import { applyEdits, setValue } from '../../../../server/model/text/json-edit';
 import { readPackageFolder } from '../../disk/package-folder';
 import { binsOf } from '../bins';
 import type { Copy } from './copy-folders';
-import { copyChangedFiles, listInstalledFiles, removeOtherFiles, type Original } from './mirror';
+import {
+  copyChangedFiles,
+  listInstalledFiles,
+  removeOtherFiles,
+  removeOtherSpellings,
+  type Original,
+} from './mirror';
 import { isLocalFolder, planDependencies } from './nested-dependencies';
 import { listPublishableFiles } from './publishable-files';
 
@@ -54,6 +60,7 @@ export async function syncCopy(
     SYNCED_MARKER,
     ...(dependencies ? [] : ['node_modules']),
   ]);
+  removeOtherSpellings(copy.folder, [...files.keys()]);
   const changed = [...copyChangedFiles(copy.folder, files), ...removeOtherFiles(copy.folder, kept)];
   return [
     ...changed,

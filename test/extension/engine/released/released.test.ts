@@ -71,3 +71,18 @@ test('its store and its copy of the records bring everything back after node_mod
     [['local', 'local'], 'vite@1.0.0'],
   );
 });
+
+test('what an install of that release left when it was killed is cleared away', async () => {
+  const terminal = await asReleased();
+  await terminal.lockstep('unlink');
+  const before = terminal.snapshot('app');
+  terminal.remove('app/node_modules/lib/index.js');
+  terminal.write({
+    'app/node_modules/.lockstep/unpacking.json': { items: ['node_modules/lib'] },
+    'app/node_modules/.lockstep/staging/3/package.json': {},
+    'app/node_modules/.lockstep/previous/other/package.json': {},
+    'app/node_modules/.lib-Ab3dEf7h/package.json': {},
+  });
+  assert.match((await terminal.lockstep('install')).stderr, /An earlier install was interrupted/);
+  assert.deepEqual(terminal.snapshot('app'), before);
+});
