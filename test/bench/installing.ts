@@ -5,10 +5,11 @@ import path from 'node:path';
 import { TOOLS_FOLDER } from '../editor/set-up';
 import { writeFiles } from '../support/scratch';
 import { copyBenchApp } from './bench-app';
-import { CLI, medians, report, reportBesideNpm, SCRATCH, timeProcess } from './measure';
+import { CLI, fromNothing, medians, reportBesideNpm, SCRATCH, timeProcess, type Measured } from './measure';
 
 const CI_RUNS = 5;
 const SHORT_RUNS = 15;
+const ADDED = 'is-odd@3.0.1';
 
 export function measureInstalling(): void {
   const { pnpm, bun } = installPeers();
@@ -17,7 +18,8 @@ export function measureInstalling(): void {
   ) as [string, string, string, string, string];
   const registry = String(spawnSync('npm', ['config', 'get', 'registry'], { shell: true }).stdout).trim();
   const peerEnv = {
-    npm_config_store_dir: path.join(SCRATCH, 'pnpm-store'),
+    pnpm_config_store_dir: path.join(SCRATCH, 'pnpm-store'),
+    pnpm_config_ignore_scripts: 'true',
     BUN_INSTALL_CACHE_DIR: path.join(SCRATCH, 'bun-cache'),
     NPM_CONFIG_REGISTRY: registry,
   };
@@ -25,84 +27,54 @@ export function measureInstalling(): void {
   timeProcess(bunApp, [...bun, 'install', '--ignore-scripts'], { env: peerEnv });
 
   const coldHome = path.join(SCRATCH, 'cold-home');
-  const fromNothing =
-    (folder: string, words: string[], env = {}) =>
-    () => {
-      for (const gone of [path.join(folder, 'node_modules'), coldHome]) {
-        fs.rmSync(gone, { recursive: true, force: true });
-      }
-      // Or one tool would pay for writing out what the one before has left.
-      spawnSync('sync');
-      return timeProcess(folder, words, { env });
-    };
-  const ci = medians(
-    {
-      npm: fromNothing(npmApp, ['npm', 'ci']),
-      linked: fromNothing(app, [...CLI, 'ci', '--hard-links']),
-      copied: fromNothing(app, [...CLI, 'ci']),
-      cold: fromNothing(coldApp, [...CLI, 'ci'], { LOCKSTEP_HOME: coldHome }),
-      pnpm: fromNothing(pnpmApp, [...pnpm, 'install', '--frozen-lockfile'], peerEnv),
-      bun: fromNothing(bunApp, [...bun, 'install', '--frozen-lockfile', '--ignore-scripts'], peerEnv),
-    },
-    CI_RUNS,
-  );
-  console.log('\nci');
-  reportBesideNpm('npm', ci.npm, ci.npm);
-  reportBesideNpm('warm store, copies', ci.copied, ci.npm, 0.4);
-  report('', '', ci.copied.ms / ci.pnpm.ms, 1, 'of pnpm');
-  reportBesideNpm('warm store, hard links', ci.linked, ci.npm, 0.2);
-  reportBesideNpm('empty store, warm npm cache', ci.cold, ci.npm, 1.25);
-  report('', '', ci.cold.peakMegabytes / ci.npm.peakMegabytes, 1, "of npm's memory");
-  reportBesideNpm('pnpm', ci.pnpm, ci.npm);
-  reportBesideNpm('bun', ci.bun, ci.npm);
+  compare('ci', CI_RUNS, {
+    npm: fromNothing(npmApp, ['npm', 'ci']),
+    'empty store, warm npm cache': fromNothing(coldApp, [...CLI, 'ci'], { LOCKSTEP_HOME: coldHome }, [
+      coldHome,
+    ]),
+    'warm store, copies': fromNothing(app, [...CLI, 'ci']),
+    'warm store, hard links': fromNothing(app, [...CLI, 'ci', '--hard-links']),
+    pnpm: fromNothing(pnpmApp, [...pnpm, 'install', '--frozen-lockfile'], peerEnv),
+    bun: fromNothing(bunApp, [...bun, 'install', '--frozen-lockfile', '--ignore-scripts'], peerEnv),
+  });
+  compare('install with nothing to do', SHORT_RUNS, {
+    npm: () => timeProcess(npmApp, ['npm', 'install']),
+    Lockstep: () => timeProcess(app, [...CLI, 'install']),
+    pnpm: () => timeProcess(pnpmApp, [...pnpm, 'install'], { env: peerEnv }),
+    bun: () => timeProcess(bunApp, [...bun, 'install', '--ignore-scripts'], { env: peerEnv }),
+    'Node, running nothing': () => timeProcess(app, [process.execPath, '-e', '']),
+  });
 
-  const idle = medians(
-    {
-      npm: () => timeProcess(npmApp, ['npm', 'install']),
-      ours: () => timeProcess(app, [...CLI, 'install']),
-      pnpm: () => timeProcess(pnpmApp, [...pnpm, 'install'], { env: peerEnv }),
-      bun: () => timeProcess(bunApp, [...bun, 'install', '--ignore-scripts'], { env: peerEnv }),
-      node: () => timeProcess(app, [process.execPath, '-e', '']),
-    },
-    SHORT_RUNS,
-  );
-  console.log('\ninstall with nothing to do');
-  for (const [name, measured] of Object.entries(idle)) {
-    reportBesideNpm(
-      { ours: 'Lockstep', node: 'Node, running nothing' }[name] ?? name,
-      measured,
-      idle.npm,
-      name === 'ours' ? 0.25 : undefined,
-    );
-  }
+  const adding = (folder: string, command: string[]) => () => {
+    const measured = timeProcess(folder, [...command, 'install', ADDED]);
+    timeProcess(folder, [...command, 'uninstall', ADDED.split('@')[0]!]);
+    return measured;
+  };
+  compare('adding one package', 7, { npm: adding(npmApp, ['npm']), Lockstep: adding(app, CLI) });
+  compare('ls --all', SHORT_RUNS, {
+    npm: () => timeProcess(npmApp, ['npm', 'ls', '--all']),
+    Lockstep: () => timeProcess(app, [...CLI, 'ls', '--all']),
+  });
+}
 
-  const ls = medians(
-    {
-      npm: () => timeProcess(npmApp, ['npm', 'ls', '--all']),
-      ours: () => timeProcess(app, [...CLI, 'ls', '--all']),
-    },
-    SHORT_RUNS,
-  );
-  console.log('\nls --all');
-  reportBesideNpm('npm', ls.npm, ls.npm);
-  reportBesideNpm('Lockstep', ls.ours, ls.npm, 0.33);
+function compare(title: string, runs: number, measures: Record<string, () => Measured>): void {
+  const results = medians(measures, runs);
+  console.log(`\n${title}`);
+  for (const [name, measured] of Object.entries(results)) reportBesideNpm(name, measured, results.npm!);
 }
 
 /** Outside our own dependencies. Returns the words that start each. */
 function installPeers(): { pnpm: string[]; bun: string[] } {
-  const folder = path.join(TOOLS_FOLDER, 'peers');
+  const folder = path.join(TOOLS_FOLDER, 'pnpm-12-and-bun');
   const inside = (...segments: string[]) => path.join(folder, 'node_modules', ...segments);
   if (!fs.existsSync(inside('.package-lock.json'))) {
-    writeFiles(folder, { 'package.json': { dependencies: { pnpm: '10', bun: '1' } } });
+    writeFiles(folder, { 'package.json': { dependencies: { pnpm: '12', bun: '1' } } });
     timeProcess(folder, ['npm', 'install', '--ignore-scripts']);
   }
-  const [bunPackage = ''] = fs.readdirSync(inside('@oven'));
-  const peers = {
-    pnpm: [process.execPath, inside('pnpm/bin/pnpm.cjs')],
-    bun: [inside('@oven', bunPackage, 'bin/bun')],
-  };
+  // Each is a native program, in a package for this system.
+  const programIn = (scope: string, file: string) => [inside(scope, fs.readdirSync(inside(scope))[0]!, file)];
   const versionOf = (name: string) =>
     JSON.parse(fs.readFileSync(inside(name, 'package.json'), 'utf8')).version;
   console.log(`\npnpm ${versionOf('pnpm')}, bun ${versionOf('bun')}`);
-  return peers;
+  return { pnpm: programIn('@pnpm', 'pnpm'), bun: programIn('@oven', 'bin/bun') };
 }

@@ -2,6 +2,7 @@
 import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
+import { measureDownloading } from './downloading';
 import { measureEditor } from './editor';
 import { measureInstalling } from './installing';
 import { measureLinking } from './linking';
@@ -10,6 +11,7 @@ import { measureReading } from './reading';
 const PARTS: Record<string, () => unknown> = {
   reading: () => measureReading([]),
   installing: measureInstalling,
+  downloading: measureDownloading,
   linking: measureLinking,
   editor: measureEditor,
 };

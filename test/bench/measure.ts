@@ -38,6 +38,22 @@ export function timeProcess(cwd: string, words: string[], { mayFind = false, env
   return { ms, peakMegabytes: measuresMemory ? Number(fs.readFileSync(memoryFile, 'utf8')) / 1024 : NaN };
 }
 
+/** Measures a command with no node_modules, and none of `alsoGone`. */
+export function fromNothing(
+  folder: string,
+  words: string[],
+  env = {},
+  alsoGone: string[] = [],
+): () => Measured {
+  return () => {
+    for (const gone of [path.join(folder, 'node_modules'), ...alsoGone])
+      fs.rmSync(gone, { recursive: true, force: true });
+    // Or one tool would pay for writing out what the one before has left.
+    spawnSync('sync');
+    return timeProcess(folder, words, { env });
+  };
+}
+
 /** Takes turns, so that a slow spell of the machine falls on all. The first round only warms the caches. */
 export function medians<Name extends string>(
   measures: Record<Name, () => Measured>,

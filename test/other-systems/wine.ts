@@ -49,15 +49,11 @@ export class Windows {
     fs.cpSync(path.join(REPOSITORY, 'dist'), path.join(this.drive, 'lockstep'), { recursive: true });
   }
 
-  lockstep(...words: string[]) {
-    return this.run('C:\\nodejs\\node.exe', 'C:\\lockstep\\cli.js', ...words);
-  }
-
   /** In `C:\app`. Node cannot write to a Linux pipe here, so the output goes through a file. */
-  async run(...words: string[]): Promise<{ status: number | null; output: string }> {
+  async lockstep(...words: string[]): Promise<{ status: number | null; output: string }> {
     const file = path.join(this.prefix, 'output');
     const descriptor = fs.openSync(file, 'w+');
-    const child = spawn('wine', words, {
+    const child = spawn('wine', ['C:\\nodejs\\node.exe', 'C:\\lockstep\\cli.js', ...words], {
       cwd: path.join(this.drive, 'app'),
       env: { ...this.env, npm_config_registry: this.registry },
       stdio: [descriptor, descriptor, descriptor],

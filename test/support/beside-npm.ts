@@ -18,7 +18,7 @@ export async function runBesideNpm(terminal: Terminal, words: string[]): Promise
   const ours = terminal.attempt(...words);
   const theirs = await terminal.within('theirs', () => terminal.attemptNpm(...words));
   const { status, stderr } = await ours;
-  const context = `${words.join(' ')}\n${stderr}${theirs.stderr}`;
+  const context = `${words.join(' ')}\n${stderr}${theirs.stderr.replace(/^npm warn.*\n/gm, '')}`;
   assert.equal(status === 0, theirs.status === 0, context);
   if (status !== 0) return false;
   for (const file of ['package.json', 'package-lock.json', 'scripts.log']) {
@@ -27,7 +27,13 @@ export async function runBesideNpm(terminal: Terminal, words: string[]): Promise
     );
     assert.deepEqual(String(found).split('\n'), String(expected).split('\n'), `${file} after ${context}`);
   }
-  assert.deepEqual(terminal.snapshot('app'), terminal.snapshot('theirs'), context);
+  const [found, expected] = [terminal.snapshot('app'), terminal.snapshot('theirs')];
+  const differing = Object.keys({ ...found, ...expected }).filter((file) => found[file] !== expected[file]);
+  assert.deepEqual(
+    differing.map((file) => `${file}: ${found[file]}, and for npm ${expected[file]}`),
+    [],
+    context,
+  );
   return true;
 }
 

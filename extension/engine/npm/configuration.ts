@@ -64,7 +64,6 @@ export async function loadNpmOptions(
     warn: false,
   });
   await config.load();
-  config.validate();
   for (const name of ADDRESSES) {
     const address = config.get(name);
     if (typeof address !== 'string' || address === '' || URL.canParse(address)) continue;
@@ -73,6 +72,7 @@ export async function loadNpmOptions(
       message: `npm's ${name} setting is not a full address, such as https://example.com/.`,
     });
   }
+  config.validate();
   for (const [key, value] of Object.entries(SHORTER_RETRIES)) config.set(key, value, 'default');
 
   const { flat } = config;
@@ -159,6 +159,8 @@ function forwardWarnings(job: Job): void {
     // The note on an old lock promises an upgrade that we do not make, and the plan checks `engines` itself.
     if (level !== 'warn' || /^((old|ancient) lockfile|EBADENGINE)$/.test(String(topic))) return;
     const message = format('%s', topic, ...details).replace(/\n\s+at .*/g, '');
+    // pacote says this of a local tarball that is merely absent.
+    if (/file:\S* \(null\) seems to be corrupted/.test(message)) return;
     job.emit({ kind: 'warning', message, isExpected: true });
   });
 }

@@ -18,7 +18,7 @@ declare module '@npmcli/arborist' {
     inDepBundle: boolean;
     inShrinkwrap: boolean;
     edgesIn: Set<{ from: Node }>;
-    edgesOut: Map<string, { to: Node | null }>;
+    edgesOut: Map<string, { to: Node | null; spec: string }>;
     realpath: string;
     optional: boolean;
     hasShrinkwrap: boolean;

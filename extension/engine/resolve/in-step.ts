@@ -114,6 +114,8 @@ function describesFolder(
   if (location !== '' && graph.flagsOf(entry).extraneous) return false;
   const { name, devDependencies } = manifest.value;
   const recorded = graph.recordOf(entry);
+  // npm copies this one even when it is empty.
+  if (withLabels && !isDeepStrictEqual(devDependencies, recorded.devDependencies)) return false;
   const isNameNeeded = location === '' || name !== folderName(location) || recorded.name !== undefined;
   const ignored = {
     ...Object.fromEntries(FLAGS.map((flag) => [flag, undefined])),

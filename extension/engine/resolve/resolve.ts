@@ -2,6 +2,7 @@
 import path from 'node:path';
 import Arborist, { type Node } from '@npmcli/arborist';
 import { parseLock, type Lock } from '../../../server/model/lock/lock';
+import { isTarballName } from '../../../server/model/manifests/local-path';
 import { splitNameAndRange } from '../../../server/model/manifests/specifier';
 import { isOwnInstall } from '../../../server/model/package';
 import { folderAt } from '../../../server/model/project';
@@ -143,24 +144,30 @@ async function buildTree(
   options: NpmOptions,
   repairs: LockRepairs,
 ): Promise<{ resolver: Resolver; tree: Node }> {
-  const include = (file = ''): boolean =>
-    !path.relative(String(options.path), file).split(path.sep).includes('node_modules') &&
-    shadow.withRealPaths(file) !== file &&
-    shadow.include(shadow.withRealPaths(path.basename(file) === 'package.json' ? path.dirname(file) : file));
   for (;;) {
     const resolver = Object.assign(new Resolver(options), { repairs });
-    try {
-      await resolver.buildIdealTree(options);
-    } catch (error) {
-      if (hasCode(error, /^ENOENT$/) && include((error as NodeJS.ErrnoException).path)) continue;
-      // That is its last step, and goes by the Node that we run on. The plan checks by the user's.
-      if (!hasCode(error, /^EBADPLATFORM$/)) throw error;
-    }
+    const fault = await resolver.buildIdealTree(options).then(
+      () => undefined,
+      (error: unknown) => error,
+    );
+    const tree = resolver.idealTree;
+    const needed = [...(tree?.inventory.values() ?? [])]
+      .flatMap(localPathsIn)
+      .map((each) => shadow.withRealPaths(each));
+    if (needed.filter((each) => shadow.include(each)).length > 0) continue;
+    // The platform check is Arborist's last step, and goes by the Node that we run on. The plan checks by the user's.
+    if (!tree || (fault && !hasCode(fault, /^EBADPLATFORM$/))) throw fault;
     resolver.auditReport = null;
-    const tree = resolver.idealTree as Node;
-    const links = [...tree.inventory.values()].filter(({ isLink }) => isLink);
-    if (links.filter(({ realpath }) => include(realpath)).length === 0) return { resolver, tree };
+    return { resolver, tree };
   }
+}
+
+function localPathsIn({ resolved, isLink, edgesOut }: Node): string[] {
+  if (isLink || !resolved?.startsWith('file:') || !isTarballName(resolved)) return [];
+  const folder = path.dirname(resolved.slice('file:'.length));
+  return [...edgesOut.values()].flatMap(({ spec }) =>
+    spec.startsWith('file:') ? path.resolve(folder, spec.slice('file:'.length)) : [],
+  );
 }
 
 export function flatLockOf(tree: Node, nodes: Node[], options: NpmOptions): string {

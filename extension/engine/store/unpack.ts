@@ -84,15 +84,14 @@ function placeOf(name: string, ownIgnoreFiles: Set<string>): string | undefined 
   return (isWindows ? relative.replace(/[|<>?:]/g, encode) : relative) || undefined;
 }
 
-/** Of two entries with one name, the later counts. */
+/** Of two entries with one name, the later gives the contents and the earlier the mode. */
 function create(file: string, mode: number, didReplace: () => void): number {
   try {
     return openSync(file, 'wx', mode);
   } catch (error) {
     if ((error as NodeJS.ErrnoException).code !== 'EEXIST') throw error;
-    unlinkSync(file);
     didReplace();
-    return openSync(file, 'wx', mode);
+    return openSync(file, 'w');
   }
 }
 

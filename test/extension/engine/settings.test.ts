@@ -70,7 +70,8 @@ test("a script has npm's variables, also from inside a workspace", posixOnly, as
     await terminal.within('app/w', () => terminal.lockstep(command, '--legacy-peer-deps'));
   }
   assert.match(terminal.read('app/scripts.log'), /^w ci install builder 1 sha512-\S+ true$/m);
-  assert.equal(terminal.read('app/scripts.log'), terminal.read('theirs/scripts.log'));
+  // For a folder, npm spells the absent integrity as the word null.
+  assert.equal(terminal.read('app/scripts.log'), terminal.read('theirs/scripts.log').replaceAll(' null', ''));
 });
 
 test("binaries are chosen for the user's Node, not for the one that we run on", posixOnly, async () => {

@@ -152,7 +152,10 @@ test('each is unpacked as pacote would, or refused by name, and nothing lands ou
     await pacote.extract(`file:${tarball}`, theirs, { cache: path.join(base, 'cache') });
     assert.deepEqual(snapshot(ours), snapshot(theirs));
     assert.deepEqual(findChangedFiles(index, theirs), []);
-    assert.equal(index.files.length + index.folders.length - 1, Object.keys(snapshot(ours)).length);
+    assert.equal(
+      index.files.length + index.folders.length - 1,
+      fs.readdirSync(ours, { recursive: true }).length,
+    );
     outcomes.same++;
   });
   await fc.assert(property, { seed: SEED, numRuns: runsOr(400) });
