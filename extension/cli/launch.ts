@@ -2,4 +2,7 @@
 // The `lockstep` command starts here, and goes on in main.ts.
 import { loadBundle } from './code-cache';
 
-loadBundle('cli-main.js', /^(check|ls|link|unlink|install|ci)$/.exec(process.argv[2] ?? '')?.[0] ?? 'other');
+loadBundle(
+  'cli-main.js',
+  /^(check|ls|link|unlink|install|i|add|ci)$/.exec(process.argv[2] ?? '')?.[0] ?? 'other',
+);

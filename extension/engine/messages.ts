@@ -18,7 +18,7 @@ export interface InstallOptions {
   usesHardLinks?: boolean;
   /** The workspaces to act on, by name or by absolute path. */
   workspaces?: string[];
-  /** Settings over npm's configuration, spelled as its flags: `--save-dev`, `--omit=dev`. */
+  /** More of the request's `npmFlags`: `--save-dev`, `--omit=dev`. */
   npmFlags?: string[];
 }
 

@@ -42,11 +42,14 @@ export function readNpmSettings(host: Host, root: string): JsonObject[] {
   return [...layers, readNpmrc(host, pathSetting(host, layers, 'globalconfig') ?? globalFile), builtIn];
 }
 
-/** Flags of the form `--name=value`, as a layer over the other settings. */
+/** Flags of the form `--name=value` or `--name`, as a layer over the other settings. */
 export function settingsInFlags(flags: string[] = []): JsonObject {
   return Object.fromEntries(
-    flags.map((flag) => /^--([^=]*)=?([^]*)/.exec(flag)?.slice(1) ?? []),
-  ) as JsonObject;
+    flags.map((flag) => {
+      const [, name = '', value = 'true'] = /^--([^=]*)(?:=([^]*))?/.exec(flag) ?? [];
+      return [name, value];
+    }),
+  );
 }
 
 /** Where `npm install --global` puts packages, and `npm link` registers them. */

@@ -14,10 +14,10 @@ import { positionAt, spanOf } from '../../../server/model/text/json-position';
 import type { Report } from '../../../server/rules/rule';
 import { unreadableFiles } from '../../../server/rules/syntax';
 import { EngineError, type Job } from '../messages';
-import { isDryRun, refuseDryRun } from './dry-run';
 import { withMergedLock, type MergedProject } from './merged-lock';
 import { withProjectLock } from './project-lock';
 import { recover } from './recovery';
+import { isDryRun, refuseDryRun } from './switches';
 
 /** A project that the engine may change, while it holds its lock. */
 export interface ChangeableProject extends MergedProject {

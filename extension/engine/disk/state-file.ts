@@ -39,6 +39,15 @@ export function writeNote(file: string, json: JsonObject | undefined): void {
   writeIfChanged(file, json);
 }
 
+/** For a note that only saves time or space later, and so is no reason to fail: the home may be read-only. */
+export function writeNoteIfPossible(file: string, json: JsonObject): void {
+  try {
+    writeNote(file, json);
+  } catch {
+    // It is tried again by the next install.
+  }
+}
+
 export function makePrivateFolder(folder: string): void {
   mkdirSync(folder, { recursive: true, mode: 0o700 });
 }

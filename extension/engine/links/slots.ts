@@ -10,6 +10,7 @@ import { isInCopiesFolder, readSyncedCopy } from '../../../server/model/links/sy
 import { isPackageName } from '../../../server/model/manifests/specifier';
 import { childLocation, folderName } from '../../../server/model/package';
 import { folderAt, ownFolders, type Project } from '../../../server/model/project';
+import type { ChangeableProject } from '../disk/changeable-project';
 import { inspect } from '../disk/node-modules';
 
 /** A place in some node_modules where a package is, or would be. */
@@ -52,6 +53,14 @@ export function* slotsOf(project: Project, links: LinkRecord[]): Generator<Slot>
       if (!isCopy && inspect(folderAt(project, location))?.isDirectory()) dependents.add(location);
     }
   }
+}
+
+/** For each location that a link has taken, where its real package is kept. */
+export function findBehindLinks(project: ChangeableProject): Map<string, string> {
+  const { links } = project.records;
+  const slots = links.length > 0 ? [...slotsOf(project, links)] : [];
+  const taken = slots.filter(({ holds, hasAside }) => (holds === 'nothing' ? hasAside : holds !== 'package'));
+  return new Map(taken.map(({ location, asideLocation }) => [location, asideLocation]));
 }
 
 function inspectSlot(project: Project, dependent: string, name: string, links: LinkRecord[]): Slot {

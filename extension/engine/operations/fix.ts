@@ -5,9 +5,9 @@ import type { TextFile } from '../../../server/model/host';
 import { loadProject } from '../../../server/model/project';
 import { applyEdits } from '../../../server/model/text/json-edit';
 import { checkProject, safeEdits } from '../../../server/rules/check';
-import { isDryRun, refuseDryRun } from '../disk/dry-run';
 import { writeWhole } from '../disk/move';
 import { withProjectLock } from '../disk/project-lock';
+import { isDryRun, refuseDryRun } from '../disk/switches';
 import { requireUtf8 } from '../disk/tracked-files';
 import type { Job } from '../messages';
 

@@ -2,9 +2,9 @@
 import { HELD_SCRIPTS } from '../../../server/model/installed/own-files';
 import { childLocation, folderName, isTopLevel, nameAndVersion } from '../../../server/model/package';
 import { folderAt } from '../../../server/model/project';
-import { isDryRun } from '../disk/dry-run';
 import { inspect } from '../disk/node-modules';
 import { readList, writeList } from '../disk/state-file';
+import { isDryRun } from '../disk/switches';
 import {
   EngineError,
   type InstallOptions,
@@ -27,13 +27,12 @@ const ACTIONS = { ADD: 'add', CHANGE: 'change', REMOVE: 'remove' } as const;
 
 /** The job's root is the folder that holds the global node_modules. */
 export async function installGlobally(job: Job, request: InstallOptions): Promise<InstallResult> {
-  const { add = [], remove = [], update, cwd = job.root, npmFlags = [] } = request;
+  const { add = [], remove = [], update, cwd = job.root } = request;
   const additions = add.map((argument) => resolveAddition(job, cwd, argument));
   if (!isDryRun(job))
     await installInFolders(
       job,
       additions.flatMap(({ folder }) => folder ?? []),
-      { npmFlags },
     );
 
   return changeGlobalFolder(job, async (project) => {
@@ -46,7 +45,7 @@ export async function installGlobally(job: Job, request: InstallOptions): Promis
         message: `${absent} is not installed in ${project.root}.`,
       });
     }
-    const npm = await loadNpmOptions(job, [...npmFlags, GLOBAL_FLAG], { cwd });
+    const npm = await loadNpmOptions(job, [GLOBAL_FLAG], { cwd });
     job.emit({ kind: 'progress', message: 'Installing' });
     const { lock, diffs } = await reifyGlobally(project, {
       ...npm,

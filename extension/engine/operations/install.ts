@@ -1,47 +1,37 @@
 // `install`, `ci`, `update` and `uninstall`: one operation, from the checks to the project's own scripts.
-import path from 'node:path';
-import { installedTree, isAnythingInstalled } from '../../../server/model/installed/installed-tree';
+import { installedTree } from '../../../server/model/installed/installed-tree';
+import { HELD_SCRIPTS } from '../../../server/model/installed/own-files';
 import { findUsedPackages } from '../../../server/model/links/link-candidates';
 import type { LinkRecord } from '../../../server/model/links/link-records';
 import { linkStates } from '../../../server/model/links/link-states';
-import {
-  changeProject,
-  findNpm12Feature,
-  loadChangeableProject,
-  type ChangeableProject,
-} from '../disk/changeable-project';
-import { writeNote } from '../disk/state-file';
+import { changeProject, loadChangeableProject, type ChangeableProject } from '../disk/changeable-project';
+import { readList } from '../disk/state-file';
+import { isDryRun } from '../disk/switches';
+import { arrangeLinks } from '../links/arrange';
 import { refreshAfterRelinking } from '../links/dev-servers';
 import { findWipedLinks, withLinksToKeep } from '../links/kept-links';
-import type { InstallOptions, InstallResult, Job } from '../messages';
-import { loadNpmOptions, type NpmOptions } from '../npm/configuration';
-import { requireDevEngines } from '../place/suitability';
+import type { InstallOptions, InstallResult, Job, PackageChanges } from '../messages';
+import type { NpmOptions } from '../npm/configuration';
 import { startThreads } from '../store/threads';
 import { resolveAddition, type Addition } from './steps/additions';
-import { changePackages, type Changed } from './steps/change-packages';
+import type { Changed } from './steps/change-packages';
 import { installFolderDependencies } from './steps/folder-dependencies';
-import { reportFindings, unfixedFailure } from './steps/install-outcome';
-import {
-  explainCleanFailure,
-  reviewFindings,
-  reviewForCleanInstall,
-  reviewRemovals,
-  selectWorkspaces,
-} from './steps/install-review';
+import { unfixedFailure } from './steps/install-outcome';
 import { withNewManifest } from './steps/new-manifest';
 import { runProjectScripts } from './steps/project-scripts';
+import { hadNothingToDo, leaveReceipt } from './steps/receipt';
 import { removeLinks } from './steps/remove-links';
 import { makeSuggestedLinks } from './steps/suggested-links';
 
-export async function install(job: Job, request: InstallOptions): Promise<InstallResult> {
-  const { add = [], cwd = job.root, isClean, update, remove } = request;
+export async function install(given: Job, request: InstallOptions): Promise<InstallResult> {
+  const { add = [], cwd = given.root, isClean } = request;
+  const job = { ...given, npmFlags: [...(given.npmFlags ?? []), ...(request.npmFlags ?? [])] };
   if (isClean) startThreads();
-  const command = isClean ? 'ci' : update ? 'update' : remove ? 'uninstall' : 'install';
-  const npm = await loadNpmOptions(job, request.npmFlags, { command, cwd });
   const additions = add.map((argument) => resolveAddition(job, cwd, argument));
-  await installFolderDependencies(job, npm, request, additions);
-  return withNewManifest(job, { isWanted: additions.length > 0, isTemporary: npm.dryRun === true }, () =>
-    changeProject(job, (project) => installProject(job, project, npm, request, additions), {
+  await installFolderDependencies(job, request, additions);
+  const isDry = isDryRun(job);
+  return withNewManifest(job, { isWanted: additions.length > 0, isTemporary: isDry }, () =>
+    changeProject(job, (project) => (isDry ? planOnly : installProject)(job, project, request, additions), {
       mergesLock: !isClean,
       keepsLock: isClean,
       obeysDryRun: true,
@@ -52,35 +42,37 @@ export async function install(job: Job, request: InstallOptions): Promise<Instal
 async function installProject(
   job: Job,
   loaded: ChangeableProject,
-  configured: NpmOptions,
   request: InstallOptions,
   additions: Addition[],
 ): Promise<InstallResult> {
-  const { update, remove = [], isClean, resolvesLinks } = request;
-  const workspaces = selectWorkspaces(loaded, request, configured);
-  const npm: NpmOptions = { ...configured, workspaces };
-  requireDevEngines(job, loaded.members[0].manifest.value, npm);
-  reviewRemovals(loaded, remove, workspaces);
-  if (!npm.packageLockOnly && (additions.length > 0 || !isAnythingInstalled(loaded))) startThreads(1);
-  const change = (project: ChangeableProject): Promise<Changed> =>
-    isClean
-      ? installLocked(job, project, npm, request)
-      : installOrChange(job, project, npm, request, additions);
-  if (npm.dryRun) return { ...withoutVerdict(await change(loaded)), links: [], restored: [], unlinked: [] };
+  const { update, remove = [], workspaces = [], isClean, resolvesLinks } = request;
+  const flags = job.npmFlags ?? [];
+  const isPlain = additions.length + remove.length === 0 && !update;
+  const isRepeatable = isPlain && !isClean && workspaces.length === 0;
+  let options: Promise<NpmOptions> | undefined;
+  const loadOptions = (): Promise<NpmOptions> => (options ??= loadOptionsFor(job, request));
 
   const project = withLinksToKeep(job, loaded);
   const { links } = project.records;
   const wiped = findWipedLinks(project);
-  const changed = await change(project);
+  let changed: Changed;
+  if (isRepeatable && hadNothingToDo(project, flags)) changed = await keepLinksOnly(project);
+  else {
+    const { installPackages } = await import('./steps/install-packages');
+    changed = await installPackages(job, project, await loadOptions(), request, additions);
+    // Another install may get from a registry what this one could not.
+    const isSettled =
+      !changed.unfixed && !changed.findings?.some(({ code }) => code.startsWith('lock-missing-'));
+    leaveReceipt(project, flags, isRepeatable && changed.wasIdle && isSettled);
+  }
+
   const hasChanged = changed.added + changed.changed + changed.removed > 0;
   let { hasRelinked } = changed;
   let unlinked: string[];
   try {
-    rememberProject(project);
     unlinked = remove.length > 0 ? await dropUnusedLinks(job, project) : [];
     if (resolvesLinks) await makeSuggestedLinks(job);
-    const isPlain = additions.length + remove.length === 0 && !update;
-    if (await runProjectScripts(job, npm, { isPlain, hasChanged })) hasRelinked = true;
+    if (await runProjectScripts(job, loadOptions, { isPlain, hasChanged })) hasRelinked = true;
   } finally {
     if (resolvesLinks || (links.length > 0 && (hasRelinked || hasChanged))) {
       const arrived = resolvesLinks ? findActiveLinks(job.root) : wiped;
@@ -91,51 +83,44 @@ async function installProject(
 
   const active = links.length > 0 || resolvesLinks ? findActiveLinks(job.root) : [];
   const restored = wiped.map(({ key }) => key).filter((key) => active.some((link) => link.key === key));
-  return { ...withoutVerdict(changed), links: active, restored, unlinked };
+  return { ...forCaller(changed), links: active, restored, unlinked };
 }
 
-async function installOrChange(
+async function planOnly(
   job: Job,
   project: ChangeableProject,
-  npm: NpmOptions,
-  { update, remove = [], npmFlags = [], usesHardLinks }: InstallOptions,
-  add: Addition[],
-): Promise<Changed> {
-  const before = reviewFindings(job, project, add, remove);
-  const asked = {
-    ...npm,
-    rm: remove.length > 0 ? remove : undefined,
-    // An update moves the lock within the declared ranges, and leaves those alone unless it is told.
-    ...(update && {
-      update: update.length > 0 ? update : true,
-      save: [...(job.npmFlags ?? []), ...npmFlags].includes('--save=true'),
-    }),
+  request: InstallOptions,
+  additions: Addition[],
+): Promise<InstallResult> {
+  const { installPackages } = await import('./steps/install-packages');
+  const planned = await installPackages(job, project, await loadOptionsFor(job, request), request, additions);
+  return { ...forCaller(planned), links: [], restored: [], unlinked: [] };
+}
+
+async function keepLinksOnly(project: ChangeableProject): Promise<Changed> {
+  const { links } = project.records;
+  const { hasChanged } = await arrangeLinks(project, { from: links, to: links });
+  const heldScripts = readList(project.root, HELD_SCRIPTS);
+  return {
+    added: 0,
+    changed: 0,
+    removed: 0,
+    written: [],
+    heldScripts,
+    hasRelinked: hasChanged,
+    wasIdle: true,
   };
-  const changed = await changePackages(job, project, asked, { add, usesHardLinks });
-  reportFindings(job, before, npm.dryRun ? undefined : changed.findings);
-  return changed;
 }
 
-async function installLocked(
+async function loadOptionsFor(
   job: Job,
-  project: ChangeableProject,
-  npm: NpmOptions,
-  { usesHardLinks }: InstallOptions,
-): Promise<Changed> {
-  const findings = reviewForCleanInstall(project, npm);
-  const asked = { ...npm, packageLock: true, packageLockOnly: false, save: false };
-  const changed = await changePackages(job, project, asked, { isClean: true, usesHardLinks }).catch(
-    (error: unknown) => {
-      throw explainCleanFailure(error, findings);
-    },
-  );
-  reportFindings(job, findings);
-  const feature = findNpm12Feature(project);
-  if (feature) job.emit({ kind: 'warning', message: `${feature} needs npm 12, so it was not applied.` });
-  return changed;
+  { isClean, update, remove, cwd = job.root }: InstallOptions,
+): Promise<NpmOptions> {
+  const command = isClean ? 'ci' : update ? 'update' : remove ? 'uninstall' : 'install';
+  return (await import('../npm/configuration')).loadNpmOptions(job, [], { command, cwd });
 }
 
-function withoutVerdict({
+function forCaller({
   added,
   changed,
   removed,
@@ -143,17 +128,8 @@ function withoutVerdict({
   heldScripts,
   requested,
   planned,
-}: Changed): Omit<InstallResult, 'links' | 'restored' | 'unlinked'> {
+}: Changed): PackageChanges {
   return { added, changed, removed, written, heldScripts, requested, planned };
-}
-
-/** This is how the store knows which projects use it. */
-function rememberProject({ host, root }: ChangeableProject): void {
-  try {
-    writeNote(path.join(host.notesFolder(root), 'install.json'), { version: 1, root });
-  } catch {
-    // In a read-only home there is no store to know it either. At worst, `store prune` removes more than it has to.
-  }
 }
 
 function findActiveLinks(root: string): LinkRecord[] {

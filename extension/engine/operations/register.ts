@@ -3,9 +3,9 @@ import { mkdirSync, realpathSync, unlinkSync } from 'node:fs';
 import path from 'node:path';
 import { disk } from '../../../server/model/disk/disk';
 import { globalNodeModules } from '../../../server/model/npm-settings';
-import { isDryRun, refuseDryRun } from '../disk/dry-run';
 import { inspect, linkFolder, writablePath } from '../disk/node-modules';
 import { nameOfPackage, readPackageFolder } from '../disk/package-folder';
+import { isDryRun, refuseDryRun } from '../disk/switches';
 import { EngineError, type Job, type Operations } from '../messages';
 import { installInFolders } from './steps/folder-dependencies';
 

@@ -4,6 +4,7 @@ import { nameAndVersion } from '../../../server/model/package';
 import type { ChangeableProject } from '../disk/changeable-project';
 import { writeList } from '../disk/state-file';
 import { withRealPackages } from '../links/lifting';
+import { findBehindLinks } from '../links/slots';
 import type { Job } from '../messages';
 import type { NpmOptions } from '../npm/configuration';
 import { build } from './build';
@@ -13,7 +14,6 @@ import { indexEntriesFor, isIndexRight, retireIndex, writeIndex } from './new-in
 import type { Placing } from './placing';
 import type { Plan } from './plan';
 import { ScriptPolicy } from './script-policy';
-import { findBehindLinks } from './survey';
 import { inTransaction } from './transaction';
 
 export interface Applied<Saved> {
@@ -23,6 +23,8 @@ export interface Applied<Saved> {
   dropped: Set<unknown>;
   /** Whether the development links were out of place for a while, for scripts. */
   hasLifted: boolean;
+  /** False for an empty plan. */
+  hadWork: boolean;
 }
 
 /** `save` is the last step that may fail. Until it has succeeded, a failure puts everything back. */
@@ -38,8 +40,8 @@ export async function applyPlan<Saved>(
   const { graph, removals, clearings, placements, commands } = plan;
   const policy = new ScriptPolicy(project, graph, npm, undefined, sourcing.addresses);
   const { due, stillHeld } = foreseeScripts(project, npm, plan, policy);
-  const hasLifted =
-    project.records.links.length > 0 && due.some((entry) => policy.verdictOn(entry) === 'allowed');
+  const runsScripts = due.some((entry) => policy.verdictOn(entry) === 'allowed');
+  const hasLifted = runsScripts && project.records.links.length > 0;
   const changesFiles = removals.length + clearings.length + placements.length + commands.stale.length > 0;
 
   const carryOut = async (placing: Placing): Promise<Applied<Saved>> => {
@@ -68,6 +70,7 @@ export async function applyPlan<Saved>(
       heldScripts: npm.ignoreScripts ? [] : heldScripts,
       dropped: placing.dropped,
       hasLifted,
+      hadWork: changesFiles || commands.made.length > 0 || runsScripts,
     };
   };
   const run = (): Promise<Applied<Saved>> => {

@@ -12,7 +12,7 @@ import type { ChangeableProject } from '../disk/changeable-project';
 import { inspect } from '../disk/node-modules';
 import { npmIndexLocation } from '../disk/npm-index';
 import { readCommand } from '../links/bins';
-import { slotsOf } from '../links/slots';
+import { findBehindLinks } from '../links/slots';
 
 export interface Found {
   location: string;
@@ -100,13 +100,6 @@ export function takeSurvey(project: ChangeableProject, owners: Iterable<string>)
     if (stats) addPackage(location, path.join(root, aside), stats);
   }
   return survey;
-}
-
-export function findBehindLinks(project: ChangeableProject): Map<string, string> {
-  const { links } = project.records;
-  const slots = links.length > 0 ? [...slotsOf(project, links)] : [];
-  const taken = slots.filter(({ holds, hasAside }) => (holds === 'nothing' ? hasAside : holds !== 'package'));
-  return new Map(taken.map(({ location, asideLocation }) => [location, asideLocation]));
 }
 
 /** Where the real files of a location are. */

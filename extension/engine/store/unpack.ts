@@ -1,6 +1,6 @@
 // Unpacks a tarball by npm's rules: only regular files, without the top folder, and never outside the destination.
 import { createHash } from 'node:crypto';
-import { closeSync, fstatSync, mkdirSync, openSync, readFileSync, unlinkSync, writeFileSync } from 'node:fs';
+import { closeSync, fstatSync, unlinkSync, mkdirSync, openSync, readFileSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import type { ReadEntry } from 'tar/read-entry';
 import { badArchive, readArchive } from './archive';
@@ -30,7 +30,9 @@ export function unpack(tarball: string, folder: string, umask: number): EntryInd
     if (bytes > MAX_UNPACKED_GB * 2 ** 30) throw badArchive(`it unpacks to more than ${MAX_UNPACKED_GB} GB`);
     makeFolder(parentOf(relative));
     const mode = (((entry.mode ?? 0) | 0o666) & ~umask) | 0o600;
-    const descriptor = (open = create(`${folder}/${relative}`, mode, () => forget(files, relative)));
+    const descriptor = (open = create(`${folder}/${relative}`, mode, entry.type === 'File', () =>
+      forget(files, relative),
+    ));
     const hash = createHash('sha256');
     entry.on('end', () => {
       const { size, mtimeMs } = fstatSync(descriptor);
@@ -84,14 +86,15 @@ function placeOf(name: string, ownIgnoreFiles: Set<string>): string | undefined 
   return (isWindows ? relative.replace(/[|<>?:]/g, encode) : relative) || undefined;
 }
 
-/** Of two entries with one name, the later gives the contents and the earlier the mode. */
-function create(file: string, mode: number, didReplace: () => void): number {
+/** Of two entries with one name, the later counts. As under npm, a plain file keeps the mode of the earlier. */
+function create(file: string, mode: number, keepsMode: boolean, didReplace: () => void): number {
   try {
     return openSync(file, 'wx', mode);
   } catch (error) {
     if ((error as NodeJS.ErrnoException).code !== 'EEXIST') throw error;
+    if (!keepsMode) unlinkSync(file);
     didReplace();
-    return openSync(file, 'w');
+    return openSync(file, 'w', mode);
   }
 }
 

@@ -56,6 +56,8 @@ test('what has been deleted, added or replaced is noticed', async () => {
     () => terminal.lockstep('install', '--omit=dev'),
   ];
   for (const change of changes) {
+    // This one finds nothing to do, and remembers it.
+    await terminal.lockstep('install');
     await change(terminal);
     await terminal.lockstep('install');
     assert.deepEqual(terminal.snapshot(), before, String(change));
@@ -64,10 +66,12 @@ test('what has been deleted, added or replaced is noticed', async () => {
 
 test("a local folder's manifest, .npmrc and NODE_ENV are noticed, and the project's scripts still run", async () => {
   const terminal = await project();
+  await terminal.lockstep('install');
   terminal.write({ 'app/local/package.json': { name: 'local', dependencies: { other: '1' } } });
   await terminal.lockstep('install');
   assert.ok(terminal.exists('app/node_modules/other'));
 
+  await terminal.lockstep('install');
   terminal.env.NODE_ENV = 'production';
   await terminal.lockstep('install');
   assert.ok(!terminal.exists('app/node_modules/command'));

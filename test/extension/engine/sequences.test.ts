@@ -97,6 +97,8 @@ test(
       fc.array(command, { minLength: 2, maxLength: 3 }),
       async (files, more, commands) => {
         for (const folder of ['app', 'theirs']) if (terminal.exists(folder)) terminal.remove(folder);
+        // npm's ci refuses its own version 1 lock when that has a tarball.
+        if (more.setting === 'lockfile-version=1') delete more.dependencies.packed;
         const {
           'app/package.json': root,
           'app/w/package.json': workspace,

@@ -36,6 +36,8 @@ export interface Changed extends PackageChanges {
   unfixed?: Finding;
   /** Whether a dev server may have seen a development link come or go. */
   hasRelinked: boolean;
+  /** Whether the plan was empty, and there was nothing to save. */
+  wasIdle: boolean;
 }
 
 type Resolved = Omit<Resolution, 'lock' | 'unlocked'> &
@@ -68,7 +70,15 @@ export async function changePackages(
     : makePlan(project, graph, selection, npm, { ...change, distrusted });
 
   const relative = (files: string[]): string[] => files.map((file) => path.relative(project.root, file));
-  const nothing = { ...resolved, added: 0, changed: 0, removed: 0, heldScripts: [], hasRelinked: false };
+  const nothing = {
+    ...resolved,
+    added: 0,
+    changed: 0,
+    removed: 0,
+    heldScripts: [],
+    hasRelinked: false,
+    wasIdle: false,
+  };
   if (npm.dryRun) {
     const written = relative(texts.filter(wouldChange).map(([file]) => file));
     return {
@@ -96,6 +106,7 @@ export async function changePackages(
     written,
     heldScripts: applied?.heldScripts ?? [],
     hasRelinked,
+    wasIdle: applied?.hadWork === false && written.length === 0,
   };
 }
 

@@ -11,16 +11,10 @@ import { outsideFolders } from '../../../../server/model/manifests/local-folders
 import { loadProject } from '../../../../server/model/project';
 import { changeProject } from '../../disk/changeable-project';
 import { readPackageFolder } from '../../disk/package-folder';
+import { isDryRun, isSwitchedOn } from '../../disk/switches';
 import { describeFailure } from '../../failure';
 import { EngineError, type InstallOptions, type Job } from '../../messages';
-import type { NpmOptions } from '../../npm/configuration';
 import type { Addition } from './additions';
-
-interface Circumstances {
-  links?: LinkRecord[];
-  /** Those of the install that this is part of. */
-  npmFlags?: string[];
-}
 
 /** The others, such as --offline and --registry, hold for a linked folder's install too. */
 const FLAGS_OF_ONE_PROJECT =
@@ -29,12 +23,11 @@ const FLAGS_OF_ONE_PROJECT =
 /** For the folders that an install of the project will use. It comes first, because their own scripts need them. */
 export async function installFolderDependencies(
   job: Job,
-  npm: NpmOptions,
-  { npmFlags = [], remove = [] }: InstallOptions,
+  { remove = [] }: InstallOptions,
   additions: Addition[],
 ): Promise<void> {
   const project = loadProject(disk, job.root);
-  const isSkipped = remove.length > 0 || npm.packageLockOnly || npm.dryRun;
+  const isSkipped = remove.length > 0 || isSwitchedOn(job, 'package-lock-only') || isDryRun(job);
   if (isSkipped || (project && project.packageManager !== 'npm')) return;
 
   const records = project && linkRecordsOf(project);
@@ -43,24 +36,26 @@ export async function installFolderDependencies(
     folder && !isInside(disk.platform, job.root, folder) ? folder : [],
   );
   // With install-links they are copied in, and their dependencies hoist.
-  const outside = npm.installLinks ? [] : [...added, ...(project ? outsideFolders(project) : [])];
+  const outside = isSwitchedOn(job, 'install-links')
+    ? []
+    : [...added, ...(project ? outsideFolders(project) : [])];
   const folders = [...links.map(({ folder }) => folder), ...outside];
   // The deepest first.
-  await installInFolders(job, folders.reverse(), { links, npmFlags });
+  await installInFolders(job, folders.reverse(), { links });
 }
 
 /** A failure is a warning, because the rest of the work may be all that the user needs. Returns whether it installed. */
 export async function installInFolders(
   job: Job,
   folders: string[],
-  { links = [], npmFlags }: Circumstances = {},
+  { links = [] }: { links?: LinkRecord[] } = {},
 ): Promise<boolean> {
   let hasInstalled = false;
   for (const folder of folders) {
     const missing = findMissingDependencies(disk, folder, links);
     if (missing.length === 0) continue;
     try {
-      await installInFolder(job, folder, npmFlags);
+      await installInFolder(job, folder);
       hasInstalled = true;
     } catch (error) {
       const { name } = readPackageFolder(folder);
@@ -72,7 +67,7 @@ export async function installInFolders(
   return hasInstalled;
 }
 
-export async function installInFolder(job: Job, folder: string, npmFlags: string[] = []): Promise<void> {
+export async function installInFolder(job: Job, folder: string): Promise<void> {
   const root = findProjectRoot(disk, folder);
   if (root !== folder) {
     throw new EngineError({
@@ -80,13 +75,10 @@ export async function installInFolder(job: Job, folder: string, npmFlags: string
       message: `It is a workspace, so run an install in ${root}.`,
     });
   }
-  const carried = (flags: string[] = []): string[] =>
-    flags.filter((flag) => !FLAGS_OF_ONE_PROJECT.test(flag));
-  const there = { ...job, root, npmFlags: carried(job.npmFlags) };
+  const there = { ...job, root, npmFlags: job.npmFlags?.filter((flag) => !FLAGS_OF_ONE_PROJECT.test(flag)) };
   job.emit({ kind: 'progress', message: `Installing the dependencies of ${readPackageFolder(folder).name}` });
   const { installWithoutSaving } = await import('./install-without-saving');
-  const flags = carried(npmFlags);
   // Following its lock would also remove or replace what someone has put there by hand.
   const keepsInstalled = packageNamesIn(disk, path.join(root, 'node_modules')).length > 0;
-  await changeProject(there, (project) => installWithoutSaving(there, project, { flags, keepsInstalled }));
+  await changeProject(there, (project) => installWithoutSaving(there, project, { keepsInstalled }));
 }

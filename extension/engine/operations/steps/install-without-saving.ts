@@ -7,9 +7,9 @@ import { changePackages } from './change-packages';
 export async function installWithoutSaving(
   job: Job,
   project: ChangeableProject,
-  { flags, keepsInstalled }: { flags?: string[]; keepsInstalled?: boolean } = {},
+  { keepsInstalled = false } = {},
 ): Promise<void> {
-  const npm = { ...(await loadNpmOptions(job, flags)), packageLockOnly: false, save: false };
+  const npm = { ...(await loadNpmOptions(job)), packageLockOnly: false, save: false };
   const { heldScripts } = await changePackages(job, project, npm, { keepsInstalled });
   if (heldScripts.length === 0) return;
   const message = `The install scripts of ${heldScripts.join(', ')} were held. Run an install in ${project.root} to review them.`;

@@ -23,15 +23,16 @@ const AFTER_INSTALL = [
 /** Returns whether there were any to run. */
 export async function runProjectScripts(
   job: Job,
-  npm: NpmOptions,
+  loadOptions: () => Promise<NpmOptions>,
   { isPlain, hasChanged }: { isPlain: boolean; hasChanged: boolean },
 ): Promise<boolean> {
-  if (npm.packageLockOnly || npm.ignoreScripts) return false;
   const scripts = asObject(readManifest(disk, job.root)?.value.scripts);
   const events = [...(hasChanged ? AFTER_CHANGE : []), ...(isPlain ? AFTER_INSTALL : [])];
   // With a binding.gyp, `install` has a default.
   const isNative = isPlain && inspect(path.join(job.root, 'binding.gyp'));
   if (!isNative && !events.some((event) => scripts[event])) return false;
+  const npm = await loadOptions();
+  if (npm.packageLockOnly || npm.ignoreScripts) return false;
 
   const { runScripts } = await import('../../npm/scripts');
   const project = loadChangeableProject(job.root, { mergesLock: true, keepsLock: true });

@@ -38,7 +38,7 @@ export async function removeLinks(
   if (hasInstalled) {
     await afterSuccess(job, 'The package is back, but may be unpatched.', async () => {
       const { loadNpmOptions } = await import('../../npm/configuration');
-      await runProjectScripts(job, await loadNpmOptions(job), { isPlain: true, hasChanged: true });
+      await runProjectScripts(job, () => loadNpmOptions(job), { isPlain: true, hasChanged: true });
     });
   }
   await refreshAfterRelinking(job, removed);

@@ -1,11 +1,15 @@
-// npm's `dry-run`, for the operations that change something without reading the rest of npm's configuration.
+// npm's switches, `dry-run` above all, for what acts before npm's whole configuration is loaded, or without it.
 import { disk } from '../../../server/model/disk/disk';
 import { readNpmSettings, settingsInFlags } from '../../../server/model/npm-settings';
 import { EngineError, type Job } from '../messages';
 
-export function isDryRun({ root, npmFlags }: Job): boolean {
+export function isDryRun(job: Job): boolean {
+  return isSwitchedOn(job, 'dry-run');
+}
+
+export function isSwitchedOn({ root, npmFlags }: Job, name: string): boolean {
   const layers = [settingsInFlags(npmFlags), ...readNpmSettings(disk, root)];
-  return String(layers.find((layer) => 'dry-run' in layer)?.['dry-run']) === 'true';
+  return String(layers.find((layer) => name in layer)?.[name]) === 'true';
 }
 
 export function refuseDryRun(): never {

@@ -1,0 +1,75 @@
+// What `install`, `update`, `uninstall` and `ci` each check first, ask for, and report afterwards.
+import { isAnythingInstalled } from '../../../../server/model/installed/installed-tree';
+import { findNpm12Feature, type ChangeableProject } from '../../disk/changeable-project';
+import type { InstallOptions, Job } from '../../messages';
+import type { NpmOptions } from '../../npm/configuration';
+import { requireDevEngines } from '../../place/suitability';
+import { startThreads } from '../../store/threads';
+import type { Addition } from './additions';
+import { changePackages, type Changed } from './change-packages';
+import { reportFindings } from './install-outcome';
+import {
+  explainCleanFailure,
+  reviewFindings,
+  reviewForCleanInstall,
+  reviewRemovals,
+  selectWorkspaces,
+} from './install-review';
+
+export function installPackages(
+  job: Job,
+  project: ChangeableProject,
+  configured: NpmOptions,
+  request: InstallOptions,
+  additions: Addition[],
+): Promise<Changed> {
+  const workspaces = selectWorkspaces(project, request, configured);
+  const npm: NpmOptions = { ...configured, workspaces };
+  requireDevEngines(job, project.members[0].manifest.value, npm);
+  reviewRemovals(project, request.remove ?? [], workspaces);
+  if (!npm.packageLockOnly && (additions.length > 0 || !isAnythingInstalled(project))) startThreads(1);
+  return request.isClean
+    ? installLocked(job, project, npm, request)
+    : installOrChange(job, project, npm, request, additions);
+}
+
+async function installOrChange(
+  job: Job,
+  project: ChangeableProject,
+  npm: NpmOptions,
+  { update, remove = [], usesHardLinks }: InstallOptions,
+  add: Addition[],
+): Promise<Changed> {
+  const before = reviewFindings(job, project, add, remove);
+  const asked = {
+    ...npm,
+    rm: remove.length > 0 ? remove : undefined,
+    // An update moves the lock within the declared ranges, and leaves those alone unless it is told.
+    ...(update && {
+      update: update.length > 0 ? update : true,
+      save: job.npmFlags?.includes('--save=true') ?? false,
+    }),
+  };
+  const changed = await changePackages(job, project, asked, { add, usesHardLinks });
+  reportFindings(job, before, npm.dryRun ? undefined : changed.findings);
+  return changed;
+}
+
+async function installLocked(
+  job: Job,
+  project: ChangeableProject,
+  npm: NpmOptions,
+  { usesHardLinks }: InstallOptions,
+): Promise<Changed> {
+  const findings = reviewForCleanInstall(project, npm);
+  const asked = { ...npm, packageLock: true, packageLockOnly: false, save: false };
+  const changed = await changePackages(job, project, asked, { isClean: true, usesHardLinks }).catch(
+    (error: unknown) => {
+      throw explainCleanFailure(error, findings);
+    },
+  );
+  reportFindings(job, findings);
+  const feature = findNpm12Feature(project);
+  if (feature) job.emit({ kind: 'warning', message: `${feature} needs npm 12, so it was not applied.` });
+  return changed;
+}
