@@ -26,8 +26,9 @@ if (process.platform === 'win32') {
 }
 const editorFiles = files.filter((file) => file.startsWith(path.join('test', 'editor')));
 // One test borrows code-server's Node 24.
-if (process.platform !== 'win32' && files.some((file) => file.endsWith('settings.test.ts')))
+if (process.platform !== 'win32' && files.some((file) => file.endsWith('settings.test.ts'))) {
   ensureCodeServer();
+}
 if (process.platform === 'linux' && files.some((file) => file.endsWith('windows.test.ts'))) ensureWindows();
 if (files.some(needsBrowser) || (editorFiles.length > 0 && !usesDesktopEditor)) {
   ensureCodeServer();

@@ -33,8 +33,9 @@ export async function takeNpmFlags(
   let npm: SettingNames | undefined;
   const loadNames = async (): Promise<SettingNames> => (npm ??= await loadEngine().loadSettingNames());
 
-  if (!isPlain(rest[0]) && rest.length > 1)
+  if (!isPlain(rest[0]) && rest.length > 1) {
     rest.unshift(...rest.splice(positionOfCommand(rest, await loadNames()), 1));
+  }
   const command = find(rest[0]);
   if (!command) return { words: given, settings };
   const own = (flag: string): Option | undefined =>
@@ -63,9 +64,9 @@ export async function takeNpmFlags(
     const kind = names.kindOf(name);
     if (!kind) {
       const expanded = option ? undefined : expand(flag, names, own);
-      if (expanded)
+      if (expanded) {
         rest.unshift(...expanded.slice(0, -1), expanded.at(-1) + (inline === undefined ? '' : `=${inline}`));
-      else words.push(word);
+      } else words.push(word);
       continue;
     }
     const takesNext =

@@ -10,7 +10,7 @@ export const LINK_FAULTS = {
 };
 
 export function summarizeInstall({ added, changed, removed, written, planned }: PackageChanges): string {
-  const counts = planned
+  const counts: Record<string, number> = planned
     ? { 'would add': added, 'would change': changed, 'would remove': removed }
     : { added, changed, removed };
   const parts = Object.entries(counts)

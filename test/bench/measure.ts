@@ -46,8 +46,9 @@ export function fromNothing(
   alsoGone: string[] = [],
 ): () => Measured {
   return () => {
-    for (const gone of [path.join(folder, 'node_modules'), ...alsoGone])
+    for (const gone of [path.join(folder, 'node_modules'), ...alsoGone]) {
       fs.rmSync(gone, { recursive: true, force: true });
+    }
     // Or one tool would pay for writing out what the one before has left.
     spawnSync('sync');
     return timeProcess(folder, words, { env });

@@ -74,9 +74,11 @@ test('package.json and the lock may each be mounted as one file', options, async
 for (const state of ['empty', 'in use']) {
   test(`a read-only home that is ${state} costs only speed`, options, async () => {
     const terminal = await installed();
-    if (state === 'empty')
-      for (const name of ['lockstep', 'cache'])
+    if (state === 'empty') {
+      for (const name of ['lockstep', 'cache']) {
         fs.rmSync(path.join(terminal.home, name), { recursive: true });
+      }
+    }
     terminal.write({ 'temporary/.keep': '' });
     Object.assign(terminal.env, { HOME: terminal.home, TMPDIR: terminal.path('temporary') });
     const output = await inContainer(terminal, [

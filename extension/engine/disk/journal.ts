@@ -111,8 +111,9 @@ function undo(root: string, batches: Change[][]): void {
   while (batches.length > 0) {
     for (const { location, movedTo, isRefilled } of batches.pop()?.toReversed() ?? []) {
       if (movedTo !== undefined && !inspect(writablePath(root, movedTo))) continue;
-      for (const made of isRefilled ? contentsOf(root, location) : [location])
+      for (const made of isRefilled ? contentsOf(root, location) : [location]) {
         remove(writablePath(root, made));
+      }
       if (movedTo !== undefined) moveBetween(root, movedTo, location);
     }
     write(root, batches);

@@ -7,8 +7,9 @@ import { move, remove } from './move';
 
 /** The path of a location, which may itself be a symlink. Throws if it is not safe to change. */
 export function writablePath(root: string, location: string): string {
-  if (!isInNodeModules(`${location}/`))
+  if (!isInNodeModules(`${location}/`)) {
     throw unsafePath(`${location} is not inside this project's node_modules.`);
+  }
   return pathBelow(root, location);
 }
 

@@ -8,8 +8,9 @@ const SHOWN = [0, 2, 2];
 
 /** Runs those of the scripts that the project's own package in `folder` has, in order. */
 export async function runScripts(job: Job, npm: NpmOptions, folder: string, events: string[]): Promise<void> {
-  for (const event of npm.ignoreScripts ? [] : events)
+  for (const event of npm.ignoreScripts ? [] : events) {
     await run(job, npm, folder, event, SHOWN, lendProjectLock(job));
+  }
 }
 
 /** Its output is shown only if it fails, or with npm's `foreground-scripts`. */

@@ -29,11 +29,12 @@ const ACTIONS = { ADD: 'add', CHANGE: 'change', REMOVE: 'remove' } as const;
 export async function installGlobally(job: Job, request: InstallOptions): Promise<InstallResult> {
   const { add = [], remove = [], update, cwd = job.root } = request;
   const additions = add.map((argument) => resolveAddition(job, cwd, argument));
-  if (!isDryRun(job))
+  if (!isDryRun(job)) {
     await installInFolders(
       job,
       additions.flatMap(({ folder }) => folder ?? []),
     );
+  }
 
   return changeGlobalFolder(job, async (project) => {
     const absent = [...remove, ...(update ?? [])].find(
@@ -83,20 +84,22 @@ export async function installGlobally(job: Job, request: InstallOptions): Promis
     ).catch(async (error: unknown) => {
       // A package that could not be built is no use, and its commands would only fail.
       const added = steps.filter(({ action, location }) => action === 'add' && isTopLevel(location));
-      if (added.length > 0)
+      if (added.length > 0) {
         await reifyGlobally(project, {
           ...npm,
           signal: undefined,
           rm: added.map(({ location }) => folderName(location)),
         });
+      }
       throw error;
     });
-    if (npm.binLinks)
+    if (npm.binLinks) {
       await makeGlobalCommands(
         project,
         graph,
         placed.filter(({ location }) => isTopLevel(location)),
       );
+    }
     const earlier = readList(project.root, HELD_SCRIPTS).filter((key) => !remove.includes(key));
     writeList(project.root, HELD_SCRIPTS, [...new Set([...earlier, ...heldScripts])].sort());
     return { ...result, heldScripts };

@@ -41,11 +41,12 @@ export async function build(
     const isInTurn = (entry: LockEntry): boolean =>
       (entry.target !== undefined) === isFolder && !dropped.has(entry);
     for (const stage of isFolder ? FOLDER_STAGES : PACKAGE_STAGES) {
-      if (stage === COMMANDS)
+      if (stage === COMMANDS) {
         await makeCommands(
           placing,
           commands.filter(({ owner }) => isInTurn(owner)),
         );
+      }
       const due = allowed.filter(({ entry, events }) => isInTurn(entry) && events.includes(stage));
       await runEach(
         placing,

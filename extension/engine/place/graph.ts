@@ -88,8 +88,9 @@ export class Graph {
       this.dependents = new Map();
       const all = [this.root, ...[...this.lock.entries.values()].filter(({ location }) => location !== '')];
       for (const edge of all.flatMap((each) => this.edgesFrom(each))) {
-        if (edge.found && !this.dependents.get(edge.found)?.push(edge))
+        if (edge.found && !this.dependents.get(edge.found)?.push(edge)) {
           this.dependents.set(edge.found, [edge]);
+        }
       }
     }
     return this.dependents.get(found) ?? [];

@@ -48,8 +48,9 @@ export function isIndexRight(entries: JsonObject, { survey }: Plan): boolean {
 
 /** An index that is there during an install would vouch for half-made packages. */
 export function retireIndex({ project, journal }: Placing): void {
-  if (inspect(path.join(project.root, 'node_modules'))?.isDirectory())
+  if (inspect(path.join(project.root, 'node_modules'))?.isDirectory()) {
     journal.retire([NPM_INDEX_LOCATION, INDEX_ASIDE]);
+  }
 }
 
 export function writeIndex({ project, graph, journal }: Placing, packages: JsonObject): void {

@@ -1,6 +1,6 @@
 // Whether packages suit the user's Node and system, by npm's own checks, and how to say it when they do not.
 import { checkDevEngines, checkEngine, checkPlatform, currentEnv } from 'npm-install-checks';
-import { asObject, type JsonObject } from '../../../server/model/text/json';
+import { asObject, asString, type JsonObject } from '../../../server/model/text/json';
 import { EngineError, type Job } from '../messages';
 import type { NpmOptions } from '../npm/configuration';
 
@@ -57,7 +57,7 @@ export function platformFault(
   if (!fault) return undefined;
   const keys = Object.keys(fault.required).filter((key) => fault.required[key]);
   const describe = (values: JsonObject): string =>
-    keys.map((key) => `${key} ${[values[key] ?? 'unknown'].flat().join(' or ')}`).join(', ');
+    keys.map((key) => `${key} ${[values[key] ?? 'unknown'].flat().map(asString).join(' or ')}`).join(', ');
   return `${id} is made for ${describe(fault.required)}, and this system has ${describe(fault.current)}.`;
 }
 

@@ -2,6 +2,7 @@
 import { rmSync } from 'node:fs';
 import Arborist, { type Node } from '@npmcli/arborist';
 import type { Project } from '../../../server/model/project';
+import { asStrings } from '../../../server/model/text/json';
 import type { Job } from '../messages';
 import type { NpmOptions } from '../npm/configuration';
 import { fetchPackage } from '../store/fetch';
@@ -17,12 +18,14 @@ export async function addContents(
 ): Promise<void> {
   const opened = new Set<Node>();
   const isToOpen = (node: Node): boolean => {
-    if (!node.parent || node.isLink || node.inert || opened.has(node) || node.shouldOmit(new Set(npm.omit)))
+    if (!node.parent || node.isLink || node.inert || opened.has(node) || node.shouldOmit(new Set(npm.omit))) {
       return false;
+    }
     if (node.hasShrinkwrap) return !node.inDepBundle;
     const isKnown =
-      node.children.size > 0 && project.lock?.entries.get(node.location)?.integrity === node.integrity;
-    return hasBundle(node) && !node.inDepBundle && !isKnown;
+      bundlesOf(node).every((name) => node.children.has(name)) &&
+      project.lock?.entries.get(node.location)?.integrity === node.integrity;
+    return bundlesOf(node).length > 0 && !node.inDepBundle && !isKnown;
   };
   const open = async (node: Node): Promise<void> => {
     const request = {
@@ -41,7 +44,7 @@ export async function addContents(
     const reader = (): Arborist =>
       new Arborist({ ...npm, path: folder, workspaces: [], lockfileVersion: undefined });
     if (node.hasShrinkwrap) await reader().loadVirtual({ root: node, subtreeOnly: true });
-    if (hasBundle(node)) await reader().loadActual({ root: node, ignoreMissing: true });
+    if (bundlesOf(node).length > 0) await reader().loadActual({ root: node, ignoreMissing: true });
   };
 
   const neededBefore = reachedFrom(tree);
@@ -55,12 +58,13 @@ export async function addContents(
   if (opened.size === 0) return;
   // A bundle may hold what was resolved for its package before anyone had looked inside.
   const needed = reachedFrom(tree);
-  for (const node of neededBefore)
+  for (const node of neededBefore) {
     if (!needed.has(node) && node.parent && !node.inDepBundle && !node.inShrinkwrap) node.root = null;
+  }
 }
 
-function hasBundle({ package: { bundleDependencies } }: Node): boolean {
-  return Array.isArray(bundleDependencies) && bundleDependencies.length > 0;
+function bundlesOf(node: Node): string[] {
+  return asStrings(node.package.bundleDependencies);
 }
 
 function reachedFrom(root: Node): Set<Node> {

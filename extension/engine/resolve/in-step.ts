@@ -8,6 +8,7 @@ import { readManifest } from '../../../server/model/manifests/manifest';
 import { isInRange } from '../../../server/model/manifests/ranges';
 import { parseSpecifier } from '../../../server/model/manifests/specifier';
 import {
+  childLocation,
   folderName,
   isInNodeModules,
   isOwnInstall,
@@ -79,8 +80,9 @@ function isPlain(project: ChangeableProject, graph: Graph, entry: LockEntry, npm
     !parent ||
     parent.target !== undefined ||
     /(^|\/)\.\.?(\/|$)/.test(location.replace(/^(\.\.\/)*/, ''))
-  )
+  ) {
     return false;
+  }
   if (target !== undefined) {
     return (
       resolved === `file:${target}` &&
@@ -95,9 +97,10 @@ function isPlain(project: ChangeableProject, graph: Graph, entry: LockEntry, npm
   } else if (resolved !== undefined && !/^(https?:|git\+)/.test(resolved)) return false;
 
   // A lock made on another system does not say what is inside a package that was not unpacked there.
-  const isOpaque = entry.hasShrinkwrap || (entry.bundles && !entry.isOptional);
+  const isListed = (name: unknown): boolean => entries.has(childLocation(location, String(name)));
+  if (entry.bundles && !entry.isOptional && !entry.bundles.every(isListed)) return false;
   return (
-    !isOpaque ||
+    !entry.hasShrinkwrap ||
     graph.edgesFrom(entry).every(({ found, requirement }) => found ?? requirement.type !== 'prod')
   );
 }
@@ -143,8 +146,9 @@ function isAsNpmWrites({ root, members }: ChangeableProject, graph: Graph, npm: 
   const { version, header, entries } = graph.lock;
   const [{ manifest }] = members;
   const isEntryRight = (entry: LockEntry): boolean => {
-    if (entry.location === '' || entry.target !== undefined || isOwnedByAnother(graph.lock, entry))
+    if (entry.location === '' || entry.target !== undefined || isOwnedByAnother(graph.lock, entry)) {
       return true;
+    }
     const [record, flags] = [graph.recordOf(entry), graph.flagsOf(entry)];
     if (FLAGS.some((flag) => flags[flag] !== (record[flag] === true))) return false;
     if (!isOwnInstall(entry.location) || !isPackageLocation(entry.location)) return true;

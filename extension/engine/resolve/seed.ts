@@ -32,9 +32,9 @@ export function seedFromInstalled(project: ChangeableProject, keepsSymlinks: boo
     const manifest =
       !indexed && readManifest(host, target === undefined ? found.folder : folderAt(project, target));
     if (indexed) packages[location] = indexed;
-    else if (manifest && target === undefined)
+    else if (manifest && target === undefined) {
       packages[location] = { name: manifest.name, ...lockedFormOf(manifest) };
-    else if (manifest && keepsSymlinks) packages[location] = { version: manifest.version };
+    } else if (manifest && keepsSymlinks) packages[location] = { version: manifest.version };
   }
   return JSON.stringify({ lockfileVersion: 3, requires: true, packages });
 }

@@ -63,8 +63,9 @@ export async function fetchPackage(
     const message = `The tarball of ${nameAndVersion(request)} cannot be unpacked: ${error.message}.`;
     throw new EngineError({ code: 'EBADTARBALL', message });
   });
-  if (!isIdOf(supplied.id, request) && request.isFromRegistry())
+  if (!isIdOf(supplied.id, request) && request.isFromRegistry()) {
     await requirePublishedSo(request, supplied, npm);
+  }
   return supplied;
 }
 

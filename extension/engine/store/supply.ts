@@ -70,8 +70,9 @@ function deliver(
 ): Supplied | undefined {
   const { id, hasInstallScripts } = index;
   if (order.isForReading) return { id, hasInstallScripts, folder: path.join(entry, FILES), hash };
-  if (fillFromEntry(entry, index, order, isFresh))
+  if (fillFromEntry(entry, index, order, isFresh)) {
     return { id, hasInstallScripts, folder: order.destination, hash };
+  }
   removeEntry(entry);
   return undefined;
 }

@@ -74,8 +74,9 @@ function placeOf(name: string, ownIgnoreFiles: Set<string>): string | undefined 
   if (renamed === name && name.endsWith('.npmignore')) ownIgnoreFiles.add(name);
 
   let inner = renamed.split('/').slice(1).join('/');
-  for (let root; (root = inner[0] === '/' ? '/' : path.win32.parse(inner).root);)
+  for (let root; (root = inner[0] === '/' ? '/' : path.win32.parse(inner).root);) {
     inner = inner.slice(root.length);
+  }
   if (inner.split(/[/\\]/).includes('..')) return undefined;
   const relative = inner
     .split('/')

@@ -16,6 +16,9 @@ export function isSatisfied(project: Project, tree: PackageTree, edge: FoundEdge
   if (possible.length === 0 && isPlainlySatisfied(edge)) return true;
   if (possible.some(({ specifier }) => accepts(project, tree, edge, specifier, true))) return true;
   if (requirement.alternative && accepts(project, tree, edge, requirement.alternative, true)) return true;
+  // Version 1 records the override's range in place of the package's own, which the version may well be in.
+  const isRecordedOverride = certain?.range !== undefined && certain.specifier === requirement.specifier;
+  if (isRecordedOverride && tree.source === 'lock' && project.lock?.version === 1) return true;
   // An override rules out no version beyond its own range, and does not reach into a bundle.
   const isRuledOut =
     certain &&

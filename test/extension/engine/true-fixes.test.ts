@@ -230,3 +230,13 @@ test('a manifest in Windows-1252 installs, and is never written back without its
   await terminal.refuses(['install', 'other'], /package\.json is not valid UTF-8 \(it may be Windows-1252\)/);
   await terminal.refuses(['snapshot'], /not valid UTF-8/);
 });
+
+test('an override for a range, which a version 1 lock records in place of the real one, is no fault', async () => {
+  const terminal = await Terminal.open(
+    { 'app/package.json': { dependencies: { lib: '1', user: '1' }, overrides: { 'user': { 'lib@2': { other: '1' } } } } },
+    [...['1.0.0', '2.0.0'].map((version) => ({ name: 'lib', version })), { name: 'user', version: '1.0.0', dependencies: { lib: '*' } }],
+  );
+  await terminal.lockstep('install', '--lockfile-version=1');
+  assert.equal(terminal.readJson('app/package-lock.json').dependencies.user.requires.lib, '2');
+  assert.deepEqual(await terminal.findings(), []);
+});

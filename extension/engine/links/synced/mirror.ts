@@ -60,8 +60,9 @@ export function removeOtherSpellings(folder: string, files: string[]): void {
     for (const entry of readdirSync(path.join(folder, below), { withFileTypes: true })) {
       const relative = path.posix.join(below, entry.name);
       if (wanted.has(relative) && entry.isDirectory()) folders.push(relative);
-      else if (!wanted.has(relative) && folded.has(relative.toLowerCase()))
+      else if (!wanted.has(relative) && folded.has(relative.toLowerCase())) {
         rmSync(path.join(folder, relative), { recursive: true });
+      }
     }
   }
 }

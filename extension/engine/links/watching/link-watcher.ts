@@ -7,7 +7,7 @@ import type { LinkRecord } from '../../../../server/model/links/link-records';
 import { MANIFEST_NAME } from '../../../../server/model/manifests/manifest';
 import { isLocalFolder, planDependencies } from '../synced/nested-dependencies';
 import { FolderFollower } from './follow-folder';
-import { WatchedProject } from './watched-project';
+import type { WatchedProject } from './watched-project';
 
 /** Follows one link's folder, and the local folders that its synced copy has nested in it. */
 export class LinkWatcher {

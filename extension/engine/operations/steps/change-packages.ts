@@ -124,13 +124,15 @@ async function resolveIfNeeded(
   if (saves) requireWritableLock(project);
   const { resolve } = await import('../../resolve/resolve');
   const { lock, unlocked, ...first } = await resolve(job, project, npm, change);
-  if (change.isClean && unlocked.length > 0)
+  if (change.isClean && unlocked.length > 0) {
     throw outOfStep(unlocked.map((id) => `${id} is needed, and is not locked.`));
+  }
   if (!saves) return { ...first, graph: new Graph(project, lock) };
 
   const { saved, ...verdict } = checkAsIfSaved(project, first.texts);
-  if (!verdict.unfixed || !first.texts.some(wouldChange))
+  if (!verdict.unfixed || !first.texts.some(wouldChange)) {
     return { ...first, ...verdict, graph: new Graph(saved, lock) };
+  }
 
   // Arborist can write a fault that it fixes when it is pointed at it, as with an override below a workspace.
   const second = await resolve(job, saved, { ...npm, rm: undefined, update: undefined, save: true }, {});
