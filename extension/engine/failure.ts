@@ -38,8 +38,8 @@ export function describeFailure(error: unknown): EngineFailure {
   return { code, message: redact(explain(code, thrown)) };
 }
 
-/** For what follows a change that has been made, and so can no longer fail it. `fault` starts the warning. */
-export async function afterSuccess(job: Job, fault: string, work: () => unknown): Promise<void> {
+/** For tidying up once the outcome is settled, which a failure here must not change. `fault` starts the warning. */
+export async function warnIfFails(job: Job, fault: string, work: () => unknown): Promise<void> {
   try {
     await work();
   } catch (error) {

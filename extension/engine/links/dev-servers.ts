@@ -11,7 +11,7 @@ import { loadProject, type Project } from '../../../server/model/project';
 import { move } from '../disk/move';
 import { inspect, pathBelow, unnoticedByNpm, writablePath } from '../disk/node-modules';
 import { writeStandInIndex } from '../disk/npm-index';
-import { afterSuccess } from '../failure';
+import { warnIfFails } from '../failure';
 import type { Job } from '../messages';
 import { describeRelinking } from './changes';
 import { removeUnusedCopies } from './synced/copy-folders';
@@ -26,7 +26,7 @@ export async function refreshAfterRelinking(
   if (!project) return;
   const notices = await refreshDevServers(job, project, [describeRelinking(project, links)]);
   for (const message of isQuiet ? [] : notices) job.emit({ kind: 'notice', message });
-  await afterSuccess(job, 'An old synced copy could not be deleted.', () => removeUnusedCopies(project));
+  await warnIfFails(job, 'An old synced copy could not be deleted.', () => removeUnusedCopies(project));
 }
 
 export function wouldRefresh(project: Project, change: LinkChange): boolean {
@@ -52,7 +52,7 @@ export async function refreshDevServers(
       refreshes.flatMap((refresh) => pick(refresh).map((file) => [file, refresh.name] as const)),
     );
     for (const [file, name] of toolsByFile) {
-      await afterSuccess(
+      await warnIfFails(
         job,
         `${name} may go on serving the old code until you clear its cache and restart it.`,
         () => act(file),

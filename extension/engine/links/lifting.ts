@@ -1,5 +1,5 @@
 import type { ChangeableProject } from '../disk/changeable-project';
-import { afterSuccess } from '../failure';
+import { warnIfFails } from '../failure';
 import type { Job } from '../messages';
 import { arrangeLinks } from './arrange';
 import { slotsOf } from './slots';
@@ -28,6 +28,6 @@ export async function withRealPackages<Result>(
     await arrangeLinks(project, { from: placed, to: irreplaceable, keepsCopies: true, isSealed: true });
     return await work();
   } finally {
-    await afterSuccess(job, LINKS_NOT_BACK, () => arrangeLinks(project, { from: placed, to: placed }));
+    await warnIfFails(job, LINKS_NOT_BACK, () => arrangeLinks(project, { from: placed, to: placed }));
   }
 }

@@ -1,7 +1,7 @@
 import { type LinkRecord } from '../../../server/model/links/link-records';
 import { changeProject } from '../disk/changeable-project';
 import { readPackageFolder } from '../disk/package-folder';
-import { afterSuccess } from '../failure';
+import { warnIfFails } from '../failure';
 import { addLink, toRecord } from '../links/add-link';
 import { adviseOnLink } from '../links/advice';
 import { arrangeLinks } from '../links/arrange';
@@ -16,7 +16,7 @@ export async function link(job: Job, request: Operations['link']['params']): Pro
     const record = toRecord(project, manifest, request);
     return [record, project.records.links, await addLink(job, project, record)] as const;
   });
-  await afterSuccess(job, 'The link will not be among the recent ones.', () => rememberAsRecent(record));
+  await warnIfFails(job, 'The link will not be among the recent ones.', () => rememberAsRecent(record));
 
   const hasInstalled = await installInFolders(job, [record.folder], { links });
   // The link is made, so a cancel that comes now must not leave the dev servers unaware of it.

@@ -5,7 +5,7 @@ import { Journal } from '../disk/journal';
 import { removeEmptyParents, removeLocation, writablePath } from '../disk/node-modules';
 import { renewNpmIndex } from '../disk/npm-index';
 import { readList, writeList } from '../disk/state-file';
-import { afterSuccess } from '../failure';
+import { warnIfFails } from '../failure';
 import { inThread } from '../store/threads';
 import type { Placing } from './placing';
 
@@ -34,18 +34,14 @@ export async function inTransaction<Result>(
   try {
     result = await work({ ...setting, journal, dropped: new Set() });
   } catch (error) {
-    await afterSuccess(
-      job,
-      'The install could not all be undone; the next command tries again.',
-      async () => {
-        journal.undo();
-        writeList(root, HELD_SCRIPTS, heldBefore);
-        await discardReplaced();
-      },
-    );
+    await warnIfFails(job, 'The install could not all be undone; the next command tries again.', async () => {
+      journal.undo();
+      writeList(root, HELD_SCRIPTS, heldBefore);
+      await discardReplaced();
+    });
     throw error;
   }
-  await afterSuccess(job, 'The packages that were replaced could not all be deleted.', async () => {
+  await warnIfFails(job, 'The packages that were replaced could not all be deleted.', async () => {
     await discardReplaced();
     renewNpmIndex(root);
   });

@@ -9,7 +9,7 @@ import {
   type ChangeableProject,
 } from '../../disk/changeable-project';
 import { wouldChange, writeTrackedFiles } from '../../disk/tracked-files';
-import { afterSuccess } from '../../failure';
+import { warnIfFails } from '../../failure';
 import { arrangeLinks } from '../../links/arrange';
 import { LINKS_NOT_BACK } from '../../links/lifting';
 import { EngineError, type Job, type PackageChanges } from '../../messages';
@@ -96,7 +96,7 @@ export async function changePackages(
   // The lock may have new places for a linked package, and other versions for a link by range.
   const { links } = project.records;
   let hasRelinked = applied?.hasLifted ?? false;
-  await afterSuccess(job, LINKS_NOT_BACK, async () => {
+  await warnIfFails(job, LINKS_NOT_BACK, async () => {
     const { hasChanged } = await arrangeLinks({ ...project, lock: graph.lock }, { from: links, to: links });
     hasRelinked ||= hasChanged;
   });

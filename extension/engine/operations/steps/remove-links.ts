@@ -3,7 +3,7 @@ import type { LinkRecord } from '../../../../server/model/links/link-records';
 import type { Project } from '../../../../server/model/project';
 import { findLeakedLinks } from '../../../../server/rules/lock-leaked-link';
 import { type ChangeableProject } from '../../disk/changeable-project';
-import { afterSuccess } from '../../failure';
+import { warnIfFails } from '../../failure';
 import { arrangeLinks } from '../../links/arrange';
 import { refreshAfterRelinking } from '../../links/dev-servers';
 import { writeLinkRecords } from '../../links/records';
@@ -36,7 +36,7 @@ export async function removeLinks(
   writeLinkRecords(project, after);
   // They may patch the package that has just been fetched.
   if (hasInstalled) {
-    await afterSuccess(job, 'The package is back, but may be unpatched.', async () => {
+    await warnIfFails(job, 'The package is back, but may be unpatched.', async () => {
       const { loadNpmOptions } = await import('../../npm/configuration');
       await runProjectScripts(job, () => loadNpmOptions(job), { isPlain: true, hasChanged: true });
     });
