@@ -5,6 +5,7 @@ import path from 'node:path';
 import { ensureTemplates } from './dev-servers/templates';
 import { usesDesktopEditor } from './editor/host-runners';
 import { ensureChromium, ensureCodeServer } from './editor/set-up';
+import { ensureManagers } from './other-managers/managers';
 import { ensureWindows } from './other-systems/wine';
 
 const needsBrowser = (file: string): boolean => file.startsWith(path.join('test', 'editor', 'browser'));
@@ -30,6 +31,7 @@ if (process.platform !== 'win32' && files.some((file) => file.endsWith('settings
   ensureCodeServer();
 }
 if (process.platform === 'linux' && files.some((file) => file.endsWith('windows.test.ts'))) ensureWindows();
+if (files.some((file) => /other-managers|browser-pnpm/.test(file))) ensureManagers();
 if (files.some(needsBrowser) || (editorFiles.length > 0 && !usesDesktopEditor)) {
   ensureCodeServer();
   ensureChromium();

@@ -3,6 +3,7 @@ import { findPackageFolder, findProjectRoot } from '../../server/model/discovery
 import { disk } from '../../server/model/disk/disk';
 import { realPathOrSame } from '../../server/model/host';
 import { hasManifest } from '../../server/model/manifests/manifest';
+import { describePlugAndPlay } from '../../server/model/package-managers/layout';
 import { loadProject, workspacesMatching, type Member, type Project } from '../../server/model/project';
 import { unreadableFiles } from '../../server/rules/syntax';
 import { flagValues } from './settings';
@@ -40,6 +41,8 @@ export function currentReadableProject(): Project {
   const project = currentProject();
   const [unreadable] = unreadableFiles(project);
   if (unreadable) throw new Error(`${unreadable.message} Run "lockstep check" to see where.`);
+  const plugAndPlay = describePlugAndPlay(project);
+  if (plugAndPlay) throw new Error(plugAndPlay);
   return project;
 }
 

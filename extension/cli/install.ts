@@ -4,6 +4,7 @@ import { disk } from '../../server/model/disk/disk';
 import { realPathOrSame } from '../../server/model/host';
 import { globalNodeModules } from '../../server/model/npm-settings';
 import type { InstallOptions, InstallResult } from '../engine/messages';
+import { shellWord } from '../engine/shell-word';
 import { summarizeInstall } from '../engine/summaries';
 import { locateProject } from './current-project';
 import { changeEverywhere } from './everywhere';
@@ -11,7 +12,6 @@ import { unlinkAdvice } from './link';
 import { toNpmFlags, type Flags } from './npm-flags';
 import { run } from './run';
 import { flagValues, setting } from './settings';
-import { shellWord } from './shell-word';
 import { print, printWarning } from './terminal';
 
 /** The flags that are ours, or that npm's configuration must not see as they are. */

@@ -9,10 +9,10 @@ import { linkStates } from '../../server/model/links/link-states';
 import { parseLocalPath, resolveLocalPath } from '../../server/model/manifests/local-path';
 import { hasManifest, readManifest } from '../../server/model/manifests/manifest';
 import { isPackageName } from '../../server/model/manifests/specifier';
+import { shellWord } from '../engine/shell-word';
 import { describeLink, describeLinkState, describeSync } from '../engine/summaries';
 import { currentProject, locateProject } from './current-project';
 import { run } from './run';
-import { shellWord } from './shell-word';
 import { print, printWarning } from './terminal';
 
 type LinkFlags = Partial<Record<'sync' | 'watch' | 'register' | 'restore' | 'list', boolean>>;

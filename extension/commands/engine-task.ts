@@ -2,18 +2,31 @@
 import { realpath } from 'node:fs/promises';
 import path from 'node:path';
 import { commands, ProgressLocation, window, workspace, type Progress, type TextDocument } from 'vscode';
-import type { EngineEvent, EngineRequest, OperationName, Operations } from '../engine/messages';
+import {
+  EngineError,
+  type EngineEvent,
+  type EngineRequest,
+  type ManagerCommand,
+  type OperationName,
+  type Operations,
+} from '../engine/messages';
 import type { Editor } from '../language-server';
 import { plainText } from '../plain-text';
 import { runEngineForUser } from './run-engine';
 import { showFailure } from './show-failure';
+
+interface Recourse {
+  retry?: () => unknown;
+  /** Takes the command of the package manager whose job this is. Without it, that is offered with the error. */
+  runInstead?: (command: ManagerCommand) => void;
+}
 
 /** Undefined when it did not happen. The user has then been told why, or chose so. */
 export async function runEngineTask<Name extends OperationName>(
   editor: Editor,
   title: string,
   request: EngineRequest<Name>,
-  retry?: () => unknown,
+  { retry, runInstead }: Recourse = {},
 ): Promise<Operations[Name]['result'] | undefined> {
   if (!requireTrust() || !(await saveFirst(editor, request.root))) return undefined;
   editor.log.info(`${title} (${request.root})`);
@@ -28,7 +41,8 @@ export async function runEngineTask<Name extends OperationName>(
       );
     });
   } catch (error) {
-    void showFailure(editor, request.root, error, retry);
+    if (runInstead && error instanceof EngineError && error.instead) runInstead(error.instead);
+    else void showFailure(editor, request.root, error, retry);
     return undefined;
   }
 }

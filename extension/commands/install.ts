@@ -8,6 +8,7 @@ import { offerApproval } from './approve-scripts';
 import { chooseProject, projectsFor, type ProjectArgument } from './choose-project';
 import { announce, runEngineTask } from './engine-task';
 import { tellOfRestored } from './restore-links';
+import { runManager } from './run-manager';
 
 export async function install(editor: Editor, argument?: ProjectArgument): Promise<void> {
   const project = await chooseProject(await projectsFor(editor, argument), 'Install which project?');
@@ -39,6 +40,7 @@ export async function runInstall(
     ...(runsAllScripts ? ['--dangerously-allow-all-scripts'] : []),
   ];
   const title = `${verb} ${path.basename(root)}`;
+  let managersRun: Promise<boolean> | undefined;
   const result = await runEngineTask(
     editor,
     title,
@@ -47,9 +49,12 @@ export async function runInstall(
       root,
       params: { ...options, npmFlags, usesHardLinks: settings.get<boolean>('hardLinks') },
     },
-    () => runInstall(editor, root, options, verb),
+    {
+      retry: () => runInstall(editor, root, options, verb),
+      runInstead: (command) => void (managersRun = runManager(editor, command)),
+    },
   );
-  if (!result) return false;
+  if (!result) return managersRun ?? false;
 
   const listed = (label: string, keys: string[]): string =>
     keys.length > 0 ? ` ${label}: ${keys.join(', ')}.` : '';

@@ -31,7 +31,9 @@ async function askWhetherSynced({
   name,
   duplicatePeers,
   symlinkFault,
+  mustBeSynced,
 }: LinkChoices): Promise<{ isSynced: boolean } | undefined> {
+  if (mustBeSynced) return { isSynced: true };
   const peers = duplicatePeers.join(', ');
   const fault = peers ? `Through a symlink, ${peers} would load twice` : symlinkFault;
   if (!fault) return { isSynced: false };

@@ -4,22 +4,25 @@ import { commands, Uri, window } from 'vscode';
 import { CANCELLED, EngineError } from '../engine/messages';
 import type { Editor } from '../language-server';
 import { plainText } from '../plain-text';
+import { runManager } from './run-manager';
 
 const MAY_PASS = /^E(ENGINE|CONN|NOTFOUND|AI_AGAIN|\w*TIME|\w*UNREACH|40[13]|429|5\d\d)|^FETCH_ERROR/;
 
 /** A cancel is no failure. `retry` is offered when trying again may help. */
 export async function showFailure(
-  { log }: Editor,
+  editor: Editor,
   root: string,
   error: unknown,
   retry?: () => unknown,
 ): Promise<void> {
   if (!(error instanceof EngineError)) throw error;
-  const { code, message, file } = error;
+  const { log } = editor;
+  const { code, message, file, instead } = error;
   log.error(message);
   if (code === CANCELLED.code) return;
 
   const steps = new Map<string, () => unknown>();
+  if (instead) steps.set('Run in Terminal', () => runManager(editor, instead));
   if (file) steps.set(`Open ${path.basename(file)}`, () => window.showTextDocument(Uri.file(file)));
   if (/^E(OUTOFSTEP|NOLOCK|NOTINSTALLED)$/.test(code)) {
     steps.set('Install', () => commands.executeCommand('lockstep.install', { root }));

@@ -31,7 +31,7 @@ const SCRIPT_OUTPUT_LINES = 20;
 
 export function describeFailure(error: unknown): EngineFailure {
   if (error instanceof EngineError) {
-    return { code: error.code, message: redact(error.message), file: error.file };
+    return { code: error.code, message: redact(error.message), file: error.file, instead: error.instead };
   }
   const thrown: NpmError = error instanceof Error ? error : new Error(String(error));
   const code = thrown.script ? 'ELIFECYCLE' : String(thrown.code ?? 'EUNKNOWN');

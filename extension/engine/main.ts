@@ -30,8 +30,8 @@ async function answer(request: EngineRequest, signal: AbortSignal): Promise<void
   try {
     await send({ kind: 'result', result: await perform(request, signal, (event) => void send(event)) });
   } catch (error) {
-    const { code, message, file } = error as EngineError;
-    await send({ kind: 'failure', failure: { code, message, file } });
+    const { code, message, file, instead } = error as EngineError;
+    await send({ kind: 'failure', failure: { code, message, file, instead } });
   }
   process.exit();
 }

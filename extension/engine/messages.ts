@@ -30,9 +30,9 @@ export interface Operations {
   approveScripts: { params: { names: string[] | 'all'; isGlobal?: boolean }; result: string[] };
   /** `selector` is `range`, `name` or `name@range`. */
   link: { params: { folder: string; selector?: string; isSynced?: boolean }; result: LinkRecord };
-  /** Returns the links that had been wiped. Unasked, it waits for npm, and restores only what was linked in this very folder. */
+  /** Returns the links that had been wiped. Unasked, it waits for a running install, and restores only what was linked in this very folder. */
   restoreLinks: { params: { isUnasked?: boolean }; result: LinkRecord[] };
-  /** Keeps synced copies and dev servers current until it is cancelled. With `restores`, it also puts links back after npm. */
+  /** Keeps synced copies and dev servers current until it is cancelled. With `restores`, it also puts links back after an install. */
   watchLinks: { params: { restores?: boolean }; result: null };
   /** Offers a folder by its package's name, which it returns. */
   register: { params: { folder: string }; result: string };
@@ -142,7 +142,7 @@ export type EngineEvent =
   | { kind: 'warning'; message: string; isExpected?: boolean }
   /** Something that the user has to know or do now, although nothing is wrong. */
   | { kind: 'notice'; message: string }
-  /** Links that a watcher has put back after npm. */
+  /** Links that a watcher has put back after an install. */
   | { kind: 'restored'; links: LinkRecord[] }
   /** What scripts print. */
   | { kind: 'output'; text: string }
@@ -156,6 +156,14 @@ export interface EngineFailure {
   message: string;
   /** A file worth opening to put it right. */
   file?: string;
+  /** What does the job in a project that another package manager installs. */
+  instead?: ManagerCommand;
+}
+
+export interface ManagerCommand {
+  folder: string;
+  command: string;
+  words: string[];
 }
 
 export const CANCELLED: EngineFailure = { code: 'ECANCELED', message: 'Cancelled.' };
@@ -168,11 +176,13 @@ export type FromEngine =
 export class EngineError extends Error implements EngineFailure {
   readonly code: string;
   readonly file?: string;
+  readonly instead?: ManagerCommand;
 
-  constructor({ code, message, file }: EngineFailure) {
+  constructor({ code, message, file, instead }: EngineFailure) {
     super(message);
     this.code = code;
     this.file = file;
+    this.instead = instead;
   }
 }
 

@@ -29,7 +29,7 @@ export function actionsOf({ candidate, current, wanted, latest, error }: Outdate
   if (error) return [];
   return [
     ...(current === wanted ? [] : ['wanted' as const]),
-    ...(latest === wanted ? [] : ['latest' as const]),
+    ...(latest === wanted || candidate.isRangeElsewhere ? [] : ['latest' as const]),
   ];
 }
 

@@ -45,7 +45,7 @@ export function declaringMember({ project, chain, row }: DependencyNode): Member
 export function isUpdatable({ row }: DependencyNode): boolean {
   return (
     (row.kind === 'package' || row.kind === 'linked') &&
-    row.locked !== undefined &&
+    (row.lockedBy ? row.version : row.locked) !== undefined &&
     row.declared !== undefined
   );
 }

@@ -2,7 +2,6 @@
 // and some report none at all. So the few paths that a project's findings hang on are also polled.
 import path from 'node:path';
 import { stampOf } from '../model/disk/disk';
-import { NPM_INDEX_LOCATION } from '../model/installed/installed-tree';
 import { LINK_RECORDS_LOCATION, linkRecordsOf } from '../model/links/link-records';
 import { outsideFolders } from '../model/manifests/local-folders';
 import { isTarballName } from '../model/manifests/local-path';
@@ -50,9 +49,9 @@ function pathsOf(project: Project): string[] {
   const targets = [...localSpecifiers(project).flatMap(({ target }) => target ?? []), ...linked];
   return [
     ...trackedFiles(project),
-    ...['.npmrc', 'node_modules', NPM_INDEX_LOCATION, LINK_RECORDS_LOCATION].map((location) =>
-      folderAt(project, location),
-    ),
+    ...['.npmrc', 'node_modules', project.manager.index ?? [], LINK_RECORDS_LOCATION]
+      .flat()
+      .map((location) => folderAt(project, location)),
     ...targets.map((target) => (isTarballName(target) ? target : path.join(target, MANIFEST_NAME))),
     ...linked.flatMap((folder) => entryPathsIn(project, folder)),
     ...[...linked, ...outsideFolders(project)].map((folder) => path.join(folder, 'node_modules')),

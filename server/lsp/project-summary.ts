@@ -1,15 +1,17 @@
 import path from 'node:path';
 import type { Listing } from '../model/answers/listing';
 import { toolUses } from '../model/dev-tools/tool-uses';
+import { findManagerCommand } from '../model/discovery';
 import { stampOf } from '../model/disk/disk';
-import { installedTree, NPM_INDEX_LOCATION } from '../model/installed/installed-tree';
+import { installedTree } from '../model/installed/installed-tree';
 import { HELD_SCRIPTS } from '../model/installed/own-files';
 import { LINK_RECORDS_LOCATION } from '../model/links/link-records';
-import { linkStates } from '../model/links/link-states';
+import { linkStates, type LinkState } from '../model/links/link-states';
 import { readManifest } from '../model/manifests/manifest';
 import { findWatchScript } from '../model/manifests/package-entry';
-import { findPackageManager } from '../model/manifests/package-manager';
-import { folderAt, type Project } from '../model/project';
+import { describePlugAndPlay, hasInstalled } from '../model/package-managers/layout';
+import { NPM_INDEX_LOCATION } from '../model/package-managers/npm';
+import { folderAt, isNpmProject, type Project } from '../model/project';
 import { readStoredList } from '../model/text/stored-json';
 import { unreadableFiles } from '../rules/syntax';
 import type { ProjectSummary, ScriptArgument } from './protocol';
@@ -18,15 +20,19 @@ export function summarize({ project, tree, records }: Listing): ProjectSummary {
   const { name, version } = project.members[0];
   const { damage, isOwn } = records;
   const installed = tree.source === 'installed' ? tree : installedTree(project);
-  const links = linkStates(project, installed).map(({ link, status }) => ({
+  const states = linkStates(project, installed);
+  const links = states.map(({ link, status }) => ({
     ...link,
     status,
     watchScript: watchScriptIn(project, link.folder),
   }));
   const isWiped = isOwn && links.some(({ status }) => status === 'wiped');
-  const wipedBy = (isWiped && stampOf(folderAt(project, NPM_INDEX_LOCATION))) || undefined;
+  const wipedBy = (isWiped && stampOfInstall(project, states)) || undefined;
   const [unreadable] = unreadableFiles(project);
-  const problem = unreadable?.message ?? (damage && `${path.basename(LINK_RECORDS_LOCATION)} ${damage}.`);
+  const problem =
+    unreadable?.message ??
+    describePlugAndPlay(project) ??
+    (damage && `${path.basename(LINK_RECORDS_LOCATION)} ${damage}.`);
   return {
     root: project.root,
     name,
@@ -42,8 +48,20 @@ export function summarize({ project, tree, records }: Listing): ProjectSummary {
   };
 }
 
+/** Empty until an install has finished. bun has no index, but makes a new folder for each package that it installs. */
+function stampOfInstall(project: Project, states: LinkState[]): string {
+  const { host, manager } = project;
+  if (isNpmProject(project)) return stampOf(folderAt(project, NPM_INDEX_LOCATION));
+  if (!hasInstalled(project)) return '';
+  const files = [...manager.lockNames, ...(manager.index ? [manager.index] : [])];
+  return JSON.stringify([
+    files.map((file) => stampOf(folderAt(project, file))),
+    states.flatMap(({ lost }) => lost).map((location) => host.files.identity(folderAt(project, location))),
+  ]);
+}
+
 function watchScriptIn({ host }: Project, folder: string): ScriptArgument | undefined {
   const manifest = readManifest(host, folder);
   const script = manifest && findWatchScript(host, manifest);
-  return script ? { folder, manager: findPackageManager(host, manifest), script } : undefined;
+  return script ? { folder, manager: findManagerCommand(host, manifest), script } : undefined;
 }

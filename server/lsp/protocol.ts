@@ -8,7 +8,7 @@ import type { Explanation } from '../model/answers/why';
 import type { LinkCandidate, LinkChoices } from '../model/links/link-candidates';
 import type { LinkRecord } from '../model/links/link-records';
 import type { LinkState } from '../model/links/link-states';
-import type { PackageManager } from '../model/manifests/package-manager';
+import type { PackageManager } from '../model/package-managers/package-manager';
 
 export interface InitializationOptions {
   /** Push findings even though the client could pull them, so that closed files are covered too. */
@@ -59,7 +59,7 @@ export interface LinkFixArgument {
 /** A script of a linked package, to run in its folder. */
 export interface ScriptArgument {
   folder: string;
-  manager: PackageManager;
+  manager: PackageManager['command'];
   script: string;
 }
 
@@ -97,7 +97,7 @@ export interface ProjectSummary {
   links: LinkSummary[];
   /** Whether a copy or a dev server has to be told of edits in the linked folders. */
   needsWatching: boolean;
-  /** Set while links that were made here are wiped and npm has finished. It differs for each run of npm. */
+  /** Set while links that were made here are wiped and the install has finished. It differs for each install. */
   wipedBy?: string;
   /** A file that cannot be read, as a sentence. */
   problem?: string;

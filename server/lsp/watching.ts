@@ -3,12 +3,25 @@ import path from 'node:path';
 import { WatchKind, type FileEvent, type FileSystemWatcher } from 'vscode-languageserver';
 import { URI } from 'vscode-uri';
 import { disk } from '../model/disk/disk';
-import { LOCK_NAMES } from '../model/lock/lock';
+import { LINK_RECORDS_LOCATION } from '../model/links/link-records';
 import { isTarballName } from '../model/manifests/local-path';
 import { hasManifest } from '../model/manifests/manifest';
+import { PACKAGE_MANAGERS } from '../model/package-managers/find-manager';
+import { PNPM_WORKSPACE_FILE } from '../model/package-managers/pnpm';
+import { YARN_BERRY_FILE } from '../model/package-managers/yarn-berry';
 import { CHECKED_NAMES, type Workspace } from './workspace';
 
-const WATCHED_NAMES = [...CHECKED_NAMES, '.npmrc', '.dependency-info.json', 'yarn.lock', 'pnpm-lock.yaml'];
+const ALL_LOCK_NAMES = PACKAGE_MANAGERS.flatMap(({ lockNames }) => lockNames);
+const WATCHED_NAMES = [
+  ...new Set([
+    ...CHECKED_NAMES,
+    ...ALL_LOCK_NAMES,
+    PNPM_WORKSPACE_FILE,
+    YARN_BERRY_FILE,
+    '.npmrc',
+    '.dependency-info.json',
+  ]),
+];
 
 export const WATCHERS: FileSystemWatcher[] = [
   { globPattern: `**/{${WATCHED_NAMES.join(',')}}` },
@@ -27,13 +40,13 @@ export function matters(workspace: Workspace, { uri }: FileEvent): boolean {
 }
 
 export function isSignOfInstall(changed: string): boolean {
-  return changed.includes('node_modules') || LOCK_NAMES.some((name) => changed.endsWith(name));
+  return changed.includes('node_modules') || ALL_LOCK_NAMES.some((name) => changed.endsWith(name));
 }
 
 // An install pauses often, and node_modules means nothing until it is over. The longest outlasts a round of polling.
 const QUIET_MS = { usually: 100, afterInstall: 600, duringInstall: 2000 };
-/** npm and Lockstep write these as they finish. */
-const LAST_FILES = /node_modules[\\/]\.(package-lock|dependency-info)\.json$/;
+/** Lockstep and the package managers write these as they finish. */
+const LAST_FILES = [LINK_RECORDS_LOCATION, ...PACKAGE_MANAGERS.flatMap(({ index }) => index ?? [])];
 const MAX_WAIT_MS = 10_000;
 
 /** Calls `action` once changes pause, or every so often while they do not. Each change is given as a path or URI. */
@@ -59,7 +72,7 @@ export function whenQuiet(action: (mayBeInstall: boolean) => void): (changed: st
 
 function isEndOfInstall(changed: string): boolean {
   return (
-    LAST_FILES.test(changed) &&
+    LAST_FILES.some((file) => changed.replaceAll('\\', '/').endsWith(file)) &&
     !!disk.files.kind(changed.startsWith('file:') ? URI.parse(changed).fsPath : changed)
   );
 }

@@ -1,8 +1,10 @@
 // Finds the roots of projects, as real paths.
 import { foldersUpFrom, realPathOrSame, type Host } from './host';
 import { LOCK_NAMES } from './lock/lock';
-import { hasManifest, readManifest } from './manifests/manifest';
+import { hasManifest, readManifest, type Manifest } from './manifests/manifest';
 import { findWorkspaceFolders } from './manifests/workspaces';
+import { findPackageManager } from './package-managers/find-manager';
+import type { PackageManager } from './package-managers/package-manager';
 
 const MAX_DEPTH = 3;
 const MAX_FOLDERS = 5000;
@@ -23,6 +25,12 @@ export function findProjectRoot(host: Host, packageFolder: string): string {
     return manifest && findWorkspaceFolders(host, manifest).includes(packageFolder);
   });
   return owner ?? packageFolder;
+}
+
+/** What runs a package's scripts. For a workspace, its project says. */
+export function findManagerCommand(host: Host, manifest: Manifest): PackageManager['command'] {
+  return findPackageManager(host, readManifest(host, findProjectRoot(host, manifest.folder)) ?? manifest)
+    .command;
 }
 
 /**

@@ -39,6 +39,8 @@ export interface Requirement {
   type: DependencyType;
   /** Another specifier that will do, from `acceptDependencies`. */
   alternative?: string;
+  /** The location of a workspace that the root has without a symlink to it, as under pnpm. */
+  folder?: string;
 }
 
 /** A name that is in several sections counts in the last of these, as it does for npm. */
@@ -96,12 +98,20 @@ export function resolvePackage<Found extends Package>(
   }
 }
 
+export function findRequired(
+  tree: Pick<PackageTree, 'at'>,
+  dependent: Package,
+  { name, folder }: Requirement,
+): Package | undefined {
+  return folder === undefined ? resolvePackage(tree, dependent.location, name) : tree.at(folder);
+}
+
 /** What a locked package in node_modules finds does not depend on the manifests, so its edges outlive a keystroke. */
 export function edgesOf(tree: Pick<PackageTree, 'at'>, dependent: Package): Edge[] {
   return (dependent.edges ??= [...dependent.requirements.values()].map((requirement) => ({
     dependent,
     requirement,
-    found: resolvePackage(tree, dependent.location, requirement.name),
+    found: findRequired(tree, dependent, requirement),
   })));
 }
 

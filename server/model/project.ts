@@ -1,9 +1,8 @@
 // A project is a root manifest, its workspaces and its lock, read at one moment. All its paths are real paths.
 import { realPathOrSame, relativePath, type Host } from './host';
-import { LOCK_NAMES, readLock, type Lock } from './lock/lock';
+import { readLock, type Lock } from './lock/lock';
 import { readManifest, type Manifest } from './manifests/manifest';
 import { readOverrides, type Override } from './manifests/overrides';
-import { findPackageManager, type PackageManager } from './manifests/package-manager';
 import { findWorkspaceFolders } from './manifests/workspaces';
 import { readNpmrc } from './npm-settings';
 import {
@@ -15,6 +14,8 @@ import {
   type PackageTree,
   type Requirement,
 } from './package';
+import { findPackageManager } from './package-managers/find-manager';
+import type { ManagerSettings, PackageManager } from './package-managers/package-manager';
 import type { Place } from './text/json-position';
 
 export interface Project {
@@ -24,7 +25,8 @@ export interface Project {
   members: [Member, ...Member[]];
   /** Absent when another package manager is in charge. */
   lock?: Lock;
-  packageManager: PackageManager;
+  manager: PackageManager;
+  managerSettings: ManagerSettings;
   overrides: Override[];
   usesLegacyPeerDeps: boolean;
 }
@@ -39,25 +41,35 @@ export function loadProject(host: Host, folder: string): Project | undefined {
   const manifest = readManifest(host, root);
   if (!manifest) return undefined;
 
+  const manager = findPackageManager(host, manifest);
+  const isNpm = manager.command === 'npm';
   const rootMember = asMember(host, root, manifest);
   const workspaces = findWorkspaceFolders(host, manifest)
     .flatMap((workspace) => readManifest(host, workspace) ?? [])
     .map((workspace) => asMember(host, root, workspace));
   for (const { name, location } of workspaces) {
-    rootMember.requirements.set(name, { name, specifier: `file:${location}`, type: 'workspace' });
+    const requirement: Requirement = isNpm
+      ? { name, specifier: `file:${location}`, type: 'workspace' }
+      : { name, specifier: `workspace:${location}`, type: 'workspace', folder: location };
+    // To the other managers, the root may depend on a published package that has a workspace's name.
+    if (isNpm || !rootMember.requirements.has(name)) rootMember.requirements.set(name, requirement);
   }
 
-  const packageManager = findPackageManager(host, manifest);
   const npmrc = readNpmrc(host, host.platform.path.join(root, '.npmrc'));
   return {
     host,
     root,
     members: [rootMember, ...workspaces],
-    lock: packageManager === 'npm' ? readLock(host, root) : undefined,
-    packageManager,
+    lock: isNpm ? readLock(host, root) : undefined,
+    manager,
+    managerSettings: manager.readSettings?.(host, manifest) ?? {},
     overrides: readOverrides(manifest),
     usesLegacyPeerDeps: npmrc['legacy-peer-deps'] === true,
   };
+}
+
+export function isNpmProject({ manager }: Project): boolean {
+  return manager.command === 'npm';
 }
 
 function asMember(host: Host, root: string, manifest: Manifest): Member {
@@ -122,7 +134,8 @@ export function declarationOf(
   part: 'key' | 'value',
 ): Place {
   const { name, type, specifier } = requirement;
-  const workspace = type === 'workspace' ? memberAt(project, specifier.slice('file:'.length)) : undefined;
+  const workspace =
+    type === 'workspace' ? memberAt(project, specifier.slice(specifier.indexOf(':') + 1)) : undefined;
   return workspace
     ? { file: workspace.manifest.file, path: ['name'], part: 'value' }
     : { file: member.manifest.file, path: [sectionOf(type), name], part };
@@ -132,6 +145,6 @@ export function declarationOf(
 export function trackedFiles(project: Project): string[] {
   return [
     ...project.members.map(({ manifest }) => manifest.file.path),
-    ...LOCK_NAMES.map((name) => folderAt(project, name)),
+    ...project.manager.lockNames.map((name) => folderAt(project, name)),
   ];
 }

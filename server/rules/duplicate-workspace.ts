@@ -1,4 +1,4 @@
-import type { Member } from '../model/project';
+import { isNpmProject, type Member } from '../model/project';
 import type { Place } from '../model/text/json-position';
 import type { Rule } from './rule';
 
@@ -7,8 +7,9 @@ export const duplicateWorkspace: Rule = {
   severity: 'error',
   explanation:
     "Two workspaces have one name, as after copying a folder. A workspace without a name goes by its folder's. Until one is renamed, the lock and node_modules are not checked.",
-  *check({ members: [, ...workspaces], packageManager }) {
-    if (packageManager !== 'npm') return;
+  *check(project) {
+    if (!isNpmProject(project)) return;
+    const [, ...workspaces] = project.members;
     const firstByName = new Map<string, Member>();
     for (const workspace of workspaces.filter(({ manifest }) => !manifest.problem)) {
       const first = firstByName.get(workspace.name);

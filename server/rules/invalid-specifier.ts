@@ -1,4 +1,5 @@
 import { parseSpecifier } from '../model/manifests/specifier';
+import { isNpmProject } from '../model/project';
 import type { Rule } from './rule';
 import { manifestSpecifiers } from './written-specifiers';
 
@@ -9,7 +10,7 @@ export const invalidSpecifier: Rule = {
     "npm cannot parse a dependency's name or specifier, or the specifier is not a string. yarn, pnpm and bun projects do not get this finding.",
   *check(project) {
     // Other package managers have protocols of their own, such as `workspace:` and `catalog:`.
-    if (project.packageManager !== 'npm') return;
+    if (!isNpmProject(project)) return;
     for (const { name, value, place, entry } of manifestSpecifiers(project)) {
       if (typeof value === 'string' && parseSpecifier(name, value).kind !== 'invalid') continue;
       const isBadName = parseSpecifier(name, '*').kind === 'invalid';

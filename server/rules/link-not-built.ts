@@ -1,8 +1,8 @@
+import { findManagerCommand } from '../model/discovery';
 import type { Host } from '../model/host';
 import type { LinkRecord } from '../model/links/link-records';
 import type { Manifest } from '../model/manifests/manifest';
 import { findEntry, findWatchScript, firstScript } from '../model/manifests/package-entry';
-import { findPackageManager } from '../model/manifests/package-manager';
 import { activeLinks } from './linked-edges';
 import type { Fix, Rule } from './rule';
 
@@ -22,7 +22,7 @@ export const linkNotBuilt: Rule = {
         kind: 'run-script',
         title: `Run "${script}" in ${link.path}`,
         folder: link.folder,
-        manager: findPackageManager(host, manifest),
+        manager: findManagerCommand(host, manifest),
         script,
       });
       yield { place, message, fixes: () => scripts.flatMap((script) => (script ? run(script) : [])) };
@@ -38,7 +38,7 @@ export function describeUnbuilt(
   const { declared, file } = findEntry(host, manifest);
   if (!declared || file) return undefined;
   const command = firstScript(manifest, ['build'])
-    ? `: ${findPackageManager(host, manifest)} run build`
+    ? `: ${findManagerCommand(host, manifest)} run build`
     : '.';
   return `${path} has no ${declared.replace(/^\.\//, '')} yet, so ${name} cannot be loaded. Build it there${command}`;
 }

@@ -2,6 +2,7 @@ import { overridesFor } from '../model/manifests/overrides';
 import { isInRange } from '../model/manifests/ranges';
 import { parseSpecifier } from '../model/manifests/specifier';
 import type { Edge } from '../model/package';
+import { effectiveSpecifier } from '../model/package-managers/specifiers';
 import type { Project } from '../model/project';
 import { activeLinks, placeOfEdge } from './linked-edges';
 import type { Rule } from './rule';
@@ -20,14 +21,15 @@ export const linkVersionMismatch: Rule = {
       const { dependent, requirement } = edge;
       yield {
         place: placeOfEdge(project, edge, 'value'),
-        message: `${link.path} has ${link.name} ${version}, but ${dependent.name} wants ${requirement.specifier}, so it may not work with it.`,
+        message: `${link.path} has ${link.name} ${version}, but ${dependent.name} wants ${effectiveSpecifier(project, requirement)}, so it may not work with it.`,
       };
     }
   },
 };
 
-function accepts({ overrides }: Project, { dependent, requirement }: Edge, version: string): boolean {
-  return [requirement, ...overridesFor(overrides, dependent, requirement).possible].some(({ specifier }) => {
+function accepts(project: Project, { dependent, requirement }: Edge, version: string): boolean {
+  const own = { specifier: effectiveSpecifier(project, requirement) };
+  return [own, ...overridesFor(project.overrides, dependent, requirement).possible].some(({ specifier }) => {
     const wanted = parseSpecifier(requirement.name, specifier);
     return wanted.kind !== 'range' || isInRange(version, wanted.wanted);
   });

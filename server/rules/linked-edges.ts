@@ -3,8 +3,16 @@ import type { LinkRecord } from '../model/links/link-records';
 import { linkStates, type LinkState } from '../model/links/link-states';
 import { lockedTree, neededPackages } from '../model/lock/locked-tree';
 import { readManifest, type Manifest } from '../model/manifests/manifest';
-import { edgesOf, isOwnInstall, resolvePackage, type Edge, type PackageTree } from '../model/package';
-import { declarationOf, memberAt, type Project } from '../model/project';
+import {
+  childLocation,
+  edgesOf,
+  isOwnInstall,
+  resolvePackage,
+  type Edge,
+  type PackageTree,
+} from '../model/package';
+import { declarationOf, isNpmProject, memberAt, membersIn, type Project } from '../model/project';
+import { reachableFrom } from '../model/reach';
 import type { Place } from '../model/text/json-position';
 import type { Fix } from './rule';
 
@@ -17,17 +25,38 @@ export interface ActiveLink {
 }
 
 export function activeLinks(project: Project, installed: PackageTree | undefined): ActiveLink[] {
-  return (installed ? linkStates(project, installed) : []).flatMap((state) => {
+  if (!installed) return [];
+  return linkStates(project, installed).flatMap((state) => {
     const manifest = state.status === 'active' && readManifest(project.host, state.link.folder);
     if (!manifest) return [];
-    const edges = edgesTo(project, state);
+    const edges = edgesTo(project, installed, state);
     return { link: state.link, manifest, edges, place: placeOfEdge(project, edges[0]) };
   });
 }
 
-export function edgesTo(project: Project, { placed, lost }: LinkState): Edge[] {
-  const locked = lockedTree(project);
+export function edgesTo(project: Project, installed: PackageTree, { placed, lost }: LinkState): Edge[] {
   const locations = new Set([...placed, ...lost]);
+  return isNpmProject(project)
+    ? lockedEdgesTo(project, locations)
+    : installedEdgesTo(project, installed, locations);
+}
+
+function installedEdgesTo(project: Project, installed: PackageTree, locations: Set<string>): Edge[] {
+  // The tree outlives a keystroke, so a member's own requirements come from the project.
+  const packages = [...reachableFrom(installed, membersIn(project, installed))].filter(({ location }) =>
+    isOwnInstall(location),
+  );
+  return [...project.members.map((member) => ({ ...member, edges: undefined })), ...packages]
+    .flatMap((dependent) => edgesOf(installed, dependent))
+    .filter(
+      ({ dependent, requirement, found }) =>
+        locations.has(found?.target ?? found?.location ?? childLocation('', requirement.name)) &&
+        !locations.has(dependent.location),
+    );
+}
+
+function lockedEdgesTo(project: Project, locations: Set<string>): Edge[] {
+  const locked = lockedTree(project);
   // A package that the lock lacks is found where the link is.
   const tree = {
     at: (location: string) =>

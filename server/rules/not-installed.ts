@@ -1,7 +1,7 @@
 import { isAnythingInstalled } from '../model/installed/installed-tree';
 import { linkStates } from '../model/links/link-states';
 import { isOptional, resolvePackage, sectionOf, type Requirement } from '../model/package';
-import { declarationOf, requirementsOf, type Member } from '../model/project';
+import { declarationOf, isNpmProject, requirementsOf, type Member } from '../model/project';
 import type { Place } from '../model/text/json-position';
 import { areMembersSound } from './locked-requirements';
 import { INSTALL, type Fix, type Rule } from './rule';
@@ -18,7 +18,7 @@ export const notInstalled: Rule = {
     'A declared dependency is not in node_modules. When nothing is installed, that is one finding, as information. When no development dependency is, that is one warning. It appears in the editor and with `check --installed`.',
   *check(project, installed) {
     // Other package managers need not use node_modules.
-    if (!installed || project.packageManager !== 'npm' || !areMembersSound(project)) return;
+    if (!installed || !isNpmProject(project) || !areMembersSound(project)) return;
     const declared = project.members.flatMap((member) =>
       requirementsOf(project, member)
         .filter((requirement) => !isOptional(requirement))

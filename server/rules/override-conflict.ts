@@ -1,5 +1,5 @@
 import { topLevelOverrideFor } from '../model/manifests/overrides';
-import { declarationOf, requirementsOf } from '../model/project';
+import { declarationOf, isNpmProject, requirementsOf } from '../model/project';
 import { replaceValue } from '../model/text/json-edit';
 import type { Rule } from './rule';
 
@@ -10,7 +10,7 @@ export const overrideConflict: Rule = {
     "An override gives one of the root's own dependencies another specifier than it is declared with, which npm does not allow. The fix makes the override refer to the declaration.",
   *check(project) {
     const [root] = project.members;
-    if (project.packageManager !== 'npm' || project.overrides.length === 0) return;
+    if (!isNpmProject(project) || project.overrides.length === 0) return;
     for (const requirement of requirementsOf(project, root)) {
       const { name, specifier } = requirement;
       const override = topLevelOverrideFor(project.overrides, requirement);

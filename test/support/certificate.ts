@@ -6,7 +6,7 @@ import { makeTemporaryFolder, writeFiles } from './scratch';
 export interface Certificate {
   key: string;
   cert: string;
-  /** Holds `cert`, for npm's `cafile`. */
+  /** Holds the certificate of the authority that signed it, for npm's `cafile`. */
   file: string;
 }
 
@@ -17,11 +17,16 @@ export function loopbackCertificate(): Promise<Certificate> {
 }
 
 async function makeCertificate(): Promise<Certificate> {
-  const { private: key, cert } = await generate([{ name: 'commonName', value: 'Lockstep tests' }], {
-    keyType: 'ec',
-    algorithm: 'sha256',
+  const kind = { keyType: 'ec', algorithm: 'sha256' } as const;
+  // pnpm 12 refuses a server that is its own authority.
+  const authority = await generate([{ name: 'commonName', value: 'Lockstep tests' }], {
+    ...kind,
+    extensions: [{ name: 'basicConstraints', cA: true }],
+  });
+  const { private: key, cert } = await generate([{ name: 'commonName', value: 'localhost' }], {
+    ...kind,
+    ca: { key: authority.private, cert: authority.cert },
     extensions: [
-      { name: 'basicConstraints', cA: true },
       // Through a proxy, npm checks the certificate of a bare address against the name localhost.
       {
         name: 'subjectAltName',
@@ -33,6 +38,6 @@ async function makeCertificate(): Promise<Certificate> {
     ],
   });
   const folder = makeTemporaryFolder();
-  writeFiles(folder, { 'certificate.pem': cert });
+  writeFiles(folder, { 'certificate.pem': authority.cert });
   return { key, cert, file: path.join(folder, 'certificate.pem') };
 }

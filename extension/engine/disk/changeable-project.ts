@@ -8,12 +8,13 @@ import {
   type LinkRecords,
 } from '../../../server/model/links/link-records';
 import { NEWEST_READABLE_VERSION } from '../../../server/model/lock/lock';
-import { folderAt, loadProject, type Project } from '../../../server/model/project';
+import { folderAt, isNpmProject, loadProject, type Project } from '../../../server/model/project';
 import { asObject } from '../../../server/model/text/json';
 import { positionAt, spanOf } from '../../../server/model/text/json-position';
 import type { Report } from '../../../server/rules/rule';
 import { unreadableFiles } from '../../../server/rules/syntax';
-import { EngineError, type Job } from '../messages';
+import { EngineError, type Job, type ManagerCommand } from '../messages';
+import { shellWord } from '../shell-word';
 import { withMergedLock, type MergedProject } from './merged-lock';
 import { withProjectLock } from './project-lock';
 import { recover } from './recovery';
@@ -29,6 +30,8 @@ interface LoadOptions {
   mergesLock?: boolean;
   /** The lock will only be read, so npm 12's fields in the manifest may be passed over. */
   keepsLock?: boolean;
+  /** Only links will change, which another package manager's project allows too. */
+  isForLinks?: boolean;
   /** Gives the project's files, when that is not the disk alone. */
   host?: Host;
 }
@@ -47,9 +50,16 @@ export function changeProject<Result>(
   });
 }
 
+export function changeLinks<Result>(
+  job: Job,
+  change: (project: ChangeableProject) => Promise<Result>,
+): Promise<Result> {
+  return changeProject(job, change, { isForLinks: true });
+}
+
 export function loadChangeableProject(
   root: string,
-  { mergesLock, keepsLock, host = disk }: LoadOptions = {},
+  { mergesLock, keepsLock, isForLinks, host = disk }: LoadOptions = {},
 ): ChangeableProject {
   const loaded = loadProject(host, root);
   if (!loaded) throw new EngineError({ code: 'ENOPROJECT', message: `${root} has no package.json.` });
@@ -58,20 +68,8 @@ export function loadChangeableProject(
   const [unreadable] = unreadableFiles(project);
   if (unreadable) throw refusal('EJSONPARSE', unreadable);
 
-  const { packageManager, lock } = project;
-  if (packageManager !== 'npm') {
-    const message = `${root} is a ${packageManager} project, and Lockstep changes only npm projects. Use ${packageManager} there.`;
-    throw new EngineError({ code: 'EPACKAGEMANAGER', message });
-  }
-  if (lock && lock.version > NEWEST_READABLE_VERSION) requireWritableLock(project);
-
-  const feature = findNpm12Feature(project);
-  // bun and yarn have fields of those names too, and with a lock that npm 11 wrote, its `ci` passes over them.
-  const isIgnorable = keepsLock && lock && lock.version <= 3 && !feature?.startsWith('.npm-extension');
-  if (feature && !isIgnorable) {
-    const message = `This project uses ${feature}, which Lockstep would leave out of the lock and node_modules. Use npm 12 or later here.`;
-    throw new EngineError({ code: 'EUNSUPPORTED', message });
-  }
+  if (isNpmProject(project)) requireKnownFeatures(project, keepsLock);
+  else if (!isForLinks) throw leftToManager(project);
 
   const records = linkRecordsOf(project);
   if (records.damage) {
@@ -80,6 +78,31 @@ export function loadChangeableProject(
     throw new EngineError({ code: 'ELINKRECORDS', message, file });
   }
   return { ...project, records };
+}
+
+/** With `instead`, the error names the command to run. */
+export function leftToManager(
+  { root, manager: { command } }: Project,
+  instead?: ManagerCommand,
+): EngineError {
+  const typed = instead && [command, ...instead.words.map(shellWord)].join(' ');
+  const advice = instead
+    ? `${instead.folder === root ? 'there' : `in ${instead.folder}`}: ${typed}`
+    : 'there.';
+  const message = `${root} is a ${command} project, where Lockstep changes only links. Use ${command} ${advice}`;
+  return new EngineError({ code: 'EPACKAGEMANAGER', message, instead });
+}
+
+function requireKnownFeatures(project: Project, keepsLock = false): void {
+  const { lock } = project;
+  if (lock && lock.version > NEWEST_READABLE_VERSION) requireWritableLock(project);
+  const feature = findNpm12Feature(project);
+  // bun and yarn have fields of those names too, and with a lock that npm 11 wrote, its `ci` passes over them.
+  const isIgnorable = keepsLock && lock && lock.version <= 3 && !feature?.startsWith('.npm-extension');
+  if (feature && !isIgnorable) {
+    const message = `This project uses ${feature}, which Lockstep would leave out of the lock and node_modules. Use npm 12 or later here.`;
+    throw new EngineError({ code: 'EUNSUPPORTED', message });
+  }
 }
 
 export function requireWritableLock({ lock }: Project): void {

@@ -3,12 +3,13 @@ import validRange from 'semver/ranges/valid';
 import { relativePath } from '../../../server/model/host';
 import { findUsedPackages } from '../../../server/model/links/link-candidates';
 import { LINK_RECORDS_LOCATION, type LinkRecord } from '../../../server/model/links/link-records';
-import type { Manifest } from '../../../server/model/manifests/manifest';
+import { readManifest, type Manifest } from '../../../server/model/manifests/manifest';
 import { isPackageName, splitNameAndRange } from '../../../server/model/manifests/specifier';
 import { isOwnInstall } from '../../../server/model/package';
-import type { Project } from '../../../server/model/project';
+import { findLayoutFault } from '../../../server/model/package-managers/layout';
+import { folderAt, isNpmProject, type Project } from '../../../server/model/project';
 import { findLeakedLinks } from '../../../server/rules/lock-leaked-link';
-import { type ChangeableProject } from '../disk/changeable-project';
+import type { ChangeableProject } from '../disk/changeable-project';
 import { nameOfPackage } from '../disk/package-folder';
 import { EngineError, type Job } from '../messages';
 import { arrangeLinks } from './arrange';
@@ -49,7 +50,16 @@ export async function addLink(
     writeLinkRecords(project, after);
     const { linked } = await arrangeLinks(project, { from: after, to: after });
     if (![...linked.values()].includes(record)) {
-      throw cannotLink(`No copy of ${record.key} is locked or installed here. Check the name and the range.`);
+      const symlinked =
+        !isNpmProject(project) &&
+        [...used.folders].some(
+          (each) => readManifest(project.host, folderAt(project, each))?.name === record.name,
+        );
+      throw cannotLink(
+        symlinked
+          ? `${record.name} is a workspace or a local dependency here, and ${project.manager.command} owns its symlink.`
+          : `No copy of ${record.key} is locked or installed here. Check the name and the range.`,
+      );
     }
   } catch (error) {
     await arrangeLinks(project, { from: [...before, record], to: kept });
@@ -63,6 +73,11 @@ export async function addLink(
     job.emit({ kind: 'warning', message });
   }
   return after;
+}
+
+export function requireKnownLayout(project: Project): void {
+  const message = findLayoutFault(project);
+  if (message) throw new EngineError({ code: 'ELAYOUT', message });
 }
 
 export function toRecord(

@@ -3,13 +3,15 @@
 // at any point, running this again finishes the job. What is already right is not touched.
 import { mkdirSync, unlinkSync } from 'node:fs';
 import path from 'node:path';
+import { installedTree } from '../../../server/model/installed/installed-tree';
 import { linkFor, type LinkRecord } from '../../../server/model/links/link-records';
-import { lockedPackageAt } from '../../../server/model/links/link-states';
+import { lockedPackageAt, usedLocationsOf } from '../../../server/model/links/link-states';
 import { SYNCED_MARKER } from '../../../server/model/links/synced-copy';
 import { hasManifest, readManifest } from '../../../server/model/manifests/manifest';
 import { folderName, isTopLevel } from '../../../server/model/package';
-import { folderAt, type Project } from '../../../server/model/project';
+import { folderAt, isNpmProject, type Project } from '../../../server/model/project';
 import {
+  inspect,
   linkFolder,
   moveLocation,
   removeEmptyParents,
@@ -18,6 +20,7 @@ import {
 } from '../disk/node-modules';
 import { hasNpmIndex, putNpmIndexBack, setNpmIndexAside } from '../disk/npm-index';
 import { relinkBins } from './bins';
+import { touchLinkRecords } from './records';
 import { slotsOf, type Slot } from './slots';
 import { chooseCopy, prepareCopyFolder, type Copy } from './synced/copy-folders';
 
@@ -45,21 +48,31 @@ export async function arrangeLinks(
   project: Project,
   { from, to, keepsCopies, isSealed }: Arrangement,
 ): Promise<Arranged> {
-  const { root, host, lock } = project;
+  const { root, host } = project;
   const arranged: Arranged = { linked: new Map(), lifted: [], hasChanged: false };
   if (from.length + to.length === 0) return arranged;
   const links = to.filter(({ folder }) => hasManifest(host, folder));
   const hasNpmRun = hasNpmIndex(root);
+  // Under another manager, a package that is only needed indirectly is not to appear at the top.
+  const installed = installedTree(project);
+  const usedElsewhere = new Set(
+    links.filter(
+      (link) =>
+        !isNpmProject(project) && usedLocationsOf(project, installed, link).some((each) => !isTopLevel(each)),
+    ),
+  );
 
   for (const slot of slotsOf(project, [...from, ...to])) {
-    // What npm has installed over, or has uninstalled, is out of date.
-    const wasUninstalled = slot.holds === 'nothing' && hasNpmRun && lock && !lock.entries.has(slot.location);
-    if (slot.hasAside && (slot.holds === 'package' || wasUninstalled)) {
+    if (slot.hasAside && isAsideOutdated(project, slot, hasNpmRun)) {
       removeLocation(root, slot.asideLocation);
       slot.hasAside = false;
     }
+    if (slot.holds === 'theirs') {
+      removeLocation(root, slot.spareLocation);
+      continue;
+    }
 
-    const link = chooseLink(project, slot, links);
+    const link = chooseLink(project, slot, links, usedElsewhere);
     if (link) {
       arranged.linked.set(slot.location, link);
       const copy = isSealed
@@ -84,16 +97,32 @@ export async function arrangeLinks(
     }
   }
   if (arranged.linked.size === 0) putNpmIndexBack(root);
+  if (arranged.hasChanged && !isNpmProject(project)) touchLinkRecords(root);
   return arranged;
 }
 
-function chooseLink(project: Project, slot: Slot, links: LinkRecord[]): LinkRecord | undefined {
-  const isWanted =
-    isTopLevel(slot.location) ||
-    slot.holds === 'package' ||
-    slot.hasAside ||
-    lockedPackageAt(project, slot.location);
-  return isWanted ? linkFor(links, originalIn(project, slot)) : undefined;
+/** Whether an install has put something else in the slot, or has uninstalled its package. */
+function isAsideOutdated(
+  project: Project,
+  { holds, location, spareLocation }: Slot,
+  hasNpmRun: boolean,
+): boolean {
+  const { lock } = project;
+  if (holds !== 'nothing') return holds === 'package' || holds === 'theirs';
+  // When it is we who have emptied the slot, there is a spare folder.
+  if (!isNpmProject(project)) return !inspect(folderAt(project, spareLocation));
+  return hasNpmRun && !!lock && !lock.entries.has(location);
+}
+
+function chooseLink(
+  project: Project,
+  slot: Slot,
+  links: LinkRecord[],
+  usedElsewhere: Set<LinkRecord>,
+): LinkRecord | undefined {
+  const link = linkFor(links, originalIn(project, slot));
+  const hasOriginal = slot.holds === 'package' || slot.hasAside || lockedPackageAt(project, slot.location);
+  return link && (hasOriginal || (isTopLevel(slot.location) && !usedElsewhere.has(link))) ? link : undefined;
 }
 
 /** The package that would be in a slot if there were no links. */
@@ -155,7 +184,9 @@ function liftLink(project: Project, slot: Slot): boolean {
   return true;
 }
 
-function vacate({ root }: Project, { holds, location, asideLocation, spareLocation }: Slot): void {
+function vacate(project: Project, { holds, location, asideLocation, spareLocation }: Slot): void {
+  const { root } = project;
+  if (!isNpmProject(project)) mkdirSync(writablePath(root, spareLocation), { recursive: true });
   if (holds === 'symlink') unlinkSync(writablePath(root, location));
   else if (holds === 'package') moveLocation(root, location, asideLocation);
   else if (holds === 'copy') {

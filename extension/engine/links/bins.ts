@@ -5,10 +5,12 @@ import cmdShim from 'cmd-shim';
 import normalizeBins from 'npm-normalize-package-bin';
 import readCmdShim from 'read-cmd-shim';
 import { disk } from '../../../server/model/disk/disk';
-import { isInside } from '../../../server/model/host';
+import { isInside, realPathOrSame } from '../../../server/model/host';
+import { asideLocationOf } from '../../../server/model/installed/own-files';
+import { readSyncedCopy } from '../../../server/model/links/synced-copy';
 import { readManifest, type Manifest } from '../../../server/model/manifests/manifest';
-import { folderName } from '../../../server/model/package';
-import { folderAt, type Project } from '../../../server/model/project';
+import { childLocation, folderName } from '../../../server/model/package';
+import { folderAt, isNpmProject, type Project } from '../../../server/model/project';
 import { asObject, asString } from '../../../server/model/text/json';
 import { inspect, removeLocation, writablePath } from '../disk/node-modules';
 
@@ -16,19 +18,37 @@ const SHIM_ENDINGS = ['', '.cmd', '.ps1'];
 
 /** A command that belongs to another package is left to it. */
 export async function relinkBins(project: Project, location: string): Promise<void> {
+  if (isNpmProject(project)) return relinkBinsAt(project, location, []);
+  // Another manager's own commands lead through the slot, and stay as it made them.
+  const { host, members } = project;
+  const real = readManifest(host, folderAt(project, asideLocationOf(location)));
+  const own = !real && !readSyncedCopy(project, location) && readManifest(host, folderAt(project, location));
+  const theirs = [real, own].flatMap((manifest) => (manifest ? [...binsOf(manifest).keys()] : []));
+  const isSame = (other: string): boolean =>
+    other === location ||
+    realPathOrSame(host, folderAt(project, other)) === realPathOrSame(host, folderAt(project, location));
+  for (const used of members
+    .map((member) => childLocation(member.location, folderName(location)))
+    .filter(isSame)) {
+    await relinkBinsAt(project, used, theirs);
+  }
+}
+
+async function relinkBinsAt(project: Project, location: string, untouched: string[]): Promise<void> {
   const { host, root } = project;
   const folder = folderAt(project, location);
   const binLocation = `${location.slice(0, -folderName(location).length)}.bin`;
   const manifest = readManifest(host, folder);
   const wanted = [...(manifest ? binsOf(manifest) : [])].flatMap(([name, relative]) => {
     const file = path.join(folder, relative);
-    if (host.files.kind(file) !== 'file') return [];
+    if (untouched.includes(name) || host.files.kind(file) !== 'file') return [];
     // A compiler's output is seldom executable. A shim runs it by its first line all the same.
     const needsShim = host.platform.isWindows || (statSync(file).mode & 0o100) === 0;
     return { name, file, needsShim };
   });
 
   for (const entry of host.files.names(folderAt(project, binLocation))) {
+    if (untouched.includes(entry.replace(/\.(cmd|ps1|exe|bunx)$/i, ''))) continue;
     const command = folderAt(project, `${binLocation}/${entry}`);
     const found = readCommand(command);
     const isRight = wanted.some(

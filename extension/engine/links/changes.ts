@@ -1,11 +1,13 @@
 // What a link, an unlink or an edit in a linked folder means to a dev server.
 import type { LinkChange } from '../../../server/model/dev-tools/dev-tool';
 import { placeOfCopy } from '../../../server/model/dev-tools/tool-uses';
+import { installedTree } from '../../../server/model/installed/installed-tree';
 import { linkRecordsOf, type LinkRecord } from '../../../server/model/links/link-records';
 import { readManifest } from '../../../server/model/manifests/manifest';
 import { oncePer } from '../../../server/model/once-per';
-import { childLocation, folderName, isOwnInstall } from '../../../server/model/package';
-import { asPackage, folderAt, type Project } from '../../../server/model/project';
+import { childLocation, folderName, isOwnInstall, type Package } from '../../../server/model/package';
+import { asPackage, folderAt, isNpmProject, membersIn, type Project } from '../../../server/model/project';
+import { reachableFrom } from '../../../server/model/reach';
 import { inspect } from '../disk/node-modules';
 
 export function describeRelinking(project: Project, links: LinkRecord[]): LinkChange {
@@ -38,9 +40,9 @@ function findDependents(project: Project, names: string[]): string[] {
 
 /** By the names that packages are imported as. A linked package counts only where it is a folder in node_modules. */
 const dependentsByName = oncePer((project: Project): Map<string, string[]> => {
-  const { host, lock } = project;
+  const { host } = project;
   const linkedNames = linkRecordsOf(project).links.map((link) => link.name);
-  const installed = [...(lock?.entries.values() ?? [])].filter(
+  const installed = packagesOf(project).filter(
     (entry) => isOwnInstall(entry.location) && !linkedNames.includes(entry.name),
   );
   const copies = linkedNames.flatMap((linked) => {
@@ -57,3 +59,9 @@ const dependentsByName = oncePer((project: Project): Map<string, string[]> => {
   }
   return dependents;
 });
+
+function packagesOf(project: Project): Package[] {
+  if (isNpmProject(project)) return [...(project.lock?.entries.values() ?? [])];
+  const installed = installedTree(project);
+  return [...reachableFrom(installed, membersIn(project, installed))];
+}

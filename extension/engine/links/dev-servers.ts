@@ -1,5 +1,6 @@
 // Makes the project's dev servers notice a link, an unlink or an edit. What each one needs is in server/model/dev-tools.
-import { rmSync, utimesSync, writeFileSync } from 'node:fs';
+import { mkdirSync, rmdirSync, rmSync, utimesSync, writeFileSync } from 'node:fs';
+import path from 'node:path';
 import type { LinkChange, Refresh } from '../../../server/model/dev-tools/dev-tool';
 import { refreshesDevServers, toolUses } from '../../../server/model/dev-tools/tool-uses';
 import { disk } from '../../../server/model/disk/disk';
@@ -7,7 +8,8 @@ import { thisPlatform } from '../../../server/model/disk/platform';
 import { relativePath } from '../../../server/model/host';
 import { OWN_FOLDER } from '../../../server/model/installed/own-files';
 import { linkRecordsOf, type LinkRecord } from '../../../server/model/links/link-records';
-import { loadProject, type Project } from '../../../server/model/project';
+import { isNpmProject, loadProject, type Project } from '../../../server/model/project';
+import { varyManagerIndex } from '../disk/manager-index';
 import { move } from '../disk/move';
 import { inspect, pathBelow, unnoticedByNpm, writablePath } from '../disk/node-modules';
 import { writeStandInIndex } from '../disk/npm-index';
@@ -31,8 +33,8 @@ export async function refreshAfterRelinking(
 
 export function wouldRefresh(project: Project, change: LinkChange): boolean {
   return refreshesFor(project, [change]).some(
-    ({ touch = [], ownFile, needsNewIndex, needsRestart }) =>
-      touch.length > 0 || (ownFile ?? needsNewIndex ?? needsRestart),
+    ({ touch = [], ownFiles = [], needsNewIndex, needsRestart }) =>
+      touch.length + ownFiles.length > 0 || (needsNewIndex ?? needsRestart),
   );
 }
 
@@ -61,7 +63,10 @@ export async function refreshDevServers(
   };
 
   const hasLinks = linkRecordsOf(project).links.length > 0;
-  await each(({ needsNewIndex }) => (needsNewIndex && hasLinks ? [root] : []), writeStandInIndex);
+  await each(
+    ({ needsNewIndex }) => (needsNewIndex ? [root] : []),
+    () => (isNpmProject(project) ? hasLinks && writeStandInIndex(root) : varyManagerIndex(project, hasLinks)),
+  );
   await each(
     ({ remove = [] }) => remove.filter((cache) => disk.files.kind(cache)),
     (cache) =>
@@ -71,18 +76,18 @@ export async function refreshDevServers(
         maxRetries: 3,
       }),
   );
+  const ownFiles = refreshes.flatMap((refresh) => refresh.ownFiles ?? []);
+  await each(
+    (refresh) => refresh.ownFiles?.map((file) => file.path) ?? [],
+    (file) =>
+      hasLinks
+        ? putInPlace(root, file, ownFiles.find((own) => own.path === file)?.text ?? '')
+        : takeAway(file),
+  );
   // Last, because a server that restarts reads all of the above.
   await each(
-    ({ touch = [] }) => touch,
+    ({ touch = [] }) => touch.filter((file) => inspect(file)),
     (file) => utimesSync(file, new Date(), new Date()),
-  );
-  await each(
-    ({ ownFile }) => (ownFile ? [ownFile.path] : []),
-    (file) => {
-      const text = refreshes.find(({ ownFile }) => ownFile?.path === file)?.ownFile?.text ?? '';
-      if (hasLinks) putInPlace(root, file, text);
-      else rmSync(file, { force: true });
-    },
   );
   const notices = refreshes.flatMap(({ name, needsRestart }) => {
     if (needsRestart === 'surely') return `If ${name} is running, restart it to load the change.`;
@@ -98,8 +103,16 @@ function putInPlace(root: string, file: string, text: string): void {
   unnoticedByNpm(root, () => {
     rmSync(unfinished, { force: true });
     writeFileSync(unfinished, text);
+    mkdirSync(path.dirname(file), { recursive: true });
     move(unfinished, file);
   });
+}
+
+/** With the folder that was made for it. */
+function takeAway(file: string): void {
+  if (!inspect(file)) return;
+  rmSync(file);
+  if (disk.files.names(path.dirname(file)).length === 0) rmdirSync(path.dirname(file));
 }
 
 function refreshesFor(project: Project, changes: LinkChange[]): (Refresh & { name: string })[] {

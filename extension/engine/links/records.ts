@@ -1,4 +1,5 @@
 import { spawnSync } from 'node:child_process';
+import { lutimesSync } from 'node:fs';
 import { disk } from '../../../server/model/disk/disk';
 import { recentLinksFile } from '../../../server/model/disk/home';
 import {
@@ -10,7 +11,7 @@ import {
 import { asObject, type JsonObject } from '../../../server/model/text/json';
 import { readStoredList } from '../../../server/model/text/stored-json';
 import type { ChangeableProject } from '../disk/changeable-project';
-import { writablePath } from '../disk/node-modules';
+import { inspect, writablePath } from '../disk/node-modules';
 import { writeNote, writeState } from '../disk/state-file';
 
 const COPY_VERSION = 1;
@@ -24,6 +25,12 @@ export function writeLinkRecords(project: ChangeableProject, links: LinkRecord[]
   const copy = { version: COPY_VERSION, root, identity: identityOf(project), ...withLinks({}, links) };
   writeNote(recordsCopyFile(project), links.length > 0 ? copy : undefined);
   writeState(root, LINK_RECORDS_LOCATION, withLinks(records.json, links));
+}
+
+/** Tells watchers in other processes that links have moved, where that does not show at the top of node_modules. */
+export function touchLinkRecords(root: string): void {
+  const file = writablePath(root, LINK_RECORDS_LOCATION);
+  if (inspect(file)) lutimesSync(file, new Date(), new Date());
 }
 
 /** Whether the records came with a clone, and so are somebody else's wish. */

@@ -3,13 +3,15 @@ import { readlinkSync } from 'node:fs';
 import path from 'node:path';
 import { realPathOrSame } from '../../../server/model/host';
 import { packageNamesIn } from '../../../server/model/installed/installed-tree';
-import { OWN_FOLDER } from '../../../server/model/installed/own-files';
+import { asideLocationOf, OWN_FOLDER } from '../../../server/model/installed/own-files';
 import type { LinkRecord } from '../../../server/model/links/link-records';
 import { lockedLocationsOf } from '../../../server/model/links/link-states';
 import { isInCopiesFolder, readSyncedCopy } from '../../../server/model/links/synced-copy';
+import { readManifest } from '../../../server/model/manifests/manifest';
 import { isPackageName } from '../../../server/model/manifests/specifier';
 import { childLocation, folderName } from '../../../server/model/package';
-import { folderAt, ownFolders, type Project } from '../../../server/model/project';
+import { isIsolatedOwner, isolatedOwners } from '../../../server/model/package-managers/layout';
+import { folderAt, isNpmProject, ownFolders, type Project } from '../../../server/model/project';
 import type { ChangeableProject } from '../disk/changeable-project';
 import { inspect } from '../disk/node-modules';
 
@@ -20,7 +22,8 @@ export interface Slot {
   asideLocation: string;
   /** Where a synced copy is built, and waits during an install. */
   spareLocation: string;
-  holds: 'nothing' | 'package' | 'symlink' | 'copy';
+  /** To us, a symlink that npm made is a `package`. One that another manager made is `theirs`, and is never replaced. */
+  holds: 'nothing' | 'package' | 'symlink' | 'copy' | 'theirs';
   /** Where our symlink leads: to the linked folder, or to a synced copy that is kept elsewhere. */
   leadsTo?: string;
   /** The folder that our symlink or synced copy stands for. */
@@ -33,7 +36,13 @@ export function* slotsOf(project: Project, links: LinkRecord[]): Generator<Slot>
   const aliases = lockedLocationsOf(project, links).map(folderName).filter(isPackageName);
   const linkedNames = new Set([...links.map(({ name }) => name), ...aliases]);
 
-  const dependents = ownFolders(project);
+  const dependents = new Set([...ownFolders(project), ...isolatedOwners(project)]);
+  // With no lock to say which folders are aliases, each is asked.
+  const isAlias = (dependent: string, location: string): boolean =>
+    !isNpmProject(project) &&
+    !isIsolatedOwner(project, dependent) &&
+    !!inspect(folderAt(project, location))?.isDirectory() &&
+    linkedNames.has(readManifest(project.host, folderAt(project, location))?.name ?? '');
   for (const dependent of dependents) {
     const nodeModules = folderAt(project, childLocation(dependent, ''));
     const stats = inspect(nodeModules);
@@ -47,7 +56,7 @@ export function* slotsOf(project: Project, links: LinkRecord[]): Generator<Slot>
 
     for (const name of new Set([...presentNames, ...parkedNames, ...absentNames])) {
       const location = childLocation(dependent, name);
-      const isConcerned = linkedNames.has(name) || parkedNames.includes(name);
+      const isConcerned = linkedNames.has(name) || parkedNames.includes(name) || isAlias(dependent, location);
       if (isConcerned) yield inspectSlot(project, dependent, name, links);
       const isCopy = isConcerned && readSyncedCopy(project, location);
       if (!isCopy && inspect(folderAt(project, location))?.isDirectory()) dependents.add(location);
@@ -65,7 +74,7 @@ export function findBehindLinks(project: ChangeableProject): Map<string, string>
 
 function inspectSlot(project: Project, dependent: string, name: string, links: LinkRecord[]): Slot {
   const location = childLocation(dependent, name);
-  const asideLocation = childLocation(dependent, `${OWN_FOLDER}/aside/${name}`);
+  const asideLocation = asideLocationOf(location);
   const spareLocation = childLocation(dependent, `${OWN_FOLDER}/synced/${name}`);
   const hasAside = inspect(folderAt(project, asideLocation)) !== undefined;
   return { location, asideLocation, spareLocation, hasAside, ...contentsOf(project, location, links) };
@@ -82,7 +91,9 @@ function contentsOf(
   const copy = readSyncedCopy(project, location);
   const copiedFrom = copy && realPathOrSame(project.host, folderAt(project, copy.path));
   if (!stats.isSymbolicLink()) return copy ? { holds: 'copy', linkedTo: copiedFrom } : { holds: 'package' };
-  const leadsTo = realPathOrSame(project.host, path.resolve(folder, '..', readlinkSync(folder)));
+  const next = path.resolve(folder, '..', readlinkSync(folder));
+  if (!isNpmProject(project) && !isInCopiesFolder(next)) return { holds: 'theirs' };
+  const leadsTo = realPathOrSame(project.host, next);
   if (links.some((link) => link.folder === leadsTo)) return { holds: 'symlink', leadsTo, linkedTo: leadsTo };
   return isInCopiesFolder(leadsTo)
     ? { holds: 'symlink', leadsTo, linkedTo: copiedFrom ?? leadsTo }

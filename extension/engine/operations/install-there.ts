@@ -1,5 +1,5 @@
 // The quick fix for a linked or local folder that lacks its own dependencies. Synced copies then get what was installed.
-import { changeProject } from '../disk/changeable-project';
+import { changeLinks } from '../disk/changeable-project';
 import { arrangeLinks } from '../links/arrange';
 import { refreshAfterRelinking } from '../links/dev-servers';
 import type { Job, Operations } from '../messages';
@@ -10,7 +10,7 @@ export async function installThere(
   { folder }: Operations['installThere']['params'],
 ): Promise<null> {
   await installInFolder(job, folder);
-  await changeProject(job, async (project) => {
+  await changeLinks(job, async (project) => {
     const { links, isOwn } = project.records;
     if (!isOwn) return;
     await arrangeLinks(project, { from: [], to: links });

@@ -18,6 +18,7 @@ import type { Changed } from './steps/change-packages';
 import { installFolderDependencies } from './steps/folder-dependencies';
 import { unfixedFailure } from './steps/install-outcome';
 import { withNewManifest } from './steps/new-manifest';
+import { declineUnlessNpm } from './steps/other-managers';
 import { runProjectScripts } from './steps/project-scripts';
 import { hadNothingToDo, leaveReceipt } from './steps/receipt';
 import { removeLinks } from './steps/remove-links';
@@ -26,6 +27,7 @@ import { makeSuggestedLinks } from './steps/suggested-links';
 export async function install(given: Job, request: InstallOptions): Promise<InstallResult> {
   const { add = [], cwd = given.root, isClean } = request;
   const job = { ...given, npmFlags: [...(given.npmFlags ?? []), ...(request.npmFlags ?? [])] };
+  declineUnlessNpm(job, request);
   if (isClean) startThreads();
   const additions = add.map((argument) => resolveAddition(job, cwd, argument));
   await installFolderDependencies(job, request, additions);

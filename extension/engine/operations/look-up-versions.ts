@@ -3,12 +3,16 @@ import { isReleaseAgeExcluded } from '@npmcli/arborist/lib/release-age-exclude.j
 import pickManifest from 'npm-pick-manifest';
 import pacote, { type Packument } from 'pacote';
 import { queryKey, type VersionAnswer, type VersionQuery } from '../../../server/model/answers/outdated-row';
+import { disk } from '../../../server/model/disk/disk';
+import { readManifest } from '../../../server/model/manifests/manifest';
+import { settingsInFlags } from '../../../server/model/npm-settings';
+import { findPackageManager } from '../../../server/model/package-managers/find-manager';
 import { describeFailure } from '../failure';
 import type { Job } from '../messages';
 import { loadNpmOptions, type NpmOptions } from '../npm/configuration';
 
 export async function lookUpVersions(job: Job, { queries }: { queries: VersionQuery[] }): Promise<null> {
-  const npm = await loadNpmOptions(job);
+  const npm = withManagersRegistries(job, await loadNpmOptions(job));
   const packuments = new Map<string, Promise<Packument>>();
   const distinct = new Map(queries.map((query) => [queryKey(query), query]));
 
@@ -25,6 +29,20 @@ export async function lookUpVersions(job: Job, { queries }: { queries: VersionQu
     }),
   );
   return null;
+}
+
+/** yarn and bun have files of their own for these, which outrank .npmrc but not a flag. */
+function withManagersRegistries({ root, npmFlags }: Job, npm: NpmOptions): NpmOptions {
+  const manifest = readManifest(disk, root);
+  const registries = (manifest && findPackageManager(disk, manifest).readRegistries?.(disk, manifest)) ?? [];
+  const options = { ...npm };
+  for (const { scope, url, token } of registries) {
+    const setting = scope ? `${scope}:registry` : 'registry';
+    if (!url || !URL.canParse(url) || setting in settingsInFlags(npmFlags)) continue;
+    options[setting] = url;
+    if (token) options[`${url.replace(/^https?:/, '').replace(/\/?$/, '/')}:_authToken`] = token;
+  }
+  return options;
 }
 
 function pickVersions(found: Packument, wanted: string, npm: NpmOptions): VersionAnswer {

@@ -1,11 +1,14 @@
-import { type LinkRecord } from '../../../server/model/links/link-records';
-import { changeProject } from '../disk/changeable-project';
+import type { LinkRecord } from '../../../server/model/links/link-records';
+import { findLayoutFault } from '../../../server/model/package-managers/layout';
+import { isNpmProject } from '../../../server/model/project';
+import { changeLinks } from '../disk/changeable-project';
 import { hasNpmIndex } from '../disk/npm-index';
+import { requireKnownLayout } from '../links/add-link';
 import { arrangeLinks } from '../links/arrange';
 import { refreshAfterRelinking } from '../links/dev-servers';
 import { findWipedLinks, warnOfGoneLinks } from '../links/kept-links';
 import { writeLinkRecords } from '../links/records';
-import { waitForNpm } from '../links/watching/running-npm';
+import { waitForInstall } from '../links/watching/running-install';
 import type { Job, Operations } from '../messages';
 import { installInFolders } from './steps/folder-dependencies';
 
@@ -14,19 +17,21 @@ export async function restoreLinks(
   job: Job,
   { isUnasked }: Operations['restoreLinks']['params'],
 ): Promise<LinkRecord[]> {
-  if (isUnasked) await waitForNpm(job);
+  if (isUnasked) await waitForInstall(job);
   else {
-    const { links } = await changeProject(job, ({ records }) => Promise.resolve(records));
+    const { links } = await changeLinks(job, ({ records }) => Promise.resolve(records));
     await installInFolders(
       job,
       links.map(({ folder }) => folder),
       { links },
     );
   }
-  return changeProject(job, async (project) => {
+  return changeLinks(job, async (project) => {
     // Without its index, npm has failed or is yet to run, and would write a link that it finds into a new lock.
-    if (isUnasked && !(project.records.isOwn && hasNpmIndex(project.root))) return [];
+    const isReady = isNpmProject(project) ? hasNpmIndex(project.root) : !findLayoutFault(project);
+    if (isUnasked && !(project.records.isOwn && isReady)) return [];
     const { links } = project.records;
+    if (links.length > 0) requireKnownLayout(project);
     const wiped = findWipedLinks(project);
     if (!isUnasked) warnOfGoneLinks(job, project);
     writeLinkRecords(project, links);

@@ -1,7 +1,7 @@
 import { realPathOrSame } from '../../../server/model/host';
 import type { LinkRecord } from '../../../server/model/links/link-records';
 import { parseLocalPath, resolveLocalPath } from '../../../server/model/manifests/local-path';
-import { changeProject, type ChangeableProject } from '../disk/changeable-project';
+import { changeLinks, type ChangeableProject } from '../disk/changeable-project';
 import { EngineError, type Job, type Operations } from '../messages';
 import { removeLinks } from './steps/remove-links';
 
@@ -9,7 +9,7 @@ export function unlink(
   job: Job,
   { target, cwd = job.root }: Operations['unlink']['params'],
 ): Promise<LinkRecord[]> {
-  return changeProject(job, async (project) => {
+  return changeLinks(job, async (project) => {
     const removed = target === undefined ? project.records.links : selectLinks(project, cwd, target);
     await removeLinks(job, project, removed);
     return removed;

@@ -1,9 +1,6 @@
-// Follows all of a project's links until it is cancelled: their folders, what those depend on, and npm.
-import path from 'node:path';
+// Follows all of a project's links until it is cancelled: their folders, what those depend on, and installs.
 import { setTimeout as sleep } from 'node:timers/promises';
-import { disk, stampOf } from '../../../server/model/disk/disk';
-import { NPM_INDEX_LOCATION } from '../../../server/model/installed/installed-tree';
-import { hasNpmIndex } from '../disk/npm-index';
+import { disk } from '../../../server/model/disk/disk';
 import { describeFailure } from '../failure';
 import { LinkWatcher } from '../links/watching/link-watcher';
 import { WatchedProject } from '../links/watching/watched-project';
@@ -20,9 +17,9 @@ export async function watchLinks(job: Job, { restores }: Operations['watchLinks'
   }
 
   const watchers = new Map<string, LinkWatcher>();
-  const restoreAfterNpm = restorerFor(job);
+  const restoreAfterInstall = restorerFor(job, watched);
   while (!job.signal.aborted) {
-    if (restores) await restoreAfterNpm();
+    if (restores) await restoreAfterInstall();
     // By the folder's identity too: a build may delete the whole folder, and its watchers go with it.
     const wanted = new Map(
       watched.project.records.links.map((link) => [
@@ -46,12 +43,12 @@ export async function watchLinks(job: Job, { restores }: Operations['watchLinks'
   return null;
 }
 
-/** npm's index is aside while a link is in place, so one that is there says that npm has run. Each run is tried once. */
-function restorerFor(job: Job): () => Promise<void> {
+/** Each install is tried once. */
+function restorerFor(job: Job, watched: WatchedProject): () => Promise<void> {
   let handled: string | undefined;
   return async () => {
-    const stamp = stampOf(path.join(job.root, NPM_INDEX_LOCATION));
-    if (stamp === handled || !hasNpmIndex(job.root)) return;
+    const stamp = watched.stampOfInstall();
+    if (stamp === handled || stamp === undefined) return;
     handled = stamp;
     try {
       const links = await restoreLinks(job, { isUnasked: true });

@@ -2,8 +2,8 @@
 import { mkdirSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
-import { NPM_INDEX_LOCATION } from '../../../server/model/installed/installed-tree';
 import { isOwnInstall, isPackageLocation } from '../../../server/model/package';
+import { NPM_INDEX_LOCATION } from '../../../server/model/package-managers/npm';
 import { asObject, type JsonObject } from '../../../server/model/text/json';
 import { inspect, writablePath } from '../disk/node-modules';
 import { INDEX_ASIDE } from '../disk/npm-index';

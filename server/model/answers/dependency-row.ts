@@ -13,7 +13,11 @@ export interface DependencyRow {
   /** The version to show. For a development link it is the locked one. */
   version?: string;
   declared?: string;
+  /** What a `catalog:` specifier stands for. */
+  catalogued?: string;
   locked?: string;
+  /** The package manager, when its lock is not one that we read. */
+  lockedBy?: string;
   installed?: string;
   link?: { key: string; path: string; isSynced: boolean; isOutOfRange: boolean };
   /** The real location, whose own dependencies are this row's children. */
@@ -33,26 +37,35 @@ export function rowLabel(row: DependencyRow, arrows: { local: string; link: stri
 
 /** What is unusual about a row, in a few words each. */
 export function rowRemarks(row: DependencyRow): string[] {
+  const wanted = row.catalogued ?? row.declared;
   const states = {
     ok: undefined,
     missing: 'missing',
     skipped: 'not installed',
-    invalid: `invalid: wants ${row.declared}`,
+    invalid: `invalid: wants ${wanted}`,
     extraneous: 'extraneous',
   };
   return [
     states[row.state],
+    row.catalogued && row.location !== undefined ? `from ${row.declared}` : undefined,
     row.link?.isSynced ? 'synced' : undefined,
-    row.link?.isOutOfRange ? `linked version ${row.installed} is outside ${row.declared}` : undefined,
+    row.link?.isOutOfRange ? `linked version ${row.installed} is outside ${wanted}` : undefined,
     row.isDeduped ? 'deduped' : undefined,
   ].filter((remark) => remark !== undefined);
 }
 
 /** Declared, locked, installed and linked. */
-export function rowFacts({ declared, locked, installed, link }: DependencyRow): string[] {
+export function rowFacts({
+  declared,
+  catalogued,
+  locked,
+  lockedBy,
+  installed,
+  link,
+}: DependencyRow): string[] {
   const facts = {
-    Declared: declared,
-    Locked: locked,
+    Declared: catalogued ? `${declared} (${catalogued})` : declared,
+    Locked: lockedBy ? `by ${lockedBy}` : locked,
     Installed: link ? 'set aside for the link' : installed,
     Linked: link && [installed, `from ${link.path}`].filter(Boolean).join(' '),
   };

@@ -2,22 +2,26 @@
 import { findUnrequired, isIncompleteWithoutLock } from '../installed/extraneous';
 import { installedTree, isAnythingInstalled } from '../installed/installed-tree';
 import { linkRecordsOf, type LinkRecords } from '../links/link-records';
-import { placedLink } from '../links/link-states';
+import { packageBehindLink, placedLink } from '../links/link-states';
 import { lockedTree } from '../lock/locked-tree';
 import { isSatisfied } from '../lock/satisfaction';
 import { isInRange } from '../manifests/ranges';
 import { parseSpecifier } from '../manifests/specifier';
 import {
+  findRequired,
   folderName,
   followSymlink,
   isInNodeModules,
   isOptional,
+  isPeer,
   resolvePackage,
   type Package,
   type PackageTree,
   type Requirement,
 } from '../package';
-import { memberAt, requirementsOf, type Member, type Project } from '../project';
+import { describePlugAndPlay } from '../package-managers/layout';
+import { effectiveSpecifier, kindOfProtocol } from '../package-managers/specifiers';
+import { isNpmProject, memberAt, requirementsOf, type Member, type Project } from '../project';
 import { compareNames } from '../text/name-order';
 import type { DependencyRow } from './dependency-row';
 
@@ -42,7 +46,7 @@ export function openListing(project: Project, source?: PackageTree['source']): L
 
 export function rowsUnder(listing: Listing, location: string): DependencyRow[] {
   const dependent = listing.tree.at(location);
-  if (!dependent) return [];
+  if (!dependent || (location === '' && describePlugAndPlay(listing.project))) return [];
   const rows = shownRequirements(listing, dependent).map((requirement) =>
     requiredRow(listing, dependent, requirement),
   );
@@ -75,15 +79,21 @@ export function allRows(listing: Listing): RowWithParent[] {
 export function requiredRow(listing: Listing, dependent: Package, requirement: Requirement): DependencyRow {
   const { project, tree, locked } = listing;
   const { name, specifier, type } = requirement;
-  const wanted = parseSpecifier(name, specifier);
+  const effective = effectiveSpecifier(project, requirement);
+  const wanted = parseSpecifier(name, effective);
   const lockedEntry = resolvePackage(locked, dependent.location, name);
-  const found = resolvePackage(tree, dependent.location, name);
+  const found = findRequired(tree, dependent, requirement);
   const row: DependencyRow = {
     name,
-    kind: type === 'workspace' ? 'workspace' : wanted.kind === 'local' ? 'local' : 'package',
-    state: isOptional(requirement) ? 'skipped' : 'missing',
+    kind:
+      type === 'workspace'
+        ? 'workspace'
+        : (kindOfProtocol(specifier) ?? (wanted.kind === 'local' ? 'local' : 'package')),
+    state: mayBeAbsent(project, dependent, requirement) ? 'skipped' : 'missing',
     type,
     declared: specifier,
+    catalogued: specifier.startsWith('catalog:') && effective !== specifier ? effective : undefined,
+    lockedBy: isNpmProject(project) ? undefined : project.manager.command,
     locked: lockedEntry && (followSymlink(locked, lockedEntry)?.version ?? lockedEntry.resolved),
     hasChildren: false,
     isDeduped: false,
@@ -95,6 +105,14 @@ export function requiredRow(listing: Listing, dependent: Package, requirement: R
     present.link.isOutOfRange = wanted.kind === 'range' && !isInRange(present.installed, wanted.wanted);
   } else if (!isSatisfied(project, tree, { dependent, requirement, found })) present.state = 'invalid';
   return present;
+}
+
+/** yarn installs no peers, and another manager's override can take a dependency away. */
+function mayBeAbsent(project: Project, { location }: Package, requirement: Requirement): boolean {
+  if (isOptional(requirement) || isNpmProject(project)) return isOptional(requirement);
+  return isPeer(requirement)
+    ? !!memberAt(project, location)
+    : effectiveSpecifier(project, requirement) === '-';
 }
 
 /** Fills in the row. */
@@ -114,7 +132,7 @@ function withPackage(listing: Listing, row: DependencyRow, found: Package): Depe
   return {
     ...present,
     kind: 'linked',
-    version: row.locked,
+    version: row.lockedBy ? packageBehindLink(project, found)?.version : row.locked,
     link: { key: link.key, path: link.path, isSynced: link.isSynced, isOutOfRange: false },
   };
 }
@@ -163,9 +181,11 @@ function firstDependent(listing: Listing, location: string): string | undefined 
       for (const { location: extra = '' } of extraneousRows(listing, from)) {
         if (!first.has(extra)) first.set(extra, from);
       }
-      const names = dependent ? shownRequirements(listing, dependent).map(({ name }) => name) : [];
-      for (const name of names.sort(compareNames)) {
-        const found = resolvePackage(tree, from, name);
+      if (!dependent) continue;
+      for (const requirement of shownRequirements(listing, dependent).sort((one, other) =>
+        compareNames(one.name, other.name),
+      )) {
+        const found = findRequired(tree, dependent, requirement);
         const real = found && (found.target ?? found.location);
         if (real !== undefined && !first.has(real)) first.set(real, from);
       }

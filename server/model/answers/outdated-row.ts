@@ -10,6 +10,8 @@ export interface OutdatedCandidate {
   dependent: string;
   /** The same name, when that package is a workspace. */
   workspace?: string;
+  /** Its range is in a catalog or an override, which adding it again would not change. */
+  isRangeElsewhere?: boolean;
   /** Undefined for a local dependency, which is a candidate only while it is missing. */
   query?: VersionQuery;
 }

@@ -2,6 +2,9 @@
 import { overridesFor } from '../manifests/overrides';
 import { isInRange } from '../manifests/ranges';
 import { parseSpecifier } from '../manifests/specifier';
+import { isInNodeModules } from '../package';
+import { describePlugAndPlay } from '../package-managers/layout';
+import { effectiveSpecifier, kindOfProtocol } from '../package-managers/specifiers';
 import { requirementsOf, type Member, type Project } from '../project';
 import { openListing, requiredRow } from './listing';
 import type { OutdatedCandidate } from './outdated-row';
@@ -10,6 +13,7 @@ export function findOutdatedCandidates(
   project: Project,
   members: Member[] = project.members,
 ): OutdatedCandidate[] {
+  if (describePlugAndPlay(project)) return [];
   const listing = openListing(project, 'installed');
   const [, ...workspaces] = project.members;
   const candidates: OutdatedCandidate[] = [];
@@ -18,20 +22,25 @@ export function findOutdatedCandidates(
       const { name, type } = requirement;
       const row = requiredRow(listing, member, requirement);
       const text =
-        overridesFor(project.overrides, member, requirement).certain?.specifier ?? requirement.specifier;
+        overridesFor(project.overrides, member, requirement).certain?.specifier ??
+        effectiveSpecifier(project, requirement);
       const specifier = parseSpecifier(name, text);
       const candidate = {
         name,
         current: row.version,
         dependent: member.name,
+        isRangeElsewhere: row.lockedBy ? !requirement.specifier.endsWith(text) : undefined,
         workspace: member.location === '' ? undefined : member.name,
       };
-      if (specifier.kind === 'local') {
+      if (specifier.kind === 'local' || kindOfProtocol(text)) {
         if (row.state === 'missing' || row.state === 'skipped') candidates.push(candidate);
       } else if (specifier.kind === 'range' || specifier.kind === 'tag') {
-        const isWorkspace = workspaces.some(
-          (each) => each.name === specifier.packageName && isInRange(each.version, specifier.wanted),
-        );
+        // pnpm takes the published package unless it is told otherwise.
+        const isWorkspace =
+          !(row.lockedBy && isInNodeModules(row.location ?? '')) &&
+          workspaces.some(
+            (each) => each.name === specifier.packageName && isInRange(each.version, specifier.wanted),
+          );
         const isLeftOut = row.version === undefined && (type !== 'prod' || row.kind === 'linked');
         if (!isWorkspace && !isLeftOut) {
           candidates.push({

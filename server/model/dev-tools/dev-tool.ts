@@ -62,11 +62,11 @@ export type LinkChange = {
 export interface Refresh {
   /** Files to give a new modification time. Their bytes stay. */
   touch?: string[];
-  /** A file of our own that the tool watches. It is written while there are links, and deleted with the last. */
-  ownFile?: { path: string; text: string };
+  /** Files of our own that the tool looks at. They are written in order while there are links, and deleted with the last. */
+  ownFiles?: { path: string; text: string }[];
   /** The tool's own caches. */
   remove?: string[];
-  /** The tool hashes npm's index, so that has to differ from every earlier one. */
+  /** The tool hashes the package manager's index, so that has to differ from every earlier one. */
   needsNewIndex?: boolean;
   /** Whether a running server still will not notice. */
   needsRestart?: 'surely' | 'perhaps';

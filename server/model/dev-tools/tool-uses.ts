@@ -3,7 +3,7 @@ import { installedTree } from '../installed/installed-tree';
 import { lockedTree } from '../lock/locked-tree';
 import type { Manifest } from '../manifests/manifest';
 import { oncePer } from '../once-per';
-import { edgesOf, isPeer, type Package, type PackageTree } from '../package';
+import { edgesOf, isInNodeModules, isPeer, type Package, type PackageTree } from '../package';
 import type { Project } from '../project';
 import { COPY_PLACES, type CopyPlace, type DevTool, type ToolUse } from './dev-tool';
 import { next } from './next';
@@ -57,14 +57,18 @@ function finderOf(
   tree: PackageTree,
   { packageName, notThrough }: DevTool,
 ): (from: Package | undefined, depth: number) => Package | undefined {
+  // In an isolated layout every dependency is a symlink. One to a workspace is not followed: that has its own tools.
+  const real = (found?: Package): Package | undefined =>
+    found?.target !== undefined && isInNodeModules(found.target) ? tree.at(found.target) : found;
   const searched = new Map<Package, number>();
   const find = (from: Package | undefined, depth: number): Package | undefined => {
     if (!from || (searched.get(from) ?? 0) >= depth) return undefined;
     const edges = edgesOf(tree, from).filter(
       ({ requirement }) => !isPeer(requirement) && !notThrough?.test(requirement.name),
     );
-    let tool = edges.find(({ requirement }) => requirement.name === packageName)?.found;
-    for (const { found } of edges) tool ??= find(found, depth - 1);
+    let tool = real(edges.find(({ requirement }) => requirement.name === packageName)?.found);
+    for (const edge of edges.filter(({ requirement }) => requirement.folder === undefined))
+      tool ??= find(real(edge.found), depth - 1);
     if (!tool) searched.set(from, depth);
     return tool;
   };

@@ -1,5 +1,5 @@
 // Vite, and the frameworks on it. It bundles what is in node_modules once, and has the browser keep that for as long as
-// npm's index is the same. Anything else it serves as source, with hot updates, and so only as ES modules.
+// the package manager's index is the same. Anything else it serves as source, with hot updates, and so only as ES modules.
 import type { Manifest } from '../manifests/manifest';
 import { isCommonJs } from '../manifests/package-entry';
 import { asObject, isObject } from '../text/json';
@@ -18,6 +18,8 @@ const BUNDLED_LIST = 'node_modules/.vite/deps/_metadata.json';
 const ENV_FILES = ['.env', '.env.local', '.env.development', '.env.development.local'];
 const OWN_ENV_TEXT = '# Lockstep restarts Vite by writing this file, and deletes it when you unlink.\n';
 const IGNORES_OWN_ENV = /^(\*\.local|\.env\.?\*(\.local)?|\.env\.development\.local)\r?$/m;
+const OWN_PATCH = '.lockstep.patch';
+const HIDES_OWN_PATCH = `# Lockstep refreshes Vite with these, and deletes them when you unlink.\n.gitignore\n${OWN_PATCH}\n`;
 const FONT_OR_IMAGE = /\.(woff2?|[ot]tf|png|jpe?g|gif|webp|avif|svg)$/;
 
 export const vite: DevTool = {
@@ -43,11 +45,15 @@ export const vite: DevTool = {
     if (change.kind === 'edited' && !change.isInNodeModules && !isBundled(use, change)) return {};
     // Where a framework renders on the server, Node itself loads node_modules, and keeps that through Vite's restart.
     const isKeptByNode = change.isInNodeModules && !hasPage(use);
+    const rehash = use.project.manager.index ? {} : changePatches(use);
+    const again = restart(use);
     return {
       needsNewIndex: true,
       remove: [pathIn(use, BUNDLED_LIST)],
       needsRestart: isKeptByNode ? 'perhaps' : undefined,
-      ...restart(use),
+      ...again,
+      touch: [...(rehash.touch ?? []), ...(again.touch ?? [])],
+      ownFiles: [...(rehash.ownFiles ?? []), ...(again.ownFiles ?? [])],
     };
   },
 };
@@ -76,12 +82,27 @@ function restart(use: ToolUse): Refresh {
   );
   if (theirs) return { touch: [theirs] };
   const ownFile = { path: pathIn(use, '.env.development.local'), text: OWN_ENV_TEXT };
-  if (read(ownFile.path)) return { ownFile };
+  if (read(ownFile.path)) return { ownFiles: [ownFile] };
   if (!host.files.kind(pathIn(use, 'node_modules/.vite'))) return {};
   const ignoreFiles = [pathIn(use, '.gitignore'), host.platform.path.join(root, '.gitignore')];
   return ignoreFiles.some((file) => IGNORES_OWN_ENV.test(read(file) ?? ''))
-    ? { ownFile }
+    ? { ownFiles: [ownFile] }
     : { needsRestart: 'surely' };
+}
+
+/** bun has no index, so Vite hashes its lock, which we never change, and the times of the project's patches. */
+function changePatches({ project: { host, root } }: ToolUse): Refresh {
+  const folder = host.platform.path.join(root, 'patches');
+  const inFolder = (name: string): string => host.platform.path.join(folder, name);
+  const theirs = host.files.names(folder).filter((name) => name !== OWN_PATCH);
+  const isHidden = host.files.read(inFolder('.gitignore'), Infinity)?.text === HIDES_OWN_PATCH;
+  const patch = theirs.find((name) => name.endsWith('.patch'));
+  if (!isHidden && theirs.length > 0) return { touch: [folder, ...(patch ? [inFolder(patch)] : [])] };
+  const ownFiles = [
+    { path: inFolder('.gitignore'), text: HIDES_OWN_PATCH },
+    { path: inFolder(OWN_PATCH), text: '' },
+  ];
+  return { ownFiles, touch: [folder] };
 }
 
 function servesApp(use: ToolUse): boolean {

@@ -1,12 +1,10 @@
 // node_modules as it is. npm's own index of it can be stale, so each package is read when it is asked for.
 import { realPathOrSame, relativePath, type Host } from '../host';
-import { isInCopiesFolder, splitSuffix } from '../links/synced-copy';
+import { isInCopiesFolder, isolatedLocationOf, splitSuffix } from '../links/synced-copy';
 import { readManifest } from '../manifests/manifest';
 import { oncePer } from '../once-per';
 import { folderName, isInNodeModules, isOwnFolder, type Package, type PackageTree } from '../package';
 import { asPackage, folderAt, memberAt, type Project } from '../project';
-
-export const NPM_INDEX_LOCATION = 'node_modules/.package-lock.json';
 
 export function installedTree(project: Project): PackageTree {
   const packages = new Map<string, Package | undefined>();
@@ -46,9 +44,10 @@ function read(project: Project, location: string, isReal: boolean): Package | un
   const manifest = member?.manifest ?? readManifest(host, folder);
   if (!manifest) return undefined;
 
-  const realLocation = isReal ? location : relativePath(host.platform, root, realPathOrSame(host, folder));
-  // A synced copy counts as being where its symlink is.
-  if (realLocation !== location && !isInCopiesFolder(realLocation)) {
+  const real = isReal ? location : relativePath(host.platform, root, realPathOrSame(host, folder));
+  // A synced copy counts as being where our symlink to it is.
+  const realLocation = !isReal && isInCopiesFolder(real) ? (isolatedLocationOf(real) ?? location) : real;
+  if (realLocation !== location) {
     return { location, name: folderName(location), target: realLocation, requirements: new Map() };
   }
   if (!member) {

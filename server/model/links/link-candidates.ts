@@ -6,9 +6,11 @@ import { readManifest, type Manifest } from '../manifests/manifest';
 import { parseSpecifier } from '../manifests/specifier';
 import { globalNodeModules } from '../npm-settings';
 import { isInNodeModules, isOwnInstall } from '../package';
+import { findSymlinkHarm } from '../package-managers/layout';
 import { membersIn, type Project } from '../project';
 import { reachableFrom } from '../reach';
 import { linkRecordsOf } from './link-records';
+import { packageBehindLink } from './link-states';
 import { findNearbyPackages } from './nearby-packages';
 import { findSymlinkFault } from './symlink-faults';
 
@@ -57,6 +59,8 @@ export interface LinkChoices {
   duplicatePeers: string[];
   /** Another reason why a symlink cannot work here. */
   symlinkFault?: string;
+  /** Set when there is no choice: the package manager could harm the folder through a symlink. */
+  mustBeSynced: boolean;
 }
 
 export function findLinkChoices(project: Project, folder: string): LinkChoices | undefined {
@@ -75,8 +79,13 @@ export function findLinkChoices(project: Project, folder: string): LinkChoices |
   );
   return {
     name: manifest.name,
-    versions: [...new Set(copies.flatMap(({ version }) => version ?? []))],
+    versions: [
+      ...new Set(
+        copies.flatMap((copy) => ((!project.lock && packageBehindLink(project, copy)) || copy).version ?? []),
+      ),
+    ],
     duplicatePeers: [...awaited, ...findDuplicatePeers(host, manifest, root).map(({ name }) => name)],
+    mustBeSynced: findSymlinkHarm(project) !== undefined,
     symlinkFault: findSymlinkFault(project, manifest.name, manifest, linkRecordsOf(project).links),
   };
 }

@@ -1,6 +1,7 @@
 // The recorded links beside what is on the disk.
+import { asideLocationOf } from '../installed/own-files';
 import { lockedTree } from '../lock/locked-tree';
-import { hasManifest } from '../manifests/manifest';
+import { hasManifest, readManifest } from '../manifests/manifest';
 import { oncePer } from '../once-per';
 import {
   childLocation,
@@ -11,7 +12,8 @@ import {
   type Package,
   type PackageTree,
 } from '../package';
-import { folderAt, type Project } from '../project';
+import { folderAt, isNpmProject, membersIn, type Project } from '../project';
+import { reachableFrom } from '../reach';
 import { linkFor, linkRecordsOf, type LinkRecord } from './link-records';
 import { readSyncedCopy } from './synced-copy';
 
@@ -34,12 +36,12 @@ export function linkStates(project: Project, installed: PackageTree): LinkState[
 /** The link that an installed package is, if it is one. */
 export function placedLink(project: Project, links: LinkRecord[], found: Package): LinkRecord | undefined {
   const { location, target } = found;
-  const isCopy = target === undefined;
+  const isCopy = target === undefined || (!isNpmProject(project) && isOwnInstall(target));
   const copied = isCopy && links.some(({ isSynced }) => isSynced) && readSyncedCopy(project, location);
   const same = links.filter(({ isSynced, path, folder }) =>
     isCopy ? isSynced && copied && copied.path === path : !isSynced && folder === folderAt(project, target),
   );
-  const locked = same.length > 1 && lockedPackageAt(project, location);
+  const locked = same.length > 1 && (lockedPackageAt(project, location) ?? packageBehindLink(project, found));
   return (locked && linkFor(same, locked)) || same[0];
 }
 
@@ -48,6 +50,14 @@ export function lockedPackageAt(project: Project, location: string): Package | u
   const tree = lockedTree(project);
   const entry = tree.at(location);
   return entry && followSymlink(tree, entry);
+}
+
+/** The real package that a link has replaced. Where we do not read the lock, only this says what is locked. */
+export function packageBehindLink(
+  project: Project,
+  { location, target }: Package,
+): { name: string; version?: string } | undefined {
+  return readManifest(project.host, folderAt(project, asideLocationOf(target ?? location)));
 }
 
 /** Where the lock has packages of these links' names, aliases included. */
@@ -62,12 +72,9 @@ function findStates(project: Project, installed: PackageTree): LinkState[] {
   const { links } = linkRecordsOf(project);
   if (links.length === 0) return [];
   const states = new Map(links.map((link) => [link, { placed: [] as string[], lost: [] as string[] }]));
-  const besideMembers = project.members.flatMap(({ location }) =>
-    links.map(({ name }) => childLocation(location, name)),
-  );
 
   const linked: string[] = [];
-  for (const location of [...new Set([...besideMembers, ...lockedLocationsOf(project, links)])].sort()) {
+  for (const location of [...new Set(concernedLocations(project, installed, links))].sort()) {
     const found = installed.at(location);
     if ((!found && !isTopLevel(location)) || linked.some((above) => location.startsWith(`${above}/`))) {
       continue;
@@ -80,10 +87,37 @@ function findStates(project: Project, installed: PackageTree): LinkState[] {
     states.get(link)?.[placed && isWhole(project, link, location) ? 'placed' : 'lost'].push(location);
   }
   return [...states].map(([link, { placed, lost }]) => {
-    const isUnmatched = project.lock && !project.lock.problem && placed.length === 0;
+    const isUnmatched =
+      (project.lock ? !project.lock.problem : !isNpmProject(project)) && placed.length === 0;
     const status = lost.length > 0 ? 'wiped' : isUnmatched ? 'unmatched' : 'active';
     return { link, placed, lost, status: hasManifest(project.host, link.folder) ? status : 'gone' };
   });
+}
+
+function concernedLocations(project: Project, installed: PackageTree, links: LinkRecord[]): string[] {
+  if (isNpmProject(project)) {
+    const besideMembers = project.members.flatMap(({ location }) =>
+      links.map(({ name }) => childLocation(location, name)),
+    );
+    return [...besideMembers, ...lockedLocationsOf(project, links)];
+  }
+  return links.flatMap((link) => {
+    const used = usedLocationsOf(project, installed, link);
+    const top = childLocation('', link.name);
+    return used.length > 0 || installed.at(top)?.target !== undefined ? used : top;
+  });
+}
+
+/** Where the project loads a link's package from, whether the link is in place there or not. */
+export function usedLocationsOf(project: Project, installed: PackageTree, link: LinkRecord): string[] {
+  const ownName = readManifest(project.host, link.folder)?.name;
+  const isConcerned = (found: Package): boolean =>
+    found.name === link.name ||
+    ((found.name === ownName || folderName(found.location) === link.name) &&
+      !!placedLink(project, [link], found));
+  return [...reachableFrom(installed, membersIn(project, installed))]
+    .filter((found) => found.target === undefined && isOwnInstall(found.location) && isConcerned(found))
+    .map(({ location }) => location);
 }
 
 /** npm keeps a copy that has the locked version, but takes the packages nested in it for extraneous. */

@@ -1,6 +1,7 @@
 // A synced link is a copy of a package's folder, in node_modules or behind a symlink there. A file in it tells it
 // from an installed package.
 import { OWN_FOLDER } from '../installed/own-files';
+import { isOutsideRoot } from '../package';
 import { folderAt, type Project } from '../project';
 import { asString, asStrings } from '../text/json';
 import { readStoredJson } from '../text/stored-json';
@@ -13,8 +14,26 @@ export const COPIES_FOLDER = `${OWN_FOLDER}/copies`;
 /** Among a project's notes, the folder that stands for its root when copies are kept there. */
 export const HOME_COPIES = 'root';
 
+const HOME_PREFIX = /^.*\/projects\/\w+\/root\//;
+const ISOLATED_COPY = /^(.*?)\.lockstep\/(\.\w+\/[^/]+)\/\.lockstep\/copies\/(?:like_node_modules\/)?(.+)$/;
+
 export function isInCopiesFolder(path: string): boolean {
   return `/${path.replaceAll('\\', '/')}`.includes(`/${COPIES_FOLDER}/`);
+}
+
+/**
+ * A copy is kept beside the node_modules that has the symlink to it. In an isolated layout that would be inside another
+ * node_modules, which dev tools do not watch, so `node_modules/.pnpm/<id>` has `.lockstep/.pnpm/<id>` stand for it.
+ */
+export function holderLocationOf(owner: string): string {
+  return owner.replace(/(^|\/)node_modules\//, `$1${OWN_FOLDER}/`);
+}
+
+/** From the location of a copy that is kept in such a folder, back to that of the symlink. */
+export function isolatedLocationOf(copy: string): string | undefined {
+  const inProject = isOutsideRoot(copy) ? copy.replace(HOME_PREFIX, '') : copy;
+  const [, member, owner, name] = ISOLATED_COPY.exec(inProject) ?? [];
+  return owner && `${member}node_modules/${owner}/node_modules/${name}`;
 }
 
 /** Dev tools take a package for unchanged while its version is, so a copy's gets a suffix that ranges ignore. */

@@ -5,13 +5,20 @@ import { overridesFor } from '../manifests/overrides';
 import { isInRange } from '../manifests/ranges';
 import { parseSpecifier, type Specifier } from '../manifests/specifier';
 import { followSymlink, isInNodeModules, type Edge, type Package, type PackageTree } from '../package';
-import { folderAt, type Project } from '../project';
+import { effectiveSpecifier, mayBeOverridden } from '../package-managers/specifiers';
+import { folderAt, isNpmProject, type Project } from '../project';
 import { isCopiedFolder } from './lock-entry';
 
 type FoundEdge = Required<Edge>;
 
 export function isSatisfied(project: Project, tree: PackageTree, edge: FoundEdge): boolean {
   const { dependent, requirement, found } = edge;
+  if (!isNpmProject(project)) {
+    return (
+      mayBeOverridden(project, requirement.name) ||
+      accepts(project, tree, edge, effectiveSpecifier(project, requirement), false)
+    );
+  }
   const { certain, possible } = overridesFor(project.overrides, dependent, requirement);
   if (possible.length === 0 && isPlainlySatisfied(edge)) return true;
   if (possible.some(({ specifier }) => accepts(project, tree, edge, specifier, true))) return true;

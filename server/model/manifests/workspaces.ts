@@ -1,11 +1,13 @@
 import { GLOBSTAR, Minimatch, type ParseReturnFiltered } from 'minimatch';
 import { relativePath, type Host } from '../host';
+import { findPackageManager } from '../package-managers/find-manager';
 import { asObject } from '../text/json';
 import { hasManifest, type Manifest } from './manifest';
 
-/** The folders that a manifest's `workspaces` patterns select. A later pattern overrules an earlier one. */
+/** The folders that a manifest's `workspaces` patterns select, or pnpm's own list. A later pattern overrules an earlier one. */
 export function findWorkspaceFolders(host: Host, manifest: Manifest): string[] {
-  const { workspaces } = manifest.value;
+  const { workspaces = manifest.value.workspaces } =
+    findPackageManager(host, manifest).readSettings?.(host, manifest) ?? {};
   const patterns: unknown = Array.isArray(workspaces) ? workspaces : asObject(workspaces).packages;
   if (!Array.isArray(patterns)) return [];
 

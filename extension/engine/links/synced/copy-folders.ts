@@ -4,13 +4,27 @@ import path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { CopyPlace } from '../../../../server/model/dev-tools/dev-tool';
 import { placeOfCopy, refreshesDevServers, toolUses } from '../../../../server/model/dev-tools/tool-uses';
-import { realPathOrSame } from '../../../../server/model/host';
+import { realPathOrSame, relativePath } from '../../../../server/model/host';
 import { packageNamesIn } from '../../../../server/model/installed/installed-tree';
 import { OWN_FOLDER } from '../../../../server/model/installed/own-files';
 import type { LinkRecord } from '../../../../server/model/links/link-records';
-import { COPIES_FOLDER, HOME_COPIES, SYNCED_MARKER } from '../../../../server/model/links/synced-copy';
-import { childLocation, folderName, isOwnFolder, parentLocation } from '../../../../server/model/package';
+import {
+  COPIES_FOLDER,
+  holderLocationOf,
+  HOME_COPIES,
+  isolatedLocationOf,
+  SYNCED_MARKER,
+} from '../../../../server/model/links/synced-copy';
+import {
+  childLocation,
+  folderName,
+  isOwnFolder,
+  ownerFolderOf,
+  parentLocation,
+} from '../../../../server/model/package';
+import { isIsolatedOwner } from '../../../../server/model/package-managers/layout';
 import { folderAt, ownFolders, type Project } from '../../../../server/model/project';
+import { remove } from '../../disk/move';
 import { inspect, linkFolder, pathBelow } from '../../disk/node-modules';
 import { readPackageFolder } from '../../disk/package-folder';
 import { makePrivateFolder } from '../../disk/state-file';
@@ -38,7 +52,7 @@ export function chooseCopy(project: Project, link: LinkRecord, location: string)
   const owner = parentLocation(location);
   // What is nested in an installed package is bundled with that, wherever it is kept.
   const place =
-    isVersioned && isOwnFolder(owner)
+    isVersioned && (isOwnFolder(owner) || isIsolatedOwner(project, owner))
       ? placeOfCopy(project, link.name, readPackageFolder(link.folder))
       : 'in-place';
   const folder =
@@ -50,12 +64,14 @@ export function chooseCopy(project: Project, link: LinkRecord, location: string)
 
 export function prepareCopyFolder(project: Project, location: string, { place }: Copy): void {
   const owner = parentLocation(location);
-  if (place !== 'project') mirrorNodeModules(project, owner);
+  if (place !== 'project') makePrivateFolder(project.host.notesFolder(project.root));
   const holder = holderOf(project, owner, place);
+  mirrorNodeModules(project, owner, place);
   mkdirSync(path.dirname(pathBelow(holder, `${withinHolder(location, place)}/${SYNCED_MARKER}`)), {
     recursive: true,
   });
-  if (place === 'project') copyChangedFiles(path.join(holder, OWN_FOLDER), HIDING_FILES);
+  if (place === 'project')
+    copyChangedFiles(path.join(folderAt(project, ownerFolderOf(location)), OWN_FOLDER), HIDING_FILES);
 }
 
 /**
@@ -63,19 +79,35 @@ export function prepareCopyFolder(project: Project, location: string, { place }:
  * wait for `store prune`.
  */
 export async function removeUnusedCopies(project: Project): Promise<void> {
-  const { host } = project;
+  const { host, manager } = project;
   for (const owner of ownFolders(project)) {
-    const copies = path.join(folderAt(project, owner), COPIES_FOLDER);
-    if (host.files.realPath(copies) !== copies) continue;
-    const names = packageNamesIn(host, copies);
-    const isUnused = (name: string): boolean =>
-      !!inspect(path.join(copies, name, SYNCED_MARKER)) &&
-      host.files.realPath(folderAt(project, childLocation(owner, name))) !== path.join(copies, name);
-    const unused = names.filter(isUnused);
-    if (unused.length > 0) await sleep(LETTING_GO_MS);
-    for (const name of unused) rmSync(path.join(copies, name), { recursive: true, force: true });
-    if (unused.length > 0 && unused.length === names.length) removeOwnFolder(path.dirname(copies));
+    const ownFolder = path.join(folderAt(project, owner), OWN_FOLDER);
+    if (host.files.realPath(ownFolder) !== ownFolder) continue;
+    const store = manager.isolatedStore && path.join(ownFolder, manager.isolatedStore);
+    const isolated = store ? host.files.realSubfolders(store).map((id) => path.join(store, id)) : [];
+    const copies = [folderAt(project, owner), ...isolated].flatMap((holder) => copiesIn(project, holder));
+    const unused = copies.filter(
+      ({ folder, location }) =>
+        inspect(path.join(folder, SYNCED_MARKER)) &&
+        host.files.realPath(folderAt(project, location)) !== folder,
+    );
+    if (unused.length === 0) continue;
+    await sleep(LETTING_GO_MS);
+    for (const { folder } of unused) remove(folder);
+    if (unused.length < copies.length) continue;
+    if (store) remove(store);
+    removeOwnFolder(ownFolder);
   }
+}
+
+/** Each with the location of the symlink that would lead to it. */
+function copiesIn({ host, root }: Project, holder: string): { folder: string; location: string }[] {
+  const copies = path.join(holder, COPIES_FOLDER);
+  return (host.files.realPath(copies) === copies ? packageNamesIn(host, copies) : []).map((name) => {
+    const folder = path.join(copies, name);
+    const [copy = '', owner = ''] = [folder, holder].map((each) => relativePath(host.platform, root, each));
+    return { folder, location: isolatedLocationOf(copy) ?? childLocation(owner, name) };
+  });
 }
 
 function removeOwnFolder(folder: string): void {
@@ -89,11 +121,15 @@ function removeOwnFolder(folder: string): void {
   }
 }
 
-/** From under LOCKSTEP_HOME, a copy finds its peers and their types through symlinks to the project's node_modules folders. */
-function mirrorNodeModules(project: Project, owner: string): void {
-  makePrivateFolder(project.host.notesFolder(project.root));
-  for (const location of new Set(['', owner])) {
-    const symlink = path.join(holderOf(project, location, 'home'), 'node_modules');
+/** Where a copy is not beside the node_modules folders that have its peers and their types, symlinks to those stand in. */
+function mirrorNodeModules(project: Project, owner: string, place: CopyPlace): void {
+  // An isolated layout has one more, in its store, for what packages use without declaring it.
+  const inStore = isIsolatedOwner(project, owner) ? [path.posix.dirname(owner), owner] : [];
+  for (const location of new Set([...(place === 'project' ? [] : ['', ownerFolderOf(owner)]), ...inStore])) {
+    const symlink = pathBelow(
+      holderOf(project, '', place),
+      childLocation(holderLocationOf(location), '').slice(0, -1),
+    );
     const nodeModules = folderAt(project, childLocation(location, ''));
     if (inspect(symlink) && path.resolve(symlink, '..', readlinkSync(symlink)) === nodeModules) continue;
     rmSync(symlink, { force: true });
@@ -102,7 +138,7 @@ function mirrorNodeModules(project: Project, owner: string): void {
 }
 
 function holderOf(project: Project, owner: string, place: CopyPlace): string {
-  if (place === 'project') return folderAt(project, owner);
+  if (place === 'project') return folderAt(project, holderLocationOf(owner));
   const { host, root } = project;
   const notes = host.notesFolder(root);
   // The project's lock has made LOCKSTEP_HOME, which may be behind a symlink.
@@ -110,7 +146,7 @@ function holderOf(project: Project, owner: string, place: CopyPlace): string {
     realPathOrSame(host, path.join(notes, '../..')),
     path.relative(path.join(notes, '../..'), notes),
     HOME_COPIES,
-    owner,
+    holderLocationOf(owner),
   );
 }
 

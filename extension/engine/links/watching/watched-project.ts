@@ -3,10 +3,13 @@ import path from 'node:path';
 import type { LinkChange } from '../../../../server/model/dev-tools/dev-tool';
 import { stampOf } from '../../../../server/model/disk/disk';
 import { LINK_RECORDS_LOCATION, type LinkRecord } from '../../../../server/model/links/link-records';
-import { readSyncedCopy } from '../../../../server/model/links/synced-copy';
+import { readSyncedCopy, SYNCED_MARKER } from '../../../../server/model/links/synced-copy';
 import { MANIFEST_NAME, type Manifest } from '../../../../server/model/manifests/manifest';
-import { folderAt } from '../../../../server/model/project';
+import { NPM_INDEX_LOCATION } from '../../../../server/model/package-managers/npm';
+import { folderAt, isNpmProject, type Project } from '../../../../server/model/project';
 import { loadChangeableProject, type ChangeableProject } from '../../disk/changeable-project';
+import { inspect } from '../../disk/node-modules';
+import { hasNpmIndex } from '../../disk/npm-index';
 import { withProjectLock } from '../../disk/project-lock';
 import { describeFailure } from '../../failure';
 import type { Job } from '../../messages';
@@ -46,11 +49,24 @@ export class WatchedProject {
   /** The same object for as long as no install, link or unlink has run. */
   get project(): ChangeableProject {
     try {
-      if (this.survey.stamp !== stampOfLinks(this.job.root)) this.survey = takeSurvey(this.job.root);
+      if (this.survey.stamp !== stampOfLinks(this.survey.project))
+        this.survey = takeSurvey(this.job.root, this.survey.project);
     } catch {
       // A manifest is being edited. The copies are where they were.
     }
     return this.survey.project;
+  }
+
+  /** Differs after each install that may have wiped a link. Undefined when none has. */
+  stampOfInstall(): string | undefined {
+    const { project } = this;
+    const { root } = project;
+    if (isNpmProject(project)) {
+      // npm's index is aside while a link is in place, so one that is there says that npm has run.
+      return hasNpmIndex(root) ? stampOf(path.join(root, NPM_INDEX_LOCATION)) : undefined;
+    }
+    const places = this.survey.slots.map(({ location }) => folderAt(project, `${location}/${SYNCED_MARKER}`));
+    return JSON.stringify([this.survey.stamp, places.map((marker) => !inspect(marker))]);
   }
 
   /** `inners` are the places within the link's copy that hold this package: '' for the linked one itself. */
@@ -113,7 +129,7 @@ export class WatchedProject {
     });
   }
 
-  /** Only those that are in place: one that npm has wiped is not ours to write to. */
+  /** Only those that are in place: one that an install has wiped is not ours to write to. */
   private copiesOf(link: LinkRecord): [string, Copy][] {
     const { project } = this;
     const { slots, copies } = this.survey;
@@ -139,7 +155,7 @@ export class WatchedProject {
     }
     await arrangeLinks(project, { from: project.records.links, to: project.records.links });
     await refreshAfterRelinking(this.job, [link]);
-    this.survey = takeSurvey(this.job.root);
+    this.survey = takeSurvey(this.job.root, this.survey.project);
   }
 
   private didEdit(link: LinkRecord, isInNodeModules: boolean): void {
@@ -169,13 +185,21 @@ export class WatchedProject {
   }
 }
 
-function takeSurvey(root: string): Survey {
-  const stamp = stampOfLinks(root);
-  const project = loadChangeableProject(root, { mergesLock: true, keepsLock: true });
+function takeSurvey(root: string, known?: Project): Survey {
+  // Taken first, so that a change while the project is being read is not missed.
+  const stamp = known ? stampOfLinks(known) : '';
+  const project = loadChangeableProject(root, { mergesLock: true, keepsLock: true, isForLinks: true });
   return { stamp, project, slots: [...slotsOf(project, project.records.links)], copies: new Map() };
 }
 
-/** Every install, link and unlink changes one of these. */
-function stampOfLinks(root: string): string {
-  return ['node_modules', LINK_RECORDS_LOCATION].map((location) => stampOf(path.join(root, location))).join();
+/** Every install, link and unlink changes one of these. Another manager may leave the top of node_modules as it is. */
+function stampOfLinks(project: Project): string {
+  const { index, lockNames } = project.manager;
+  const others = isNpmProject(project) ? [] : lockNames;
+  // We write to the index too, but keep its time.
+  const indexed = others.length > 0 && index && Math.round(inspect(folderAt(project, index))?.mtimeMs ?? 0);
+  const stamps = ['node_modules', LINK_RECORDS_LOCATION, ...others].map((each) =>
+    stampOf(folderAt(project, each)),
+  );
+  return [...stamps, indexed].join();
 }

@@ -15,6 +15,7 @@ import { isDryRun, isSwitchedOn } from '../../disk/switches';
 import { describeFailure } from '../../failure';
 import { EngineError, type InstallOptions, type Job } from '../../messages';
 import type { Addition } from './additions';
+import { declineUnlessNpm } from './other-managers';
 
 /** The others, such as --offline and --registry, hold for a linked folder's install too. */
 const FLAGS_OF_ONE_PROJECT =
@@ -28,7 +29,7 @@ export async function installFolderDependencies(
 ): Promise<void> {
   const project = loadProject(disk, job.root);
   const isSkipped = remove.length > 0 || isSwitchedOn(job, 'package-lock-only') || isDryRun(job);
-  if (isSkipped || (project && project.packageManager !== 'npm')) return;
+  if (isSkipped) return;
 
   const records = project && linkRecordsOf(project);
   const links = records?.isOwn ? records.links : [];
@@ -69,6 +70,7 @@ export async function installInFolders(
 
 export async function installInFolder(job: Job, folder: string): Promise<void> {
   const root = findProjectRoot(disk, folder);
+  declineUnlessNpm({ ...job, root }, {});
   if (root !== folder) {
     throw new EngineError({
       code: 'EWORKSPACE',

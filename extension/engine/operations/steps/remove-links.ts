@@ -1,13 +1,14 @@
 import { installedTree } from '../../../../server/model/installed/installed-tree';
 import type { LinkRecord } from '../../../../server/model/links/link-records';
-import type { Project } from '../../../../server/model/project';
+import { isNpmProject, type Project } from '../../../../server/model/project';
 import { findLeakedLinks } from '../../../../server/rules/lock-leaked-link';
-import { type ChangeableProject } from '../../disk/changeable-project';
+import type { ChangeableProject } from '../../disk/changeable-project';
 import { warnIfFails } from '../../failure';
 import { arrangeLinks } from '../../links/arrange';
 import { refreshAfterRelinking } from '../../links/dev-servers';
+import { warnIfOutdated } from '../../links/outdated-originals';
 import { writeLinkRecords } from '../../links/records';
-import { type Job } from '../../messages';
+import type { Job } from '../../messages';
 import { runProjectScripts } from './project-scripts';
 
 export async function removeLinks(
@@ -23,6 +24,7 @@ export async function removeLinks(
   let hasInstalled = false;
   try {
     const { lifted } = await arrangeLinks(project, { from: before, to: after });
+    if (!isNpmProject(project)) warnIfOutdated(job, project, removed);
     if (leaked.length === 0 && !areAsLocked(project, lifted)) {
       const { installWithoutSaving } = await import('./install-without-saving');
       await installWithoutSaving(job, remaining);

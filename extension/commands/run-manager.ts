@@ -1,0 +1,52 @@
+// Runs pnpm, yarn or bun in a terminal, for the installs that are theirs to make.
+import path from 'node:path';
+import { ShellExecution, ShellQuoting, Task, tasks, TaskScope, window } from 'vscode';
+import type { ManagerCommand } from '../engine/messages';
+import type { Editor } from '../language-server';
+import { plainText } from '../plain-text';
+
+/** VS Code puts quotes around a word, but escapes nothing in it, and fills in its own `${variables}` first. */
+const NOT_PLAIN_TEXT = /['"`$%!\p{Cc}\u2018-\u201f]|\\$/u;
+
+/** Returns whether it succeeded. */
+export async function runManager(
+  { log, server }: Editor,
+  { folder, command, words }: ManagerCommand,
+): Promise<boolean> {
+  const unsafe = words.find((word) => NOT_PLAIN_TEXT.test(word));
+  if (unsafe !== undefined) {
+    const message = `${unsafe} has a character that a shell would act on, so ${command} was not run. Run it yourself in ${folder}.`;
+    void window.showErrorMessage(plainText(message));
+    return false;
+  }
+  log.info(`${command} ${words.join(' ')} (${folder})`);
+  const quoted = words.map((value) =>
+    /^[\w-]+$/.test(value) ? value : { value, quoting: ShellQuoting.Strong },
+  );
+  const script = words.join(' ');
+  const task = new Task(
+    { type: 'lockstep', folder, script },
+    TaskScope.Workspace,
+    `${command} ${words[0]} in ${path.basename(folder)}`,
+    'Lockstep',
+    new ShellExecution(command, quoted, { cwd: folder }),
+    [],
+  );
+  const exitCode = await new Promise<number | undefined>((resolve, reject) => {
+    const listener = tasks.onDidEndTaskProcess(
+      ({
+        execution: {
+          task: { definition },
+        },
+        exitCode,
+      }) => {
+        if (definition.folder !== folder || definition.script !== script) return;
+        listener.dispose();
+        resolve(exitCode);
+      },
+    );
+    tasks.executeTask(task).then(undefined, reject);
+  });
+  server.lookAgain();
+  return exitCode === 0;
+}

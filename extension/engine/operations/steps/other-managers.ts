@@ -1,0 +1,61 @@
+// Installing in a pnpm, yarn or bun project is that tool's job. This turns a request into its command.
+import { disk } from '../../../../server/model/disk/disk';
+import { readManifest } from '../../../../server/model/manifests/manifest';
+import { splitNameAndRange } from '../../../../server/model/manifests/specifier';
+import { settingsInFlags } from '../../../../server/model/npm-settings';
+import { findPackageManager } from '../../../../server/model/package-managers/find-manager';
+import type { PackageChange } from '../../../../server/model/package-managers/package-manager';
+import {
+  loadProject,
+  memberInFolder,
+  workspacesMatching,
+  type Member,
+  type Project,
+} from '../../../../server/model/project';
+import { asString } from '../../../../server/model/text/json';
+import { leftToManager } from '../../disk/changeable-project';
+import { EngineError, type InstallOptions, type Job } from '../../messages';
+
+const SECTIONS = ['dev', 'optional', 'peer'] as const;
+
+export function declineUnlessNpm(job: Job, request: InstallOptions): void {
+  const manifest = readManifest(disk, job.root);
+  const project =
+    manifest && findPackageManager(disk, manifest).command !== 'npm' && loadProject(disk, job.root);
+  if (!project) return;
+  const { cwd = job.root, workspaces: [workspace] = [] } = request;
+  const member =
+    (workspace && workspacesMatching(project, workspace, cwd)[0]) || memberInFolder(project, cwd);
+  const flag = [request.add, request.remove, request.update].flat().find((word) => word?.startsWith('-'));
+  if (flag)
+    throw new EngineError({
+      code: 'EINVALIDNAME',
+      message: `${flag} is not a package, and ${project.manager.command} would take it for a flag.`,
+    });
+  const change = changeFor(job, project, member, request);
+  const folder = 'isInWorkspaceRoot' in change ? member.manifest.folder : project.root;
+  throw leftToManager(project, {
+    folder,
+    command: project.manager.command,
+    words: project.manager.wordsFor(change),
+  });
+}
+
+function changeFor(job: Job, { members }: Project, member: Member, request: InstallOptions): PackageChange {
+  const { add = [], remove = [], update, isClean } = request;
+  const isInWorkspaceRoot = member.location === '' && members.length > 1;
+  if (update) return { kind: 'update', names: [...new Set(update)] };
+  if (remove.length > 0) return { kind: 'remove', names: remove, isInWorkspaceRoot };
+  if (add.length === 0) return { kind: isClean ? 'reinstall' : 'install' };
+
+  const flags = settingsInFlags(job.npmFlags);
+  // They save a version as it is given.
+  const specifiers = add.map((each) =>
+    each.replace(/(?<=.@)(?=\d+\.\d+\.\d+[^@]*$)/, asString(flags['save-prefix']) ?? ''),
+  );
+  const declared = member.requirements.get(splitNameAndRange(add[0] ?? '').name)?.type;
+  const section =
+    SECTIONS.find((each) => flags[`save-${each}`]) ??
+    SECTIONS.find((each) => each === declared && !flags['save-prod']);
+  return { kind: 'add', specifiers, section, isInWorkspaceRoot };
+}

@@ -1,0 +1,31 @@
+import { LOCK_NAMES } from '../lock/lock';
+import type { PackageManager } from './package-manager';
+
+const CHANGING =
+  /^(i|in\w*|install-\S+|add|ci|clean-install|un\w*|rm?|remove|up\w*|dedupe|ddp|prune|link|ln|audit|rebuild|rb)$/;
+
+export const NPM_INDEX_LOCATION = 'node_modules/.package-lock.json';
+
+export const npm: PackageManager = {
+  command: 'npm',
+  lockNames: LOCK_NAMES,
+  index: NPM_INDEX_LOCATION,
+
+  // npm gives its process a title, which is at first only its name, and then has the command first.
+  isChanging: ([command]) => command === undefined || CHANGING.test(command),
+
+  wordsFor(change) {
+    switch (change.kind) {
+      case 'install':
+        return ['install'];
+      case 'reinstall':
+        return ['ci'];
+      case 'update':
+        return ['update', ...change.names];
+      case 'add':
+        return ['install', ...(change.section ? [`--save-${change.section}`] : []), ...change.specifiers];
+      case 'remove':
+        return ['uninstall', ...change.names];
+    }
+  },
+};

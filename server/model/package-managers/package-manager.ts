@@ -1,0 +1,54 @@
+// What Lockstep has to know of a package manager. A file in this folder describes one, and changes nothing itself.
+import type { Host } from '../host';
+import type { Manifest } from '../manifests/manifest';
+import type { JsonObject } from '../text/json';
+
+export interface PackageManager {
+  command: 'npm' | 'pnpm' | 'yarn' | 'bun';
+  lockNames: string[];
+  /** Its record in node_modules of what is installed. It writes that as an install ends, and Vite hashes it. */
+  index?: string;
+  /** In a node_modules, the folder of real packages, each at `<id>/node_modules/<name>`, that the rest are symlinks to. */
+  isolatedStore?: string;
+  /** What it does to a folder that node_modules has a symlink to, to follow its name in a sentence. */
+  symlinkHarm?: string;
+  /** Whether its process changes node_modules, by the arguments that are not flags. */
+  isChanging(words: string[]): boolean;
+  /** The arguments for its command. */
+  wordsFor(change: PackageChange): string[];
+  /** Whether it keeps packages in zip files, and has no node_modules. */
+  usesPlugAndPlay?(host: Host, root: Manifest): boolean;
+  readSettings?(host: Host, root: Manifest): ManagerSettings;
+  /** Those that it is set up with beyond .npmrc. */
+  readRegistries?(host: Host, root: Manifest): Registry[];
+}
+
+export type PackageChange =
+  | { kind: 'install' | 'reinstall' }
+  /** No names means all. It is run in the root, and is for every workspace. */
+  | { kind: 'update'; names: string[] }
+  /** These two are run in the folder of the package that they change. */
+  | { kind: 'add'; specifiers: string[]; section?: 'dev' | 'optional' | 'peer'; isInWorkspaceRoot: boolean }
+  | { kind: 'remove'; names: string[]; isInWorkspaceRoot: boolean };
+
+export interface ManagerSettings {
+  /** Patterns, in place of the manifest's `workspaces`. */
+  workspaces?: unknown;
+  /** By the catalog's name, each package's specifier. `catalog:` alone means `default`. */
+  catalogs?: JsonObject;
+  /** A key ends in a package's name, perhaps with a range. What comes before that differs between managers. */
+  overrides?: JsonObject;
+}
+
+export interface Registry {
+  /** With its `@`. Undefined for the default registry. */
+  scope?: string;
+  url?: string;
+  token?: string;
+}
+
+/** For `isChanging`. The command may follow a flag's value, as in `--filter web add`, but not the name of a script. */
+export function hasCommand(words: string[], commands: RegExp): boolean {
+  const first = words.find((word) => commands.test(word) || /^(run|exec|dlx|x)$/.test(word));
+  return first !== undefined && commands.test(first);
+}
