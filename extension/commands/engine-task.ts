@@ -17,8 +17,8 @@ import { showFailure } from './show-failure';
 
 interface Recourse {
   retry?: () => unknown;
-  /** Takes the command of the package manager whose job this is. Without it, that is offered with the error. */
-  runInstead?: (command: ManagerCommand) => void;
+  /** Takes the commands of the package manager whose job this is. Without it, they are offered with the error. */
+  runInstead?: (commands: ManagerCommand[]) => void;
 }
 
 /** Undefined when it did not happen. The user has then been told why, or chose so. */

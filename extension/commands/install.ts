@@ -51,7 +51,7 @@ export async function runInstall(
     },
     {
       retry: () => runInstall(editor, root, options, verb),
-      runInstead: (command) => void (managersRun = runManager(editor, command)),
+      runInstead: (commands) => void (managersRun = runManager(editor, commands)),
     },
   );
   if (!result) return managersRun ?? false;

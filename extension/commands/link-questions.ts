@@ -33,7 +33,8 @@ async function askWhetherSynced({
   symlinkFault,
   mustBeSynced,
 }: LinkChoices): Promise<{ isSynced: boolean } | undefined> {
-  if (mustBeSynced) return { isSynced: true };
+  // The engine makes it a synced link, and says why.
+  if (mustBeSynced) return { isSynced: false };
   const peers = duplicatePeers.join(', ');
   const fault = peers ? `Through a symlink, ${peers} would load twice` : symlinkFault;
   if (!fault) return { isSynced: false };

@@ -8,8 +8,13 @@ import { plainText } from '../plain-text';
 /** VS Code puts quotes around a word, but escapes nothing in it, and fills in its own `${variables}` first. */
 const NOT_PLAIN_TEXT = /['"`$%!\p{Cc}\u2018-\u201f]|\\$/u;
 
-/** Returns whether it succeeded. */
-export async function runManager(
+/** Returns whether they succeeded. */
+export async function runManager(editor: Editor, commands: ManagerCommand[]): Promise<boolean> {
+  for (const command of commands) if (!(await runAsTask(editor, command))) return false;
+  return true;
+}
+
+async function runAsTask(
   { log, server }: Editor,
   { folder, command, words }: ManagerCommand,
 ): Promise<boolean> {

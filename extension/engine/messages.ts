@@ -157,7 +157,7 @@ export interface EngineFailure {
   /** A file worth opening to put it right. */
   file?: string;
   /** What does the job in a project that another package manager installs. */
-  instead?: ManagerCommand;
+  instead?: ManagerCommand[];
 }
 
 export interface ManagerCommand {
@@ -176,7 +176,7 @@ export type FromEngine =
 export class EngineError extends Error implements EngineFailure {
   readonly code: string;
   readonly file?: string;
-  readonly instead?: ManagerCommand;
+  readonly instead?: ManagerCommand[];
 
   constructor({ code, message, file, instead }: EngineFailure) {
     super(message);

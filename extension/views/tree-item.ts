@@ -121,7 +121,8 @@ function iconOf({ kind, state, type, link }: DependencyRow): ThemeIcon {
   if (state === 'missing') return colouredIcon('error', 'list.errorForeground');
   if (state === 'invalid') return colouredIcon('warning', 'list.warningForeground');
   if (state === 'extraneous') return colouredIcon('circle-slash', 'list.warningForeground');
-  return new ThemeIcon(kind === 'local' ? 'file-symlink-directory' : TYPE_ICONS[type ?? 'prod']);
+  if (kind === 'local') return new ThemeIcon('file-symlink-directory');
+  return new ThemeIcon(TYPE_ICONS[kind === 'workspace' ? kind : (type ?? 'prod')]);
 }
 
 function colouredIcon(id: string, colour: string): ThemeIcon {

@@ -6,13 +6,14 @@ import { openWith, type Manager } from './managers';
 
 const passesOn = (name: string) => ({ 'index.js': `module.exports = require('${name}');` });
 const PACKAGES: TestPackage[] = [
-  { name: 'lib', version: '1.0.0', bin: { lib: 'index.js' } },
+  { name: 'lib', version: '1.0.0', bin: { lib: 'index.js' }, files: { 'dist/one/a.js': '1' } },
   {
     name: 'lib',
     version: '2.0.0',
     bin: { lib: 'index.js' },
     peerDependencies: { peer: '*' },
     dependencies: { tool: '1' },
+    files: { 'dist/two/a.js': '2' },
   },
   {
     name: 'user',
@@ -38,6 +39,8 @@ export const SOURCES: FileContents = {
     peerDependencies: { peer: '*' },
   },
   'lib/index.js': "module.exports = `local with ${require('tool')} and ${require('peer')}`;",
+  'lib/dist/one/a.js': 'local',
+  'lib/dist/two/b.js': 'local',
   'lib/index.mjs': 'export default 1;',
   'lib/extra.js': "#!/usr/bin/env node\nconsole.log('extra');",
   'lib/node_modules/tool/package.json': { name: 'tool', version: '2.0.0' },

@@ -80,15 +80,16 @@ export function loadChangeableProject(
   return { ...project, records };
 }
 
-/** With `instead`, the error names the command to run. */
+/** With `instead`, the error names the commands to run. */
 export function leftToManager(
   { root, manager: { command } }: Project,
-  instead?: ManagerCommand,
+  instead?: ManagerCommand[],
 ): EngineError {
-  const typed = instead && [command, ...instead.words.map(shellWord)].join(' ');
-  const advice = instead
-    ? `${instead.folder === root ? 'there' : `in ${instead.folder}`}: ${typed}`
-    : 'there.';
+  const steps = instead?.map(
+    ({ folder, words }) =>
+      `${folder === root ? 'there' : `in ${folder}`}: ${[command, ...words.map(shellWord)].join(' ')}`,
+  );
+  const advice = steps?.join('\nand ') ?? 'there.';
   const message = `${root} is a ${command} project, where Lockstep changes only links. Use ${command} ${advice}`;
   return new EngineError({ code: 'EPACKAGEMANAGER', message, instead });
 }

@@ -20,6 +20,8 @@ import {
 } from '../disk/node-modules';
 import { hasNpmIndex, putNpmIndexBack, setNpmIndexAside } from '../disk/npm-index';
 import { relinkBins } from './bins';
+import { correctCommands } from './managers-commands';
+import { separateNestedPackages } from './mixed-packages';
 import { touchLinkRecords } from './records';
 import { slotsOf, type Slot } from './slots';
 import { chooseCopy, prepareCopyFolder, type Copy } from './synced/copy-folders';
@@ -62,6 +64,7 @@ export async function arrangeLinks(
     ),
   );
 
+  const liftedSlots: Slot[] = [];
   for (const slot of slotsOf(project, [...from, ...to])) {
     if (slot.hasAside && isAsideOutdated(project, slot, hasNpmRun)) {
       removeLocation(root, slot.asideLocation);
@@ -72,6 +75,7 @@ export async function arrangeLinks(
       continue;
     }
 
+    if (!isNpmProject(project)) separateNestedPackages(project, slot);
     const link = chooseLink(project, slot, links, usedElsewhere);
     if (link) {
       arranged.linked.set(slot.location, link);
@@ -88,6 +92,7 @@ export async function arrangeLinks(
     } else {
       if (slot.holds !== 'package' && linkFor(from, originalIn(project, slot))) {
         arranged.lifted.push(slot.location);
+        liftedSlots.push(slot);
       }
       arranged.hasChanged = liftLink(project, slot) || arranged.hasChanged;
     }
@@ -97,7 +102,10 @@ export async function arrangeLinks(
     }
   }
   if (arranged.linked.size === 0) putNpmIndexBack(root);
-  if (arranged.hasChanged && !isNpmProject(project)) touchLinkRecords(root);
+  if (!isNpmProject(project)) {
+    await correctCommands(project, liftedSlots);
+    if (arranged.hasChanged) touchLinkRecords(root);
+  }
   return arranged;
 }
 

@@ -1,5 +1,5 @@
 // Keeps node_modules/.bin in step with a slot. npm's bin-links would chmod and rewrite files in the linked folder.
-import { mkdirSync, readlinkSync, statSync, symlinkSync } from 'node:fs';
+import { existsSync, mkdirSync, readFileSync, readlinkSync, statSync, symlinkSync } from 'node:fs';
 import path from 'node:path';
 import cmdShim from 'cmd-shim';
 import normalizeBins from 'npm-normalize-package-bin';
@@ -19,19 +19,20 @@ const SHIM_ENDINGS = ['', '.cmd', '.ps1'];
 /** A command that belongs to another package is left to it. */
 export async function relinkBins(project: Project, location: string): Promise<void> {
   if (isNpmProject(project)) return relinkBinsAt(project, location, []);
-  // Another manager's own commands lead through the slot, and stay as it made them.
+  // Another manager's own commands lead through the slot, so they run the link, and stay as it made them.
   const { host, members } = project;
-  const real = readManifest(host, folderAt(project, asideLocationOf(location)));
-  const own = !real && !readSyncedCopy(project, location) && readManifest(host, folderAt(project, location));
-  const theirs = [real, own].flatMap((manifest) => (manifest ? [...binsOf(manifest).keys()] : []));
-  const isSame = (other: string): boolean =>
-    other === location ||
-    realPathOrSame(host, folderAt(project, other)) === realPathOrSame(host, folderAt(project, location));
-  for (const used of members
-    .map((member) => childLocation(member.location, folderName(location)))
-    .filter(isSame)) {
-    await relinkBinsAt(project, used, theirs);
+  const isLinked = readSyncedCopy(project, location) !== undefined;
+  const real = readManifest(host, folderAt(project, isLinked ? asideLocationOf(location) : location));
+  const theirs = [...(real ? binsOf(real).keys() : [])];
+  const realPathOf = (other: string): string => realPathOrSame(host, folderAt(project, other));
+  for (const member of members) {
+    const used = childLocation(member.location, folderName(location));
+    if (realPathOf(used) === realPathOf(location)) await relinkBinsAt(project, used, theirs);
   }
+}
+
+export function commandName(file: string): string {
+  return file.replace(/\.(cmd|ps1|exe|bunx)$/i, '');
 }
 
 async function relinkBinsAt(project: Project, location: string, untouched: string[]): Promise<void> {
@@ -41,34 +42,39 @@ async function relinkBinsAt(project: Project, location: string, untouched: strin
   const manifest = readManifest(host, folder);
   const wanted = [...(manifest ? binsOf(manifest) : [])].flatMap(([name, relative]) => {
     const file = path.join(folder, relative);
-    if (untouched.includes(name) || host.files.kind(file) !== 'file') return [];
-    // A compiler's output is seldom executable. A shim runs it by its first line all the same.
-    const needsShim = host.platform.isWindows || (statSync(file).mode & 0o100) === 0;
-    return { name, file, needsShim };
+    return untouched.includes(name) || host.files.kind(file) !== 'file' ? [] : { name, file };
   });
 
   for (const entry of host.files.names(folderAt(project, binLocation))) {
-    if (untouched.includes(entry.replace(/\.(cmd|ps1|exe|bunx)$/i, ''))) continue;
+    if (untouched.includes(commandName(entry))) continue;
     const command = folderAt(project, `${binLocation}/${entry}`);
     const found = readCommand(command);
     const isRight = wanted.some(
-      ({ name, file, needsShim }) =>
+      ({ name, file }) =>
         file === found?.file &&
-        needsShim === found.isShim &&
+        needsShim(file) === found.isShim &&
         SHIM_ENDINGS.some((end) => entry === name + end),
     );
     const isOurs = found ? isInside(host.platform, folder, found.file) : inspect(command)?.size === 0;
     if (isOurs && !isRight) removeLocation(root, `${binLocation}/${entry}`);
   }
-  for (const { name, file, needsShim } of wanted) {
-    const command = writablePath(root, `${binLocation}/${name}`);
-    const stats = inspect(command);
-    // A shim becomes executable last.
-    if (stats && (host.platform.isWindows || stats.mode & 0o100)) continue;
-    mkdirSync(path.dirname(command), { recursive: true });
-    if (needsShim) await cmdShim(file, command);
-    else if (!stats) symlinkSync(path.relative(path.dirname(command), file), command);
-  }
+  for (const { name, file } of wanted) await makeCommand(project, `${binLocation}/${name}`, file);
+}
+
+/** One that is there already is kept. */
+export async function makeCommand({ root }: Project, location: string, file: string): Promise<void> {
+  const command = writablePath(root, location);
+  const stats = inspect(command);
+  // A shim becomes executable last.
+  if (!existsSync(file) || (stats && (process.platform === 'win32' || stats.mode & 0o100))) return;
+  mkdirSync(path.dirname(command), { recursive: true });
+  if (needsShim(file)) await cmdShim(file, command);
+  else if (!stats) symlinkSync(path.relative(path.dirname(command), file), command);
+}
+
+/** A compiler's output is seldom executable. A shim runs it by its first line all the same. */
+function needsShim(file: string): boolean {
+  return process.platform === 'win32' || (statSync(file).mode & 0o100) === 0;
 }
 
 /** Each command's file, relative to the package. npm's own rules keep both inside their folders. */
@@ -87,9 +93,14 @@ export function binsOf({ value, folder }: Manifest): Map<string, string> {
 export function readCommand(command: string): { file: string; isShim: boolean } | undefined {
   try {
     const isShim = !inspect(command)?.isSymbolicLink();
-    const target = isShim ? readCmdShim.sync(command).replaceAll('\\', '/') : readlinkSync(command);
+    const target = isShim ? readShim(command).replaceAll('\\', '/') : readlinkSync(command);
     return { file: path.resolve(command, '..', target), isShim };
   } catch {
     return undefined;
   }
+}
+
+/** pnpm 12 writes a shim that npm's reader does not know, and names its file in a comment. */
+function readShim(command: string): string {
+  return /^# cmd-shim-target=(.*)$/m.exec(readFileSync(command, 'utf8'))?.[1] ?? readCmdShim.sync(command);
 }

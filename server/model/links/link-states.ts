@@ -1,7 +1,7 @@
 // The recorded links beside what is on the disk.
 import { asideLocationOf } from '../installed/own-files';
 import { lockedTree } from '../lock/locked-tree';
-import { hasManifest, readManifest } from '../manifests/manifest';
+import { hasManifest, MANIFEST_NAME, readManifest } from '../manifests/manifest';
 import { oncePer } from '../once-per';
 import {
   childLocation,
@@ -15,7 +15,7 @@ import {
 import { folderAt, isNpmProject, membersIn, type Project } from '../project';
 import { reachableFrom } from '../reach';
 import { linkFor, linkRecordsOf, type LinkRecord } from './link-records';
-import { readSyncedCopy } from './synced-copy';
+import { NESTED_MARKER, readSyncedCopy } from './synced-copy';
 
 export interface LinkState {
   link: LinkRecord;
@@ -120,8 +120,9 @@ export function usedLocationsOf(project: Project, installed: PackageTree, link: 
     .map(({ location }) => location);
 }
 
-/** npm keeps a copy that has the locked version, but takes the packages nested in it for extraneous. */
+/** npm keeps a copy that has the locked version, but takes the packages nested in it for extraneous. yarn may replace them. */
 function isWhole(project: Project, { isSynced }: LinkRecord, location: string): boolean {
   const nested = (isSynced && readSyncedCopy(project, location)?.dependencies) || [];
-  return nested.every((inner) => hasManifest(project.host, folderAt(project, `${location}/${inner}`)));
+  const sign = isNpmProject(project) ? MANIFEST_NAME : NESTED_MARKER;
+  return nested.every((inner) => project.host.files.kind(folderAt(project, `${location}/${inner}/${sign}`)));
 }

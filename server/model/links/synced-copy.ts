@@ -8,6 +8,9 @@ import { readStoredJson } from '../text/stored-json';
 
 export const SYNCED_MARKER = '.lockstep-synced.json';
 
+/** Under another package manager, this is in each package that we have nested in a copy. */
+export const NESTED_MARKER = '.lockstep-nested';
+
 /** Within whichever folder holds them, the copies that node_modules has symlinks to. */
 export const COPIES_FOLDER = `${OWN_FOLDER}/copies`;
 

@@ -21,26 +21,21 @@ export function findLayoutFault(project: Project): string | undefined {
   const { command } = project.manager;
   const plugAndPlay = describePlugAndPlay(project);
   if (plugAndPlay) {
-    return `${plugAndPlay} Use a ${command === 'yarn' ? 'portal' : 'link'}: specifier, or set nodeLinker to ${command === 'yarn' ? 'node-modules' : 'isolated'}.`;
+    return `${plugAndPlay} Depend on the folder with ${command === 'yarn' ? 'portal:' : 'link:'}, or choose another nodeLinker.`;
   }
-  if (!hasInstalled(project)) return `Nothing is installed yet. Run "${command} install" first.`;
   const stray = findStrayPackage(project);
-  return (
-    stray &&
-    `${command} keeps this project's packages in a layout that Lockstep does not know, as in ${stray}. Use its default layout, or "${command} link".`
-  );
+  if (stray) {
+    return `${command} keeps this project's packages in a layout that Lockstep does not know, as in ${stray}. Use its default layout, or "${command} link".`;
+  }
+  return hasInstalled(project) ? undefined : `Nothing is installed yet. Run "${command} install" first.`;
 }
 
-/** Whether the manager has finished an install here. */
+/** Only its index tells a finished install from one that has begun or failed. bun has none. */
 export function hasInstalled(project: Project): boolean {
   const { host, manager, members } = project;
   if (manager.index && host.files.kind(folderAt(project, manager.index))) return true;
-  // Only its index tells a finished install from one that has begun or failed.
   const hasPackages = isAnythingInstalled(project) || isolatedOwners(project).length > 0;
-  return (
-    (hasPackages && manager.command !== 'yarn') ||
-    members.every(({ requirements }) => requirements.size === 0)
-  );
+  return (hasPackages && !manager.index) || members.every(({ requirements }) => requirements.size === 0);
 }
 
 /** Why a link here has to be a synced one, as a sentence without its full stop. */

@@ -16,6 +16,11 @@ export interface PackageManager {
   isChanging(words: string[]): boolean;
   /** The arguments for its command. */
   wordsFor(change: PackageChange): string[];
+  /**
+   * Whether it sees only the folder that it is run in. An update then needs each range, and a change in a workspace
+   * can lose packages until an install in the root.
+   */
+  seesOneFolder?: boolean;
   /** Whether it keeps packages in zip files, and has no node_modules. */
   usesPlugAndPlay?(host: Host, root: Manifest): boolean;
   readSettings?(host: Host, root: Manifest): ManagerSettings;
@@ -25,7 +30,7 @@ export interface PackageManager {
 
 export type PackageChange =
   | { kind: 'install' | 'reinstall' }
-  /** No names means all. It is run in the root, and is for every workspace. */
+  /** No names means all. */
   | { kind: 'update'; names: string[] }
   /** These two are run in the folder of the package that they change. */
   | { kind: 'add'; specifiers: string[]; section?: 'dev' | 'optional' | 'peer'; isInWorkspaceRoot: boolean }

@@ -12,6 +12,7 @@ export const yarnClassic: PackageManager = {
   index: 'node_modules/.yarn-integrity',
   symlinkHarm: 'can fail on a symlink in node_modules, or write through it',
   isChanging: (words) => words.length === 0 || hasCommand(words, CHANGING),
+  seesOneFolder: true,
   usesPlugAndPlay: (host, { folder }) => hasFile(host, folder, '.pnp.js'),
   readSettings: (_, { value }) => ({ overrides: asObject(value.resolutions) }),
 

@@ -105,6 +105,8 @@ test(
           'app/w/package.json': workspace,
           'app/inside/package.json': inside,
         } = files;
+        // With that version npm also loses an alias's commands, which the test below wants kept.
+        if (more.setting === 'lockfile-version=1') delete root.dependencies.renamed;
         terminal.write({ 'outside/package.json': { name: 'outside', version: '1.0.0' } });
         writeTwice(terminal, {
           'package.json': {
@@ -157,3 +159,13 @@ test(
     assert.ok(compared >= runsOr(8), `Only ${compared} commands succeeded.`);
   },
 );
+
+test('an alias in a version 1 lock gets its commands, although npm looks for those under the wrong name', async () => {
+  const terminal = await Terminal.open(
+    { 'app/package.json': { dependencies: { renamed: 'npm:tool@1' } }, 'app/.npmrc': 'lockfile-version=1' },
+    [v1('tool', { bin: { tool: 'cli.js' }, files: COMMAND })],
+  );
+  await terminal.npm('install', '--package-lock-only');
+  await terminal.lockstep('ci');
+  assert.ok(terminal.exists('app/node_modules/.bin/tool'));
+});

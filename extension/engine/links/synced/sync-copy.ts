@@ -3,9 +3,14 @@ import { randomBytes } from 'node:crypto';
 import path from 'node:path';
 import { disk } from '../../../../server/model/disk/disk';
 import type { LinkRecord } from '../../../../server/model/links/link-records';
-import { splitSuffix, SYNCED_MARKER, withSuffix } from '../../../../server/model/links/synced-copy';
+import {
+  NESTED_MARKER,
+  splitSuffix,
+  SYNCED_MARKER,
+  withSuffix,
+} from '../../../../server/model/links/synced-copy';
 import { MANIFEST_NAME, readManifest, type Manifest } from '../../../../server/model/manifests/manifest';
-import type { Project } from '../../../../server/model/project';
+import { isNpmProject, type Project } from '../../../../server/model/project';
 import { applyEdits, setValue } from '../../../../server/model/text/json-edit';
 import { readPackageFolder } from '../../disk/package-folder';
 import { binsOf } from '../bins';
@@ -41,6 +46,7 @@ export async function syncCopy(
     files.set(SYNCED_MARKER, { text: `${JSON.stringify(marker, null, 2)}\n` });
   }
   for (const [inner, folder] of dependencies ?? []) {
+    if (!isNpmProject(project)) files.set(`${inner}/${NESTED_MARKER}`, { text: '' });
     const local = isLocalFolder(folder) && readManifest(disk, folder);
     if (local) packages.set(inner, local);
     for (const file of local ? [] : listInstalledFiles(folder)) {

@@ -3,6 +3,7 @@ import { disk } from '../../../../server/model/disk/disk';
 import { readManifest } from '../../../../server/model/manifests/manifest';
 import { splitNameAndRange } from '../../../../server/model/manifests/specifier';
 import { settingsInFlags } from '../../../../server/model/npm-settings';
+import { nameAndVersion } from '../../../../server/model/package';
 import { findPackageManager } from '../../../../server/model/package-managers/find-manager';
 import type { PackageChange } from '../../../../server/model/package-managers/package-manager';
 import {
@@ -32,21 +33,45 @@ export function declineUnlessNpm(job: Job, request: InstallOptions): void {
       code: 'EINVALIDNAME',
       message: `${flag} is not a package, and ${project.manager.command} would take it for a flag.`,
     });
-  const change = changeFor(job, project, member, request);
-  const folder = 'isInWorkspaceRoot' in change ? member.manifest.folder : project.root;
-  throw leftToManager(project, {
-    folder,
-    command: project.manager.command,
-    words: project.manager.wordsFor(change),
+  const { manager } = project;
+  const steps = request.update
+    ? updatesFor(project, request.update)
+    : [changeFor(job, project, member, request)];
+  if (manager.seesOneFolder && steps.some(([{ location }]) => location !== ''))
+    steps.push([project.members[0], { kind: 'install' }]);
+  throw leftToManager(
+    project,
+    steps.map(([{ manifest }, change]) => ({
+      folder: manifest.folder,
+      command: manager.command,
+      words: manager.wordsFor(change),
+    })),
+  );
+}
+
+/** A change, and the package in whose folder it is made. */
+type Step = [Member, PackageChange];
+
+function updatesFor({ members, manager }: Project, given: string[]): Step[] {
+  const [root] = members;
+  const names = [...new Set(given)];
+  if (!manager.seesOneFolder || names.length === 0) return [[root, { kind: 'update', names }]];
+  const isUndeclared = (name: string): boolean => !members.some(({ requirements }) => requirements.has(name));
+  return members.flatMap((member): Step[] => {
+    const own = names.filter(
+      (name) => member.requirements.has(name) || (member === root && isUndeclared(name)),
+    );
+    const withRange = (name: string): string =>
+      nameAndVersion({ name, version: member.requirements.get(name)?.specifier });
+    return own.length > 0 ? [[member, { kind: 'update', names: own.map(withRange) }]] : [];
   });
 }
 
-function changeFor(job: Job, { members }: Project, member: Member, request: InstallOptions): PackageChange {
-  const { add = [], remove = [], update, isClean } = request;
+function changeFor(job: Job, { members }: Project, member: Member, request: InstallOptions): Step {
+  const { add = [], remove = [], isClean } = request;
   const isInWorkspaceRoot = member.location === '' && members.length > 1;
-  if (update) return { kind: 'update', names: [...new Set(update)] };
-  if (remove.length > 0) return { kind: 'remove', names: remove, isInWorkspaceRoot };
-  if (add.length === 0) return { kind: isClean ? 'reinstall' : 'install' };
+  if (remove.length > 0) return [member, { kind: 'remove', names: remove, isInWorkspaceRoot }];
+  if (add.length === 0) return [members[0], { kind: isClean ? 'reinstall' : 'install' }];
 
   const flags = settingsInFlags(job.npmFlags);
   // They save a version as it is given.
@@ -57,5 +82,5 @@ function changeFor(job: Job, { members }: Project, member: Member, request: Inst
   const section =
     SECTIONS.find((each) => flags[`save-${each}`]) ??
     SECTIONS.find((each) => each === declared && !flags['save-prod']);
-  return { kind: 'add', specifiers, section, isInWorkspaceRoot };
+  return [member, { kind: 'add', specifiers, section, isInWorkspaceRoot }];
 }
