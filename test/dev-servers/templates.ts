@@ -44,8 +44,9 @@ export function ensureTemplate(template: Template): string {
   const digest = createHash('sha1').update(JSON.stringify(manifest)).digest('hex').slice(0, 8);
   const folder = path.join(TOOLS_FOLDER, `${template}-app-${digest}`);
   const isPnpm = template.startsWith('pnpm');
-  if (fs.existsSync(path.join(folder, 'node_modules', isPnpm ? '.modules.yaml' : '.package-lock.json')))
+  if (fs.existsSync(path.join(folder, 'node_modules', isPnpm ? '.modules.yaml' : '.package-lock.json'))) {
     return folder;
+  }
 
   console.error(`Installing a ${template} app in ${folder} (once)`);
   fs.rmSync(folder, { recursive: true, force: true });

@@ -66,16 +66,22 @@ describe('a pnpm monorepo', () => {
     assert.equal(await row('other').getByRole('button').count(), 0);
     await workbench.screenshot('pnpm-outdated');
     await row('@s/a').getByRole('button').click();
-    await workbench.page.locator('.xterm-rows', { hasText: "pnpm update --recursive '@s/a'" }).waitFor();
+    await workbench.page.locator('.xterm-rows', { hasText: '1.0.0 → 1.1.0' }).waitFor();
     await eventually(async () => assert.equal((await loaded(app))[4], '@s/a@1.1.0'));
     await workbench.screenshot('pnpm-update');
   });
 
-  step('what a shell would act on is never given to it', async () => {
-    await workbench.runCommand('Lockstep: Add dependency');
-    await workbench.pick(/^app/);
-    await workbench.answer('Names, paths or URLs', "x';touch${IFS}harm;'");
-    await workbench.pick(/^dependencies/);
+  step('what is typed reaches pnpm as text, or not at all', async () => {
+    const add = async (typed: string) => {
+      await workbench.runCommand('Lockstep: Add dependency');
+      await workbench.pick(/^app/);
+      await workbench.answer('Names, paths or URLs', typed);
+      await workbench.pick(/^dependencies/);
+    };
+    await add('"tool@>=1.0.0 <2"');
+    await workbench.row('tool@1.0.0').waitFor();
+    assert.ok(!app.exists('app/=1.0.0'));
+    await add("x';touch${IFS}harm;'");
     await workbench.notification('has a character that a shell would act on').waitFor();
     assert.ok(!app.exists('app/harm'));
     await workbench.runCommand('Notifications: Clear All Notifications');

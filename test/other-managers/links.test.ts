@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict';
 import { describe, test } from 'node:test';
 import { eventually } from '../support/eventually';
+import { filesOf, withFaultAtEachStep } from '../support/faults';
 import { startWatching } from '../support/watching';
 import { MANAGERS } from './managers';
 import { installedBy, LINKED, loaded } from './monorepo';
@@ -76,6 +77,71 @@ for (const [name, manager] of Object.entries(MANAGERS)) {
       await eventually(async () =>
         assert.deepEqual(new Set((await loaded(terminal)).slice(0, 4)), new Set(['edited'])),
       );
+    });
+  });
+}
+
+for (const name of ['pnpm 10', 'pnpm 12', 'yarn 1', 'hoisted bun']) {
+  test(`${name}: a watcher waits until the project's own scripts have ended`, async (t) => {
+    const manager = MANAGERS[name]!;
+    const terminal = await installedBy(manager);
+    const { says } = await startWatching(t, terminal, '../lib');
+    const postinstall = 'sleep 3 && node -p "require(\'lib\')" > ../seen';
+    terminal.write({
+      'app/package.json': { ...terminal.readJson('app/package.json'), scripts: { postinstall } },
+    });
+    terminal.remove('app/node_modules');
+    await terminal.run(manager.command, 'install');
+    await says(/Restored lib/);
+    assert.equal(terminal.read('seen'), 'lib@1.0.0\n');
+  });
+}
+
+test('a package that bun never updated, because the copy had the new version, is named at the unlink', async () => {
+  const files = {
+    'app/packages/web/package.json': { name: 'web' },
+    'app/package.json': { name: 'app', dependencies: { lib: '1', peer: '1' } },
+  };
+  const terminal = await installedBy(MANAGERS['hoisted bun']!, { files });
+  await terminal.lockstep('link', '../lib');
+  await terminal.run('bun', 'add', 'lib@2');
+  assert.match(
+    (await terminal.lockstep('unlink')).stderr,
+    /app needs lib@2, which bun did not install.* Run "bun install"/,
+  );
+  await terminal.run('bun', 'install');
+  assert.equal(await terminal.require('lib'), 'lib@2.0.0');
+});
+
+test("what yarn 4 and a copy have nested in each other's folder goes back to its owner", async () => {
+  for (const added of ['lib@2', 'tool@2']) {
+    const terminal = await installedBy(MANAGERS['yarn 4']!);
+    await terminal.lockstep('link', '../lib');
+    await terminal.run('yarn', 'add', added);
+    assert.doesNotMatch((await terminal.lockstep('unlink')).stderr, /warning/);
+    assert.doesNotMatch((await terminal.lockstep('ls', '--all')).stdout, /invalid|missing/);
+  }
+});
+
+test('the commands that pnpm 12 makes from a copy lead to the real package after the unlink', async () => {
+  const terminal = await installedBy(MANAGERS['pnpm 12']!, { devTool: 'vite' });
+  await terminal.lockstep('link', '../lib');
+  await terminal.run('pnpm', 'add', '-w', 'lib@2');
+  await terminal.lockstep('unlink');
+  const commands = Object.keys(terminal.snapshot('app')).filter((file) => /\.bin\/./.test(file));
+  assert.ok(commands.includes('node_modules/.bin/lib'));
+  for (const command of commands) assert.doesNotMatch(terminal.read(`app/${command}`), /\.lockstep|extra/);
+});
+
+for (const words of [['link', '../a'], ['unlink']]) {
+  test(`${words[0]} in an isolated layout: kill at each step`, async () => {
+    const terminal = await installedBy(MANAGERS['isolated bun']!);
+    const before = filesOf(terminal);
+    await terminal.lockstep('link', '../a');
+    if (words[0] === 'link') await terminal.lockstep('unlink');
+    await withFaultAtEachStep(terminal, 'kill', words, async () => {
+      await terminal.lockstep('unlink');
+      assert.deepEqual(filesOf(terminal), before);
     });
   });
 }

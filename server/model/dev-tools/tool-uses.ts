@@ -67,8 +67,9 @@ function finderOf(
       ({ requirement }) => !isPeer(requirement) && !notThrough?.test(requirement.name),
     );
     let tool = real(edges.find(({ requirement }) => requirement.name === packageName)?.found);
-    for (const edge of edges.filter(({ requirement }) => requirement.folder === undefined))
+    for (const edge of edges.filter(({ requirement }) => requirement.folder === undefined)) {
       tool ??= find(real(edge.found), depth - 1);
+    }
     if (!tool) searched.set(from, depth);
     return tool;
   };

@@ -22,8 +22,9 @@ export function mayBeOverridden(project: Project, name: string): boolean {
 
 const overriddenNames = oncePer(({ managerSettings }: Project): Set<string> => {
   const entries = Object.entries(managerSettings.overrides ?? {});
-  for (const [, inner] of entries)
+  for (const [, inner] of entries) {
     if (isObject(inner) && entries.length < 10_000) entries.push(...Object.entries(inner));
+  }
   // As in `a@1>b@<2` for pnpm, and `**/@scope/b` for yarn.
   const lastName = (key: string): string => {
     const last = key.split(/(?<![@ |])>(?!=)/).at(-1) ?? '';

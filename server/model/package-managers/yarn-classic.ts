@@ -10,7 +10,7 @@ export const yarnClassic: PackageManager = {
   command: 'yarn',
   lockNames: ['yarn.lock'],
   index: 'node_modules/.yarn-integrity',
-  symlinkHarm: 'can fail on a symlink in node_modules, or write through it',
+  symlinkHarm: 'can fail on a symlink in node_modules',
   isChanging: (words) => words.length === 0 || hasCommand(words, CHANGING),
   seesOneFolder: true,
   usesPlugAndPlay: (host, { folder }) => hasFile(host, folder, '.pnp.js'),

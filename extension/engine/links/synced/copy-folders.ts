@@ -70,8 +70,9 @@ export function prepareCopyFolder(project: Project, location: string, { place }:
   mkdirSync(path.dirname(pathBelow(holder, `${withinHolder(location, place)}/${SYNCED_MARKER}`)), {
     recursive: true,
   });
-  if (place === 'project')
+  if (place === 'project') {
     copyChangedFiles(path.join(folderAt(project, ownerFolderOf(location)), OWN_FOLDER), HIDING_FILES);
+  }
 }
 
 /**

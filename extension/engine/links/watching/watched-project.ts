@@ -49,8 +49,9 @@ export class WatchedProject {
   /** The same object for as long as no install, link or unlink has run. */
   get project(): ChangeableProject {
     try {
-      if (this.survey.stamp !== stampOfLinks(this.survey.project))
+      if (this.survey.stamp !== stampOfLinks(this.survey.project)) {
         this.survey = takeSurvey(this.job.root, this.survey.project);
+      }
     } catch {
       // A manifest is being edited. The copies are where they were.
     }

@@ -28,17 +28,19 @@ export function declineUnlessNpm(job: Job, request: InstallOptions): void {
   const member =
     (workspace && workspacesMatching(project, workspace, cwd)[0]) || memberInFolder(project, cwd);
   const flag = [request.add, request.remove, request.update].flat().find((word) => word?.startsWith('-'));
-  if (flag)
+  if (flag) {
     throw new EngineError({
       code: 'EINVALIDNAME',
       message: `${flag} is not a package, and ${project.manager.command} would take it for a flag.`,
     });
+  }
   const { manager } = project;
   const steps = request.update
     ? updatesFor(project, request.update)
     : [changeFor(job, project, member, request)];
-  if (manager.seesOneFolder && steps.some(([{ location }]) => location !== ''))
+  if (manager.seesOneFolder && steps.some(([{ location }]) => location !== '')) {
     steps.push([project.members[0], { kind: 'install' }]);
+  }
   throw leftToManager(
     project,
     steps.map(([{ manifest }, change]) => ({
