@@ -22,20 +22,6 @@ const useUsersNodeGyp = {
   },
 };
 
-/** Node takes 10 ms to load these, and libraries ask for them at the top whether or not a command will use them. */
-const loadBuiltInsLate = {
-  name: 'load-built-ins-late',
-  setup({ onResolve, onLoad }) {
-    onResolve({ filter: /^(node:)?(child_process|worker_threads)$/ }, ({ path, namespace }) =>
-      namespace === 'built-in' ? { path, external: true } : { path, namespace: 'built-in' },
-    );
-    onLoad({ filter: /^/, namespace: 'built-in' }, ({ path }) => ({
-      contents: `for (const name of ${JSON.stringify(Object.keys(process.getBuiltinModule(path)))})
-        Object.defineProperty(exports, name, { enumerable: true, get: () => require('${path}')[name] });`,
-    }));
-  },
-};
-
 const NPM_LIBRARIES =
   /^(@npmcli\/(arborist$|map-workspaces|package-json|run-script)|pacote|libnpm|npm-pick-manifest|tar$)/;
 const usedLibraries = new Set();
@@ -83,7 +69,7 @@ async function buildEngine() {
   await build({
     ...forNode,
     entryPoints: { engine: 'extension/engine/main.ts' },
-    plugins: [loadNpmLibrariesLate, loadBuiltInsLate, useUsersNodeGyp],
+    plugins: [loadNpmLibrariesLate, useUsersNodeGyp],
   });
   const loaders = [...usedLibraries].sort().map((name) => `exports['${name}'] = () => require('${name}');`);
   await build({
@@ -123,10 +109,10 @@ await Promise.all([
       'language-client': 'extension/language-client.ts',
       server: 'server/main.ts',
       cli: 'extension/cli/launch.ts',
+      'cli-main': 'extension/cli/main.ts',
       'store-worker': 'extension/engine/store/worker.ts',
     },
   }),
-  build({ ...forNode, entryPoints: { 'cli-main': 'extension/cli/main.ts' }, plugins: [loadBuiltInsLate] }),
   buildEngine(),
   build({
     ...common,
