@@ -47,8 +47,16 @@ export async function warnIfFails(job: Job, fault: string, work: () => unknown):
   }
 }
 
+export function describePeerConflict({ edge, current, message }: Partial<NpmError>): string {
+  const found = current?.name ? `, but the project has ${current.name}@${current.version}` : '';
+  const cause = edge
+    ? `${edge.from?.name ?? 'The project'} needs ${edge.name}@${edge.spec}${found}`
+    : message;
+  return `Peer dependencies conflict: ${cause}.`;
+}
+
 function explain(code: string, error: NpmError): string {
-  const { message, pkgid, edge, current } = error;
+  const { message, pkgid } = error;
   const registry = originIn(error.uri ?? message);
   if (UNREACHABLE.test(code)) {
     return `Cannot reach ${registry} (${code}). Check the network and npm's registry and proxy settings, then try again.`;
@@ -77,13 +85,8 @@ function explain(code: string, error: NpmError): string {
       return `npm is set to work offline, and its cache lacks something from ${registry}. Try again online.`;
     case 'EINTEGRITY':
       return `A download does not have the integrity that the lock records, so it was not installed. ${message}`;
-    case 'ERESOLVE': {
-      const found = current?.name ? `, but the project has ${current.name}@${current.version}` : '';
-      const cause = edge
-        ? `${edge.from?.name ?? 'The project'} needs ${edge.name}@${edge.spec}${found}`
-        : message;
-      return `Peer dependencies conflict: ${cause}. Change one of the ranges, or set legacy-peer-deps in .npmrc.`;
-    }
+    case 'ERESOLVE':
+      return `${describePeerConflict(error)} Change one of the ranges, or set legacy-peer-deps in .npmrc.`;
     case 'ELIFECYCLE': {
       const output = `${error.stdout ?? ''}\n${error.stderr ?? ''}`
         .trim()

@@ -14,7 +14,7 @@ const OURS = [...LINKS, 'unlink', 'unlink lib', 'link --restore'];
 const THEIRS = [
   'install',
   'force',
-  'add other',
+  'add other@1',
   'add lib@2',
   'add lib@1',
   'add tool@2',

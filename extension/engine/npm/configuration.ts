@@ -1,10 +1,10 @@
 // npm's own configuration, as the options that Arborist and pacote take.
 import path from 'node:path';
-import { format } from 'node:util';
 import Config from '@npmcli/config';
 import definitions from '@npmcli/config/lib/definitions/index.js';
-import { isObject } from '../../../server/model/text/json';
+import { asObject, isObject } from '../../../server/model/text/json';
 import { writableFolder } from '../disk/state-file';
+import { describePeerConflict } from '../failure';
 import { EngineError, type Job } from '../messages';
 import { findToolchain, type Toolchain } from './toolchain';
 
@@ -158,9 +158,18 @@ function forwardWarnings(job: Job): void {
   events.removeAllListeners('log').on('log', (level: string, topic: unknown, ...details: unknown[]) => {
     // The note on an old lock promises an upgrade that we do not make, and the plan checks `engines` itself.
     if (level !== 'warn' || /^((old|ancient) lockfile|EBADENGINE)$/.test(String(topic))) return;
-    const message = format('%s', topic, ...details).replace(/\n\s+at .*/g, '');
+    const message =
+      topic === 'ERESOLVE'
+        ? describePeerConflict(asObject(details.at(-1)))
+        : [topic, ...details].flatMap(wordsOf).join(' ');
     // pacote says this of a local tarball that is merely absent.
     if (/file:\S* \(null\) seems to be corrupted/.test(message)) return;
     job.emit({ kind: 'warning', message, isExpected: true });
   });
+}
+
+/** Anything else in a log line is data for npm's own display. */
+function wordsOf(detail: unknown): string[] {
+  if (detail instanceof Error) return [detail.message];
+  return typeof detail === 'string' ? [detail] : [];
 }

@@ -109,10 +109,7 @@ async function resolveIn(
   };
   const { resolver, tree } = await buildTree(shadow, options, repairs);
   const nodes = (): Node[] => [...tree.inventory.values()].filter((node) => !node.inert || node.version);
-  // A version 1 lock has no version for a commit or a tarball.
-  const isLocked = ({ location, version }: Node): boolean =>
-    [version, ''].includes(resolver.lockedVersions.get(location) ?? '-');
-  const unlocked = [...tree.inventory.values()].filter((node) => !isLocked(node)).map(idOf);
+  const unlocked = [...tree.inventory.values()].filter((node) => !resolver.isLocked(node)).map(idOf);
   const requested = [...resolver.explicitRequests].flatMap(({ to }) => (to ? idOf(to) : []));
   if (!npm.packageLockOnly) await addContents(job, project, shadow, tree, npm);
   const addresses = (): Map<string, string> =>

@@ -8,13 +8,15 @@ import { NO_REPAIRS, type LockRepairs } from './lock-repairs';
 export class Resolver extends Arborist {
   repairs: LockRepairs = NO_REPAIRS;
   /** By location, as the lock had them. */
-  readonly lockedVersions = new Map<string, string>();
+  private readonly entries = new Map<string, Pick<Node, 'version' | 'isLink'>>();
 
   override async loadVirtual(options: Options): Promise<Node> {
     const locked = await super.loadVirtual(options);
     const nodesAt = (locations: string[]): Node[] =>
       locations.flatMap((each) => locked.inventory.get(each) ?? []);
-    for (const [location, { version }] of locked.inventory) this.lockedVersions.set(location, version);
+    for (const [location, { version, isLink }] of locked.inventory) {
+      this.entries.set(location, { version, isLink });
+    }
 
     const distrusted = nodesAt(this.repairs.distrusted);
     const bereft = distrusted.flatMap(({ edgesIn }) => [...edgesIn].map(({ from }) => from));
@@ -22,6 +24,12 @@ export class Resolver extends Arborist {
     this.examine([...bereft, ...nodesAt(this.repairs.unmet)]);
     if (!(locked.meta.originalLockfileVersion >= 2)) locked.inventory.forEach(spellOutAlias);
     return locked;
+  }
+
+  /** Whether the lock had this package there. A version 1 lock has no version for a commit, a tarball or a folder. */
+  isLocked({ location, version, isLink }: Node): boolean {
+    const entry = this.entries.get(location);
+    return entry?.version === version || (entry?.version === '' && entry.isLink === isLink);
   }
 
   /**

@@ -117,6 +117,16 @@ test('a lock that is behind is refused by its findings, with no registry to ask'
   );
 });
 
+test('a link that leaked into a version 1 lock, from a folder that is not here, stops npm ci and us', async () => {
+  const lock = { lockfileVersion: 1, requires: true, dependencies: { lib: { version: 'file:../lib' } } };
+  const manifest = { dependencies: { lib: '^1.0.0' } };
+  const terminal = await Terminal.open({ 'app/package.json': manifest, [LOCK]: lock }, [v1('lib')]);
+  assert.match((await terminal.attemptNpm('ci')).stderr, /does not satisfy lib@1\.0\.0/);
+  await terminal.refuses(['ci'], /does not match package\.json.*\n.*lib/);
+  await terminal.lockstep('install');
+  assert.equal(await terminal.require('lib'), 'lib@1.0.0');
+});
+
 for (const edited of ['version', 'version and address']) {
   test(`a ${edited} edited by hand never gets the old code, from the store or from npm's cache`, async () => {
     const terminal = await locked();

@@ -35,6 +35,22 @@ test('writes the same files as npm, byte for byte', async () => {
   assert.deepEqual(terminal.snapshot('app'), terminal.snapshot('peer'));
 });
 
+test('a peer conflict that npm tolerates is told in sentences', async () => {
+  const terminal = await open();
+  terminal.registry.publish({
+    name: 'both',
+    version: '1.0.0',
+    dependencies: { '@s/c': '1' },
+    peerDependencies: { b: '1' },
+  });
+  const { stderr } = await terminal.lockstep('install', 'both');
+  assert.match(
+    stderr,
+    /^warning: Peer dependencies conflict: \S+ needs b@\S+, but the project has b@\S+\.$/m,
+  );
+  assert.doesNotMatch(stderr, /[{}]/);
+});
+
 test('keeps the indent, line ends and BOM of each file, and writes nothing when nothing changed', async () => {
   const styled = (json: object, indent: string) =>
     `\uFEFF${JSON.stringify(json, null, indent).replaceAll('\n', '\r\n')}`;
