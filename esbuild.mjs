@@ -22,22 +22,30 @@ const useUsersNodeGyp = {
   },
 };
 
-const NPM_LIBRARIES =
-  /^(@npmcli\/(arborist$|map-workspaces|package-json|run-script)|pacote|libnpm|npm-pick-manifest|tar$)/;
-const usedLibraries = new Set();
+/** Libraries that short commands do without, by the file that keeps them out of the start. A file may use later ones. */
+const LATE_FILES = [
+  ['other-formats.js', /^(js-yaml|smol-toml)$/],
+  ['npm-settings.js', /^@npmcli\/config/],
+  [
+    'npm-libraries.js',
+    /^(@npmcli\/(arborist$|map-workspaces|package-json|run-script)|pacote|libnpm|npm-pick-manifest|tar$)/,
+  ],
+];
+const lateLibraries = new Set();
 
-/** They are most of the engine, and neither linking nor installing a lock from the store needs them, so they get a file of their own. */
-const loadNpmLibrariesLate = {
-  name: 'load-npm-libraries-late',
+const loadLate = (files) => ({
+  name: 'load-late',
   setup({ onResolve, onLoad }) {
-    onResolve({ filter: NPM_LIBRARIES }, ({ path }) => ({ path, namespace: 'late' }));
-    onResolve({ filter: /npm-libraries\.js$/ }, ({ path }) => ({ path, external: true }));
-    onLoad({ filter: /^/, namespace: 'late' }, ({ path }) => {
-      usedLibraries.add(path);
-      return { contents: `module.exports = require('./npm-libraries.js')[${JSON.stringify(path)}]();` };
-    });
+    for (const [file, filter] of files) {
+      onResolve({ filter }, ({ path }) => ({ path, namespace: 'late' }));
+      onLoad({ filter, namespace: 'late' }, ({ path }) => {
+        lateLibraries.add(path);
+        return { contents: `module.exports = require('./${file}')[${JSON.stringify(path)}]();` };
+      });
+    }
+    onResolve({ filter: /^/, namespace: 'late' }, ({ path }) => ({ path, external: true }));
   },
-};
+});
 
 async function build(options) {
   const { metafile } = await esbuild.build({ ...options, metafile: true });
@@ -65,22 +73,25 @@ async function writeNotices() {
   await writeFile('dist/NOTICES.txt', `${sections.join(`\n\n${'='.repeat(78)}\n\n`)}\n`);
 }
 
-async function buildEngine() {
+async function buildCommands() {
   await build({
     ...forNode,
-    entryPoints: { engine: 'extension/engine/main.ts' },
-    plugins: [loadNpmLibrariesLate, useUsersNodeGyp],
+    entryPoints: { engine: 'extension/engine/main.ts', 'cli-main': 'extension/cli/main.ts' },
+    plugins: [loadLate(LATE_FILES), useUsersNodeGyp],
   });
-  const loaders = [...usedLibraries].sort().map((name) => `exports['${name}'] = () => require('${name}');`);
-  await build({
-    ...forNode,
-    stdin: { contents: loaders.join('\n'), resolveDir: '.' },
-    outdir: undefined,
-    outfile: 'dist/npm-libraries.js',
-    // They compare the names of classes.
-    keepNames: true,
-    plugins: [useUsersNodeGyp],
-  });
+  for (const [index, [file, filter]] of LATE_FILES.entries()) {
+    const names = [...lateLibraries].filter((name) => filter.test(name)).sort();
+    const loaders = names.map((name) => `exports['${name}'] = () => require('${name}');`);
+    await build({
+      ...forNode,
+      stdin: { contents: loaders.join('\n'), resolveDir: '.' },
+      outdir: undefined,
+      outfile: `dist/${file}`,
+      // npm's libraries compare the names of classes.
+      keepNames: true,
+      plugins: [loadLate(LATE_FILES.slice(index + 1)), useUsersNodeGyp],
+    });
+  }
 }
 
 const common = {
@@ -109,11 +120,10 @@ await Promise.all([
       'language-client': 'extension/language-client.ts',
       server: 'server/main.ts',
       cli: 'extension/cli/launch.ts',
-      'cli-main': 'extension/cli/main.ts',
       'store-worker': 'extension/engine/store/worker.ts',
     },
   }),
-  buildEngine(),
+  buildCommands(),
   build({
     ...common,
     entryPoints: { 'outdated-page': 'extension/views/outdated-page.ts' },
