@@ -233,8 +233,16 @@ test('a manifest in Windows-1252 installs, and is never written back without its
 
 test('an override for a range, which a version 1 lock records in place of the real one, is no fault', async () => {
   const terminal = await Terminal.open(
-    { 'app/package.json': { dependencies: { lib: '1', user: '1' }, overrides: { 'user': { 'lib@2': { other: '1' } } } } },
-    [...['1.0.0', '2.0.0'].map((version) => ({ name: 'lib', version })), { name: 'user', version: '1.0.0', dependencies: { lib: '*' } }],
+    {
+      'app/package.json': {
+        dependencies: { lib: '1', user: '1' },
+        overrides: { user: { 'lib@2': { other: '1' } } },
+      },
+    },
+    [
+      ...['1.0.0', '2.0.0'].map((version) => ({ name: 'lib', version })),
+      { name: 'user', version: '1.0.0', dependencies: { lib: '*' } },
+    ],
   );
   await terminal.lockstep('install', '--lockfile-version=1');
   assert.equal(terminal.readJson('app/package-lock.json').dependencies.user.requires.lib, '2');
