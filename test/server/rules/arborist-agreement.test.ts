@@ -85,7 +85,7 @@ for (const lockfileVersion of [1, 2, 3]) {
     const options = {
       registry: registry.url,
       [registry.tokenSetting]: registry.token,
-      ca: (await loopbackCertificate()).cert,
+      ca: fs.readFileSync((await loopbackCertificate()).file, 'utf8'),
       cache: path.join(scratch, 'cache'),
       noProxy: '127.0.0.1',
       audit: false,
