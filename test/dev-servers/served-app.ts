@@ -3,7 +3,7 @@ import assert from 'node:assert/strict';
 import type { ChildProcess } from 'node:child_process';
 import { once } from 'node:events';
 import fs from 'node:fs';
-import { createServer, type AddressInfo } from 'node:net';
+import { connect, createServer, type AddressInfo } from 'node:net';
 import type { TestContext } from 'node:test';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { chromium, type Page } from 'playwright-core';
@@ -95,7 +95,10 @@ export class ServedApp {
       '--port',
       String(this.port),
     ]);
-    await eventually(() => this.page.goto(`http://127.0.0.1:${this.port}/`));
+    // The browser asks only once: on a busy machine, each retry would be interrupted by the one before it.
+    await eventually(() => reachPort(this.port));
+    await this.page.goto(`http://127.0.0.1:${this.port}/`, { waitUntil: 'commit', timeout: 90_000 });
+    await this.page.waitForLoadState('load', { timeout: 90_000 });
     await this.shows(text);
   }
 
@@ -144,4 +147,10 @@ async function findFreePort(): Promise<number> {
   const { port } = server.address() as AddressInfo;
   await once(server.close(), 'close');
   return port;
+}
+
+async function reachPort(port: number): Promise<void> {
+  const socket = connect(port, '127.0.0.1');
+  await once(socket, 'connect');
+  socket.destroy();
 }
