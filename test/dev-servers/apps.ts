@@ -26,8 +26,8 @@ export const webpackApp = (from = 'ui') => ({
 });
 
 export const NEXT = ['next/dist/bin/next', 'dev', '--hostname', '127.0.0.1'];
-export const nextApp = () => ({
+export const nextApp = (from = 'ui') => ({
   'app/next.config.js': 'module.exports = {};\n',
   'app/app/layout.js': 'export default ({ children }) => <html><body>{children}</body></html>;\n',
-  'app/app/page.js': component('ui'),
+  'app/app/page.js': component(from),
 });

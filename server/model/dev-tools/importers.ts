@@ -1,7 +1,10 @@
+import { MANIFEST_NAME } from '../manifests/manifest';
+import type { Project } from '../project';
 import type { ToolUse } from './dev-tool';
 
 const SOURCE = /\.([cm]?[jt]sx?|vue|svelte|s?css|less)$/;
 const NOT_SOURCE = /^(\..*|node_modules|dist|build|out|coverage)$/;
+const NOT_OWN = /^(node_modules|\.git|\.next)$/;
 const MAX_FOLDERS = 2000;
 const MAX_SOURCE_BYTES = 1024 * 1024;
 
@@ -26,4 +29,18 @@ export function findImporters({ project: { host }, member, configs }: ToolUse, n
     }
   }
   return importers;
+}
+
+/** Every package.json that may be the nearest to a file of the project's own. Undefined when there are too many folders to know. */
+export function findOwnManifests({ host: { files, platform }, root }: Project): string[] | undefined {
+  const folders = [root];
+  for (const folder of folders) {
+    const inner = files.realSubfolders(folder).filter((name) => !NOT_OWN.test(name));
+    if (folders.push(...inner.map((name) => platform.path.join(folder, name))) > MAX_FOLDERS) {
+      return undefined;
+    }
+  }
+  return folders
+    .map((folder) => platform.path.join(folder, MANIFEST_NAME))
+    .filter((file) => files.kind(file));
 }

@@ -3,9 +3,20 @@
 import coerce from 'semver/functions/coerce';
 import { isInside } from '../host';
 import { asObject } from '../text/json';
-import { configText, hasEslint9, pathIn, type DevTool, type ToolUse } from './dev-tool';
+import {
+  configText,
+  hasEslint9,
+  pathIn,
+  type DevTool,
+  type LinkChange,
+  type Refresh,
+  type ToolUse,
+} from './dev-tool';
+import { findOwnManifests } from './importers';
 
-const WEBPACK_CACHES = ['.next/cache/webpack', '.next/dev/cache/webpack'];
+/** Before version 16 it holds the dev server's too. */
+const BUILD_CACHE = '.next/cache/webpack';
+const DEV_CACHE = '.next/dev/cache/webpack';
 
 export const next: DevTool = {
   name: 'Next.js',
@@ -23,15 +34,25 @@ export const next: DevTool = {
   placeCopy: (use) => (bundlerOf(use) === 'turbopack' && hasEslint9(use.project) ? 'in-place' : 'project'),
 
   respond(use, change) {
-    const remove =
-      change.kind === 'relinked' && change.involvesSymlink
-        ? WEBPACK_CACHES.map((cache) => pathIn(use, cache))
-        : [];
+    const { remove, touch = [] } =
+      change.kind === 'relinked' && change.involvesSymlink ? forgetOldPath(use, change) : {};
     if (bundlerOf(use) === 'turbopack') return { remove };
     if (change.kind === 'edited' && !change.isInNodeModules) return {};
-    return { remove, touch: use.configs, needsRestart: use.configs.length === 0 ? 'surely' : undefined };
+    const needsRestart = use.configs.length === 0 ? 'surely' : undefined;
+    return { remove, touch: [...touch, ...use.configs], needsRestart };
   },
 };
+
+/**
+ * Without its cache the dev server compiles everything again, so that stays where it can. It resolves an import again
+ * when the manifest above the importing file has a new time, but it never looks at one in node_modules.
+ */
+function forgetOldPath(use: ToolUse, { dependents }: LinkChange): Refresh {
+  const mayStay = dependents.length === 0 && bundlerOf(use) !== 'turbopack';
+  const manifests = mayStay ? findOwnManifests(use.project) : undefined;
+  const caches = manifests ? [BUILD_CACHE] : [BUILD_CACHE, DEV_CACHE];
+  return { remove: caches.map((cache) => pathIn(use, cache)), touch: manifests };
+}
 
 /** By the scripts that start the dev server. From version 16 Turbopack is the default, and without a script either may be run. */
 function bundlerOf({ member, version }: ToolUse): 'turbopack' | 'webpack' | 'either' {
