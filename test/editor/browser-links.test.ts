@@ -88,7 +88,7 @@ describe('development links', () => {
   step('the quick fix for a duplicate peer switches to a synced link', async () => {
     await app.lockstep('link', '../a');
     await eventually(() => assert.deepEqual(workbench.server.processIds(/engine\.js/), []));
-    await workbench.row(/@s\/a@1\.0\.0 → \.\.\/a linked$/).click();
+    await workbench.clickRow(/@s\/a@1\.0\.0 → \.\.\/a linked$/);
     await workbench.page.locator('.monaco-editor .squiggly-warning').waitFor();
     await workbench.runCommand('View: Focus Active Editor Group');
     await workbench.selectQuickFix('Switch @s/a to a synced link');
@@ -125,8 +125,8 @@ describe('development links', () => {
   step('a folder that is dragged from the Explorer to the view is linked', async () => {
     const { page } = workbench;
     await page.getByRole('tab', { name: /^Explorer/ }).click();
-    await workbench.row('vendor').click();
-    await workbench.row(/fork/).getByText('fork').hover();
+    await workbench.clickRow('vendor');
+    await workbench.onRow(/fork/, (row) => row.getByText('fork').hover({ timeout: 3000 }));
     await page.mouse.down();
     const icon = page.getByRole('tab', { name: 'Lockstep' });
     // Holding it over the icon opens the view.

@@ -74,7 +74,7 @@ describe('a new project', () => {
     await workbench.answer('Find package', 'deep');
     await workbench.sidebar.getByRole('treeitem', { name: 'deep@1.0.0', selected: true }).waitFor();
     await workbench.row('ping@1.0.0 cycle').waitFor();
-    await workbench.row('deep@1.0.0').click({ button: 'right' });
+    await workbench.clickRow('deep@1.0.0', 'right');
     await workbench.page.getByRole('menuitem', { name: 'Why is this here?' }).waitFor();
     assert.equal(await workbench.page.getByRole('menuitem', { name: 'Uninstall' }).count(), 0);
     await workbench.screenshot('row-menu');
@@ -214,13 +214,8 @@ describe('a new project', () => {
     await workbench.row(/^odd.* missing$/).waitFor();
     await workbench.clickOnRow('app@1.0.0', 'Install');
     const row = workbench.row(/^odd → file:<b>.*`$/);
-    const tooltip = workbench.page.locator('.monaco-hover', { hasText: 'Declared' });
-    // A refresh takes the tooltip away.
-    const tip = await eventually(async () => {
-      await workbench.row('app@1.0.0').hover();
-      await row.getByText('odd').hover();
-      return tooltip.innerText({ timeout: 3000 });
-    });
+    assert.equal(await workbench.tooltipOf('app@1.0.0'), app.path('app'));
+    const tip = await workbench.tooltipOf(/^odd → file:<b>.*`$/);
     const shown = (text: string) => text.replaceAll('\u200B', '');
     assert.ok(shown(await row.innerText()).includes(name));
     assert.ok(shown(tip).includes(name));

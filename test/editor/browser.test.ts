@@ -25,7 +25,7 @@ describe('the example workspace', () => {
     await workbench.row('banner → file:../banner missing').waitFor();
     await workbench.row('spell-checker@3.1.0 dev').waitFor();
     await workbench.row('colours@1.0.0 invalid: wants ^2.0.0').waitFor();
-    await workbench.row('greeter@1.0.0').click();
+    await workbench.clickRow('greeter@1.0.0');
     await workbench.page.keyboard.press('ArrowRight');
     await workbench.row('capitalize@2.0.0').waitFor();
     await workbench.row('colours@1.0.0 deduped').waitFor();

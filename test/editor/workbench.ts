@@ -96,19 +96,42 @@ export class Workbench {
     return this.sidebar.getByRole('treeitem', { name }).first();
   }
 
+  /** A row's tooltip covers the row below, and stays for as long as the mouse rests on either. */
+  async leaveRows(): Promise<void> {
+    await this.page.mouse.move(0, 0);
+    await this.page.locator('.context-view .monaco-hover').waitFor({ state: 'hidden', timeout: 3000 });
+  }
+
+  /** Does something to a row, again if a tooltip or a refresh got in its way. Give `act` a short time limit. */
+  onRow<Result>(row: string | RegExp, act: (row: Locator) => Promise<Result>): Promise<Result> {
+    return this.row(row)
+      .waitFor()
+      .then(() => eventually(() => this.leaveRows().then(() => act(this.row(row)))));
+  }
+
+  async clickRow(row: string | RegExp, button: 'left' | 'right' = 'left'): Promise<void> {
+    await this.onRow(row, (found) => found.click({ button, timeout: 5000 }));
+  }
+
+  tooltipOf(row: string | RegExp): Promise<string> {
+    return this.onRow(row, async (found) => {
+      await found.locator('.label-name').hover({ timeout: 3000 });
+      return this.page.locator('.context-view .monaco-hover').innerText({ timeout: 3000 });
+    });
+  }
+
   async clickOnRow(row: string | RegExp, action: string): Promise<void> {
     const button = this.row(row).getByRole('button', { name: action });
     // A row that is drawn again hides its buttons until the mouse moves.
-    await eventually(async () => {
-      await this.page.mouse.move(0, 0);
-      await this.row(row).hover();
+    await this.onRow(row, async (found) => {
+      await found.hover({ timeout: 3000 });
       await button.click({ timeout: 3000 });
     });
   }
 
   /** Chooses from a row's context menu. */
   async chooseOnRow(row: string | RegExp, action: string): Promise<void> {
-    await this.row(row).click({ button: 'right' });
+    await this.clickRow(row, 'right');
     await this.page.getByRole('menuitem', { name: action }).hover();
     await this.page.keyboard.press('Enter');
   }
