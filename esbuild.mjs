@@ -126,7 +126,10 @@ await Promise.all([
   buildCommands(),
   build({
     ...common,
-    entryPoints: { 'outdated-page': 'extension/views/outdated-page.ts' },
+    entryPoints: {
+      'outdated-page': 'extension/views/outdated/page.ts',
+      'why-page': 'extension/views/why/page.ts',
+    },
     target: 'es2023',
   }),
 ]);

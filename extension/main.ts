@@ -11,14 +11,18 @@ import { openDeclaration, openFolder, why } from './commands/inspect-package';
 import { cleanInstall, install, installAsFix, runInstall } from './commands/install';
 import { link, linkDropped, linkOnRow, makeLink } from './commands/link';
 import { installThere, syncLink, unlinkAsFix } from './commands/link-fixes';
+import { compareLockWith, openLockEntry, provideEarlierLocks, showChanges } from './commands/lock-changes';
 import { offerInstallAfterPull } from './commands/offer-install';
 import { restoreLinks, restoreLinksAfterNpm } from './commands/restore-links';
 import { keepLinksSynced } from './commands/sync-links';
 import { unlink } from './commands/unlink';
 import { LanguageServer, type Editor } from './language-server';
+import { offerCommandInTerminals } from './terminal-command';
 import { DependencyTree } from './views/dependency-tree';
 import { showLinkCount } from './views/link-count';
-import { OutdatedPanel } from './views/outdated-panel';
+import { LockChangesView } from './views/lock-changes';
+import { OutdatedPanel } from './views/outdated/panel';
+import { WhyPanel } from './views/why/panel';
 
 export function activate(context: ExtensionContext): void {
   const log = window.createOutputChannel('Lockstep', { log: true });
@@ -28,6 +32,8 @@ export function activate(context: ExtensionContext): void {
     runInstall(editor, ...request),
   );
   const tree = new DependencyTree(server, (folders, target) => linkDropped(editor, folders, target));
+  const lockChanges = new LockChangesView(server);
+  const whyPanel = new WhyPanel(server, context.extensionUri, (...place) => tree.revealLocation(...place));
 
   const handlers: Record<string, (editor: Editor, argument: never) => unknown> = {
     'lockstep.install': install,
@@ -45,7 +51,10 @@ export function activate(context: ExtensionContext): void {
       const node = await choosePackage(editor, undefined, 'Find package');
       if (node) await tree.reveal(node);
     },
-    'lockstep.why': why,
+    'lockstep.why': (_, clicked) => why(editor, whyPanel, clicked),
+    'lockstep.showChanges': () => showChanges(editor, lockChanges),
+    'lockstep.compareLockWith': (_, argument) => compareLockWith(editor, lockChanges, argument),
+    'lockstep.openLockEntry': openLockEntry,
     'lockstep.openFolder': openFolder,
     'lockstep.compare': compare,
     'lockstep.openDeclaration': openDeclaration,
@@ -72,6 +81,10 @@ export function activate(context: ExtensionContext): void {
     server,
     outdated,
     tree,
+    lockChanges,
+    whyPanel,
+    offerCommandInTerminals(context, log),
+    provideEarlierLocks(editor),
     showLinkCount(server),
     restoreLinksAfterNpm(editor),
     keepLinksSynced(editor),

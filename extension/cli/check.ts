@@ -1,10 +1,13 @@
+import { findRepository } from '../../server/model/discovery';
 import { disk } from '../../server/model/disk/disk';
 import { relativePath } from '../../server/model/host';
 import { installedTree } from '../../server/model/installed/installed-tree';
-import { positionAt, spanOf } from '../../server/model/text/json-position';
 import { checkProject, safeEdits } from '../../server/rules/check';
 import { countOf } from '../engine/summaries';
 import { currentProject } from './current-project';
+import { asAnnotation } from './formats/github';
+import { placeFindings } from './formats/placed-finding';
+import { asSarif } from './formats/sarif';
 import { run } from './run';
 import { paint, print, printable, printAside, printJson, printLines } from './terminal';
 
@@ -12,7 +15,7 @@ const COLOURS = { error: 'red', warning: 'yellow', information: 'cyan', hint: 'd
 
 export async function check(
   folder: string,
-  options: { json?: boolean; fix?: boolean; installed?: boolean },
+  options: { format: string; json?: boolean; fix?: boolean; installed?: boolean },
 ): Promise<void> {
   let project = currentProject(folder);
   if (options.fix && safeEdits(checkProject(project)).length > 0) {
@@ -22,19 +25,21 @@ export async function check(
     }
     project = currentProject(folder);
   }
-  const findings = checkProject(project, options.installed ? installedTree(project) : undefined)
-    .map(({ place, code, severity, message }) => {
-      const { line, character } = positionAt(place.file, spanOf(place).offset);
-      const file = relativePath(disk.platform, process.cwd(), place.file.path);
-      return { file, line: line + 1, column: character + 1, code, severity, message };
-    })
-    .sort(
-      (one, other) =>
-        one.file.localeCompare(other.file, 'en') || one.line - other.line || one.column - other.column,
-    );
+  const format = options.json ? 'json' : options.format;
+  // CI services look a file up from the top of the repository, wherever the command ran.
+  const repository = /^(github|sarif)$/.test(format) ? findRepository(disk, project.root) : undefined;
+  const findings = placeFindings(
+    checkProject(project, options.installed ? installedTree(project) : undefined),
+    disk.platform,
+    repository ?? process.cwd(),
+  );
   if (findings.some(({ severity }) => severity === 'error' || severity === 'warning')) process.exitCode = 1;
 
-  if (options.json) return printJson(findings);
+  if (format === 'sarif') return printJson(asSarif(findings));
+  if (format === 'github') return printLines(findings.map(asAnnotation));
+  if (format === 'json') {
+    return printJson(findings.map((each) => ({ ...each, endLine: undefined, endColumn: undefined })));
+  }
   printLines(
     findings.map(({ file, line, column, code, severity, message }) =>
       [

@@ -4,5 +4,5 @@ import { loadBundle } from './code-cache';
 
 loadBundle(
   'cli-main.js',
-  /^(check|ls|link|unlink|install|i|add|ci)$/.exec(process.argv[2] ?? '')?.[0] ?? 'other',
+  /^(check|changes|ls|link|unlink|install|i|add|ci)$/.exec(process.argv[2] ?? '')?.[0] ?? 'other',
 );

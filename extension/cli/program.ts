@@ -2,6 +2,7 @@
 import { Command, InvalidArgumentError, Option } from 'commander';
 import { version } from '../../package.json';
 import { init, pack, publish, shrinkwrap, snapshot } from './authoring';
+import { changes } from './changes';
 import { check } from './check';
 import { approveScripts, ci, install, uninstall, update } from './install';
 import { link, unlink } from './link';
@@ -27,11 +28,9 @@ export function defineProgram(): Command {
 }
 
 function defineReading(program: Command): void {
-  program
-    .command('check')
+  withFormats(program.command('check'), 'github', 'sarif')
     .description('report problems in package.json and the lock')
     .argument('[folder]', 'a folder in the project', '.')
-    .option('--json', 'print the findings as JSON')
     .option('--fix', 'apply the safe text fixes first')
     .option('--installed', 'check node_modules and the development links too')
     .action(check);
@@ -54,6 +53,10 @@ function defineReading(program: Command): void {
     .argument('[name...]', 'look only at these')
     .option('--json', 'print the rows as JSON')
     .action(outdated);
+  withFormats(program.command('changes'), 'markdown')
+    .description('list the packages that the lock adds, removes and changes')
+    .argument('[ref]', 'the git branch, tag or commit to compare with', 'HEAD')
+    .action(changes);
 }
 
 function defineInstalling(program: Command): void {
@@ -164,6 +167,14 @@ function defineStore(program: Command): void {
     .action(storeStatus);
   store.command('verify').description('remove packages whose files have changed').action(storeVerify);
   store.command('prune').description('remove packages that no known project has locked').action(storePrune);
+}
+
+function withFormats(command: Command, ...formats: string[]): Command {
+  return command
+    .addOption(new Option('--json', 'print JSON').conflicts('format'))
+    .addOption(
+      new Option('--format <format>', 'how to print').choices(['text', 'json', ...formats]).default('text'),
+    );
 }
 
 function withWorkspace(command: Command): Command {

@@ -2,7 +2,7 @@ import { window } from 'vscode';
 import { rowLabel } from '../../server/model/answers/dependency-row';
 import type { Editor } from '../language-server';
 import { plainText } from '../plain-text';
-import { childNode, projectNode, type DependencyNode, type TreeNode } from '../views/tree-node';
+import { allNodes, projectNode, type DependencyNode, type TreeNode } from '../views/tree-node';
 import { projectsFor } from './choose-project';
 
 /** The row that was clicked, or else one that the user picks from all that suit. */
@@ -17,11 +17,8 @@ export async function choosePackage(
   if (projects.length === 0) return undefined;
 
   const lists = projects.map(async (project) => {
-    const nodes: DependencyNode[] = [];
-    const top = projectNode(project, projects.length);
-    for (const { row, parent } of await editor.server.ask('lockstep/allRows', { root: project.root })) {
-      nodes.push(childNode(nodes[parent] ?? top, row));
-    }
+    const rows = await editor.server.ask('lockstep/allRows', { root: project.root });
+    const nodes = allNodes(projectNode(project, projects.length), rows);
     return nodes.filter(suits).map((node) => ({
       label: plainText(rowLabel(node.row, { local: '→', link: '→' })),
       description: plainText(

@@ -47,13 +47,12 @@ export async function runEngineTask<Name extends OperationName>(
   }
 }
 
-export function requireTrust(): boolean {
+export function requireTrust(
+  message = 'Lockstep installs and links only in a workspace that you trust.',
+): boolean {
   if (workspace.isTrusted) return true;
   void window
-    .showWarningMessage(
-      'Lockstep installs and links only in a workspace that you trust.',
-      'Manage Workspace Trust',
-    )
+    .showWarningMessage(message, 'Manage Workspace Trust')
     .then((choice) => choice && commands.executeCommand('workbench.trust.manage'));
   return false;
 }

@@ -7,6 +7,7 @@ import type { Editor } from '../language-server';
 import { offerApproval } from './approve-scripts';
 import { chooseProject, projectsFor, type ProjectArgument } from './choose-project';
 import { announce, runEngineTask } from './engine-task';
+import { offerChanges } from './lock-changes';
 import { tellOfRestored } from './restore-links';
 import { runManager } from './run-manager';
 
@@ -59,13 +60,13 @@ export async function runInstall(
   const listed = (label: string, keys: string[]): string =>
     keys.length > 0 ? ` ${label}: ${keys.join(', ')}.` : '';
   const kept = result.links.map(({ key }) => key);
-  announce(
-    editor,
+  const summary =
     summarizeInstall(result) +
-      listed('Now installed', result.requested ?? []) +
-      listed('Still linked', kept) +
-      listed('Unlinked', result.unlinked),
-  );
+    listed('Now installed', result.requested ?? []) +
+    listed('Still linked', kept) +
+    listed('Unlinked', result.unlinked);
+  announce(editor, summary);
+  if (result.written.length > 0) void offerChanges(editor, root, summary);
   if (result.restored.length > 0) void tellOfRestored(editor, root, result.restored);
   if (result.heldScripts.length > 0) void offerApproval(editor, root, result.heldScripts);
   return true;

@@ -8,6 +8,8 @@ export interface InstallOptions {
   cwd?: string;
   /** Names to move to the newest version that their ranges allow; an empty list means all. */
   update?: string[];
+  /** Dependencies that are declared already, each with the specifier to replace its own. */
+  ranges?: NewRange[];
   /** Names to uninstall. */
   remove?: string[];
   /** As `ci`: from empty node_modules folders, by the lock, which has to match. */
@@ -20,6 +22,13 @@ export interface InstallOptions {
   workspaces?: string[];
   /** More of the request's `npmFlags`: `--save-dev`, `--omit=dev`. */
   npmFlags?: string[];
+}
+
+export interface NewRange {
+  /** Of the root, which is '', or the workspace that declares it. */
+  location: string;
+  name: string;
+  specifier: string;
 }
 
 export interface Operations {

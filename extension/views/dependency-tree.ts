@@ -14,8 +14,9 @@ import {
 } from 'vscode';
 import type { Requests } from '../../server/lsp/protocol';
 import type { LanguageServer } from '../language-server';
+import { plainText } from '../plain-text';
 import { toTreeItem } from './tree-item';
-import { childNode, projectNode, type TreeNode } from './tree-node';
+import { allNodes, childNode, projectNode, type TreeNode } from './tree-node';
 
 export class DependencyTree implements TreeDataProvider<TreeNode>, Disposable {
   private readonly changes = new EventEmitter<void>();
@@ -79,6 +80,18 @@ export class DependencyTree implements TreeDataProvider<TreeNode>, Disposable {
 
   async reveal(node: TreeNode): Promise<void> {
     await this.view.reveal(node, { focus: true });
+  }
+
+  /** Selects the row of the package at a location, and leaves the focus where it is. */
+  async revealLocation(root: string, location: string): Promise<void> {
+    const projects = await this.server.projects();
+    const project = projects.find((each) => each.root === root);
+    if (!project) return;
+    const top = projectNode(project, projects.length);
+    const nodes = allNodes(top, await this.server.ask('lockstep/allRows', { root }));
+    const node = location === '' ? top : nodes.find(({ row }) => row.location === location && !row.isDeduped);
+    if (node) await this.view.reveal(node);
+    else void window.showInformationMessage(plainText(`${location} is locked, and not installed here.`));
   }
 
   dispose(): void {

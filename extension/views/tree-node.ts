@@ -1,6 +1,7 @@
 // The rows of the Dependencies view, and what can be done with each. Commands are given these.
 import type { MemberSummary, ProjectSummary } from '../../server/lsp/protocol';
 import type { DependencyRow } from '../../server/model/answers/dependency-row';
+import type { RowWithParent } from '../../server/model/answers/listing';
 import { isOwnInstall } from '../../server/model/package';
 
 export interface ProjectNode {
@@ -34,6 +35,12 @@ export function childNode(parent: ProjectNode | DependencyNode, row: DependencyR
   const [id, chain] =
     parent.kind === 'project' ? [root, ['']] : [parent.id, [...parent.chain, parent.row.location ?? '']];
   return { kind: 'dependency', root, project, parent, id: `${id}\n${row.name}`, chain, row };
+}
+
+export function allNodes(top: ProjectNode, rows: RowWithParent[]): DependencyNode[] {
+  const nodes: DependencyNode[] = [];
+  for (const { row, parent } of rows) nodes.push(childNode(nodes[parent] ?? top, row));
+  return nodes;
 }
 
 /** The root or workspace whose manifest has this row. */

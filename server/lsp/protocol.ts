@@ -4,7 +4,8 @@ import type { Command, Location } from 'vscode-languageserver';
 import type { DependencyRow } from '../model/answers/dependency-row';
 import type { RowWithParent } from '../model/answers/listing';
 import type { OutdatedCandidate } from '../model/answers/outdated-row';
-import type { Explanation } from '../model/answers/why';
+import type { WhyGraph } from '../model/answers/why-graph';
+import type { Comparison } from '../model/changes/compare-locks';
 import type { LinkCandidate, LinkChoices } from '../model/links/link-candidates';
 import type { LinkRecord } from '../model/links/link-records';
 import type { LinkState } from '../model/links/link-states';
@@ -104,13 +105,20 @@ export interface ProjectSummary {
 }
 
 /** Sent by the extension, to fill its views. They answer from the disk, not from unsaved text. */
+export interface DescribedCandidate extends OutdatedCandidate {
+  /** The package's releases or home page, over http or https. */
+  page?: string;
+  /** A finding that an install would leave, with the title of its best quick fix. */
+  obstacle?: { message: string; location: Location; fix?: string };
+}
+
 export interface Requests {
   'lockstep/projects': { params: object; result: ProjectSummary[] };
   /** The root's location is ''. */
   'lockstep/rows': { params: { root: string; location: string }; result: DependencyRow[] };
   /** Every row but the deduped ones. */
   'lockstep/allRows': { params: { root: string }; result: RowWithParent[] };
-  'lockstep/why': { params: { root: string; query: string }; result: Explanation[] };
+  'lockstep/why': { params: { root: string; query: string }; result: WhyGraph };
   /** Whether an install would change packages although the lock matches the manifests. */
   'lockstep/isBehindLock': { params: { root: string }; result: boolean };
   /** Where the package at `location` declares `name`. */
@@ -123,7 +131,16 @@ export interface Requests {
   'lockstep/linkCandidates': { params: { root: string }; result: LinkCandidate[] };
   /** Null when the folder holds no package. */
   'lockstep/linkChoices': { params: { root: string; folder: string }; result: LinkChoices | null };
-  'lockstep/outdatedCandidates': { params: { root: string }; result: OutdatedCandidate[] };
+  'lockstep/outdatedCandidates': { params: { root: string }; result: DescribedCandidate[] };
+  /** This and the next three run git, so they are only for a trusted workspace. */
+  'lockstep/lockChanges': { params: { root: string; ref: string }; result: Comparison };
+  'lockstep/refs': { params: { root: string }; result: { refs: string[] } | { problem: string } };
+  /** With `ref`, the range is in the lock at that commit. */
+  'lockstep/lockEntry': {
+    params: { root: string; location: string; ref?: string };
+    result: (Location & { commit?: string }) | null;
+  };
+  'lockstep/earlierLock': { params: { root: string; ref: string }; result: string };
 }
 
 /** Sent by the extension when the disk may have changed unseen: after its own work, or on regaining focus. */

@@ -40,7 +40,7 @@ export function serve(connection: Connection, params: InitializeParams): Initial
     { pulls: clientPulls, ...options },
     (root, project) => poller.follow(root, project),
   );
-  const forgetListings = answerViewRequests(connection, workspace);
+  const forgetListings = answerViewRequests(connection, workspace, (file) => lookAgainSoon(file));
   workspace.folders = foldersOf(params.workspaceFolders ?? (params.rootUri ? [{ uri: params.rootUri }] : []));
 
   const lookAgain = (afterInstall = true): void => {

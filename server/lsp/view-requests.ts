@@ -1,9 +1,9 @@
 // Answers the extension's own requests.
 import type { Connection, Location } from 'vscode-languageserver';
 import { allRows, openListing, rowsUnder, type Listing } from '../model/answers/listing';
-import { findOutdatedCandidates } from '../model/answers/outdated';
-import { explain } from '../model/answers/why';
+import { findWhyGraph } from '../model/answers/why-graph';
 import { disk } from '../model/disk/disk';
+import { listRefs, readFilesAt } from '../model/disk/git';
 import { recentLinksFile } from '../model/disk/home';
 import { installedTree, isAnythingInstalled } from '../model/installed/installed-tree';
 import { findLinkCandidates, findLinkChoices } from '../model/links/link-candidates';
@@ -20,12 +20,19 @@ import {
 import { readStoredList } from '../model/text/stored-json';
 import { checkProject } from '../rules/check';
 import { placeInLock } from '../rules/locked-requirements';
+import { LockChanges } from './lock-changes';
+import { describeCandidates } from './outdated-details';
 import { summarize } from './project-summary';
 import type { Requests } from './protocol';
 import type { Workspace } from './workspace';
 
 /** Returns a function that drops what was read from the disk. */
-export function answerViewRequests(connection: Connection, workspace: Workspace): () => void {
+export function answerViewRequests(
+  connection: Connection,
+  workspace: Workspace,
+  lookAgainSoon: (changed: string) => void,
+): () => void {
+  const lockChanges = new LockChanges(workspace, lookAgainSoon);
   const listings = new Map<string, Listing | undefined>();
   const listingOf = (root: string): Listing | undefined => {
     if (!listings.has(root)) {
@@ -36,7 +43,9 @@ export function answerViewRequests(connection: Connection, workspace: Workspace)
   };
   const answer = <Method extends keyof Requests>(
     method: Method,
-    handler: (params: Requests[Method]['params']) => Requests[Method]['result'],
+    handler: (
+      params: Requests[Method]['params'],
+    ) => Requests[Method]['result'] | Promise<Requests[Method]['result']>,
   ): void => void connection.onRequest<unknown, void>(method, handler);
 
   answer('lockstep/projects', () => workspace.roots.flatMap((root) => listingOf(root) ?? []).map(summarize));
@@ -48,7 +57,10 @@ export function answerViewRequests(connection: Connection, workspace: Workspace)
     const listing = listingOf(root);
     return listing ? allRows(listing) : [];
   });
-  answer('lockstep/why', ({ root, query }) => fromDisk(root, (project) => explain(project, query)));
+  answer('lockstep/why', ({ root, query }) => {
+    const project = loadProject(disk, root);
+    return project ? findWhyGraph(project, query) : { copies: [], nodes: [], edges: [] };
+  });
   answer('lockstep/isBehindLock', ({ root }) => {
     const codes = fromDisk(root, (project) =>
       isAnythingInstalled(project)
@@ -74,8 +86,19 @@ export function answerViewRequests(connection: Connection, workspace: Workspace)
     const project = loadProject(disk, root);
     return (project && findLinkChoices(project, folder)) ?? null;
   });
-  answer('lockstep/outdatedCandidates', ({ root }) => fromDisk(root, findOutdatedCandidates));
+  answer('lockstep/outdatedCandidates', ({ root }) =>
+    fromDisk(root, (project) => describeCandidates(workspace, project)),
+  );
   answer('lockstep/declaration', (params) => findDeclaration(workspace, params));
+  answer('lockstep/lockChanges', (params) => lockChanges.compare(params));
+  answer('lockstep/lockEntry', (params) => lockChanges.findEntry(params));
+  answer('lockstep/earlierLock', async ({ root, ref }) => (await readFilesAt(root, ref)).lock.text);
+  answer('lockstep/refs', ({ root }) =>
+    listRefs(root).then(
+      (refs) => ({ refs }),
+      ({ message }: Error) => ({ problem: message }),
+    ),
+  );
   return () => listings.clear();
 }
 

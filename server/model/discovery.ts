@@ -63,3 +63,8 @@ export function discoverProjectRoots(host: Host, openFolder: string): string[] {
   }
   return [...roots];
 }
+
+/** The top folder of the nearest git repository. */
+export function findRepository({ files, platform }: Host, folder: string): string | undefined {
+  return [...foldersUpFrom(platform, folder)].find((each) => files.kind(platform.path.join(each, '.git')));
+}

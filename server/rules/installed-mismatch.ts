@@ -4,6 +4,7 @@ import { linkStates } from '../model/links/link-states';
 import type { Lock } from '../model/lock/lock';
 import type { LockEntry } from '../model/lock/lock-entry';
 import { lockedTree } from '../model/lock/locked-tree';
+import { isFromRegistry } from '../model/lock/origin';
 import {
   folderName,
   followSymlink,
@@ -20,7 +21,6 @@ import { reachableFrom } from '../model/reach';
 import { lockLeakedLink } from './lock-leaked-link';
 import { lockVersionMismatch } from './lock-version-mismatch';
 import { comparableLock, placesFor } from './locked-requirements';
-import { isFromRegistry } from './locked-specifier';
 import { INSTALL, type Rule } from './rule';
 import { someOf } from './some-of';
 

@@ -1,11 +1,11 @@
 import type { Lock } from '../model/lock/lock';
 import type { LockEntry } from '../model/lock/lock-entry';
+import { configuredHosts, hostOf, isFromRegistry, isPublicHost } from '../model/lock/origin';
 import { PUBLIC_REGISTRY, readNpmSettings, settingIn } from '../model/npm-settings';
 import { oncePer } from '../model/once-per';
 import type { JsonObject } from '../model/text/json';
 import type { TextEdit } from '../model/text/json-edit';
 import { comparableLock } from './locked-requirements';
-import { isFromRegistry } from './locked-specifier';
 import type { Rule } from './rule';
 import { manifestSpecifiers } from './written-specifiers';
 
@@ -66,24 +66,6 @@ const entriesByPrivateHost = oncePer((lock: Lock): Map<string, LockEntry[]> => {
   }
   return hosts;
 });
-
-function isPublicHost(host: string): boolean {
-  return host.replace(/\.com$/, '.org') === hostOf(PUBLIC_REGISTRY) || /^[^.]+\.yarnpkg\.com$/.test(host);
-}
-
-/** Every registry that is set, for any scope, and every one that has credentials. */
-function configuredHosts(settings: JsonObject[]): Set<string | undefined> {
-  const addresses = settings
-    .flatMap(Object.entries<unknown>)
-    .map(([name, value]) =>
-      name.startsWith('//') ? `https:${name}` : /(^|:)registry$/.test(name) ? String(value) : '',
-    );
-  return new Set(addresses.map(hostOf));
-}
-
-function hostOf(address: string): string | undefined {
-  return URL.canParse(address) ? new URL(address).host : undefined;
-}
 
 /** By searching the text, which also finds the copies in a version 2 lock's older section. */
 function readdress({ file }: Lock, entries: LockEntry[], settings: JsonObject[]): TextEdit[] {

@@ -1,12 +1,13 @@
 import type { LockEntry } from '../model/lock/lock-entry';
 import { lockedTree } from '../model/lock/locked-tree';
+import { isFromRegistry } from '../model/lock/origin';
 import { isSatisfied } from '../model/lock/satisfaction';
 import { overridesFor } from '../model/manifests/overrides';
 import { isPeer, nameAndVersion, sectionOf } from '../model/package';
 import { declarationOf, type Project } from '../model/project';
 import { replaceValue } from '../model/text/json-edit';
 import { edgeOf, lockedRequirements, placeInLock, type LockedRequirement } from './locked-requirements';
-import { isFromRegistry, specifierForEntry } from './locked-specifier';
+import { specifierForEntry } from './locked-specifier';
 import { consequenceOf, describeRivalry, findRivalUser } from './npm-verdict';
 import { UPDATE_LOCK, type Fix, type Rule } from './rule';
 

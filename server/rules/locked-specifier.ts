@@ -1,5 +1,6 @@
 // Turns a lock entry back into a specifier, for the fixes that make a manifest follow the lock.
 import type { LockEntry } from '../model/lock/lock-entry';
+import { isFromRegistry } from '../model/lock/origin';
 import { localSpecifier, resolveLocalPath } from '../model/manifests/local-path';
 import { rangeOperator } from '../model/manifests/range-operator';
 import { parseSpecifier } from '../model/manifests/specifier';
@@ -23,9 +24,4 @@ export function specifierForEntry(
   const { platform, files } = project.host;
   const target = resolveLocalPath(platform, project.root, source.local);
   return target && files.kind(target) ? localSpecifier(platform, member.manifest.folder, target) : undefined;
-}
-
-/** A registry keeps its tarballs under `<name>/-/` or `download/@scope`; a lock may also leave the address out. */
-export function isFromRegistry({ resolved }: LockEntry): boolean {
-  return resolved === undefined || /^https?:.*(\/-\/(?!archive\/)|\/download\/@)/.test(resolved);
 }

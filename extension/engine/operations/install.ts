@@ -47,9 +47,9 @@ async function installProject(
   request: InstallOptions,
   additions: Addition[],
 ): Promise<InstallResult> {
-  const { update, remove = [], workspaces = [], isClean, resolvesLinks } = request;
+  const { update, remove = [], ranges = [], workspaces = [], isClean, resolvesLinks } = request;
   const flags = job.npmFlags ?? [];
-  const isPlain = additions.length + remove.length === 0 && !update;
+  const isPlain = additions.length + remove.length + ranges.length === 0 && !update;
   const isRepeatable = isPlain && !isClean && workspaces.length === 0;
   let options: Promise<NpmOptions> | undefined;
   const loadOptions = (): Promise<NpmOptions> => (options ??= loadOptionsFor(job, request));

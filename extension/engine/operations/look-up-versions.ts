@@ -7,6 +7,7 @@ import { disk } from '../../../server/model/disk/disk';
 import { readManifest } from '../../../server/model/manifests/manifest';
 import { settingsInFlags } from '../../../server/model/npm-settings';
 import { findPackageManager } from '../../../server/model/package-managers/find-manager';
+import { asObject, asString } from '../../../server/model/text/json';
 import { describeFailure } from '../failure';
 import type { Job } from '../messages';
 import { loadNpmOptions, type NpmOptions } from '../npm/configuration';
@@ -21,9 +22,7 @@ export async function lookUpVersions(job: Job, { queries }: { queries: VersionQu
       const request =
         packuments.get(packageName) ?? pacote.packument(packageName, { ...npm, preferOnline: true });
       packuments.set(packageName, request);
-      const answer = await request
-        .then((found) => pickVersions(found, wanted, npm))
-        .catch((error: unknown) => ({ error: describeFailure(error).message }));
+      const answer = await request.then((found) => pickVersions(found, wanted, npm)).catch(asAnswer);
       job.signal.throwIfAborted();
       job.emit({ kind: 'versions', key, answer });
     }),
@@ -50,5 +49,16 @@ function pickVersions(found: Packument, wanted: string, npm: NpmOptions): Versio
   return {
     wanted: pickManifest(found, wanted, options).version,
     latest: pickManifest(found, '*', options).version,
+    deprecations: Object.fromEntries(
+      Object.entries(found.versions ?? {}).flatMap(([version, manifest]) => {
+        const reason = asString(asObject(manifest).deprecated);
+        return reason ? [[version, reason]] : [];
+      }),
+    ),
   };
+}
+
+function asAnswer(error: unknown): VersionAnswer {
+  const { code, message } = describeFailure(error);
+  return { error: message, isUnpublished: /^(E404|ETARGET|ENOVERSIONS)$/.test(code) };
 }

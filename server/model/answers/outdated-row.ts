@@ -6,10 +6,11 @@ export interface OutdatedCandidate {
   name: string;
   /** Undefined when it is not installed. */
   current?: string;
+  installedAt?: string;
   /** The name of the package that declares it. */
   dependent: string;
-  /** The same name, when that package is a workspace. */
-  workspace?: string;
+  /** Where that package is, from the root. */
+  location: string;
   /** Its range is in a catalog or an override, which adding it again would not change. */
   isRangeElsewhere?: boolean;
   /** Undefined for a local dependency, which is a candidate only while it is missing. */
@@ -22,17 +23,23 @@ export interface VersionQuery {
   wanted: string;
 }
 
-export type VersionAnswer = { wanted: string; latest: string } | { error: string };
+export type VersionAnswer =
+  /** `deprecations` has the reason by version. */
+  | { wanted: string; latest: string; deprecations: Record<string, string> }
+  /** With `isUnpublished`, the registry answered, and has no such package or version. */
+  | { error: string; isUnpublished?: boolean };
 
 export type Step = 'patch' | 'minor' | 'major';
 
-export interface OutdatedRow {
-  candidate: OutdatedCandidate;
+export interface OutdatedRow<Candidate = OutdatedCandidate> {
+  candidate: Candidate;
   /** As the table shows them: a version, `MISSING`, `LOCAL`, or `?` after an error. */
   current: string;
   wanted: string;
   latest: string;
+  deprecations?: Record<string, string>;
   error?: string;
+  isUnpublished?: boolean;
 }
 
 export const OUTDATED_COLUMNS = ['Package', 'Current', 'Wanted', 'Latest', 'Location'];
@@ -42,17 +49,20 @@ export function queryKey({ packageName, wanted }: VersionQuery): string {
 }
 
 /** The rows known so far: a candidate that is up to date, or still unanswered, has none. */
-export function outdatedRows(
-  candidates: OutdatedCandidate[],
+export function outdatedRows<Candidate extends OutdatedCandidate>(
+  candidates: Candidate[],
   answers: Map<string, VersionAnswer>,
-): OutdatedRow[] {
+  { withDeprecated = false } = {},
+): OutdatedRow<Candidate>[] {
   return candidates.flatMap((candidate) => {
     const current = candidate.current ?? 'MISSING';
     if (!candidate.query) return { candidate, current, wanted: 'LOCAL', latest: 'LOCAL' };
     const answer = answers.get(queryKey(candidate.query));
     if (!answer) return [];
-    if ('error' in answer) return { candidate, current, wanted: '?', latest: '?', error: answer.error };
-    return current === answer.wanted && current === answer.latest ? [] : { candidate, current, ...answer };
+    if ('error' in answer) return { candidate, current, wanted: '?', latest: '?', ...answer };
+    const isBehind = current !== answer.wanted || current !== answer.latest;
+    const isListed = isBehind || (withDeprecated && Object.hasOwn(answer.deprecations, current));
+    return isListed ? { candidate, current, ...answer } : [];
   });
 }
 

@@ -30,7 +30,8 @@ export function findOutdatedCandidates(
         current: row.version,
         dependent: member.name,
         isRangeElsewhere: row.lockedBy ? !requirement.specifier.endsWith(text) : undefined,
-        workspace: member.location === '' ? undefined : member.name,
+        location: member.location,
+        installedAt: row.location,
       };
       if (specifier.kind === 'local' || kindOfProtocol(text)) {
         if (row.state === 'missing' || row.state === 'skipped') candidates.push(candidate);

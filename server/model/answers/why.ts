@@ -22,75 +22,94 @@ export interface Explanation {
   chains: Step[][];
 }
 
-interface Use {
+/** One package's need of another. `found` is what is at the name, which may be a symlink to `to`. */
+export interface Use {
   from: Package;
   to: Package;
+  found: Package;
   step: Step;
 }
 
-/**
- * For each copy of `name` or `name@range`. All chains would run to millions, so it gives the shortest
- * through each package that requires the copy, and through each direct dependency that leads to it.
- */
-export function explain(project: Project, query: string, members: Member[] = project.members): Explanation[] {
-  const explainIn = (tree: PackageTree): Explanation[] =>
-    explainFrom(
-      tree,
-      members.flatMap(({ location }) => tree.at(location) ?? []),
-      query,
-    );
-  const installed = isAnythingInstalled(project) || !project.lock ? explainIn(installedTree(project)) : [];
-  // The lock also knows the packages that are left out, or for other systems.
-  return installed.length > 0 || !project.lock ? installed : explainIn(lockedTree(project));
+export interface Uses {
+  source: PackageTree['source'];
+  /** The last step of the shortest way to each package, nearest first. The root and the workspaces have none. */
+  first: Map<Package, Use | undefined>;
+  of: Map<Package, Use[]>;
 }
 
-function explainFrom(tree: PackageTree, starts: Package[], query: string): Explanation[] {
+/** For each copy of `name` or `name@range`. */
+export function explain(project: Project, query: string, members?: Member[]): Explanation[] {
+  const { uses, copies } = findCopies(project, query, members);
+  return copies.map((copy) => chainsTo(uses, copy));
+}
+
+export function findCopies(
+  project: Project,
+  query: string,
+  members: Member[] = project.members,
+): { uses: Uses; copies: Package[] } {
   const { name, range = '*' } = splitNameAndRange(query);
-  const firstUses = new Map<Package, Use | undefined>(starts.map((start) => [start, undefined]));
-  const usesOf = new Map<Package, Use[]>();
-  for (const from of firstUses.keys()) {
+  const findIn = (tree: PackageTree): { uses: Uses; copies: Package[] } => {
+    const uses = findUses(tree, members);
+    const isNamed = (each: Package): boolean =>
+      each.name === name ||
+      (isInNodeModules(each.location)
+        ? folderName(each.location) === name
+        : !!uses.of.get(each)?.some(({ step }) => step.name === name));
+    return {
+      uses,
+      copies: [...uses.of.keys()].filter((each) => isNamed(each) && isInRange(each.version, range)),
+    };
+  };
+  if (!project.lock) return findIn(installedTree(project));
+  const installed = isAnythingInstalled(project) ? findIn(installedTree(project)) : undefined;
+  // The lock also knows the packages that are left out, or for other systems.
+  return installed?.copies.length ? installed : findIn(lockedTree(project));
+}
+
+function findUses(tree: PackageTree, members: Member[]): Uses {
+  const starts = members.flatMap(({ location }) => tree.at(location) ?? []);
+  const first: Uses['first'] = new Map(starts.map((start) => [start, undefined]));
+  const of: Uses['of'] = new Map();
+  for (const from of first.keys()) {
     for (const { requirement, found } of edgesOf(tree, from)) {
       const to = found && followSymlink(tree, found);
-      if (!to || to === from) continue;
+      if (!found || !to || to === from) continue;
       const step = {
         ...stepAt(to),
         name: requirement.name,
         declared: requirement.specifier,
         type: requirement.type,
       };
-      const use = { from, to, step };
-      if (!firstUses.has(to)) firstUses.set(to, use);
-      usesOf.set(to, [...(usesOf.get(to) ?? []), use]);
+      const use = { from, to, found, step };
+      if (!first.has(to)) first.set(to, use);
+      of.set(to, [...(of.get(to) ?? []), use]);
     }
   }
+  return { source: tree.source, first, of };
+}
 
+/**
+ * All chains would run to millions, so this gives the shortest through each package that requires the copy, and
+ * through each direct dependency that leads to it.
+ */
+export function chainsTo({ first, of }: Uses, copy: Package): Explanation {
   const chainTo = (end: Package): Step[] => {
-    const use = firstUses.get(end);
+    const use = first.get(end);
     return use ? [...chainTo(use.from), use.step] : [stepAt(end)];
   };
-  const chainsTo = (copy: Package): Step[][] => {
-    const chains = (usesOf.get(copy) ?? []).map(({ from, step }) => [...chainTo(from), step]);
-    const onwards = new Map<Package, Step[]>([[copy, []]]);
-    for (const [reached, rest] of onwards) {
-      for (const { from, step } of usesOf.get(reached) ?? []) {
-        if (!firstUses.get(from)) chains.push([stepAt(from), step, ...rest]);
-        else if (!onwards.has(from)) onwards.set(from, [step, ...rest]);
-      }
+  const chains = (of.get(copy) ?? []).map(({ from, step }) => [...chainTo(from), step]);
+  const onwards = new Map<Package, Step[]>([[copy, []]]);
+  for (const [reached, rest] of onwards) {
+    for (const { from, step } of of.get(reached) ?? []) {
+      if (!first.get(from)) chains.push([stepAt(from), step, ...rest]);
+      else if (!onwards.has(from)) onwards.set(from, [step, ...rest]);
     }
-    const isDirect = (chain: Step[]): boolean =>
-      !chain.slice(0, -1).some(({ location }) => location === copy.location);
-    const distinct = new Map(chains.filter(isDirect).map((chain) => [describeChain(chain), chain]));
-    return [...distinct.values()].sort((one, other) => one.length - other.length);
-  };
-
-  const isNamed = (each: Package): boolean =>
-    each.name === name ||
-    (isInNodeModules(each.location)
-      ? folderName(each.location) === name
-      : !!usesOf.get(each)?.some(({ step }) => step.name === name));
-  return [...usesOf.keys()]
-    .filter((each) => isNamed(each) && isInRange(each.version, range))
-    .map((copy) => ({ ...stepAt(copy), chains: chainsTo(copy) }));
+  }
+  const isDirect = (chain: Step[]): boolean =>
+    !chain.slice(0, -1).some(({ location }) => location === copy.location);
+  const distinct = new Map(chains.filter(isDirect).map((chain) => [describeChain(chain), chain]));
+  return { ...stepAt(copy), chains: [...distinct.values()].sort((one, other) => one.length - other.length) };
 }
 
 function stepAt({ name, version, location }: Package): Step {

@@ -22,6 +22,8 @@ export interface LockEntry extends Package {
   isPeer: boolean;
   isBundled: boolean;
   hasShrinkwrap: boolean;
+  /** Locks before version 2 do not say. */
+  hasInstallScript: boolean;
 }
 
 /** Reads the fields that every version spells alike. One literal keeps entries small and of one shape. */
@@ -52,6 +54,7 @@ export function newEntry(
     isPeer: json.peer === true,
     isBundled: json.inBundle === true || json.bundled === true,
     hasShrinkwrap: json.hasShrinkwrap === true,
+    hasInstallScript: json.hasInstallScript === true,
   };
 }
 

@@ -8,7 +8,7 @@ import { readNestedEntries } from './lock-nested';
 export const LOCK_NAMES = ['npm-shrinkwrap.json', 'package-lock.json'];
 /** Version 4 is read as far as it is version 3. */
 export const NEWEST_READABLE_VERSION = 4;
-const MAX_LOCK_BYTES = 200 * 1024 * 1024;
+export const MAX_LOCK_BYTES = 200 * 1024 * 1024;
 
 export interface Lock {
   file: TextFile;

@@ -12,7 +12,7 @@ import { wouldChange, writeTrackedFiles } from '../../disk/tracked-files';
 import { warnIfFails } from '../../failure';
 import { arrangeLinks } from '../../links/arrange';
 import { LINKS_NOT_BACK } from '../../links/lifting';
-import { EngineError, type Job, type PackageChanges } from '../../messages';
+import { EngineError, type Job, type NewRange, type PackageChanges } from '../../messages';
 import { savesLock, type NpmOptions } from '../../npm/configuration';
 import { applyPlan } from '../../place/apply';
 import { countChanges, listSteps } from '../../place/description';
@@ -23,9 +23,11 @@ import { graphIfInStep } from '../../resolve/in-step';
 import type { Question, Resolution } from '../../resolve/resolve';
 import { findUnfixed } from './install-outcome';
 import { outOfStep } from './install-review';
+import { manifestsWithRanges } from './new-ranges';
 
 /** What is asked beyond npm's options, which say what to remove or update, and whether to save. */
 export interface Change extends Question {
+  ranges?: NewRange[];
   usesHardLinks?: boolean;
 }
 
@@ -117,13 +119,16 @@ async function resolveIfNeeded(
   change: Change,
 ): Promise<Resolved> {
   const saves = savesLock(npm);
-  const isAsked = change.add?.length || change.keepsInstalled || npm.rm || npm.update;
+  const edited = manifestsWithRanges(project, change.ranges ?? []);
+  const isAsked = change.add?.length || edited.length || change.keepsInstalled || npm.rm || npm.update;
   const graph = !isAsked && graphIfInStep(project, npm, saves && (project.lock?.version ?? 0) <= 3);
   if (graph) return { graph, texts: [], distrusted: [], addresses: new Map(), requested: [] };
 
   if (saves) requireWritableLock(project);
   const { resolve } = await import('../../resolve/resolve');
-  const { lock, unlocked, ...first } = await resolve(job, project, npm, change);
+  const declared = edited.length > 0 ? asIfSaved(project, edited) : project;
+  const { lock, unlocked, ...first } = await resolve(job, declared, npm, change);
+  first.texts = [...new Map([...edited, ...first.texts])];
   if (change.isClean && unlocked.length > 0) {
     throw outOfStep(unlocked.map((id) => `${id} is needed, and is not locked.`));
   }
@@ -154,14 +159,18 @@ function checkAsIfSaved(
   project: ChangeableProject,
   texts: Resolution['texts'],
 ): Pick<Changed, 'findings' | 'unfixed'> & { saved: ChangeableProject } {
-  const { host: disk, root, records, usesLegacyPeerDeps, lock } = project;
+  const saved = asIfSaved(project, texts);
+  const findings = checkProject(saved);
+  // A lock from before there were versions says only where to fetch each package, and that is followed as it stands.
+  return { saved, findings, unfixed: project.lock?.version === 0 ? undefined : findUnfixed(saved, findings) };
+}
+
+function asIfSaved(project: ChangeableProject, texts: Resolution['texts']): ChangeableProject {
+  const { host: disk, root, records, usesLegacyPeerDeps } = project;
   const files = new Map(texts.map(([file, text]) => [file, { path: file, text }]));
   const host: Host = {
     ...disk,
     files: { ...disk.files, read: (file, maxBytes) => files.get(file) ?? disk.files.read(file, maxBytes) },
   };
-  const saved = { ...loadChangeableProject(root, { host }), records, usesLegacyPeerDeps };
-  const findings = checkProject(saved);
-  // A lock from before there were versions says only where to fetch each package, and that is followed as it stands.
-  return { saved, findings, unfixed: lock?.version === 0 ? undefined : findUnfixed(saved, findings) };
+  return { ...loadChangeableProject(root, { host }), records, usesLegacyPeerDeps };
 }

@@ -37,7 +37,7 @@ async function installOrChange(
   job: Job,
   project: ChangeableProject,
   npm: NpmOptions,
-  { update, remove = [], usesHardLinks }: InstallOptions,
+  { update, remove = [], ranges, usesHardLinks }: InstallOptions,
   add: Addition[],
 ): Promise<Changed> {
   const before = reviewFindings(job, project, add, remove);
@@ -50,7 +50,7 @@ async function installOrChange(
       save: job.npmFlags?.includes('--save=true') ?? false,
     }),
   };
-  const changed = await changePackages(job, project, asked, { add, usesHardLinks });
+  const changed = await changePackages(job, project, asked, { add, ranges, usesHardLinks });
   reportFindings(job, before, npm.dryRun ? undefined : changed.findings);
   return changed;
 }

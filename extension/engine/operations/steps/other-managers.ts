@@ -15,7 +15,8 @@ import {
 } from '../../../../server/model/project';
 import { asString } from '../../../../server/model/text/json';
 import { leftToManager } from '../../disk/changeable-project';
-import { EngineError, type InstallOptions, type Job } from '../../messages';
+import { EngineError, type InstallOptions, type Job, type NewRange } from '../../messages';
+import { findDeclared } from './new-ranges';
 
 const SECTIONS = ['dev', 'optional', 'peer'] as const;
 
@@ -27,7 +28,10 @@ export function declineUnlessNpm(job: Job, request: InstallOptions): void {
   const { cwd = job.root, workspaces: [workspace] = [] } = request;
   const member =
     (workspace && workspacesMatching(project, workspace, cwd)[0]) || memberInFolder(project, cwd);
-  const flag = [request.add, request.remove, request.update].flat().find((word) => word?.startsWith('-'));
+  const { add, remove, update, ranges = [] } = request;
+  const flag = [add, remove, update, ranges.map(({ name }) => name)]
+    .flat()
+    .find((word) => word?.startsWith('-'));
   if (flag) {
     throw new EngineError({
       code: 'EINVALIDNAME',
@@ -35,9 +39,8 @@ export function declineUnlessNpm(job: Job, request: InstallOptions): void {
     });
   }
   const { manager } = project;
-  const steps = request.update
-    ? updatesFor(project, request.update)
-    : [changeFor(job, project, member, request)];
+  const steps = [...addsFor(project, ranges), ...(update ? updatesFor(project, update) : [])];
+  if (steps.length === 0) steps.push(changeFor(job, project, member, request));
   if (manager.seesOneFolder && steps.some(([{ location }]) => location !== '')) {
     steps.push([project.members[0], { kind: 'install' }]);
   }
@@ -53,6 +56,21 @@ export function declineUnlessNpm(job: Job, request: InstallOptions): void {
 
 /** A change, and the package in whose folder it is made. */
 type Step = [Member, PackageChange];
+
+/** They have no command that changes several manifests, so there is one for each section of each. */
+function addsFor(project: Project, ranges: NewRange[]): Step[] {
+  const steps = new Map<string, [Member, Extract<PackageChange, { kind: 'add' }>]>();
+  for (const range of ranges) {
+    const { member, requirement } = findDeclared(project, range);
+    const section = SECTIONS.find((each) => each === requirement.type);
+    const isInWorkspaceRoot = member.location === '' && project.members.length > 1;
+    const key = `${section} ${member.location}`;
+    const step = steps.get(key) ?? [member, { kind: 'add', specifiers: [], section, isInWorkspaceRoot }];
+    step[1].specifiers.push(`${range.name}@${range.specifier}`);
+    steps.set(key, step);
+  }
+  return [...steps.values()];
+}
 
 function updatesFor({ members, manager }: Project, given: string[]): Step[] {
   const [root] = members;

@@ -1,22 +1,27 @@
 // The Outdated view in the bottom panel. It asks registries only while it is visible.
-import { Disposable, Uri, window, workspace, type WebviewView, type WebviewViewProvider } from 'vscode';
+import type { Uri} from 'vscode';
+import { Disposable, window, workspace, type WebviewView, type WebviewViewProvider } from 'vscode';
+import type { DescribedCandidate } from '../../../server/lsp/protocol';
 import {
   outdatedRows,
   queriesOf,
   queryKey,
-  type OutdatedCandidate,
   type VersionAnswer,
-} from '../../server/model/answers/outdated-row';
-import { runEngine } from '../engine/client';
-import type { InstallOptions } from '../engine/messages';
-import { countOf } from '../engine/summaries';
-import type { Editor } from '../language-server';
-import { pageHtml } from './outdated-html';
-import type { FromPage, ToPage } from './outdated-messages';
-import { actionsOf, installOptionsFor, toTableRow, type ProjectRow } from './outdated-rows';
+} from '../../../server/model/answers/outdated-row';
+import { runEngine } from '../../engine/client';
+import type { InstallOptions } from '../../engine/messages';
+import { countOf } from '../../engine/summaries';
+import type { Editor } from '../../language-server';
+import { openPage } from '../page-html';
+import type { FromPage, Goal, ToPage } from './messages';
+import { fixRow } from './fix-row';
+import { goalsOf, idOf, installOptionsFor, toTableRow, type ProjectRow } from './rows';
+
+/** A monorepo's answers come by the hundred, and each showing draws the whole table. */
+const SHOW_EVERY_MS = 100;
 
 interface ProjectState {
-  candidates: OutdatedCandidate[];
+  candidates: DescribedCandidate[];
   problem?: string;
   /** Both by `queryKey`. They outlive changes on the disk, which do not change what a registry holds. */
   asked: Set<string>;
@@ -27,6 +32,7 @@ export class OutdatedPanel implements WebviewViewProvider, Disposable {
   private view?: WebviewView;
   private projects = new Map<string, ProjectState>();
   private lookUps = new AbortController();
+  private nextShowing?: NodeJS.Timeout;
   private lastLoad = Promise.resolve();
   private readonly subscriptions: Disposable;
 
@@ -44,11 +50,7 @@ export class OutdatedPanel implements WebviewViewProvider, Disposable {
 
   resolveWebviewView(view: WebviewView): void {
     this.view = view;
-    view.webview.options = {
-      enableScripts: true,
-      localResourceRoots: ['dist', 'media'].map((folder) => Uri.joinPath(this.extensionUri, folder)),
-    };
-    view.webview.html = pageHtml(view.webview, this.extensionUri);
+    openPage(view.webview, this.extensionUri, 'outdated', 'Outdated packages');
     // The page is rebuilt each time it is shown, and says when it is ready.
     view.webview.onDidReceiveMessage((message: FromPage) =>
       message.kind === 'ready' ? this.askAgain() : this.act(message),
@@ -66,27 +68,35 @@ export class OutdatedPanel implements WebviewViewProvider, Disposable {
   /** Moves everything listed to its wanted version, and installs what is missing. */
   async updateAll(): Promise<void> {
     await this.load();
-    const behind = this.rows().filter((row) => actionsOf(row).some((action) => action !== 'latest'));
+    const behind = this.rows().filter((row) => goalsOf(row).includes('wanted'));
     if (behind.length === 0) void window.showInformationMessage('Nothing is behind its wanted version.');
-    for (const root of new Set(behind.map((row) => row.root))) {
-      const update = behind.filter((row) => row.root === root).map(({ candidate }) => candidate.name);
-      await this.install(root, { update }, 'Updating');
-    }
+    await this.update(behind, 'wanted');
   }
 
   dispose(): void {
     this.lookUps.abort();
+    clearTimeout(this.nextShowing);
     this.subscriptions.dispose();
   }
 
-  private async act({ id, action }: Extract<FromPage, { kind: 'action' }>): Promise<void> {
-    const row = this.rows().find((each) => toTableRow(each).id === id && actionsOf(each).includes(action));
-    if (row) {
-      await this.install(
-        row.root,
-        installOptionsFor(row, action),
-        action === 'install' ? 'Installing' : 'Updating',
+  private async act(message: Exclude<FromPage, { kind: 'ready' }>): Promise<void> {
+    const rows = this.rows().filter((row) => message.ids.includes(idOf(row)));
+    if (message.kind === 'update')
+      {return this.update(
+        rows.filter((row) => goalsOf(row).includes(message.goal)),
+        message.goal,
+      );}
+    if (rows[0]) await fixRow(this.editor.server, rows[0]);
+  }
+
+  /** One install for each project. */
+  private async update(rows: ProjectRow[], goal: Goal): Promise<void> {
+    for (const root of new Set(rows.map((row) => row.root))) {
+      const options = installOptionsFor(
+        rows.filter((row) => row.root === root),
+        goal,
       );
+      await this.install(root, options, options.update || options.ranges ? 'Updating' : 'Installing');
     }
   }
 
@@ -127,7 +137,7 @@ export class OutdatedPanel implements WebviewViewProvider, Disposable {
           onEvent: (event) => {
             if (event.kind !== 'versions') return;
             answers.set(event.key, event.answer);
-            this.show();
+            this.nextShowing ??= setTimeout(() => this.show(), SHOW_EVERY_MS);
           },
         },
       );
@@ -140,11 +150,13 @@ export class OutdatedPanel implements WebviewViewProvider, Disposable {
 
   private rows(): ProjectRow[] {
     return [...this.projects].flatMap(([root, { candidates, answers }]) =>
-      outdatedRows(candidates, answers).map((row) => ({ ...row, root })),
+      outdatedRows(candidates, answers, { withDeprecated: true }).map((row) => ({ ...row, root })),
     );
   }
 
   private show(): void {
+    clearTimeout(this.nextShowing);
+    this.nextShowing = undefined;
     const rows = this.rows().map(toTableRow);
     const message: ToPage = { rows, status: this.status(rows.length) };
     void this.view?.webview.postMessage(message);

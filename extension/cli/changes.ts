@@ -1,0 +1,59 @@
+import {
+  describeNote,
+  describeVersions,
+  groupChanges,
+  summarizeChanges,
+  UNGROUPED,
+  type PackageChange,
+} from '../../server/model/changes/change';
+import { compareLocks, describeMissingLock } from '../../server/model/changes/compare-locks';
+import { readFilesAt } from '../../server/model/disk/git';
+import { currentProject } from './current-project';
+import { changesAsMarkdown } from './formats/markdown';
+import { paint, print, printJson, printLines } from './terminal';
+
+const COLOURS = {
+  added: 'green',
+  removed: 'red',
+  upgraded: 'cyan',
+  downgraded: 'yellow',
+  replaced: 'yellow',
+} as const;
+
+export async function changes(ref: string, options: { format: string; json?: boolean }): Promise<void> {
+  const format = options.json ? 'json' : options.format;
+  const project = currentProject();
+  const missing = describeMissingLock(project);
+  if (missing || !project.lock) throw new Error(missing);
+  const comparison = compareLocks(project, project.lock, await readFilesAt(project.root, ref), ref);
+  if (comparison.problem !== undefined) throw new Error(comparison.problem);
+
+  const found = comparison.changes;
+  if (format === 'json') return printJson(found.map(toJson));
+  if (format === 'markdown') return printLines(changesAsMarkdown(found, ref));
+  if (found.length === 0) return print(`The lock changes no package against ${ref}.`);
+  printLines(
+    groupChanges(found).flatMap(({ through, own, others }) => [
+      own ? describe(own, 'bold') : paint('bold', through ?? `(${UNGROUPED})`),
+      ...others.map((change) => `  ${describe(change)}`),
+    ]),
+  );
+  print(`\nAgainst ${ref}: ${summarizeChanges(found)}.`);
+}
+
+function describe(each: PackageChange, weight?: 'bold'): string {
+  const versions = describeVersions(each, '->');
+  const notes = each.notes.map((note) => describeNote(note)).join('; ');
+  return [
+    paint(weight, each.name),
+    paint(COLOURS[each.change], each.change),
+    versions && paint(undefined, versions),
+    notes && paint('yellow', `(! ${notes})`),
+  ]
+    .filter(Boolean)
+    .join(' ');
+}
+
+function toJson({ name, change, from, to, through, notes }: PackageChange): object {
+  return { name, change, from, to, through, notes: notes.map((note) => describeNote(note)) };
+}

@@ -1,0 +1,95 @@
+// The ways into the Lock changes view, and from there into the lock.
+import { commands, Uri, window, workspace, type Disposable, type QuickPickItem } from 'vscode';
+import type { Editor } from '../language-server';
+import { plainText } from '../plain-text';
+import type { LockEntryArgument } from '../views/lock-change-items';
+import type { LockChangesView } from '../views/lock-changes';
+import { chooseProject, projectsFor, type ProjectArgument } from './choose-project';
+import { requireTrust } from './engine-task';
+
+const EARLIER_SCHEME = 'lockstep-earlier';
+const NEEDS_TRUST = 'Lockstep runs git only in a workspace that you trust.';
+const OTHER_BRANCH = 'Compare With a Branch…';
+
+export async function showChanges(editor: Editor, view: LockChangesView): Promise<void> {
+  if (!requireTrust(NEEDS_TRUST) || (await projectsFor(editor, undefined)).length === 0) return;
+  const all = await view.refresh();
+  if (view.isShown) return commands.executeCommand('lockstep.changes.focus');
+
+  const problems = all.flatMap(({ name, comparison: { problem } }) =>
+    problem === undefined ? [] : all.length > 1 ? `${name}: ${problem}` : problem,
+  );
+  const message = [
+    ...(problems.length < all.length ? ['The lock changes no package against HEAD.'] : []),
+    ...problems,
+  ];
+  const buttons = problems.length < all.length ? [OTHER_BRANCH] : [];
+  if (await window.showInformationMessage(plainText(message.join(' ')), ...buttons)) {
+    await compareLockWith(editor, view);
+  }
+}
+
+export async function compareLockWith(
+  editor: Editor,
+  view: LockChangesView,
+  argument?: ProjectArgument & { ref?: string },
+): Promise<void> {
+  const projects = requireTrust(NEEDS_TRUST) ? await projectsFor(editor, argument) : [];
+  const project = await chooseProject(projects, "Compare which project's lock?");
+  if (!project) return;
+  const { root } = project;
+  const listed = await editor.server.ask('lockstep/refs', { root });
+  if ('problem' in listed) return void window.showInformationMessage(plainText(listed.problem));
+  const ref = argument?.ref ?? (await chooseRef(listed.refs));
+  if (!ref) return;
+  view.compareWith(root, ref);
+  await showChanges(editor, view);
+}
+
+async function chooseRef(refs: string[]): Promise<string | undefined> {
+  const items: (QuickPickItem & { ref?: string })[] = [
+    { label: 'HEAD', description: 'the last commit', ref: 'HEAD' },
+    ...refs.map((ref) => ({ label: plainText(ref), ref })),
+    { label: 'Another commit…', alwaysShow: true },
+  ];
+  const title = 'Compare the lock with';
+  const picked = await window.showQuickPick(items, { title, placeHolder: 'Choose a branch or a tag' });
+  return (
+    picked &&
+    (picked.ref ?? (await window.showInputBox({ title, prompt: 'A commit, such as HEAD~3' }))?.trim())
+  );
+}
+
+/** After an install that has written the lock. Returns without a word where there is nothing to compare with. */
+export async function offerChanges({ server }: Editor, root: string, summary: string): Promise<void> {
+  const comparison = await server.ask('lockstep/lockChanges', { root, ref: 'HEAD' });
+  if (comparison.problem !== undefined || comparison.changes.length === 0) return;
+  const risky = comparison.changes.filter(({ notes }) => notes.length > 0).length;
+  const advice = risky > 0 ? ` The lock has ${risky} to look at twice.` : '';
+  if (await window.showInformationMessage(plainText(summary + advice), 'Show Lock Changes')) {
+    await commands.executeCommand('lockstep.showChanges');
+  }
+}
+
+export async function openLockEntry({ server }: Editor, entry: LockEntryArgument): Promise<void> {
+  const found = await server.ask('lockstep/lockEntry', entry);
+  if (!found) return;
+  const { uri, range } = await server.asLocation(found);
+  const { root, ref } = entry;
+  const query = JSON.stringify({ root, ref: found.commit });
+  const shown =
+    ref === undefined
+      ? uri
+      : Uri.from({ scheme: EARLIER_SCHEME, path: `/${ref}/${uri.path.split('/').at(-1)}`, query });
+  await window.showTextDocument(shown, { selection: range, preserveFocus: true });
+}
+
+/** A removed package has an entry only in the earlier lock, which opens read-only. */
+export function provideEarlierLocks({ server }: Editor): Disposable {
+  return workspace.registerTextDocumentContentProvider(EARLIER_SCHEME, {
+    provideTextDocumentContent: ({ query }) =>
+      workspace.isTrusted
+        ? server.ask('lockstep/earlierLock', JSON.parse(query) as { root: string; ref: string })
+        : NEEDS_TRUST,
+  });
+}

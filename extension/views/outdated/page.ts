@@ -1,0 +1,181 @@
+// Runs inside the Outdated panel's webview: the filter, the order, the ticks, and the keyboard.
+import { element, keepingFocus } from '../page-element';
+import type { FromPage, Goal, TableRow, ToPage } from './messages';
+import { tableRow } from './table-row';
+
+const COLUMNS = {
+  package: 'Package',
+  current: 'Current',
+  wanted: 'Wanted',
+  latest: 'Latest',
+  location: 'Location',
+};
+
+type Column = keyof typeof COLUMNS;
+
+/** The editor keeps it while the panel is hidden. */
+interface Choices {
+  column: Column;
+  isDescending: boolean;
+  filter: string;
+  ticked: string[];
+}
+
+declare function acquireVsCodeApi(): {
+  postMessage(message: FromPage): void;
+  getState(): Partial<Choices> | undefined;
+  setState(choices: Choices): void;
+};
+
+const vscode = acquireVsCodeApi();
+let choices: Choices = {
+  column: 'package',
+  isDescending: false,
+  filter: '',
+  ticked: [],
+  ...vscode.getState(),
+};
+let rows: TableRow[] = [];
+let givenStatus = '';
+
+const filterBox = element('input', {
+  type: 'search',
+  placeholder: 'Filter',
+  ariaLabel: 'Filter by package, location, patch, minor, major or deprecated',
+  title: 'A package, a location, or patch, minor, major or deprecated',
+  value: choices.filter,
+  oninput: () => choose({ filter: filterBox.value }),
+});
+const updateButtons = (['wanted', 'latest'] as const).map(
+  (goal) => [goal, element('button', { hidden: true, onclick: () => updateTicked(goal) })] as const,
+);
+const status = element('p', { role: 'status' });
+const tableHolder = element('main');
+
+document.body.append(
+  element('header', {}, filterBox, ...updateButtons.map(([, button]) => button), status),
+  tableHolder,
+);
+window.addEventListener('message', ({ data }: MessageEvent<ToPage>) => {
+  givenStatus = data.status;
+  // Redrawing between the press and release of a click would lose the click.
+  if (JSON.stringify(data.rows) === JSON.stringify(rows)) return drawHeader();
+  rows = data.rows;
+  draw();
+});
+document.addEventListener('keydown', moveBetweenRows);
+vscode.postMessage({ kind: 'ready' });
+
+function choose(changes: Partial<Choices>): void {
+  choices = { ...choices, ...changes };
+  vscode.setState(choices);
+  draw();
+}
+
+function draw(): void {
+  drawHeader();
+  const { column, isDescending } = choices;
+  const shown = rows
+    .filter(passesFilter)
+    .sort(
+      (one, other) =>
+        (isDescending ? -1 : 1) * one[column].localeCompare(other[column], 'en', { numeric: true }),
+    );
+  const headers = (Object.keys(COLUMNS) as Column[]).map(columnHeader);
+  headers[0]?.prepend(tickBox('all', 'Select all shown', shown));
+  const body = shown.map((row) =>
+    tableRow(row, tickBox(row.id, `Select ${row.package} in ${row.location}`, [row]), (message) =>
+      vscode.postMessage(message),
+    ),
+  );
+  const table = element(
+    'table',
+    { ariaLabel: 'Outdated packages' },
+    element(
+      'thead',
+      {},
+      element('tr', {}, ...headers, element('th', { scope: 'col', ariaLabel: 'Actions' })),
+    ),
+    element('tbody', {}, ...body),
+  );
+  keepingFocus(() => tableHolder.replaceChildren(...(shown.length > 0 ? [table] : [])));
+}
+
+function drawHeader(): void {
+  for (const [goal, button] of updateButtons) {
+    const { length } = tickedFor(goal);
+    button.textContent = `Update ${length} to ${goal}`;
+    button.hidden = length === 0;
+  }
+  filterBox.hidden = rows.length === 0;
+  const { length } = rows.filter(passesFilter);
+  status.textContent =
+    `${length < rows.length ? `Showing ${length} of ${rows.length}.` : ''} ${givenStatus}`.trim();
+}
+
+function passesFilter(row: TableRow): boolean {
+  const facts = [
+    row.package,
+    row.location,
+    row.wantedStep,
+    row.latestStep,
+    row.deprecations.length > 0 ? 'deprecated' : '',
+  ];
+  const text = facts.join(' ').toLowerCase();
+  return choices.filter
+    .toLowerCase()
+    .split(/\s+/)
+    .every((word) => text.includes(word));
+}
+
+function columnHeader(column: Column): HTMLElement {
+  const isSorted = choices.column === column;
+  const onclick = (): void => choose({ column, isDescending: isSorted && !choices.isDescending });
+  const ariaSort = isSorted ? (choices.isDescending ? 'descending' : 'ascending') : null;
+  return element(
+    'th',
+    { scope: 'col', ariaSort },
+    element('button', { id: column, onclick }, COLUMNS[column]),
+  );
+}
+
+function tickBox(id: string, ariaLabel: string, covered: TableRow[]): HTMLElement {
+  const ids = covered.filter(({ goals }) => goals.length > 0).map((row) => row.id);
+  const count = ids.filter((each) => choices.ticked.includes(each)).length;
+  const checked = count > 0 && count === ids.length;
+  return element('input', {
+    type: 'checkbox',
+    id: `${id}tick`,
+    ariaLabel,
+    checked,
+    indeterminate: count > 0 && !checked,
+    disabled: ids.length === 0,
+    onchange: () =>
+      choose({ ticked: choices.ticked.filter((each) => !ids.includes(each)).concat(checked ? [] : ids) }),
+  });
+}
+
+/** A row stays ticked while the filter hides it. */
+function tickedFor(goal: Goal): string[] {
+  return rows
+    .filter(({ id, goals }) => goals.includes(goal) && choices.ticked.includes(id))
+    .map(({ id }) => id);
+}
+
+function updateTicked(goal: Goal): void {
+  vscode.postMessage({ kind: 'update', ids: tickedFor(goal), goal });
+  choose({ ticked: [] });
+  filterBox.focus();
+}
+
+/** Keeps to the same kind of control, so that Space and the arrows tick a run of rows. */
+function moveBetweenRows(event: KeyboardEvent): void {
+  if (event.key !== 'ArrowDown' && event.key !== 'ArrowUp') return;
+  const all = [...document.querySelectorAll<HTMLElement>('header, tr')];
+  const focused = document.activeElement;
+  const next = all[all.findIndex((row) => row.contains(focused)) + (event.key === 'ArrowDown' ? 1 : -1)];
+  const first = (selector: string): HTMLElement | null | undefined =>
+    next?.querySelector(`${selector}:not(:disabled, [hidden])`);
+  (first(focused?.localName ?? 'input') ?? first(':is(input, button)') ?? next)?.focus();
+  event.preventDefault();
+}

@@ -1,0 +1,66 @@
+// Answers the Lock changes view, and notices when a commit or a branch switch has moved what it compares with.
+import { watchFile } from 'node:fs';
+import { compareLocks, describeMissingLock, type Comparison } from '../model/changes/compare-locks';
+import { disk } from '../model/disk/disk';
+import { findHistoryFiles, readFilesAt } from '../model/disk/git';
+import { parseLock, type Lock } from '../model/lock/lock';
+import { loadProject } from '../model/project';
+import { spanOf } from '../model/text/json-position';
+import { placeInLock } from '../rules/locked-requirements';
+import type { Requests } from './protocol';
+import { rangeOf, type Workspace } from './workspace';
+
+const POLLING = { interval: 1000, persistent: false };
+
+export class LockChanges {
+  private readonly followed = new Set<string>();
+  /** Every change on the disk asks again, and few are to the lock. */
+  private readonly answers = new WeakMap<Lock, { id: string; comparison: Comparison }>();
+
+  constructor(
+    private readonly workspace: Workspace,
+    private readonly didMoveHistory: (file: string) => void,
+  ) {}
+
+  async compare({ root, ref }: Requests['lockstep/lockChanges']['params']): Promise<Comparison> {
+    const project = loadProject(disk, root);
+    const missing = project ? describeMissingLock(project) : 'This folder has no package.json.';
+    if (missing || !project?.lock) return { problem: missing ?? '' };
+    const { lock, members } = project;
+    try {
+      await this.followHistory(root);
+      const files = await readFilesAt(root, ref);
+      const id = [files.commit, ...members.map(({ manifest }) => manifest.file.text)].join('\n');
+      const known = this.answers.get(lock);
+      const comparison = known?.id === id ? known.comparison : compareLocks(project, lock, files, ref);
+      this.answers.set(lock, { id, comparison });
+      return comparison;
+    } catch (error) {
+      return { problem: (error as Error).message };
+    }
+  }
+
+  async findEntry({
+    root,
+    location,
+    ref,
+  }: Requests['lockstep/lockEntry']['params']): Promise<Requests['lockstep/lockEntry']['result']> {
+    const earlier = ref === undefined ? undefined : await readFilesAt(root, ref);
+    const lock = earlier
+      ? parseLock(disk.platform, root, earlier.lock, earlier.lockName)
+      : loadProject(this.workspace.host, root)?.lock;
+    const entry = lock?.entries.get(location);
+    if (!lock || !entry) return null;
+    const range = rangeOf(lock.file, spanOf(placeInLock(lock, entry)));
+    return { uri: this.workspace.uriOf(lock.file.path), range, commit: earlier?.commit };
+  }
+
+  private async followHistory(root: string): Promise<void> {
+    if (this.followed.has(root)) return;
+    for (const file of await findHistoryFiles(root)) {
+      if (!this.followed.has(file)) watchFile(file, POLLING, () => this.didMoveHistory(file));
+      this.followed.add(file);
+    }
+    this.followed.add(root);
+  }
+}

@@ -1,0 +1,136 @@
+// A lock as a list of packages, with all that depends on hoisting or on the lock's version taken out.
+import type { Lock } from '../lock/lock';
+import type { LockEntry } from '../lock/lock-entry';
+import { hostOf, isFromRegistry } from '../lock/origin';
+import { parseSpecifier } from '../manifests/specifier';
+import {
+  edgesOf,
+  folderName,
+  isInNodeModules,
+  isPeer,
+  type Edge,
+  type Package,
+  type PackageTree,
+} from '../package';
+import { reachableFrom } from '../reach';
+
+/** One package, at however many locations. */
+export interface Copy {
+  name: string;
+  /** Version 1 has none for a commit, a tarball or a folder. */
+  version?: string;
+  /** The folder, commit or tarball. Undefined for a registry's package. */
+  source?: string;
+  /** Undefined when the lock does not say. */
+  host?: string;
+  /** The end of a registry's address, which is the same on every mirror. */
+  tarball?: string;
+  integrity?: string;
+  hasInstallScript: boolean;
+  entries: [LockEntry, ...LockEntry[]];
+}
+
+export class LockedPackages {
+  readonly byName = new Map<string, Copy[]>();
+  /** What the root and the workspaces declare, by their location and the name. */
+  readonly direct = new Map<string, Copy>();
+  private readonly copies = new Map<Package, Copy>();
+  private readonly tree: PackageTree;
+  private readonly directEdges: Edge[];
+  private dependents?: Map<Copy | undefined, Set<string>>;
+  private ways?: Map<Copy | undefined, Set<string>>;
+
+  /** `members` are the root and its workspaces, with what their manifests declare. */
+  constructor(
+    readonly lock: Lock,
+    private readonly members: Package[],
+  ) {
+    const byLocation = new Map(members.map((member) => [member.location, member]));
+    this.tree = {
+      source: 'lock',
+      indexCount: lock.entries.size,
+      at: (location) => byLocation.get(location) ?? lock.entries.get(location),
+    };
+    for (const entry of lock.entries.values()) if (isInNodeModules(entry.location)) this.add(entry);
+    this.directEdges = members.flatMap((member) => edgesOf(this.tree, member));
+    for (const { dependent, requirement, found } of this.directEdges) {
+      const copy = found && this.copies.get(found);
+      if (copy) this.direct.set(`${dependent.location}\n${requirement.name}`, copy);
+    }
+  }
+
+  /** The names of the packages that require a copy. */
+  dependentsOf(copy: Copy): Set<string> {
+    if (!this.dependents) {
+      this.dependents = new Map();
+      for (const location of new Set(['', ...this.lock.entries.keys()])) {
+        const dependent = this.tree.at(location);
+        for (const { found } of dependent ? edgesOf(this.tree, dependent) : []) {
+          if (found) addTo(this.dependents, this.copies.get(found), location && folderName(location));
+        }
+      }
+    }
+    return this.dependents.get(copy) ?? new Set();
+  }
+
+  /** The names of the direct dependencies that bring a copy in. A peer counts only where nothing else does. */
+  directDependenciesOf(copy: Copy): Set<string> {
+    this.ways ??= new Map([...this.walk({ withPeers: true }), ...this.walk({ withPeers: false })]);
+    return this.ways.get(copy) ?? new Set();
+  }
+
+  private walk({ withPeers }: { withPeers: boolean }): Map<Copy | undefined, Set<string>> {
+    const ways = new Map<Copy | undefined, Set<string>>();
+    const members = new Set(this.members.map(({ location }) => location));
+    const isMember = ({ target }: Package): boolean => target !== undefined && members.has(target);
+    const follows = ({ requirement, found }: Edge): boolean =>
+      !!found && !isMember(found) && (withPeers || !isPeer(requirement));
+    for (const start of new Set(this.directEdges.flatMap(({ found }) => found ?? []))) {
+      const name = folderName(start.location);
+      // A workspace's own dependencies are direct ones.
+      for (const reached of isMember(start) ? [start] : reachableFrom(this.tree, [start], follows)) {
+        addTo(ways, this.copies.get(reached), name);
+      }
+    }
+    return ways;
+  }
+
+  private add(entry: LockEntry): void {
+    const fresh = this.asCopy(entry);
+    const siblings = this.byName.get(fresh.name) ?? [];
+    const same = siblings.find((copy) => COMPARED.every((field) => copy[field] === fresh[field]));
+    if (same) same.entries.push(entry);
+    else this.byName.set(fresh.name, [...siblings, fresh]);
+    this.copies.set(entry, same ?? fresh);
+  }
+
+  private asCopy(entry: LockEntry): Copy {
+    const { name, version, resolved = '', integrity, hasInstallScript, target } = entry;
+    const copy: Copy = { name, version, integrity, hasInstallScript, entries: [entry] };
+    if (target !== undefined) {
+      const folder = this.lock.entries.get(target);
+      return { ...copy, version: folder?.version, source: `file:${target}`, host: `file:${target}` };
+    }
+    if (isFromRegistry(entry) || !resolved.includes(':')) {
+      return { ...copy, host: hostOf(resolved), tarball: /[^/]+\.tgz/.exec(resolved)?.[0] };
+    }
+    const specifier = parseSpecifier('any', resolved);
+    if (specifier.kind !== 'git') return { ...copy, source: resolved, host: hostOf(resolved) || resolved };
+    // A commit is packed anew each time, so npm ignores its integrity. A repository's address may hold a password.
+    const repository = specifier.repository.replace(/\/\/[^/]*@/, '//');
+    return {
+      ...copy,
+      source: `${repository}#${specifier.reference}`,
+      host: repository,
+      integrity: undefined,
+    };
+  }
+}
+
+const COMPARED = ['version', 'source', 'host', 'tarball', 'integrity', 'hasInstallScript'] as const;
+
+function addTo<Key>(sets: Map<Key, Set<string>>, key: Key, name: string): void {
+  const set = sets.get(key);
+  if (set) set.add(name);
+  else sets.set(key, new Set([name]));
+}

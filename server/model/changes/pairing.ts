@@ -1,0 +1,92 @@
+// Decides which copy of a package became which, when there are several.
+import semverParse from 'semver/functions/parse';
+import type { Copy, LockedPackages } from './locked-packages';
+
+/** Without `before` it was added; without `after`, removed. */
+export interface Pair {
+  before?: Copy;
+  after?: Copy;
+}
+
+/** Every copy in the new lock is in a pair, which is of equals when nothing has happened to it. */
+export function pairCopies(earlier: LockedPackages, later: LockedPackages): Pair[] {
+  // A direct dependency has moved even when its old version stays for another package.
+  const moved = new Map<string, Pair[]>();
+  for (const [key, after] of later.direct) {
+    const before = earlier.direct.get(key);
+    if (before?.name !== after.name || isSameVersion(before, after)) continue;
+    const pairs = moved.get(after.name) ?? [];
+    const isNew = !pairs.some((pair) => pair.before === before && pair.after === after);
+    if (isNew) moved.set(after.name, [...pairs, { before, after }]);
+  }
+
+  const sharedDependents = (before: Copy, after: Copy): number =>
+    [...earlier.dependentsOf(before)].filter((name) => later.dependentsOf(after).has(name)).length;
+  return [...new Set([...later.byName.keys(), ...earlier.byName.keys()])].flatMap((name) =>
+    pairVersions(
+      earlier.byName.get(name) ?? [],
+      later.byName.get(name) ?? [],
+      moved.get(name) ?? [],
+      sharedDependents,
+    ),
+  );
+}
+
+function pairVersions(
+  befores: Copy[],
+  afters: Copy[],
+  moved: Pair[],
+  sharedDependents: (before: Copy, after: Copy) => number,
+): Pair[] {
+  const pairs = [...moved];
+  const arrived: Copy[] = [];
+  for (const after of afters) {
+    const before = best(befores, (each) => (isSameVersion(each, after) ? likeness(each, after) : 0));
+    if (before) pairs.push({ before, after });
+    else arrived.push(after);
+  }
+  const gone = befores.filter((before) => !afters.some((after) => isSameVersion(before, after)));
+  const isFree = (copy: Copy): boolean =>
+    !pairs.some(({ before, after }) => [before, after].some((each) => each && isSameVersion(each, copy)));
+
+  for (const score of [
+    // Several old versions can become one new one, when their dependents all use that.
+    (before: Copy, after: Copy) => sharedDependents(before, after),
+    (before: Copy, after: Copy) => Number(isFree(after) && majorOf(before) === majorOf(after)),
+    (_: Copy, after: Copy) => Number(isFree(after)),
+  ]) {
+    for (const before of gone) {
+      const after = isFree(before) && best(arrived, (each) => score(before, each));
+      if (after) pairs.push({ before, after });
+    }
+  }
+  for (const before of gone) if (isFree(before)) pairs.push({ before });
+  for (const after of arrived) if (isFree(after)) pairs.push({ after });
+  return pairs;
+}
+
+export function isSameVersion(one: Copy, other: Copy): boolean {
+  return one.version && other.version ? one.version === other.version : one.source === other.source;
+}
+
+/** A bundled copy has no integrity, and must not stand in for one whose integrity has changed. */
+function likeness(before: Copy, after: Copy): number {
+  const agrees = (field: keyof Copy): number => Number(before[field] === after[field]);
+  return 1 + 8 * agrees('integrity') + 4 * agrees('source') + 2 * agrees('host') + Number(!!before.integrity);
+}
+
+/** The first with the highest score above 0. */
+function best(copies: Copy[], score: (copy: Copy) => number): Copy | undefined {
+  const scores = copies.map(score);
+  return copies[scores.indexOf(Math.max(...scores, Number.MIN_VALUE))];
+}
+
+export function majorOf({ version }: Copy): number | undefined {
+  return semverParse(version)?.major;
+}
+
+/** 0 where the versions cannot be put in order. */
+export function orderOf(before: Copy, after: Copy): number {
+  const [from, to] = [semverParse(before.version), semverParse(after.version)];
+  return from && to ? from.compare(to) : 0;
+}
