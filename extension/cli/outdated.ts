@@ -9,7 +9,7 @@ import {
 } from '../../server/model/answers/outdated-row';
 import { currentReadableProject, selectedWorkspaces } from './current-project';
 import { run } from './run';
-import { paint, printable, printError, printJson, printLines, type Colour } from './terminal';
+import { paint, oneLine, printError, printJson, printLines, type Colour } from './terminal';
 
 const STEP_COLOURS = { patch: 'green', minor: 'yellow', major: 'red' } as const;
 
@@ -49,11 +49,11 @@ function drawTable(rows: OutdatedRow[]): string[] {
   const table: { text: string; colour?: Colour }[][] = [
     OUTDATED_COLUMNS.map((text) => ({ text, colour: 'bold' })),
     ...rows.map(({ candidate, current, wanted, latest }) => [
-      { text: printable(candidate.name) },
-      { text: printable(current) },
-      { text: printable(wanted), colour: colourOf(current, wanted) },
-      { text: printable(latest), colour: colourOf(current, latest) },
-      { text: printable(candidate.dependent) },
+      { text: oneLine(candidate.name) },
+      { text: oneLine(current) },
+      { text: oneLine(wanted), colour: colourOf(current, wanted) },
+      { text: oneLine(latest), colour: colourOf(current, latest) },
+      { text: oneLine(candidate.dependent) },
     ]),
   ];
   const widths = OUTDATED_COLUMNS.map((_, column) =>

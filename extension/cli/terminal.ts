@@ -13,12 +13,18 @@ export function printable(text: string): string {
   );
 }
 
+/** A line break in a name would let it pass for a row of its own. */
+export function oneLine(text: string): string {
+  return printable(text).replaceAll('\n', '\\n');
+}
+
+/** For a part of one line. */
 export function paint(
   colour: Colour | undefined,
   text: string,
   stream: NodeJS.WriteStream = process.stdout,
 ): string {
-  const safe = printable(text);
+  const safe = oneLine(text);
   return colour && stream.isTTY && stream.hasColors() && setting('color') !== 'false'
     ? styleText(colour, safe, { stream })
     : safe;

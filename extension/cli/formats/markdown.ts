@@ -7,7 +7,7 @@ import {
   UNGROUPED,
   type PackageChange,
 } from '../../../server/model/changes/change';
-import { printable } from '../terminal';
+import { oneLine } from '../terminal';
 
 export function changesAsMarkdown(changes: PackageChange[], ref: string): string[] {
   if (changes.length === 0) return [`The lock changes no package against ${code(ref)}.`];
@@ -32,7 +32,7 @@ function describe(each: PackageChange): string {
 
 /** The fence is longer than any run of backticks in the text. */
 function code(given: string): string {
-  const text = printable(given).replaceAll('\n', '\\n') || ' ';
+  const text = oneLine(given) || ' ';
   const fence = '`'.repeat(
     (text.match(/`+/g) ?? []).reduce((most, run) => Math.max(most, run.length), 0) + 1,
   );

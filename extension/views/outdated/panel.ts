@@ -1,5 +1,5 @@
 // The Outdated view in the bottom panel. It asks registries only while it is visible.
-import type { Uri} from 'vscode';
+import type { Uri } from 'vscode';
 import { Disposable, window, workspace, type WebviewView, type WebviewViewProvider } from 'vscode';
 import type { DescribedCandidate } from '../../../server/lsp/protocol';
 import {
@@ -81,11 +81,12 @@ export class OutdatedPanel implements WebviewViewProvider, Disposable {
 
   private async act(message: Exclude<FromPage, { kind: 'ready' }>): Promise<void> {
     const rows = this.rows().filter((row) => message.ids.includes(idOf(row)));
-    if (message.kind === 'update')
-      {return this.update(
+    if (message.kind === 'update') {
+      return this.update(
         rows.filter((row) => goalsOf(row).includes(message.goal)),
         message.goal,
-      );}
+      );
+    }
     if (rows[0]) await fixRow(this.editor.server, rows[0]);
   }
 

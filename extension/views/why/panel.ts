@@ -1,6 +1,6 @@
 // The editor tab that shows why a package is here. Its page, with the layout library, loads only when it opens.
 import { isDeepStrictEqual } from 'node:util';
-import type { Disposable} from 'vscode';
+import type { Disposable } from 'vscode';
 import { ViewColumn, window, type Uri, type WebviewPanel } from 'vscode';
 import type { LanguageServer } from '../../language-server';
 import { plainText } from '../../plain-text';
