@@ -1,4 +1,5 @@
 // The ways into the Lock changes view, and from there into the lock.
+import { posix } from 'node:path';
 import { commands, Uri, window, workspace, type Disposable, type QuickPickItem } from 'vscode';
 import type { Editor } from '../language-server';
 import { plainText } from '../plain-text';
@@ -77,10 +78,9 @@ export async function openLockEntry({ server }: Editor, entry: LockEntryArgument
   const { uri, range } = await server.asLocation(found);
   const { root, ref } = entry;
   const query = JSON.stringify({ root, ref: found.commit });
-  const shown =
-    ref === undefined
-      ? uri
-      : Uri.from({ scheme: EARLIER_SCHEME, path: `/${ref}/${uri.path.split('/').at(-1)}`, query });
+  // The tab shows the last part of the path, and a branch's name may have slashes.
+  const path = `/${posix.basename(uri.path, '.json')} (${ref?.replaceAll('/', '-')}).json`;
+  const shown = ref === undefined ? uri : Uri.from({ scheme: EARLIER_SCHEME, path, query });
   await window.showTextDocument(shown, { selection: range, preserveFocus: true });
 }
 

@@ -69,7 +69,7 @@ function explain(code: string, error: NpmError): string {
   }
   switch (code) {
     case 'E404':
-      return `${pkgid ?? 'The package'} was not found on ${registry}. Check its name, and your login if it is private.`;
+      return `${pkgid?.replace(/@\*$/, '') ?? 'The package'} was not found on ${registry}. Check its name, and your login if it is private.`;
     case 'E401':
     case 'E403':
       return `${capitalized(registry)} refused access (${code.slice(1)}). Run npm login, or check the token in .npmrc.`;

@@ -102,7 +102,7 @@ function changeItem({ root, ref }: ProjectChanges, each: PackageChange): TextIte
   const entry: LockEntryArgument = { root, location, ref: change === 'removed' ? ref : undefined };
   return {
     label,
-    description: (notes.length > 0 && change !== 'added' ? notes : [change, ...notes]).join(' · '),
+    description: (notes.length > 0 && change !== 'added' ? notes : [...notes, change]).join(' · '),
     tooltip: [`${label}: ${change}`, ...notes, ...ways].join('\n'),
     iconPath: colouredIcon(notes.length > 0 ? WARNING : ICONS[change]),
     command: { title: 'Open Lock Entry', command: 'lockstep.openLockEntry', arguments: [entry] },

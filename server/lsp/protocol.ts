@@ -104,14 +104,14 @@ export interface ProjectSummary {
   problem?: string;
 }
 
-/** Sent by the extension, to fill its views. They answer from the disk, not from unsaved text. */
 export interface DescribedCandidate extends OutdatedCandidate {
   /** The package's releases or home page, over http or https. */
   page?: string;
-  /** A finding that an install would leave, with the title of its best quick fix. */
-  obstacle?: { message: string; location: Location; fix?: string };
+  /** What an install cannot get past. A finding has a location, and the title of its best quick fix. */
+  obstacle?: { message: string; location?: Location; fix?: string };
 }
 
+/** Sent by the extension, to fill its views. They answer from the disk, not from unsaved text. */
 export interface Requests {
   'lockstep/projects': { params: object; result: ProjectSummary[] };
   /** The root's location is ''. */

@@ -1,8 +1,9 @@
-// `check` and the server, on large locks.
+// `check`, `changes` and the server, on large locks.
 import fs from 'node:fs';
 import path from 'node:path';
 import { disk } from '../../server/model/disk/disk';
 import { loadProject } from '../../server/model/project';
+import { withEarlierLock } from './earlier-lock';
 import { generateProject } from './generated-project';
 import { measureServer } from './measure-server';
 import { CLI, medians, report, timeProcess } from './measure';
@@ -28,6 +29,13 @@ async function compareWithNpm(folder: string, name: string): Promise<void> {
   report('edit to findings, p95', `${editP95.toFixed(1)} ms`, editP95 / npm, 0.01, 'of npm');
   console.log(`  ${'debounce'.padEnd(24)}none in the server`);
   report('server memory', '', peakMegabytes, 100, 'MB');
+
+  const copy = withEarlierLock(folder);
+  const { changes, checking } = medians({
+    changes: () => timeProcess(copy, [...CLI, 'changes']),
+    checking: () => check(copy),
+  });
+  report('changes', `${changes.ms.toFixed(0)} ms`, changes.ms / checking.ms, 2, 'of check');
 }
 
 async function compareSizes(small: string, large: string): Promise<void> {

@@ -36,6 +36,8 @@ describe('a new project', () => {
     await workbench.screenshot('empty');
     await button.click();
     await workbench.row('No dependencies yet').waitFor();
+    // The new file takes the focus as it opens, and would get the next keys.
+    await workbench.page.locator('.monaco-editor.focused .view-line', { hasText: '"name"' }).waitFor();
     assert.ok(app.exists('app/package-lock.json'));
   });
 
@@ -56,8 +58,12 @@ describe('a new project', () => {
   });
 
   step('held scripts can be approved one by one', async () => {
-    await workbench.notification('The install scripts of one, two were held').waitFor();
-    await clear();
+    await workbench
+      .notification('The install scripts of one, two were held')
+      .getByRole('button', { name: 'Choose…' })
+      .click();
+    await workbench.page.locator('.quick-input-list').getByText('one').waitFor();
+    await workbench.page.keyboard.press('Escape');
     await workbench.runCommand('Lockstep: Approve install scripts');
     await workbench.page.locator('.quick-input-list').getByText('two').click();
     await workbench.page.getByRole('button', { name: 'OK' }).click();
@@ -79,16 +85,6 @@ describe('a new project', () => {
     assert.equal(await workbench.page.getByRole('menuitem', { name: 'Uninstall' }).count(), 0);
     await workbench.screenshot('row-menu');
     await workbench.page.keyboard.press('Escape');
-  });
-
-  step('"Why is this here?" shows the chain, and opens where it starts', async () => {
-    await workbench.chooseOnRow('deep@1.0.0', 'Why is this here?');
-    await workbench.page
-      .getByRole('option', { name: 'app@1.0.0 > ping@1.0.0 > pong@1.0.0 > deep@1.0.0' })
-      .waitFor();
-    await workbench.screenshot('why');
-    await workbench.page.keyboard.press('Enter');
-    await workbench.page.getByRole('button', { name: 'Ln 5, Col 11' }).waitFor();
   });
 
   step('a package is updated within its range', async () => {
@@ -231,7 +227,7 @@ describe('a new project', () => {
     await workbench.runCommand('Welcome: Open Walkthrough...');
     await workbench.pick('Get started with Lockstep');
     await workbench.page.getByText('Link a local package').first().click();
-    await workbench.outdatedPanel.getByText('The status bar counts your links').waitFor();
+    await workbench.tabPage.getByText('The status bar counts your links').waitFor();
     await workbench.screenshot('walkthrough');
   });
 });

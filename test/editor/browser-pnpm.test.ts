@@ -89,6 +89,44 @@ describe('a pnpm monorepo', () => {
     await workbench.runCommand('Notifications: Clear All Notifications');
   });
 
+  step("a linked folder's dependencies are left to its own pnpm, by Run in Terminal", async () => {
+    app.write({
+      'kit/package.json': { name: 'kit', version: '1.0.0', dependencies: { other: '^1.0.0' } },
+      'kit/pnpm-workspace.yaml': 'packages: []\n',
+      'kit/pnpm-lock.yaml': "lockfileVersion: '9.0'\nimporters:\n  .: {}\n",
+    });
+    await app.lockstep('link', '../kit');
+    await workbench.fixProblem(/kit cannot load other/, 'Install the dependencies of ../kit');
+    await workbench.notification('pnpm').getByRole('button', { name: 'Run in Terminal' }).click();
+    await eventually(() => assert.ok(app.exists('kit/node_modules/.pnpm/other@1.0.0')));
+    await app.lockstep('unlink', 'kit');
+  });
+
+  step('a missing package whose path or workspace is not there offers no Install', async () => {
+    const manifest = app.read('app/packages/site/package.json');
+    const dependencies = {
+      absent: 'workspace:*',
+      alias: 'workspace:web@*',
+      lost: 'link:../lost',
+      near: 'link:../web',
+    };
+    app.write({ 'app/packages/site/package.json': { name: 'site', dependencies } });
+    await workbench.runCommand('Focus on Outdated View');
+    const panel = workbench.outdatedPanel;
+    await panel.getByText('No workspace is named absent.').waitFor();
+    await panel.getByText(`Nothing is at ${app.path('app/packages/lost')}.`).waitFor();
+    await workbench.screenshot('pnpm-missing');
+    assert.deepEqual(
+      await panel
+        .getByRole('button', { name: /^Install/ })
+        .evaluateAll((all) => all.map((each) => each.ariaLabel)),
+      ['Install: alias', 'Install: near'],
+    );
+    await panel.getByRole('button', { name: 'Open package.json: lost' }).click();
+    await workbench.page.locator('.view-line', { hasText: 'link:../lost' }).waitFor();
+    app.write({ 'app/packages/site/package.json': manifest });
+  });
+
   step('unlinking brings the published packages back', async () => {
     await workbench.clickOnRow('lib@1.0.0 → ../lib', 'Unlink');
     await workbench.row(/^lib@1\.0\.0$/).waitFor();

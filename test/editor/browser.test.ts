@@ -1,10 +1,12 @@
 // The packaged VSIX in real VS Code, by mouse and keyboard. Screenshots go to test/screenshots.
 import assert from 'node:assert/strict';
+import fs from 'node:fs';
+import path from 'node:path';
 import { after, before, describe, test } from 'node:test';
 import { prepareExample, WORKSPACE_FILE } from '../example/prepare';
 import { eventually } from '../support/eventually';
 import type { Terminal } from '../support/terminal';
-import { VSIX } from './profile';
+import { EXTENSION_ID, VSIX } from './profile';
 import { Workbench } from './workbench';
 
 describe('the example workspace', () => {
@@ -253,7 +255,7 @@ describe('the example workspace', () => {
     await eventually(async () =>
       assert.ok((await workbench.outdatedRows()).includes(`lib MISSING LOCAL LOCAL ${name}`)),
     );
-    await workbench.outdatedPanel.getByRole('button', { name: 'Install: lib' }).click();
+    await workbench.clickOnRow(/^<img/, 'Install');
     const refusal = workbench.notification('Nothing is at');
     await refusal.waitFor();
     assert.match(await refusal.innerText(), /command:workbench\.action\.quit/);
@@ -277,6 +279,12 @@ test('without trust there are findings and a tree, and nothing is fetched or cha
   const settings = { 'security.workspace.trust.startupPrompt': 'never' };
   const workbench = await Workbench.start({ vsix: VSIX, env: example.env, isUntrusted: true, settings });
   t.after(() => workbench.stop());
+  await example.git('init', '..');
+  await example.git('add', '..');
+  await example.git('commit', '-m', 'Start');
+  example.write({
+    'drift/package-lock.json': example.read('drift/package-lock.json').replace('sha512-', 'sha512-0'),
+  });
   const before = example.snapshot();
   example.registry.requests.length = 0;
 
@@ -288,7 +296,13 @@ test('without trust there are findings and a tree, and nothing is fetched or cha
   await workbench.outdatedPanel.getByText('Trust this workspace to check the registry.').waitFor();
   await workbench.clickOnRow('drift@1.0.0', 'Install');
   await workbench.notification('only in a workspace that you trust').waitFor();
+  await workbench.runCommand('Lockstep: Show lock changes');
+  await workbench.notification('Lockstep runs git only in a workspace that you trust').waitFor();
+  assert.equal(await workbench.sidebar.getByText('Lock changes').count(), 0);
   await workbench.screenshot('restricted');
+  assert.ok(
+    !fs.existsSync(path.join(workbench.server.dataFolder, 'User/globalStorage', EXTENSION_ID, 'bin')),
+  );
 
   assert.deepEqual(example.registry.requests, []);
   assert.deepEqual(example.snapshot(), before);

@@ -1,4 +1,5 @@
 import path from 'node:path';
+import manifest from '../../package.json';
 import { makeTemporaryFolder, REPOSITORY, writeFiles } from '../support/scratch';
 
 /** For tests that type in the terminal: the user's own shell could take long to start, and reset PATH. */
@@ -9,6 +10,7 @@ export const PLAIN_SHELL = Object.fromEntries(
   ]),
 );
 
+export const EXTENSION_ID = `${manifest.publisher}.${manifest.name}`;
 export const VSIX = path.join(REPOSITORY, 'lockstep.vsix');
 
 // Only what keeps the editor offline and quiet. File watching is left as users have it.

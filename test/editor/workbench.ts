@@ -17,6 +17,8 @@ export const OFFLINE_FLAGS = [
   '--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1',
 ];
 
+const THEMES = { 'Dark Modern': 'vs-dark', 'Dark High Contrast': 'hc-black', 'Light Modern': 'vs' };
+
 export class Workbench {
   private constructor(
     readonly server: CodeServer,
@@ -72,6 +74,14 @@ export class Workbench {
       await menu.getByText(title).waitFor({ timeout: 3000 });
     });
     while (!(await menu.locator('.focused').innerText()).includes(title)) await keyboard.press('ArrowDown');
+  }
+
+  /** Goes from the Problems view to a finding, and applies one of its quick fixes. */
+  async fixProblem(message: RegExp, title: string): Promise<void> {
+    await this.runCommand('Problems: Focus on Problems View');
+    await this.page.locator('.markers-panel').getByRole('treeitem', { name: message }).dblclick();
+    await this.selectQuickFix(title);
+    await this.page.keyboard.press('Enter');
   }
 
   /** Answers the folder dialog, which must have opened on the folder's parent. */
@@ -168,7 +178,16 @@ export class Workbench {
   }
 
   get outdatedPanel(): FrameLocator {
-    return this.page.frameLocator('iframe.webview').frameLocator('#active-frame');
+    return this.webview('[src*="purpose=webviewView"]');
+  }
+
+  /** The page in the one editor tab that has a webview. */
+  get tabPage(): FrameLocator {
+    return this.webview(':not([src*="purpose=webviewView"])');
+  }
+
+  private webview(kind: string): FrameLocator {
+    return this.page.frameLocator(`iframe.webview${kind}`).frameLocator('#active-frame');
   }
 
   /** Each row's five columns, with single spaces between. */
@@ -185,6 +204,18 @@ export class Workbench {
 
   notification(text: string | RegExp): Locator {
     return this.page.locator('.notification-toast', { hasText: text });
+  }
+
+  /** Takes a screenshot in each kind of theme, after `look`. It ends in the light one. */
+  async inEachTheme(name: string, look?: (theme: string) => Promise<void>): Promise<void> {
+    for (const [label, theme] of Object.entries(THEMES)) {
+      await this.runCommand('Preferences: Color Theme');
+      await this.answer('Select Color Theme', label);
+      await this.page.locator(`.monaco-workbench.${theme}`).waitFor();
+      await this.page.locator('.quick-input-widget').waitFor({ state: 'hidden' });
+      await look?.(theme);
+      await this.screenshot(`${name}-${theme}`);
+    }
   }
 
   async screenshot(name: string): Promise<void> {

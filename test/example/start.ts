@@ -2,25 +2,16 @@
 import { spawn } from 'node:child_process';
 import { randomBytes } from 'node:crypto';
 import { once } from 'node:events';
-import fs from 'node:fs';
-import path from 'node:path';
 import which from 'which';
 import { startCodeServer, workspaceAddress } from '../editor/code-server';
 import { makeProfile, VSIX } from '../editor/profile';
-import { REPOSITORY } from '../support/scratch';
-import type { Terminal } from '../support/terminal';
 import { prepareExample, WORKSPACE_FILE } from './prepare';
 
 async function start(): Promise<void> {
   const example = await prepareExample();
   const { env } = example;
   const workspace = example.path(WORKSPACE_FILE);
-  // A setting, because the editor takes its PATH from a login shell.
-  const terminalEnv = { PATH: [makeCommand(example), '${env:PATH}'].join(path.delimiter) };
-  const settings = {
-    'workbench.startupEditor': 'readme',
-    ...Object.fromEntries(['linux', 'osx', 'windows'].map((system) => [`terminal.integrated.env.${system}`, terminalEnv])),
-  };
+  const settings = { 'workbench.startupEditor': 'readme' };
   const code = which.sync('code', { nothrow: true });
 
   if (code) {
@@ -35,16 +26,6 @@ async function start(): Promise<void> {
     console.log(`\nOpen      ${workspaceAddress(origin, workspace)}\nPassword  ${password}\n`);
     console.log('Press Ctrl-C to stop and delete the scratch copy.');
   }
-}
-
-/** Returns a folder that holds a `lockstep` command. */
-function makeCommand({ home }: Terminal): string {
-  const folder = path.join(home, 'bin');
-  const cli = path.join(REPOSITORY, 'dist/cli.js');
-  fs.mkdirSync(folder);
-  if (process.platform === 'win32') fs.writeFileSync(path.join(folder, 'lockstep.cmd'), `@node "${cli}" %*\r\n`);
-  else fs.symlinkSync(cli, path.join(folder, 'lockstep'));
-  return folder;
 }
 
 async function runCode(code: string, words: string[], env: NodeJS.ProcessEnv): Promise<void> {

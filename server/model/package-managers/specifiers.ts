@@ -1,8 +1,9 @@
 // What a specifier means to pnpm, yarn or bun, where that is not what it means to npm.
+import { parseLocalPath, resolveLocalPath } from '../manifests/local-path';
 import { splitNameAndRange } from '../manifests/specifier';
 import { oncePer } from '../once-per';
 import type { Requirement } from '../package';
-import type { Project } from '../project';
+import type { Member, Project } from '../project';
 import { asObject, asString, isObject } from '../text/json';
 
 /** As npm would spell it: with a catalog looked up, and an override of the whole name in its place. */
@@ -37,4 +38,22 @@ const overriddenNames = oncePer(({ managerSettings }: Project): Set<string> => {
 export function kindOfProtocol(specifier: string): 'workspace' | 'local' | undefined {
   if (specifier.startsWith('workspace:')) return 'workspace';
   return /^(link|portal):/.test(specifier) ? 'local' : undefined;
+}
+
+/** Says so when a `link:`, `portal:` or `workspace:` specifier names something that is not there. */
+export function describeAbsentTarget(project: Project, member: Member, name: string): string | undefined {
+  const specifier = member.requirements.get(name)?.specifier ?? '';
+  const kind = kindOfProtocol(specifier);
+  const rest = specifier.slice(specifier.indexOf(':') + 1);
+  if (kind === 'local') {
+    const { files, platform } = project.host;
+    const target = resolveLocalPath(platform, member.manifest.folder, parseLocalPath(rest));
+    return target !== undefined && files.kind(target) ? undefined : `Nothing is at ${target ?? rest}.`;
+  }
+  // Each manager has its own idea of where a path after `workspace:` starts.
+  const wanted = /^(.+)@/.exec(rest)?.[1] ?? (/^[*^~<>=\d][^/]*$/.test(rest) ? name : undefined);
+  if (kind !== 'workspace' || wanted === undefined) return undefined;
+  return project.members.some((each) => each.name === wanted)
+    ? undefined
+    : `No workspace is named ${wanted}.`;
 }

@@ -1,6 +1,7 @@
 // Several updates in one install, as the Outdated panel asks for them.
 import assert from 'node:assert/strict';
 import { fork } from 'node:child_process';
+import { once } from 'node:events';
 import path from 'node:path';
 import { test } from 'node:test';
 import { installed, source, tracked } from '../../support/linked-app';
@@ -15,7 +16,7 @@ const renderer = (major: number) => ({
 });
 
 /** Resolves to the engine's last message. A range is `location name specifier`. */
-function install(app: Terminal, given: string[], update?: string[]): Promise<any> {
+function install(app: Terminal, given: string[], update?: string[]) {
   const ranges = given
     .map((each) => each.split(' '))
     .map(([location, name, specifier]) => ({
@@ -26,9 +27,9 @@ function install(app: Terminal, given: string[], update?: string[]): Promise<any
   const root = app.path('app');
   const engine = fork(path.join(REPOSITORY, 'dist/engine.js'), { cwd: root, env: app.env, execArgv: [] });
   engine.send({ kind: 'request', request: { operation: 'install', root, params: { ranges, update } } });
-  let last: unknown;
+  let last;
   engine.on('message', (message) => (last = message));
-  return new Promise((resolve) => engine.on('close', () => resolve(last)));
+  return once(engine, 'close').then(() => last);
 }
 
 async function assertNpmAgrees(app: Terminal) {
