@@ -56,13 +56,19 @@ export function runEngine<Name extends OperationName>(
       else onEvent(message);
     });
     engine.on('error', ({ message }) =>
-      reject(new EngineError({ code: 'EENGINE', message: `The engine did not start: ${message}` })),
+      reject(
+        new EngineError({
+          code: 'EENGINE',
+          message: `Lockstep's background process did not start: ${message}`,
+        }),
+      ),
     );
     // Unlike `exit`, this comes after the last message; unlike `close`, it does not wait for a script's daemon.
     engine.on('disconnect', () => {
       const stopped = {
         code: 'EENGINE',
-        message: 'The engine stopped unexpectedly. Run the command again to finish its work.',
+        message:
+          "Lockstep's background process stopped unexpectedly. Run the command again to finish its work.",
       };
       setImmediate(() => reject(new EngineError(signal?.aborted ? CANCELLED : stopped)));
     });

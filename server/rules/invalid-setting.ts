@@ -6,14 +6,14 @@ export const invalidSetting = (allRules: () => Rule[]): Rule => ({
   code: 'invalid-setting',
   severity: 'warning',
   explanation:
-    'Something under `lockstep.findings` is not a known code with a known grade, so it has no effect.',
+    'Something under `lockstep.findings` is not a known code with a known severity, so it has no effect.',
   *check(project) {
     const { file } = project.members[0].manifest;
     const grades = writtenGrades(project);
     if (grades !== undefined && !isObject(grades)) {
       yield {
         place: { file, path: SETTINGS_PATH, part: 'value' },
-        message: 'This has no effect: it must be an object that maps codes to grades.',
+        message: 'This has no effect: it must be an object that maps codes to severities.',
       };
     }
     for (const code of Object.keys(asObject(grades))) {
@@ -26,7 +26,7 @@ export const invalidSetting = (allRules: () => Rule[]): Rule => ({
       } else if (!gradeOf(project, code)) {
         yield {
           place: { file, path, part: 'value' },
-          message: `This has no effect: a grade is one of ${GRADES.join(', ')}.`,
+          message: `This has no effect: a severity is one of ${GRADES.join(', ')}.`,
         };
       }
     }

@@ -4,7 +4,7 @@ export const lockMergeConflict: Rule = {
   code: 'lock-merge-conflict',
   severity: 'error',
   explanation:
-    'The lock has conflict markers, in the usual or the diff3 style. There is one finding for each hunk, and no other from the lock. Resolve package.json first; the fix then merges both sides and brings the lock in step with it.',
+    'The lock has conflict markers, in the usual or the diff3 style. There is one finding for each hunk, and no other from the lock. Resolve package.json first; the fix then merges both sides and updates the lock to match it.',
   *check({ lock }) {
     if (!lock) return;
     for (const span of lock.problem?.conflicts ?? []) {

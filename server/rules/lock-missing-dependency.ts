@@ -8,7 +8,7 @@ export const lockMissingDependency: Rule = {
   code: 'lock-missing-dependency',
   severity: 'warning',
   explanation:
-    'A manifest declares a dependency, or has a workspace, that is not in the lock. The fix updates the lock.',
+    'package.json declares a dependency, or has a workspace, that is not in the lock. The fix updates the lock.',
   *check(project) {
     for (const locked of lockedRequirements(project)) {
       const { lock, member, requirement, entry } = locked;

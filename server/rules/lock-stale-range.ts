@@ -11,7 +11,7 @@ export const lockStaleRange: Rule = {
   code: 'lock-stale-range',
   severity: 'information',
   explanation:
-    "The locked packages still do, but the lock's copy of a manifest has another range, or a dependency more or less. `npm ci` passes, and the next install rewrites the lock. Version 1 keeps no such copy.",
+    "The locked versions still fit, but the lock's copy of a package.json has another range, or a dependency more or less. `npm ci` passes, and the next install rewrites the lock. Version 1 keeps no such copy.",
   *check(project) {
     const lock = comparableLock(project);
     if (!lock || lock.version < 2) return;

@@ -4,7 +4,7 @@ import type { Rule } from './rule';
 export const lockUnsupportedVersion: Rule = {
   code: 'lock-unsupported-version',
   severity: 'warning',
-  explanation: `\`lockfileVersion\` is above ${NEWEST_READABLE_VERSION}, so the lock is not compared with the manifests.`,
+  explanation: `\`lockfileVersion\` is above ${NEWEST_READABLE_VERSION}, so the lock is not compared with package.json.`,
   *check({ lock }) {
     if (!lock || lock.version <= NEWEST_READABLE_VERSION) return;
     yield {

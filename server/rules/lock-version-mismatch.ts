@@ -15,7 +15,7 @@ export const lockVersionMismatch: Rule = {
   code: 'lock-version-mismatch',
   severity: 'warning',
   explanation:
-    'The locked version, package, path or git reference is not what a manifest asks for. The fixes update the lock, or write the locked version into the manifest.',
+    'The locked version, package, path or git reference is not what package.json asks for. The fixes update the lock, or write the locked version into package.json.',
   *check(project) {
     for (const locked of findMismatches(project)) {
       const { lock, member, requirement, entry } = locked;

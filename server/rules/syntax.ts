@@ -7,7 +7,7 @@ export const syntax: Rule = {
   code: 'syntax',
   severity: 'error',
   explanation:
-    'A manifest or lock is not JSON that npm reads, or is past a limit: 5 MB for a manifest, 200 MB for a lock, 500 levels of nesting. Nothing else is reported from that file. In an open file, errors that VS Code underlines by itself are not repeated.',
+    'A package.json or lock is not JSON that npm reads, or is past a limit: 5 MB for package.json, 200 MB for a lock, 500 levels of nesting. Nothing else is reported from that file. In an open file, errors that VS Code underlines by itself are not repeated.',
   check: (project) =>
     unreadableFiles(project).filter(
       ({ place }) => place.file !== project.lock?.file || !project.lock.problem?.conflicts,

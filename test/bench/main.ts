@@ -6,6 +6,7 @@ import { measureDownloading } from './downloading';
 import { measureEditor } from './editor';
 import { measureInstalling } from './installing';
 import { measureLinking } from './linking';
+import { compareLinkers } from './other-linkers';
 import { measureReading } from './reading';
 
 const PARTS: Record<string, () => unknown> = {
@@ -14,6 +15,7 @@ const PARTS: Record<string, () => unknown> = {
   downloading: measureDownloading,
   linking: measureLinking,
   editor: measureEditor,
+  linkers: compareLinkers,
 };
 
 async function main(): Promise<void> {

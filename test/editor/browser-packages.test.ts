@@ -184,7 +184,7 @@ describe('a new project', () => {
     app.registry.intercept = undefined;
     process.kill(workbench.server.processIds(/lockstep.*engine\.js/)[0]!, 'SIGKILL');
     await workbench
-      .notification('The engine stopped unexpectedly')
+      .notification('background process stopped unexpectedly')
       .getByRole('button', { name: 'Try Again' })
       .click();
     await workbench.row('late@1.0.0').waitFor();

@@ -5,6 +5,7 @@ import { chromium, type Browser, type FrameLocator, type Locator, type Page } fr
 import { eventually } from '../support/eventually';
 import { REPOSITORY } from '../support/scratch';
 import { startCodeServer, workspaceAddress, type CodeServer, type CodeServerOptions } from './code-server';
+import { EXTENSION_ID } from './profile';
 import { ensureChromium } from './set-up';
 
 export const OFFLINE_FLAGS = [
@@ -177,8 +178,9 @@ export class Workbench {
       );
   }
 
+  /** While no graph is open: once a view has been hidden, its address no longer tells it from a tab. */
   get outdatedPanel(): FrameLocator {
-    return this.webview('[src*="purpose=webviewView"]');
+    return this.webview(`[src*="extensionId=${EXTENSION_ID}"]`);
   }
 
   /** The page in the one editor tab that has a webview. */
