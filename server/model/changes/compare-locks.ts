@@ -8,7 +8,8 @@ import { compareNames } from '../text/name-order';
 import { byRisk, type Note, type PackageChange } from './change';
 import { Judge } from './judge';
 import { LockedPackages } from './locked-packages';
-import { isSameVersion, orderOf, pairCopies, type Pair } from './pairing';
+import { orderOf, pairCopies, type Pair } from './pairing';
+import { isSameVersion } from './version-index';
 
 /** A project's files at one commit. */
 export interface EarlierFiles {

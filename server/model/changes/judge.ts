@@ -4,7 +4,8 @@ import { readNpmSettings } from '../npm-settings';
 import type { Project } from '../project';
 import type { Note } from './change';
 import type { Copy, LockedPackages } from './locked-packages';
-import { isSameVersion, majorOf, orderOf, type Pair } from './pairing';
+import { majorOf, orderOf, type Pair } from './pairing';
+import { isSameVersion } from './version-index';
 
 export class Judge {
   private readonly earlierHosts: Set<string | undefined>;
@@ -14,7 +15,9 @@ export class Judge {
     private readonly project: Project,
     private readonly earlier: LockedPackages,
   ) {
-    this.earlierHosts = new Set([...earlier.byName.values()].flat().map(({ host }) => host));
+    this.earlierHosts = new Set(
+      [...earlier.byName.values()].flatMap(({ all }) => all).map(({ host }) => host),
+    );
   }
 
   notesOn({ before, after }: Pair): Note[] {

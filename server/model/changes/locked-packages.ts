@@ -13,6 +13,7 @@ import {
   type PackageTree,
 } from '../package';
 import { reachableFrom } from '../reach';
+import { VersionIndex } from './version-index';
 
 /** One package, at however many locations. */
 export interface Copy {
@@ -31,14 +32,16 @@ export interface Copy {
 }
 
 export class LockedPackages {
-  readonly byName = new Map<string, Copy[]>();
+  readonly byName = new Map<string, VersionIndex>();
   /** What the root and the workspaces declare, by their location and the name. */
   readonly direct = new Map<string, Copy>();
   private readonly copies = new Map<Package, Copy>();
+  private readonly hosts = new Map<string, string | undefined>();
   private readonly tree: PackageTree;
   private readonly directEdges: Edge[];
   private dependents?: Map<Copy | undefined, Set<string>>;
   private ways?: Map<Copy | undefined, Set<string>>;
+  private waysWithPeers?: Map<Copy | undefined, Set<string>>;
 
   /** `members` are the root and its workspaces, with what their manifests declare. */
   constructor(
@@ -75,8 +78,11 @@ export class LockedPackages {
 
   /** The names of the direct dependencies that bring a copy in. A peer counts only where nothing else does. */
   directDependenciesOf(copy: Copy): Set<string> {
-    this.ways ??= new Map([...this.walk({ withPeers: true }), ...this.walk({ withPeers: false })]);
-    return this.ways.get(copy) ?? new Set();
+    return (
+      (this.ways ??= this.walk({ withPeers: false })).get(copy) ??
+      (this.waysWithPeers ??= this.walk({ withPeers: true })).get(copy) ??
+      new Set()
+    );
   }
 
   private walk({ withPeers }: { withPeers: boolean }): Map<Copy | undefined, Set<string>> {
@@ -97,11 +103,21 @@ export class LockedPackages {
 
   private add(entry: LockEntry): void {
     const fresh = this.asCopy(entry);
-    const siblings = this.byName.get(fresh.name) ?? [];
-    const same = siblings.find((copy) => COMPARED.every((field) => copy[field] === fresh[field]));
+    const siblings = this.byName.get(fresh.name) ?? new VersionIndex();
+    const same = siblings
+      .sameAs(fresh)
+      .find((copy) => COMPARED.every((field) => copy[field] === fresh[field]));
     if (same) same.entries.push(entry);
-    else this.byName.set(fresh.name, [...siblings, fresh]);
+    else siblings.add(fresh);
+    this.byName.set(fresh.name, siblings);
     this.copies.set(entry, same ?? fresh);
+  }
+
+  /** Parsing an address is slow, and a lock's thousands start in only a few ways. */
+  private hostOf(address: string): string | undefined {
+    const start = /^https?:\/\/[^/]+\//.exec(address)?.[0] ?? address;
+    if (!this.hosts.has(start)) this.hosts.set(start, hostOf(start));
+    return this.hosts.get(start);
   }
 
   private asCopy(entry: LockEntry): Copy {
@@ -112,7 +128,9 @@ export class LockedPackages {
       return { ...copy, version: folder?.version, source: `file:${target}`, host: `file:${target}` };
     }
     if (isFromRegistry(entry) || !resolved.includes(':')) {
-      return { ...copy, host: hostOf(resolved), tarball: /[^/]+\.tgz/.exec(resolved)?.[0] };
+      copy.host = this.hostOf(resolved);
+      copy.tarball = /(?:^|\/)([^/]+\.tgz)/.exec(resolved)?.[1];
+      return copy;
     }
     const specifier = parseSpecifier('any', resolved);
     if (specifier.kind !== 'git') return { ...copy, source: resolved, host: hostOf(resolved) || resolved };

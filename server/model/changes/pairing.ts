@@ -1,6 +1,7 @@
 // Decides which copy of a package became which, when there are several.
 import semverParse from 'semver/functions/parse';
 import type { Copy, LockedPackages } from './locked-packages';
+import { isSameVersion, VersionIndex } from './version-index';
 
 /** Without `before` it was added; without `after`, removed. */
 export interface Pair {
@@ -24,8 +25,8 @@ export function pairCopies(earlier: LockedPackages, later: LockedPackages): Pair
     [...earlier.dependentsOf(before)].filter((name) => later.dependentsOf(after).has(name)).length;
   return [...new Set([...later.byName.keys(), ...earlier.byName.keys()])].flatMap((name) =>
     pairVersions(
-      earlier.byName.get(name) ?? [],
-      later.byName.get(name) ?? [],
+      earlier.byName.get(name) ?? new VersionIndex(),
+      later.byName.get(name) ?? new VersionIndex(),
       moved.get(name) ?? [],
       sharedDependents,
     ),
@@ -33,22 +34,28 @@ export function pairCopies(earlier: LockedPackages, later: LockedPackages): Pair
 }
 
 function pairVersions(
-  befores: Copy[],
-  afters: Copy[],
+  befores: VersionIndex,
+  afters: VersionIndex,
   moved: Pair[],
   sharedDependents: (before: Copy, after: Copy) => number,
 ): Pair[] {
   const pairs = [...moved];
   const arrived: Copy[] = [];
-  for (const after of afters) {
-    const before = best(befores, (each) => (isSameVersion(each, after) ? likeness(each, after) : 0));
+  for (const after of afters.all) {
+    const same = befores.sameAs(after);
+    const before = same.length > 1 ? best(same, (each) => likeness(each, after)) : same[0];
     if (before) pairs.push({ before, after });
     else arrived.push(after);
   }
-  const gone = befores.filter((before) => !afters.some((after) => isSameVersion(before, after)));
-  const isFree = (copy: Copy): boolean =>
-    !pairs.some(({ before, after }) => [before, after].some((each) => each && isSameVersion(each, copy)));
+  const gone = befores.all.filter((before) => afters.sameAs(before).length === 0);
+  if (gone.length + arrived.length === 0) return pairs;
 
+  const paired = new VersionIndex(pairs.flatMap(copiesOf));
+  const isFree = (copy: Copy): boolean => paired.sameAs(copy).length === 0;
+  const add = (pair: Pair): void => {
+    pairs.push(pair);
+    for (const copy of copiesOf(pair)) paired.add(copy);
+  };
   for (const score of [
     // Several old versions can become one new one, when their dependents all use that.
     (before: Copy, after: Copy) => sharedDependents(before, after),
@@ -57,16 +64,16 @@ function pairVersions(
   ]) {
     for (const before of gone) {
       const after = isFree(before) && best(arrived, (each) => score(before, each));
-      if (after) pairs.push({ before, after });
+      if (after) add({ before, after });
     }
   }
-  for (const before of gone) if (isFree(before)) pairs.push({ before });
-  for (const after of arrived) if (isFree(after)) pairs.push({ after });
+  for (const before of gone) if (isFree(before)) add({ before });
+  for (const after of arrived) if (isFree(after)) add({ after });
   return pairs;
 }
 
-export function isSameVersion(one: Copy, other: Copy): boolean {
-  return one.version && other.version ? one.version === other.version : one.source === other.source;
+function copiesOf({ before, after }: Pair): Copy[] {
+  return [before, after].filter((copy) => copy !== undefined);
 }
 
 /** A bundled copy has no integrity, and must not stand in for one whose integrity has changed. */
