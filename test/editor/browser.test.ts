@@ -240,11 +240,15 @@ describe('the example workspace', () => {
     const lock = example.read('app/package-lock.json');
     example.write({ 'app/package-lock.json': lock.slice(0, 200) });
     await workbench.row('package-lock.json is not valid JSON').waitFor();
-    await workbench.clickOnRow('app@1.0.0', 'Install');
-    await workbench
-      .notification('package-lock.json is not valid JSON')
-      .getByRole('button', { name: 'Open package-lock.json' })
-      .waitFor();
+    // A click is lost when its row is drawn again just then, and VS Code drops a toast that comes in a burst.
+    await eventually(async () => {
+      await workbench.runCommand('Notifications: Clear All Notifications');
+      await workbench.clickOnRow('app@1.0.0', 'Install');
+      await workbench
+        .notification('package-lock.json is not valid JSON')
+        .getByRole('button', { name: 'Open package-lock.json' })
+        .waitFor({ timeout: 15_000 });
+    });
     assert.equal(example.read('app/package-lock.json'), lock.slice(0, 200));
     await workbench.screenshot('broken-lock');
     example.write({ 'app/package-lock.json': lock });
