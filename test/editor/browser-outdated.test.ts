@@ -137,4 +137,23 @@ describe('the Outdated panel', () => {
     await shows('clock');
     assert.deepEqual(await app.findings(), []);
   });
+
+  step("long names of a package and a workspace leave room for the row's button", async () => {
+    const name = '@a-large-company/instrumentation-for-a-web-framework';
+    app.registry.publish({ name, version: '10.23.6' });
+    app.write({
+      'app/package.json': { ...manifest(), workspaces: ['site'] },
+      'app/site/package.json': { name: `${name}-example`, dependencies: { [name]: '^10.0.0' } },
+    });
+    await app.lockstep('install');
+    app.registry.publish({ name, version: '10.29.21' }, { name, version: '11.10.0' });
+    await workbench.runCommand('Check for outdated packages again');
+    const button = panel().getByRole('button', { name: `Update to wanted: ${name}` });
+    await button.waitFor();
+    await workbench.screenshot('outdated-long-names');
+    const hiddenWidth = await button.evaluate(
+      (it) => it.getBoundingClientRect().right - it.ownerDocument.documentElement.clientWidth,
+    );
+    assert.ok(hiddenWidth <= 0, `${hiddenWidth} pixels of the button are out of sight`);
+  });
 });
