@@ -3,7 +3,7 @@ import assert from 'node:assert/strict';
 import type { ChildProcess } from 'node:child_process';
 import { once } from 'node:events';
 import fs from 'node:fs';
-import { connect, createServer, type AddressInfo } from 'node:net';
+import { createServer, type AddressInfo } from 'node:net';
 import type { TestContext } from 'node:test';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { chromium, type Page } from 'playwright-core';
@@ -95,9 +95,16 @@ export class ServedApp {
       '--port',
       String(this.port),
     ]);
+    let output = '';
+    const { stdout, stderr } = this.server.child;
+    for (const stream of [stdout!, stderr!]) stream.on('data', (text) => (output += text));
+    // An open port proves nothing: Vite tries the port, and closes it, before it serves on it.
+    const address = `http://127.0.0.1:${this.port}`;
+    await eventually(() =>
+      assert.ok(output.includes(address), `It has not announced ${address}:\n${output}`),
+    );
     // The browser asks only once: on a busy machine, each retry would be interrupted by the one before it.
-    await eventually(() => reachPort(this.port));
-    await this.page.goto(`http://127.0.0.1:${this.port}/`, { waitUntil: 'commit', timeout: 90_000 });
+    await this.page.goto(address, { waitUntil: 'commit', timeout: 90_000 });
     await this.page.waitForLoadState('load', { timeout: 90_000 });
     await this.shows(text);
   }
@@ -147,10 +154,4 @@ async function findFreePort(): Promise<number> {
   const { port } = server.address() as AddressInfo;
   await once(server.close(), 'close');
   return port;
-}
-
-async function reachPort(port: number): Promise<void> {
-  const socket = connect(port, '127.0.0.1');
-  await once(socket, 'connect');
-  socket.destroy();
 }
