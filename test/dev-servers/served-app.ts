@@ -1,6 +1,5 @@
 // An app under a real dev server, with one Chromium tab open on it, and a library beside it to link.
 import assert from 'node:assert/strict';
-import type { ChildProcess } from 'node:child_process';
 import { once } from 'node:events';
 import fs from 'node:fs';
 import { createServer, type AddressInfo } from 'node:net';
@@ -11,6 +10,7 @@ import { ensureChromium } from '../editor/set-up';
 import { OFFLINE_FLAGS } from '../editor/workbench';
 import { eventually } from '../support/eventually';
 import type { FileContents } from '../support/scratch';
+import type { Running } from '../support/shell';
 import { Terminal } from '../support/terminal';
 import { startWatching } from '../support/watching';
 import { ensureTemplate, type Template } from './templates';
@@ -57,7 +57,7 @@ export async function openApp(template: Template, files: FileContents): Promise<
 }
 
 export class ServedApp {
-  private server?: { child: ChildProcess; outcome: Promise<unknown> };
+  private server?: Running;
 
   private constructor(
     readonly terminal: Terminal,
@@ -95,13 +95,11 @@ export class ServedApp {
       '--port',
       String(this.port),
     ]);
-    let output = '';
-    const { stdout, stderr } = this.server.child;
-    for (const stream of [stdout!, stderr!]) stream.on('data', (text) => (output += text));
+    const { printed } = this.server;
     // An open port proves nothing: Vite tries the port, and closes it, before it serves on it.
     const address = `http://127.0.0.1:${this.port}`;
     await eventually(() =>
-      assert.ok(output.includes(address), `It has not announced ${address}:\n${output}`),
+      assert.ok(printed().includes(address), `It has not announced ${address}:\n${printed()}`),
     );
     // The browser asks only once: on a busy machine, each retry would be interrupted by the one before it.
     await this.page.goto(address, { waitUntil: 'commit', timeout: 90_000 });

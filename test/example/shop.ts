@@ -8,7 +8,7 @@ import { OFFLINE_FLAGS } from '../editor/workbench';
 import { eventually } from '../support/eventually';
 import { startRegistry } from '../support/registry';
 import { makeTemporaryFolder } from '../support/scratch';
-import { Shell } from '../support/shell';
+import { Shell, type Running } from '../support/shell';
 
 const LIBRARY = { name: '@acme/ui', version: '1.0.0', type: 'module', main: 'index.js' };
 
@@ -77,8 +77,8 @@ export class Shop extends Shell {
   async serve(flags: string[] = [], viewport?: { width: number; height: number }): Promise<Page> {
     const vite = ['node_modules/vite/bin/vite.js', '--host', '127.0.0.1', ...flags];
     const server = this.spawn(process.execPath, vite);
-    const output = this.keepRunning(server);
-    const address = await eventually(() => /http:\S+/.exec(output())?.[0] ?? assert.fail(output()));
+    this.keepRunning(server);
+    const address = await eventually(() => /http:\S+/.exec(server.printed())?.[0] ?? assert.fail(server.printed()));
     const browser = await chromium.launch({ executablePath: ensureChromium(), args: OFFLINE_FLAGS });
     this.stopServing = () => (server.child.kill(), Promise.all([server.outcome, browser.close()]));
     const page = await browser.newPage({ viewport });
@@ -86,12 +86,9 @@ export class Shop extends Shell {
     return page;
   }
 
-  /** Until `close`. Returns a way to read its output so far. */
-  keepRunning({ child, outcome }: ReturnType<Shell['spawn']>): () => string {
-    let output = '';
-    for (const stream of [child.stdout!, child.stderr!]) stream.on('data', (text) => (output += text));
+  /** Until `close`. */
+  keepRunning({ child, outcome }: Running): void {
     this.toStop.push(() => (child.kill(), outcome));
-    return () => output;
   }
 
   async close(): Promise<void> {

@@ -11,6 +11,13 @@ export interface Outcome {
   stderr: string;
 }
 
+export interface Running {
+  child: ChildProcess;
+  outcome: Promise<Outcome>;
+  /** Both streams so far, in the order that they came. */
+  printed(): string;
+}
+
 export class Shell {
   readonly folder = makeTemporaryFolder();
   /** Relative to `folder`, like every path given to a method. */
@@ -31,7 +38,7 @@ export class Shell {
   }
 
   /** In a process group of its own, like a shell's job. */
-  start(words: string[]): { child: ChildProcess; outcome: Promise<Outcome> } {
+  start(words: string[]): Running {
     return this.spawn(process.execPath, [this.cli, ...words]);
   }
 
@@ -119,17 +126,21 @@ export class Shell {
     return outcome;
   }
 
-  spawn(command: string, words: string[], shell = false) {
+  spawn(command: string, words: string[], shell = false): Running {
     const detached = process.platform !== 'win32';
     const child = spawn(command, words, { cwd: this.path(this.cwd), env: this.env, shell, detached });
     const output = { stdout: '', stderr: '' };
+    let printed = '';
     for (const name of ['stdout', 'stderr'] as const) {
-      child[name].setEncoding('utf8').on('data', (text: string) => (output[name] += text));
+      child[name].setEncoding('utf8').on('data', (text: string) => {
+        output[name] += text;
+        printed += text;
+      });
     }
     const outcome = new Promise<Outcome>((resolve, reject) => {
       child.on('error', reject).on('close', (status) => resolve({ status, ...output }));
     });
-    return { child, outcome };
+    return { child, outcome, printed: () => printed };
   }
 }
 

@@ -5,11 +5,9 @@ import type { Shell } from './shell';
 
 /** Runs `link --watch` until the test ends. */
 export async function startWatching(t: TestContext, shell: Shell, ...words: string[]) {
-  const { child, outcome } = shell.start(['link', ...words, '--watch']);
+  const { child, outcome, printed } = shell.start(['link', ...words, '--watch']);
   t.after(() => (child.kill(), outcome));
-  let output = '';
-  for (const stream of [child.stdout!, child.stderr!]) stream.on('data', (text) => (output += text));
-  const says = (text: RegExp) => eventually(() => assert.match(output, text));
+  const says = (text: RegExp) => eventually(() => assert.match(printed(), text));
   await says(/Watching /);
   return { child, outcome, says };
 }
