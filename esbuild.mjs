@@ -76,7 +76,11 @@ async function writeNotices() {
 async function buildCommands() {
   await build({
     ...forNode,
-    entryPoints: { engine: 'extension/engine/main.ts', 'cli-main': 'extension/cli/main.ts' },
+    entryPoints: {
+      engine: 'extension/engine/main.ts',
+      'cli-main': 'extension/cli/main.ts',
+      'building-worker': 'extension/engine/npm/building-worker.ts',
+    },
     plugins: [loadLate(LATE_FILES), useUsersNodeGyp],
   });
   for (const [index, [file, filter]] of LATE_FILES.entries()) {

@@ -3,43 +3,43 @@ import type { Command } from 'commander';
 import { disk } from '../../server/model/disk/disk';
 import { relativePath } from '../../server/model/host';
 import { installedTree } from '../../server/model/installed/installed-tree';
-import { findRegisteredPackages } from '../../server/model/links/link-candidates';
 import { LINK_RECORDS_LOCATION, linkRecordsOf, type LinkRecord } from '../../server/model/links/link-records';
 import { linkStates } from '../../server/model/links/link-states';
-import { parseLocalPath, resolveLocalPath } from '../../server/model/manifests/local-path';
-import { hasManifest, readManifest } from '../../server/model/manifests/manifest';
-import { isPackageName } from '../../server/model/manifests/specifier';
+import { readManifest } from '../../server/model/manifests/manifest';
 import { shellWord } from '../engine/shell-word';
 import { describeLink, describeLinkState, describeSync } from '../engine/summaries';
 import { currentProject, locateProject } from './current-project';
+import { readLinkWords } from './link-words';
 import { run } from './run';
-import { print, printWarning } from './terminal';
+import { print, printable, printAside, printWarning } from './terminal';
 
 type LinkFlags = Partial<Record<'sync' | 'watch' | 'register' | 'restore' | 'list', boolean>>;
 
-export async function link(
-  argument: string | undefined,
-  selector: string | undefined,
-  flags: LinkFlags,
-  command: Command,
-): Promise<void> {
+export async function link(words: string[], flags: LinkFlags, command: Command): Promise<void> {
   const mode = (['register', 'restore', 'list'] as const).find((flag) => flags[flag]);
-  if (mode && argument !== undefined) command.error(`error: --${mode} takes no argument.`);
-  const isHere = argument !== undefined && path.normalize(`${argument}/`) === `.${path.sep}`;
-  if (isHere || (argument === undefined && !mode && !flags.watch)) {
+  if (mode && words.length > 0) command.error(`error: --${mode} takes no argument.`);
+  const isHere = words.some((word) => path.normalize(`${word}/`) === `.${path.sep}`);
+  if (isHere || (words.length === 0 && !mode && !flags.watch)) {
     command.error('error: name the folder of the package to link, such as ../lib.');
   }
 
   if (mode) await { register, restore, list }[mode]();
-  if (argument !== undefined) {
-    const { root } = locateProject();
-    const params = { folder: findFolder(root, argument), selector, isSynced: flags.sync ?? flags.watch };
+  const { root } = words.length > 0 ? locateProject() : { root: '' };
+  let hasCopies = false;
+  for (const { folder, selector } of readLinkWords(root, words)) {
+    const params = { folder, selector, isSynced: flags.sync ?? flags.watch };
     const linked = await run({ operation: 'link', root, params });
     print(`Linked ${describeLink(linked, '->')}`);
-    if (linked.isSynced && !flags.watch) {
-      print('The editor keeps the copy current, and so does: lockstep link --watch');
+    const ownName = readManifest(disk, folder)?.value.name;
+    if (typeof ownName === 'string' && ownName !== linked.name) {
+      printAside(
+        `${printable(`${linked.path} holds ${ownName}, which now stands in for ${linked.name}.`)}\n`,
+      );
     }
+    hasCopies ||= linked.isSynced;
   }
+  if (hasCopies && !flags.watch)
+    print('The editor keeps the copy current, and so does: lockstep link --watch');
   if (flags.watch) await watch();
 }
 
@@ -47,11 +47,11 @@ export function unlinkAdvice(key: string): string {
   return `For the locked version: lockstep unlink ${shellWord(key)}`;
 }
 
-export async function unlink(target: string | undefined): Promise<void> {
+export async function unlink(targets: string[]): Promise<void> {
   const removed = await run({
     operation: 'unlink',
     root: locateProject().root,
-    params: { target, cwd: process.cwd() },
+    params: { targets, cwd: process.cwd() },
   });
   if (removed.length === 0) print('This project has no development links.');
   for (const { key, name, range, folder, isSynced } of removed) {
@@ -64,20 +64,6 @@ export async function unlink(target: string | undefined): Promise<void> {
     ];
     print(`Unlinked ${key}. To link it again: lockstep link ${words.map(shellWord).join(' ')}`);
   }
-}
-
-/** A folder that is there comes before a registered name. */
-function findFolder(root: string, argument: string): string {
-  const folder = resolveLocalPath(disk.platform, process.cwd(), parseLocalPath(argument));
-  if (folder === undefined) {
-    throw new Error(`${argument} is a Windows path, and this system has no such place.`);
-  }
-  if (hasManifest(disk, folder) || !isPackageName(argument)) return folder;
-  const registered = findRegisteredPackages(disk, root).get(argument);
-  if (registered !== undefined) return registered;
-  throw new Error(
-    `${argument} is neither a package's folder here nor a registered name. Give its path, or run "lockstep link --register" in its folder.`,
-  );
 }
 
 async function register(): Promise<void> {

@@ -4,7 +4,7 @@ import { takeNpmFlags } from './npm-flags';
 import { declineNpmCommand } from './npm-words';
 import { defineProgram } from './program';
 import { rememberFlags } from './settings';
-import { printError } from './terminal';
+import { printError, printWarning } from './terminal';
 
 const EXIT_FAILURE = 1;
 const EXIT_USAGE = 2;
@@ -14,9 +14,11 @@ for (const stream of [process.stdout, process.stderr]) stream.on('error', () => 
 
 async function main(): Promise<void> {
   const program = defineProgram();
-  const { words, settings } = await takeNpmFlags(program, process.argv.slice(2));
+  const { words, settings, unknown } = await takeNpmFlags(program, process.argv.slice(2));
   declineNpmCommand(program, words[0]);
   rememberFlags(settings);
+  for (const flag of unknown)
+    printWarning(`${flag} is not a setting of npm's. It is passed on to install scripts.`);
   await program.parseAsync(words, { from: 'user' });
 }
 

@@ -1,6 +1,7 @@
 // People type npm's flags. Those that a command does not declare are taken out here, by npm's own definitions, and reach
 // the engine as settings. One that would change what the command means, and cannot be followed, is declined.
 import type { Command, Option } from 'commander';
+import { distance } from 'fastest-levenshtein';
 import type { SettingNames } from '../engine/npm/setting-names';
 import { loadEngine } from './load-engine';
 
@@ -8,6 +9,7 @@ export type Flags = Record<string, string | string[] | boolean | undefined>;
 
 /** For every command that has no such option of its own. */
 const ALWAYS_DECLINED = 'json parseable long global link workspace workspaces'.split(' ');
+const RUNS_SCRIPTS = ['install', 'ci', 'update', 'approve-scripts'];
 const SAVING =
   'save save-dev save-exact save-optional save-peer save-prod save-bundle install-links package-lock-only';
 const OMITTING = 'omit production only';
@@ -21,11 +23,12 @@ const DECLINED: Record<string, string> = {
   init: 'scope init-author-email init-author-url init-module init-private',
 };
 
-/** Returns the words for commander, with the command first, and the settings as `--name=value`. */
+/** Returns the words for commander, with the command first, the settings as `--name=value`, and the flags among those that npm does not know. */
 export async function takeNpmFlags(
   program: Command,
   given: string[],
-): Promise<{ words: string[]; settings: string[] }> {
+): Promise<{ words: string[]; settings: string[]; unknown: string[] }> {
+  const unknown: string[] = [];
   const [words, settings, rest]: [string[], string[], string[]] = [[], [], [...given]];
   const isPlain = (word = ''): boolean => !/^-./.test(word) || word === '--';
   const find = (name?: string): Command | undefined =>
@@ -37,12 +40,12 @@ export async function takeNpmFlags(
     rest.unshift(...rest.splice(positionOfCommand(rest, await loadNames()), 1));
   }
   const command = find(rest[0]);
-  if (!command) return { words: given, settings };
+  if (!command) return { words: given, settings, unknown };
   const own = (flag: string): Option | undefined =>
     command.options.find(({ long, short }) => flag === long || flag === short);
 
   for (let word; (word = rest.shift()) !== undefined;) {
-    if (word === '--') return { words: [...words, word, ...rest], settings };
+    if (word === '--') return { words: [...words, word, ...rest], settings, unknown };
     if (isPlain(word) || /^(-h|--help)$/.test(word)) {
       words.push(word);
       continue;
@@ -66,6 +69,10 @@ export async function takeNpmFlags(
       const expanded = option ? undefined : expand(flag, names, own);
       if (expanded) {
         rest.unshift(...expanded.slice(0, -1), expanded.at(-1) + (inline === undefined ? '' : `=${inline}`));
+      } else if (!option && isForScripts(command, flag, names)) {
+        const setting = flag.replace(/^--(no-)?/, '');
+        settings.push(`--${setting}=${inline ?? String(!flag.startsWith('--no-'))}`);
+        unknown.push(flag);
       } else words.push(word);
       continue;
     }
@@ -83,7 +90,7 @@ export async function takeNpmFlags(
       command.error(`error: npm's --${name} is not supported by "lockstep ${command.name()}".`);
     } else settings.push(`--${name}=${value}`);
   }
-  return { words, settings };
+  return { words, settings, unknown };
 }
 
 /** From commander's options back to flags that npm's configuration reads. */
@@ -91,6 +98,20 @@ export function toNpmFlags(flags: Flags): string[] {
   return Object.entries(flags).flatMap(([option, values = []]) =>
     [values].flat().map((value) => `--${option.replace(/[A-Z]/g, '-$&').toLowerCase()}=${value}`),
   );
+}
+
+/**
+ * npm hands a flag that it does not know to install scripts, as `--build-from-source` is for node-pre-gyp. One that is
+ * nearly a flag that it does know is a slip, and passing over `--ignore-script` would run scripts.
+ */
+function isForScripts(command: Command, flag: string, names: SettingNames): boolean {
+  if (!RUNS_SCRIPTS.includes(command.name()) || !/^--[a-z][\w.:-]+$/i.test(flag)) return false;
+  const bare = flag
+    .replace(/^--(no-)?/, '')
+    .toLowerCase()
+    .replaceAll('_', '-');
+  const known = [...names.all, ...command.options.map((option) => option.name())];
+  return !known.some((name) => name.startsWith(bare) || distance(name, bare) <= (bare.length > 5 ? 2 : 1));
 }
 
 function isDeclined(command: Command, name: string): boolean {

@@ -109,8 +109,10 @@ function defineLinking(program: Command): void {
   program
     .command('link')
     .description('load a package from a local folder, without changing package.json or the lock')
-    .argument('[path or name]', "the package's folder, or the name that it was registered by")
-    .argument('[[name@]range]', 'replace only the copies in this range')
+    .argument(
+      '[path or name...]',
+      "a package's folder or registered name; a [name@]range after it replaces only those copies",
+    )
     .option('--sync', 'keep a copy that takes its peers from this project, instead of a symlink')
     .option('--watch', 'until Ctrl-C, keep copies and dev servers current, and put links back after npm')
     .addOption(
@@ -123,7 +125,7 @@ function defineLinking(program: Command): void {
   program
     .command('unlink')
     .description('undo a development link and restore the locked version')
-    .argument('[name[@range] or path]', 'the link to undo; all by default')
+    .argument('[name[@range] or path...]', 'the links to undo; all by default')
     .action(unlink);
 }
 

@@ -41,7 +41,7 @@ export async function runUnlink(editor: Editor, root: string, key: string): Prom
   const removed = await runEngineTask(editor, `Unlinking ${key}`, {
     operation: 'unlink',
     root,
-    params: { target: key },
+    params: { targets: key === undefined ? [] : [key] },
   });
   if (removed) announce(editor, `Unlinked ${key}.`);
 }

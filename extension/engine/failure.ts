@@ -15,6 +15,7 @@ interface Explanation {
 interface NpmError extends Error {
   code?: string | number;
   pkgid?: string;
+  package?: string;
   uri?: string;
   event?: string;
   script?: string;
@@ -47,6 +48,20 @@ export async function warnIfFails(job: Job, fault: string, work: () => unknown):
   }
 }
 
+/** `cause` says which package comes from where. */
+export function forbiddenSource(setting: string, cause: string): EngineError {
+  const byDefault = /^allow-(git|remote)$/.test(setting) ? ', as npm 12 does by default' : '';
+  return new EngineError({
+    code: `E${setting.replace('-', '').toUpperCase()}`,
+    message: `${cause}, which npm's ${setting} setting forbids${byDefault}. If you trust it, add ${setting}=all to .npmrc.`,
+  });
+}
+
+/** The end of what a command printed. */
+export function lastLinesOf({ stdout = '', stderr = '' }: { stdout?: string; stderr?: string }): string[] {
+  return `${stdout}\n${stderr}`.trim().split('\n').slice(-SCRIPT_OUTPUT_LINES);
+}
+
 export function describePeerConflict({ edge, current, message }: Partial<NpmError>): string {
   const found = current?.name ? `, but the project has ${current.name}@${current.version}` : '';
   const cause = edge
@@ -66,6 +81,12 @@ function explain(code: string, error: NpmError): string {
   }
   if (/^E(429|5\d\d)$/.test(code)) {
     return `${capitalized(registry)} answered ${code.slice(1)}. Try again later.`;
+  }
+  if (/^EALLOW(GIT|REMOTE|FILE|DIRECTORY)$/.test(code)) {
+    return forbiddenSource(
+      `allow-${code.slice('EALLOW'.length).toLowerCase()}`,
+      `The project needs ${error.package}`,
+    ).message;
   }
   switch (code) {
     case 'E404':
@@ -88,12 +109,8 @@ function explain(code: string, error: NpmError): string {
     case 'ERESOLVE':
       return `${describePeerConflict(error)} Change one of the ranges, or set legacy-peer-deps in .npmrc.`;
     case 'ELIFECYCLE': {
-      const output = `${error.stdout ?? ''}\n${error.stderr ?? ''}`
-        .trim()
-        .split('\n')
-        .slice(-SCRIPT_OUTPUT_LINES);
       const headline = `The ${error.event} script of ${pkgid ?? 'the project'} failed: ${error.script}`;
-      return [headline, ...output].join('\n').trim();
+      return [headline, ...lastLinesOf(error)].join('\n').trim();
     }
     case 'EACCES':
     case 'EPERM':

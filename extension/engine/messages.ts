@@ -47,8 +47,8 @@ export interface Operations {
   register: { params: { folder: string }; result: string };
   /** Installs what a linked or local folder lacks, in that folder. */
   installThere: { params: { folder: string }; result: null };
-  /** `target` is `name`, `name@range` or a path from `cwd`; without it, all links go. */
-  unlink: { params: { target?: string; cwd?: string }; result: LinkRecord[] };
+  /** Each target is `name`, `name@range` or a path from `cwd`; without any, all links go. */
+  unlink: { params: { targets?: string[]; cwd?: string }; result: LinkRecord[] };
   /** Returns the files that it wrote. */
   init: { params: object; result: string[] };
   /** Returns whether it wrote. */
@@ -87,6 +87,8 @@ export interface PackageChanges {
   heldScripts: string[];
   /** The packages that were asked for, as `name@version`. */
   requested?: string[];
+  /** How many of the lock's entries got the `integrity` that they lacked. */
+  addedHashes?: number;
   /** Set after a dry run, which has changed nothing: what an install would do. */
   planned?: PlannedStep[];
 }

@@ -9,13 +9,25 @@ export const LINK_FAULTS = {
   unmatched: 'no locked version is in its range',
 };
 
-export function summarizeInstall({ added, changed, removed, written, planned }: PackageChanges): string {
+export function summarizeInstall({
+  added,
+  changed,
+  removed,
+  written,
+  planned,
+  addedHashes,
+}: PackageChanges): string {
   const counts: Record<string, number> = planned
     ? { 'would add': added, 'would change': changed, 'would remove': removed }
     : { added, changed, removed };
   const parts = Object.entries(counts)
     .filter(([, count]) => count > 0)
     .map(([verb, count]) => `${verb} ${countOf(count, 'package')}`);
+  if (addedHashes) {
+    parts.push(
+      `${planned ? 'would add' : 'added'} the missing integrity hashes of ${countOf(addedHashes, 'package')} to the lockfile`,
+    );
+  }
   if (written.length > 0) parts.push(`${planned ? 'would save' : 'saved'} ${written.join(' and ')}`);
   return `${capitalized(parts.join(', ') || 'already up to date')}.`;
 }

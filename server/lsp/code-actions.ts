@@ -81,6 +81,16 @@ function effectOf(workspace: Workspace, project: Project, fix: Fix): Pick<CodeAc
   switch (fix.kind) {
     case 'edit':
       return { edit: toWorkspaceEdit(workspace, fix.edits) };
+    case 'create-file': {
+      const uri = workspace.uriOf(fix.path);
+      const start = { line: 0, character: 0 };
+      const edits = [{ range: { start, end: start }, newText: fix.text }];
+      const documentChanges = [
+        { kind: 'create' as const, uri, options: { ignoreIfExists: true } },
+        { textDocument: { uri, version: null }, edits },
+      ];
+      return { edit: { documentChanges } };
+    }
     case 'delete-file':
       return { edit: { documentChanges: [{ kind: 'delete', uri: workspace.uriOf(fix.path) }] } };
     case 'install':

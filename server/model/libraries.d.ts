@@ -7,7 +7,9 @@ declare module 'hosted-git-info' {
   const hostedGitInfo: {
     fromUrl(
       address: string,
-    ): { type: string; browse(options: { noCommittish: boolean }): string } | undefined;
+    ):
+      | ({ type: string } & Record<'browse' | 'sshurl', (options: { noCommittish: boolean }) => string>)
+      | undefined;
   };
   export default hostedGitInfo;
 }

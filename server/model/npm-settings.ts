@@ -13,7 +13,7 @@ export function readNpmrc(host: Host, path: string): JsonObject {
   return parseIni(expand(host.files.read(path, 1024 * 1024)?.text ?? ''));
 }
 
-/** The environment's, the project's, the user's, the global and npm's built-in settings, strongest first. */
+/** The environment's, the project's, the user's, the global and npm's built-in settings, strongest first, then `defaultsOfNpm`. */
 export function readNpmSettings(host: Host, root: string): JsonObject[] {
   const { path, home, env } = host.platform;
   const fromEnvironment = Object.fromEntries(
@@ -39,7 +39,22 @@ export function readNpmSettings(host: Host, root: string): JsonObject[] {
     prefixIn(host, [...layers, builtIn], () => findNode(host)),
     'etc/npmrc',
   );
-  return [...layers, readNpmrc(host, pathSetting(host, layers, 'globalconfig') ?? globalFile), builtIn];
+  const global = readNpmrc(host, pathSetting(host, layers, 'globalconfig') ?? globalFile);
+  return [...layers, global, builtIn, defaultsOfNpm(npmFolder && readManifest(host, npmFolder)?.version)];
+}
+
+/** Where the defaults of a version of npm differ from those of npm 11, whose libraries we use. */
+export function defaultsOfNpm(version: string | undefined): JsonObject {
+  return isNpm12OrLater(version) ? { 'allow-git': 'none', 'allow-remote': 'none' } : {};
+}
+
+export function isNpm12OrLater(version: string | undefined): boolean {
+  return Number.parseInt(version ?? '') >= 12;
+}
+
+export function usersNpmVersion(host: Host): string | undefined {
+  const folder = findNpmFolder(host);
+  return folder && readManifest(host, folder)?.version;
 }
 
 /** Flags of the form `--name=value` or `--name`, as a layer over the other settings. */

@@ -44,10 +44,14 @@ export function loadProject(host: Host, folder: string): Project | undefined {
   const manager = findPackageManager(host, manifest);
   const isNpm = manager.command === 'npm';
   const rootMember = asMember(host, root, manifest);
-  const workspaces = findWorkspaceFolders(host, manifest)
-    .flatMap((workspace) => readManifest(host, workspace) ?? [])
+  const folders = findWorkspaceFolders(host, manifest);
+  const workspaces = folders
+    .flatMap((workspace) => (workspace !== root && readManifest(host, workspace)) || [])
     .map((workspace) => asMember(host, root, workspace));
-  for (const { name, location } of workspaces) {
+  // With the pattern ".", npm gives the root a symlink in node_modules like any other workspace.
+  for (const { name, location } of isNpm && folders.includes(root)
+    ? [rootMember, ...workspaces]
+    : workspaces) {
     const requirement: Requirement = isNpm
       ? { name, specifier: `file:${location}`, type: 'workspace' }
       : { name, specifier: `workspace:${location}`, type: 'workspace', folder: location };
@@ -72,6 +76,11 @@ export function isNpmProject({ manager }: Project): boolean {
   return manager.command === 'npm';
 }
 
+/** Whether each package is at the location that the lock has for it. Otherwise only node_modules says where they are. */
+export function isLaidOutAsLocked(project: Project): boolean {
+  return isNpmProject(project) && !project.manager.isolatedStore;
+}
+
 function asMember(host: Host, root: string, manifest: Manifest): Member {
   return { ...asPackage(relativePath(host.platform, root, manifest.folder), manifest, true), manifest };
 }
@@ -90,10 +99,17 @@ export function memberInFolder(project: Project, folder: string): Member {
   return project.members.find(({ manifest }) => manifest.folder === folder) ?? project.members[0];
 }
 
+/** The root is among them where a pattern names it. */
+export function workspacesOf({ members }: Project): Member[] {
+  const [root, ...others] = members;
+  return root.requirements.get(root.name)?.specifier === 'file:' ? members : others;
+}
+
 /** What `--workspace` selects: a workspace's name or folder, or the folder that holds several. */
-export function workspacesMatching({ host, members }: Project, word: string, cwd: string): Member[] {
+export function workspacesMatching(project: Project, word: string, cwd: string): Member[] {
+  const { host } = project;
   const { path } = host.platform;
-  const [, ...workspaces] = members;
+  const workspaces = workspacesOf(project);
   const folder = realPathOrSame(host, path.resolve(cwd, word));
   const named = workspaces.filter(({ name, manifest }) => name === word || manifest.folder === folder);
   return named.length > 0

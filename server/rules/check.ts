@@ -2,9 +2,11 @@ import type { PackageTree } from '../model/package';
 import type { Project } from '../model/project';
 import type { TextEdit } from '../model/text/json-edit';
 import { absolutePath } from './absolute-path';
+import { blockedSource } from './blocked-source';
 import { driveLetter } from './drive-letter';
 import { duplicateDependency } from './duplicate-dependency';
 import { duplicateWorkspace } from './duplicate-workspace';
+import { ignoredField } from './ignored-field';
 import { installedMismatch } from './installed-mismatch';
 import { invalidSetting } from './invalid-setting';
 import { invalidSpecifier } from './invalid-specifier';
@@ -33,6 +35,7 @@ import { lockTarballChanged } from './lock-tarball-changed';
 import { lockUnmetDependency } from './lock-unmet-dependency';
 import { lockUnsupportedVersion } from './lock-unsupported-version';
 import { lockVersionMismatch } from './lock-version-mismatch';
+import { lockWrongSource } from './lock-wrong-source';
 import { missingTarget } from './missing-target';
 import { noncanonicalPath } from './noncanonical-path';
 import { notInstalled } from './not-installed';
@@ -51,6 +54,7 @@ export const RULES: Rule[] = [
   duplicateWorkspace,
   invalidSpecifier,
   overrideConflict,
+  ignoredField,
   lockMergeConflict,
   lockUnsupportedVersion,
   lockShadowed,
@@ -64,12 +68,14 @@ export const RULES: Rule[] = [
   noncanonicalPath,
   lockMissingDependency,
   lockVersionMismatch,
+  lockWrongSource,
   lockTarballChanged,
   lockUnmetDependency,
   lockMissingPlatform,
   lockExtraDependency,
   lockIdentity,
   lockForeignRegistry,
+  blockedSource,
   notInstalled,
   installedMismatch,
   linkBroken,

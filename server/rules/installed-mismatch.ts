@@ -1,10 +1,11 @@
-import semver from 'semver';
 import { isAnythingInstalled } from '../model/installed/installed-tree';
+import { indexedAt, isSameVersion, originIn, readNpmIndex } from '../model/installed/npm-index';
 import { linkStates } from '../model/links/link-states';
 import type { Lock } from '../model/lock/lock';
 import type { LockEntry } from '../model/lock/lock-entry';
 import { lockedTree } from '../model/lock/locked-tree';
-import { isFromRegistry } from '../model/lock/origin';
+import { compareOrigins, isFromRegistry, nameOfSource, sourceOf } from '../model/lock/source';
+import { oncePer } from '../model/once-per';
 import {
   folderName,
   followSymlink,
@@ -18,6 +19,7 @@ import {
 } from '../model/package';
 import type { Project } from '../model/project';
 import { reachableFrom } from '../model/reach';
+import type { JsonObject } from '../model/text/json';
 import { lockLeakedLink } from './lock-leaked-link';
 import { lockVersionMismatch } from './lock-version-mismatch';
 import { comparableLock, placesFor } from './locked-requirements';
@@ -28,7 +30,7 @@ export const installedMismatch: Rule = {
   code: 'installed-mismatch',
   severity: 'warning',
   explanation:
-    'node_modules has other versions than the lock, or lacks what an installed package needs, as after a pull. All of it is one finding. Development links do not count. It appears in the editor and with `check --installed`.',
+    'node_modules has other versions than the lock, has a version from another commit or tarball, or lacks what an installed package needs, as after a pull. All of it is one finding. Development links do not count. It appears in the editor and with `check --installed`.',
   waitsFor: [lockLeakedLink, lockVersionMismatch],
   *check(project, installed) {
     const lock = comparableLock(project);
@@ -72,7 +74,7 @@ function findDifferences(project: Project, lock: Lock, installed: PackageTree): 
       return false;
     }
     if (linked.has(actual.location)) return false;
-    const difference = describeDifference(entry, actual, installed);
+    const difference = describeDifference(entry, actual, installed, indexOf(installed)(project));
     if (difference) differences.set(entry, `${name} ${difference}`);
     const real = actual.target ?? actual.location;
     if (real !== entry.location) realLocations.set(entry, real);
@@ -81,17 +83,31 @@ function findDifferences(project: Project, lock: Lock, installed: PackageTree): 
   return differences;
 }
 
-function describeDifference(entry: LockEntry, actual: Package, installed: PackageTree): string | undefined {
+/** The tree outlives a keystroke, and the index is as old as it is. */
+const indexOf = oncePer<PackageTree, (project: Project) => JsonObject>(() => {
+  let index: JsonObject | undefined;
+  return (project) => (index ??= readNpmIndex(project));
+});
+
+function describeDifference(
+  entry: LockEntry,
+  actual: Package,
+  installed: PackageTree,
+  index: JsonObject,
+): string | undefined {
   const leadsOut = actual.target !== undefined && !isOwnInstall(actual.target);
   if (entry.target !== undefined) return actual.target === undefined ? 'is a copy, not a symlink' : undefined;
   if (leadsOut) return `is a symlink to ${actual.target}`;
   const { name = entry.name, version } = followSymlink(installed, actual) ?? {};
   // Only an alias can be another package under the same folder name and version.
   if (isFromRegistry(entry) && name !== entry.name) return `is ${name}, not ${entry.name}`;
-  const isSame =
-    !entry.version ||
-    !version ||
-    version === entry.version ||
-    semver.valid(version, true) === semver.valid(entry.version, true);
-  return isSame ? undefined : `is ${version}, not ${entry.version}`;
+  if (!isSameVersion(version, entry.version)) return `is ${version}, not ${entry.version}`;
+
+  const indexed = entry.isBundled ? undefined : indexedAt(index, actual.target ?? actual.location, version);
+  const origin = indexed && originIn(indexed);
+  // npm records no origin for a package that it found installed.
+  if (!origin || !(origin.resolved ?? origin.integrity) || compareOrigins(origin, entry) !== 'other')
+    return undefined;
+  const [had, wanted] = [origin, entry].map((each) => nameOfSource(sourceOf(each)) ?? 'the registry');
+  return had === wanted ? 'is from a tarball with another integrity' : `is from ${had}, not ${wanted}`;
 }

@@ -11,7 +11,7 @@ import {
   type Edge,
   type PackageTree,
 } from '../model/package';
-import { declarationOf, isNpmProject, memberAt, membersIn, type Project } from '../model/project';
+import { declarationOf, isLaidOutAsLocked, memberAt, membersIn, type Project } from '../model/project';
 import { reachableFrom } from '../model/reach';
 import type { Place } from '../model/text/json-position';
 import type { Fix } from './rule';
@@ -36,7 +36,7 @@ export function activeLinks(project: Project, installed: PackageTree | undefined
 
 export function edgesTo(project: Project, installed: PackageTree, { placed, lost }: LinkState): Edge[] {
   const locations = new Set([...placed, ...lost]);
-  return isNpmProject(project)
+  return isLaidOutAsLocked(project)
     ? lockedEdgesTo(project, locations)
     : installedEdgesTo(project, installed, locations);
 }

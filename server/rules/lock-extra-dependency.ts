@@ -1,5 +1,5 @@
 import type { Lock } from '../model/lock/lock';
-import { parentEntry, type LockEntry } from '../model/lock/lock-entry';
+import { isOwnedByAnother, parentEntry, type LockEntry } from '../model/lock/lock-entry';
 import { lockedTree, neededPackages } from '../model/lock/locked-tree';
 import {
   childLocation,
@@ -16,7 +16,7 @@ import {
 import type { Member, Project } from '../model/project';
 import { reachableFrom } from '../model/reach';
 import { setValue } from '../model/text/json-edit';
-import { isHardFailure, isOwnedByAnother, unmetEdges } from './locked-edges';
+import { isHardFailure, unmetEdges } from './locked-edges';
 import { comparableLock, lockedRequirements, placeInLock } from './locked-requirements';
 import { specifierForEntry } from './locked-specifier';
 import { UPDATE_LOCK, type Fix, type Rule } from './rule';

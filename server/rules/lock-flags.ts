@@ -1,5 +1,5 @@
 import type { Lock } from '../model/lock/lock';
-import type { LockEntry } from '../model/lock/lock-entry';
+import { isOwnedByAnother, type LockEntry } from '../model/lock/lock-entry';
 import { lockedTree, neededPackages } from '../model/lock/locked-tree';
 import {
   isInNodeModules,
@@ -18,7 +18,6 @@ import { lockMissingDependency } from './lock-missing-dependency';
 import { lockStaleRange } from './lock-stale-range';
 import { lockUnmetDependency } from './lock-unmet-dependency';
 import { lockVersionMismatch } from './lock-version-mismatch';
-import { isOwnedByAnother } from './locked-edges';
 import { comparableLock, placesFor } from './locked-requirements';
 import { UPDATE_LOCK, type Rule } from './rule';
 

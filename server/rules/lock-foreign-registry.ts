@@ -1,6 +1,9 @@
+import { registryOf } from '../model/lock/allowed-sources';
 import type { Lock } from '../model/lock/lock';
 import type { LockEntry } from '../model/lock/lock-entry';
-import { configuredHosts, hostOf, isFromRegistry, isPublicHost } from '../model/lock/origin';
+import { configuredHosts, hostOf, isPublicHost } from '../model/lock/registry-address';
+import { isFromRegistry } from '../model/lock/source';
+import { findWrongSources } from '../model/lock/wrong-sources';
 import { PUBLIC_REGISTRY, readNpmSettings, settingIn } from '../model/npm-settings';
 import { oncePer } from '../model/once-per';
 import type { JsonObject } from '../model/text/json';
@@ -23,7 +26,9 @@ export const lockForeignRegistry: Rule = {
     const declared = new Set(manifestSpecifiers(project).map(({ value }) => value));
 
     for (const [host, all] of hosts) {
-      const entries = all.filter(({ resolved }) => !declared.has(resolved));
+      const entries = all.filter(
+        (entry) => !declared.has(entry.resolved) && !findWrongSources(project).includes(entry),
+      );
       const [first] = entries;
       if (!first || configured.has(host)) continue;
       const subject = entries.length === 1 ? `${first.name} is` : `${entries.length} packages are`;
@@ -71,15 +76,10 @@ const entriesByPrivateHost = oncePer((lock: Lock): Map<string, LockEntry[]> => {
 function readdress({ file }: Lock, entries: LockEntry[], settings: JsonObject[]): TextEdit[] {
   const addresses = new Map(
     entries.map(({ name, version, resolved }) => {
-      const registry =
-        settingIn(settings, `${name.split('/')[0]}:registry`) ??
-        settingIn(settings, 'registry') ??
-        PUBLIC_REGISTRY;
-      // Credentials in a registry's address must not reach the lock.
-      const base = registry.replace(/\/\/[^/]*@/, '//').replace(/\/$/, '');
+      const registry = registryOf(name, (setting) => settingIn(settings, setting));
       return [
         JSON.stringify(resolved),
-        JSON.stringify(`${base}/${name}/-/${name.split('/').at(-1)}-${version}.tgz`),
+        JSON.stringify(`${registry}${name}/-/${name.split('/').at(-1)}-${version}.tgz`),
       ];
     }),
   );

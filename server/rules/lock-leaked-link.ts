@@ -3,11 +3,9 @@ import { linkRecordsOf } from '../model/links/link-records';
 import { isInCopiesFolder, readSyncedCopy, splitSuffix } from '../model/links/synced-copy';
 import type { Lock } from '../model/lock/lock';
 import type { LockEntry } from '../model/lock/lock-entry';
-import { lockedTree, neededPackages } from '../model/lock/locked-tree';
+import { asksRegistry, requirersOf } from '../model/lock/locked-tree';
 import { isTarballName } from '../model/manifests/local-path';
-import { overridesFor } from '../model/manifests/overrides';
-import { parseSpecifier } from '../model/manifests/specifier';
-import { edgesOf, folderName, isOwnInstall, type Edge } from '../model/package';
+import { folderName, isOwnInstall } from '../model/package';
 import { memberAt, type Project } from '../model/project';
 import { comparableLock, placesFor } from './locked-requirements';
 import { UPDATE_LOCK, type Rule } from './rule';
@@ -44,19 +42,9 @@ export function findLeakedLinks(project: Project): LockEntry[] {
         ? !isTarballName(resolved)
         : !memberAt(project, target) && (!isOwnInstall(target) || isInCopiesFolder(target))),
   );
-  const suspects = [...symlinks, ...findLockedCopies(project, lock)];
-  if (suspects.length === 0) return [];
-
-  const requirers = new Map(suspects.map(({ location }) => [location, [] as Edge[]]));
-  for (const dependent of neededPackages(project)) {
-    for (const edge of edgesOf(lockedTree(project), dependent)) {
-      if (edge.found) requirers.get(edge.found.location)?.push(edge);
-    }
-  }
-  return suspects.filter(({ location }) => {
-    const edges = requirers.get(location) ?? [];
-    return edges.length > 0 && edges.every((edge) => asksRegistry(project, edge));
-  });
+  return [...requirersOf(project, [...symlinks, ...findLockedCopies(project, lock)])].flatMap(
+    ([entry, edges]) => (edges.length > 0 && edges.every((edge) => asksRegistry(project, edge)) ? entry : []),
+  );
 }
 
 /** With no lock to go by, npm takes a synced copy for an installed package, and locks its version with no source. */
@@ -70,9 +58,4 @@ function findLockedCopies(project: Project, { entries }: Lock): LockEntry[] {
       readSyncedCopy(project, location) &&
       installedTree(project).at(location)?.version === splitSuffix(version).version,
   );
-}
-
-function asksRegistry({ overrides }: Project, { dependent, requirement }: Edge): boolean {
-  const specifiers = [requirement, ...overridesFor(overrides, dependent, requirement).possible];
-  return specifiers.every(({ name, specifier }) => 'packageName' in parseSpecifier(name, specifier));
 }

@@ -33,5 +33,7 @@ function mayBeAbsent({ lock, requirement, recorded }: LockedRequirement): boolea
   if (requirement.type === 'dev' && lock.version === 0) return true;
   if (requirement.type !== 'optional' || recorded?.specifier !== requirement.specifier) return false;
   // npm has noted that it cannot be fetched, or lock-missing-platform reports it with its siblings.
-  return lock.placeholders.has(requirement.name) || isPlatformPackage(requirement.name);
+  return (
+    lock.placeholders.some(({ name }) => name === requirement.name) || isPlatformPackage(requirement.name)
+  );
 }

@@ -1,11 +1,10 @@
 import type { Lock } from '../model/lock/lock';
-import type { LockEntry } from '../model/lock/lock-entry';
+import { isOwnedByAnother, type LockEntry } from '../model/lock/lock-entry';
 import { neededPackages } from '../model/lock/locked-tree';
-import { isFromRegistry } from '../model/lock/origin';
+import { isFromRegistry } from '../model/lock/source';
 import { oncePer } from '../model/once-per';
 import { isOwnInstall, nameAndVersion } from '../model/package';
 import { findLeakedLinks } from './lock-leaked-link';
-import { isOwnedByAnother } from './locked-edges';
 import { comparableLock, placeInLock } from './locked-requirements';
 import { UPDATE_LOCK, type Rule } from './rule';
 import { someOf } from './some-of';

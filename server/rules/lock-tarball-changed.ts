@@ -1,8 +1,7 @@
-import type { LockEntry } from '../model/lock/lock-entry';
+import { isOwnedByAnother, type LockEntry } from '../model/lock/lock-entry';
 import { neededPackages } from '../model/lock/locked-tree';
 import { parseLocalPath, resolveLocalPath } from '../model/manifests/local-path';
 import type { Project } from '../model/project';
-import { isOwnedByAnother } from './locked-edges';
 import { comparableLock, placesFor } from './locked-requirements';
 import { UPDATE_LOCK, type Rule } from './rule';
 import { localEntries, MAX_TARBALL_BYTES } from './written-specifiers';

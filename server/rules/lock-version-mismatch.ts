@@ -1,6 +1,6 @@
 import type { LockEntry } from '../model/lock/lock-entry';
 import { lockedTree } from '../model/lock/locked-tree';
-import { isFromRegistry } from '../model/lock/origin';
+import { isFromRegistry } from '../model/lock/source';
 import { isSatisfied } from '../model/lock/satisfaction';
 import { overridesFor } from '../model/manifests/overrides';
 import { isPeer, nameAndVersion, sectionOf } from '../model/package';

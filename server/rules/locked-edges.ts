@@ -1,15 +1,15 @@
 // The requirements of the locked packages themselves that an install would have to do something about.
 import { entriesOf, type Lock } from '../model/lock/lock';
-import { isCopiedFolder, parentEntry, type LockEntry } from '../model/lock/lock-entry';
+import { isOwnedByAnother } from '../model/lock/lock-entry';
 import { lockedTree, neededPackages } from '../model/lock/locked-tree';
 import { isPlainlySatisfied, isSatisfied } from '../model/lock/satisfaction';
 import { oncePer } from '../model/once-per';
 import {
   edgesOf,
-  folderName,
   isInNodeModules,
   isOptional,
   isOutsideRoot,
+  isPackageLocation,
   isPeer,
   type Edge,
 } from '../model/package';
@@ -48,7 +48,7 @@ export const unmetEdges = oncePer((project: Project): Edge[] => {
 
 /** Nearly every edge is plainly met, and stays so for as long as the lock does. `byName` fills as overrides ask. */
 const suspectsIn = oncePer((lock: Lock) => ({
-  folders: [...lock.entries.keys()].filter((location) => !isInNodeModules(location)),
+  folders: [...lock.entries.keys()].filter((location) => !isPackageLocation(location)),
   doubtful: lockedEdges(lock).filter((edge) =>
     edge.found
       ? !isPlainlySatisfied(edge) || isMisplacedPeer(edge)
@@ -59,7 +59,7 @@ const suspectsIn = oncePer((lock: Lock) => ({
 
 function lockedEdges(lock: Lock): Edge[] {
   return [...lock.entries.values()].flatMap((entry) =>
-    isInNodeModules(entry.location) ? edgesOf(entriesOf(lock), entry) : [],
+    isPackageLocation(entry.location) ? edgesOf(entriesOf(lock), entry) : [],
   );
 }
 
@@ -80,22 +80,9 @@ function isOursToMeet(lock: Lock, { dependent, requirement, found }: Edge): bool
   const entry = lock.entries.get(dependent.location);
   const foundEntry = found && lock.entries.get(found.location);
   if (!entry || isOutsideRoot(entry.location) || entry.bundles?.includes(requirement.name)) return false;
+  // A bundle brings its own dependencies, but a peer has to come from the project.
+  if (entry.isBundled && !found && requirement.type === 'peer') return true;
   return !isOwnedByAnother(lock, entry) && !(foundEntry && isOwnedByAnother(lock, foundEntry));
-}
-
-/** A bundle, a dependency's shrinkwrap and a folder outside the project each decide their own contents. */
-export function isOwnedByAnother({ entries }: Lock, entry: LockEntry): boolean {
-  if (isOutsideRoot(entry.location) && isInNodeModules(entry.location)) return true;
-  for (let inner = entry, parent; (parent = parentEntry(entries, inner.location)); inner = parent) {
-    if (entry.isBundled || parent.hasShrinkwrap || shipsWith(parent, folderName(inner.location))) return true;
-  }
-  return false;
-}
-
-/** Not every npm marks what a package bundles, or keeps as a tarball among its own files. */
-function shipsWith(parent: LockEntry, name: string): boolean {
-  if (!isInNodeModules(parent.location) || isCopiedFolder(parent)) return false;
-  return !!parent.bundles?.includes(name) || !!parent.requirements.get(name)?.specifier.startsWith('file:');
 }
 
 const SYSTEMS =

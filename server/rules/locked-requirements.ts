@@ -3,7 +3,7 @@ import { NEWEST_READABLE_VERSION, type Lock } from '../model/lock/lock';
 import type { LockEntry } from '../model/lock/lock-entry';
 import { lockedTree } from '../model/lock/locked-tree';
 import { oncePer } from '../model/once-per';
-import { edgesOf, type Edge, type Requirement } from '../model/package';
+import { edgesOf, isOutsideRoot, type Edge, type Requirement } from '../model/package';
 import { declarationOf, mustBeMet, type Member, type Project } from '../model/project';
 import type { Place } from '../model/text/json-position';
 
@@ -45,8 +45,10 @@ export const lockedRequirements = oncePer((project: Project): LockedRequirement[
   return project.members.filter(isLocked).flatMap((member) =>
     edgesOf(lockedTree(project), member)
       .filter(
-        ({ requirement }) =>
+        ({ requirement, found }) =>
           mustBeMet(project, requirement) &&
+          // npm does not lock what a workspace outside the root needs. That is installed in its own folder.
+          (found !== undefined || !isOutsideRoot(member.location)) &&
           (requirement.type === 'workspace' || !unlocked.has(requirement.name)),
       )
       .map(({ requirement, found }) => ({

@@ -1,6 +1,6 @@
 // Turns a lock entry back into a specifier, for the fixes that make a manifest follow the lock.
 import type { LockEntry } from '../model/lock/lock-entry';
-import { isFromRegistry } from '../model/lock/origin';
+import { isFromRegistry } from '../model/lock/source';
 import { localSpecifier, resolveLocalPath } from '../model/manifests/local-path';
 import { rangeOperator } from '../model/manifests/range-operator';
 import { parseSpecifier } from '../model/manifests/specifier';

@@ -1,3 +1,4 @@
+import { localSpecifier } from '../model/manifests/local-path';
 import type { Rule } from './rule';
 import { localSpecifiers, rewrite } from './written-specifiers';
 
@@ -8,9 +9,10 @@ export const noncanonicalPath: Rule = {
     'A relative path is not written as `file:../folder`: it lacks `file:`, or has slashes before its dots. Backslashes make this a warning, because npm fails on them outside Windows. The safe fix rewrites it.',
   *check(project) {
     for (const written of localSpecifiers(project)) {
-      const { value, local, place, entry } = written;
-      const canonical = `file:${local.path}`;
-      if (local.anchor !== 'relative' || value === canonical) continue;
+      const { value, local, from, target, place, entry } = written;
+      if (local.anchor !== 'relative' || value === `file:${local.path}`) continue;
+      const canonical =
+        (target && localSpecifier(project.host.platform, from, target)) ?? `file:${local.path}`;
       const hasBackslashes = String(value).includes('\\');
       yield {
         place,

@@ -1,10 +1,29 @@
 import { isAnythingInstalled } from '../model/installed/installed-tree';
 import { linkStates } from '../model/links/link-states';
-import { isOptional, resolvePackage, sectionOf, type Requirement } from '../model/package';
-import { declarationOf, isNpmProject, requirementsOf, type Member } from '../model/project';
+import {
+  edgesOf,
+  isOptional,
+  isOutsideRoot,
+  resolvePackage,
+  sectionOf,
+  type PackageTree,
+  type Requirement,
+} from '../model/package';
+import {
+  declarationOf,
+  isNpmProject,
+  memberAt,
+  membersIn,
+  requirementsOf,
+  type Member,
+  type Project,
+} from '../model/project';
+import { reachableFrom } from '../model/reach';
 import type { Place } from '../model/text/json-position';
+import { placeOfEdge } from './linked-edges';
 import { areMembersSound } from './locked-requirements';
 import { INSTALL, type Fix, type Rule } from './rule';
+import { someOf } from './some-of';
 
 interface Declared {
   member: Member;
@@ -15,7 +34,7 @@ export const notInstalled: Rule = {
   code: 'not-installed',
   severity: 'warning',
   explanation:
-    'A declared dependency is not in node_modules. When nothing is installed, that is one finding, as information. When no development dependency is, that is one warning. It appears in the editor and with `check --installed`.',
+    'A declared dependency is not in node_modules, or there is no lock and an installed package lacks one of its own. When nothing is installed, that is one finding, as information. When no development dependency is, that is one warning. It appears in the editor and with `check --installed`.',
   *check(project, installed) {
     // Other package managers need not use node_modules.
     if (!installed || !isNpmProject(project) || !areMembersSound(project)) return;
@@ -60,8 +79,33 @@ export const notInstalled: Rule = {
         fixes,
       };
     }
+    // With a lock, installed-mismatch goes below the direct dependencies.
+    const lacking = project.lock ? [] : findLackingPackages(project, installed, linked);
+    if (lacking.length > 0) {
+      yield {
+        place: placeOfEdge(project, undefined),
+        message: `node_modules lacks what installed packages need, so they may not load: ${someOf(lacking)}.`,
+        fixes,
+      };
+    }
   },
 };
+
+function findLackingPackages(project: Project, installed: PackageTree, linked: Set<string>): string[] {
+  const reached = reachableFrom(
+    installed,
+    membersIn(project, installed),
+    ({ requirement }) => !linked.has(requirement.name),
+  );
+  const declared = new Set(project.members.flatMap(({ requirements }) => [...requirements.keys()]));
+  return [...reached]
+    .filter(({ location }) => !isOutsideRoot(location) && !memberAt(project, location))
+    .flatMap((dependent) => edgesOf(installed, dependent))
+    .filter(
+      ({ found, requirement }) => !found && requirement.type === 'prod' && !declared.has(requirement.name),
+    )
+    .map(({ dependent, requirement }) => `${requirement.name} for ${dependent.name}`);
+}
 
 function sectionPlace({ member, requirement: { type } }: Declared): Place {
   return {

@@ -23,7 +23,7 @@ export function consequenceOf(project: Project, edge: Edge): string {
 export function failsNpmCi(project: Project, edge: Edge): boolean {
   const { dependent, requirement, found } = edge;
   if (requirement.type === 'peerOptional' || !isExaminedByNpm(project, dependent)) return false;
-  if (!found) return !project.lock?.placeholders.has(requirement.name);
+  if (!found) return !project.lock?.placeholders.some(({ name }) => name === requirement.name);
   // npm lets a conflict stand between the peers of other people's packages.
   if (isPeer(requirement) && dependent.location !== '') return false;
   const wanted = wantedBy(project, edge);

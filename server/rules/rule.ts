@@ -49,6 +49,7 @@ export type Fix = { title: string } &
   /** A safe edit leaves no choice to make, so `--fix` and fix-all apply it unasked. */
   (
     | { kind: 'edit'; edits: TextEdit[]; isSafe?: boolean }
+    | { kind: 'create-file'; path: string; text: string }
     | { kind: 'delete-file'; path: string }
     /** With `forLock`, node_modules is filled only if it is in use already. */
     | { kind: 'install'; forLock: boolean }

@@ -2,7 +2,7 @@
 import type { TextFile } from '../model/host';
 import { findNearbyPackages } from '../model/links/nearby-packages';
 import type { Lock } from '../model/lock/lock';
-import { isLocalEntry } from '../model/lock/lock-entry';
+import { isLocalEntry, isOwnedByAnother } from '../model/lock/lock-entry';
 import { lockedTree, neededPackages } from '../model/lock/locked-tree';
 import {
   localSpecifier,
@@ -12,12 +12,19 @@ import {
 } from '../model/manifests/local-path';
 import { parseSpecifier } from '../model/manifests/specifier';
 import { oncePer } from '../model/once-per';
-import { edgesOf, folderName, isOptional, isOutsideRoot, resolvePackage, SECTIONS } from '../model/package';
+import {
+  childLocation,
+  edgesOf,
+  folderName,
+  isOptional,
+  isOutsideRoot,
+  resolvePackage,
+  SECTIONS,
+} from '../model/package';
 import type { Project } from '../model/project';
 import { asObject } from '../model/text/json';
 import { replaceValue } from '../model/text/json-edit';
 import type { JsonPath } from '../model/text/json-position';
-import { isOwnedByAnother } from './locked-edges';
 import { comparableLock, lockedRequirements } from './locked-requirements';
 import { UPDATE_LOCK, type Fix } from './rule';
 
@@ -93,9 +100,19 @@ function* localSpecifiersInManifests(project: Project): Generator<LocalSpecifier
     const specifier =
       typeof written.value === 'string' ? parseSpecifier(written.name, written.value) : undefined;
     if (specifier?.kind === 'local') {
-      yield { ...written, local: specifier.local, mustExist: true, isEditable: true };
+      const { local } = specifier;
+      yield { ...written, local, mustExist: !awaitsInstall(project, written.from, local), isEditable: true };
     }
   }
+}
+
+/** A path into a package that the project has yet to install leads somewhere only afterwards. */
+function awaitsInstall({ host, members, lock }: Project, from: string, { path }: LocalPath): boolean {
+  const [holder, name] = /^(?:.*\/)?node_modules\/((?:@[^/]+\/)?[^/]+)(?=\/)/.exec(path) ?? [];
+  if (!holder || !name || host.files.kind(host.platform.path.resolve(from, holder))) return false;
+  return (
+    members.some(({ requirements }) => requirements.has(name)) || !!lock?.entries.has(childLocation('', name))
+  );
 }
 
 export const localEntries = oncePer((lock: Lock) => [...lock.entries.values()].filter(isLocalEntry));

@@ -7,9 +7,7 @@ import {
   linkRecordsOf,
   type LinkRecords,
 } from '../../../server/model/links/link-records';
-import { NEWEST_READABLE_VERSION } from '../../../server/model/lock/lock';
 import { folderAt, isNpmProject, loadProject, type Project } from '../../../server/model/project';
-import { asObject } from '../../../server/model/text/json';
 import { positionAt, spanOf } from '../../../server/model/text/json-position';
 import type { Report } from '../../../server/rules/rule';
 import { unreadableFiles } from '../../../server/rules/syntax';
@@ -28,8 +26,6 @@ export interface ChangeableProject extends MergedProject {
 interface LoadOptions {
   /** Accept a lock in mid-merge. */
   mergesLock?: boolean;
-  /** The lock will only be read, so npm 12's fields in the manifest may be passed over. */
-  keepsLock?: boolean;
   /** Only links will change, which another package manager's project allows too. */
   isForLinks?: boolean;
   /** Gives the project's files, when that is not the disk alone. */
@@ -43,9 +39,9 @@ export function changeProject<Result>(
 ): Promise<Result> {
   const isDry = isDryRun(job);
   if (isDry && !options?.obeysDryRun) refuseDryRun();
-  return withProjectLock(job, () => {
+  return withProjectLock(job, async () => {
     const project = loadChangeableProject(job.root, options);
-    if (!isDry) recover(job, project);
+    if (!isDry) await recover(job, project);
     return change(project);
   });
 }
@@ -59,7 +55,7 @@ export function changeLinks<Result>(
 
 export function loadChangeableProject(
   root: string,
-  { mergesLock, keepsLock, isForLinks, host = disk }: LoadOptions = {},
+  { mergesLock, isForLinks, host = disk }: LoadOptions = {},
 ): ChangeableProject {
   const loaded = loadProject(host, root);
   if (!loaded) throw new EngineError({ code: 'ENOPROJECT', message: `${root} has no package.json.` });
@@ -68,8 +64,7 @@ export function loadChangeableProject(
   const [unreadable] = unreadableFiles(project);
   if (unreadable) throw refusal('EJSONPARSE', unreadable);
 
-  if (isNpmProject(project)) requireKnownFeatures(project, keepsLock);
-  else if (!isForLinks) throw leftToManager(project);
+  if (!isNpmProject(project) && !isForLinks) throw leftToManager(project);
 
   const records = linkRecordsOf(project);
   if (records.damage) {
@@ -80,48 +75,21 @@ export function loadChangeableProject(
   return { ...project, records };
 }
 
-/** With `instead`, the error names the commands to run. */
+/** With `instead`, the error names the commands to run. An npm project needs a `reason`. */
 export function leftToManager(
   { root, manager: { command } }: Project,
-  instead?: ManagerCommand[],
+  { instead, reason }: { instead?: ManagerCommand[]; reason?: string } = {},
 ): EngineError {
   const steps = instead?.map(
     ({ folder, words }) =>
       `${folder === root ? 'there' : `in ${folder}`}: ${[command, ...words.map(shellWord)].join(' ')}`,
   );
   const advice = steps?.join('\nand ') ?? 'there.';
-  const message = `${root} is a ${command} project, where Lockstep changes only links. Use ${command} ${advice}`;
+  const cause = reason
+    ? `${root} ${reason}, so Lockstep leaves installing to npm`
+    : `${root} is a ${command} project, where Lockstep changes only links`;
+  const message = `${cause}. Use ${command} ${advice}`;
   return new EngineError({ code: 'EPACKAGEMANAGER', message, instead });
-}
-
-function requireKnownFeatures(project: Project, keepsLock = false): void {
-  const { lock } = project;
-  if (lock && lock.version > NEWEST_READABLE_VERSION) requireWritableLock(project);
-  const feature = findNpm12Feature(project);
-  // bun and yarn have fields of those names too, and with a lock that npm 11 wrote, its `ci` passes over them.
-  const isIgnorable = keepsLock && lock && lock.version <= 3 && !feature?.startsWith('.npm-extension');
-  if (feature && !isIgnorable) {
-    const message = `This project uses ${feature}, which Lockstep would leave out of the lock and node_modules. Use npm 12 or later here.`;
-    throw new EngineError({ code: 'EUNSUPPORTED', message });
-  }
-}
-
-export function requireWritableLock({ lock }: Project): void {
-  if (!lock || lock.version <= 3) return;
-  const message = `${lock.fileName} is version ${lock.version}, and Lockstep writes only versions 1 to 3. Use the npm that wrote it.`;
-  throw new EngineError({ code: 'ELOCKVERSION', message, file: lock.file.path });
-}
-
-export function findNpm12Feature(project: Project): string | undefined {
-  const { value } = project.members[0].manifest;
-  return (
-    ['patchedDependencies', 'packageExtensions'].find(
-      (field) => Object.keys(asObject(value[field])).length > 0,
-    ) ??
-    ['.npm-extension.mjs', '.npm-extension.cjs'].find((name) =>
-      project.host.files.kind(folderAt(project, name)),
-    )
-  );
 }
 
 export function refusal(code: string, { place, message }: Report): EngineError {

@@ -1,131 +1,131 @@
 // What a running install has changed in node_modules. Each batch of changes is written down before it is made, and what
 // is replaced is only moved away, so the same undo serves after an error and after `kill -9`.
-import { mkdirSync } from 'node:fs';
+import { mkdirSync, statSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
-import { disk } from '../../../server/model/disk/disk';
 import { OWN_FOLDER } from '../../../server/model/installed/own-files';
 import { childLocation, ownerFolderOf } from '../../../server/model/package';
-import { asObject, asString } from '../../../server/model/text/json';
-import { readStoredJson } from '../../../server/model/text/stored-json';
-import { move, remove } from './move';
-import { inspect, writablePath } from './node-modules';
-import { writeState } from './state-file';
-
-const JOURNAL = `node_modules/${OWN_FOLDER}/journal.json`;
-const VERSION = 1;
-
-/** With `movedTo`, what was at the location has been retired there. Without, the location is new. */
-interface Change {
-  location: string;
-  movedTo?: string;
-  /** Only the files of the package at the location are new, and not the folder or the packages nested in it. */
-  isRefilled?: boolean;
-}
+import {
+  hasOtherInstallRun,
+  indexStampOf,
+  stampsOfIndexes,
+  writeJournal,
+  type Batch,
+  type JournalRecord,
+} from './journal-record';
+import { remove } from './move';
+import { inspect, moveWithin, writablePath } from './node-modules';
+import { changedMeanwhile } from './tracked-files';
 
 export class Journal {
-  private readonly batches: Change[][] = [];
+  readonly record: JournalRecord;
   private readonly spareFolders = new Set<string>();
   private spareCount = 0;
 
-  constructor(private readonly root: string) {}
+  constructor(private readonly root: string) {
+    this.record = { batches: [], indexes: stampsOfIndexes(root), rewritten: [], scripts: [] };
+  }
+
+  /** Throws if npm or another installer has finished here since this journal was begun. The plan is then out of date. */
+  requireUndisturbed(): void {
+    if (hasOtherInstallRun(this.root, this.record))
+      throw changedMeanwhile(path.join(this.root, 'node_modules'));
+  }
 
   /** Moves these out of the way, in order. */
   retire(locations: string[]): void {
     const present = locations.filter((location) => inspect(writablePath(this.root, location)));
-    const batch = present.map((location) => ({ location, movedTo: this.spareLocationFor(location) }));
-    this.record(batch);
-    for (const { location, movedTo } of batch) moveBetween(this.root, location, movedTo);
+    const changes = present.map((location) => ({ location, movedTo: this.spareLocationFor(location) }));
+    this.begin(changes);
+    for (const { location, movedTo } of changes) moveWithin(this.root, location, movedTo);
   }
 
-  /** Call it before making these, and the folders on the way to them. */
-  willMake(locations: string[], refilled: string[] = []): void {
-    if (locations.length + refilled.length === 0) return;
-    // The journal's own folder is not something to undo.
-    mkdirSync(path.dirname(writablePath(this.root, JOURNAL)), { recursive: true });
-    const isPresent = new Map<string, boolean>();
-    const outermostNew = (location: string): string => {
-      const parent = path.posix.dirname(location);
-      if (!`/${parent}/`.includes('/node_modules/')) return location;
-      if (!isPresent.has(parent)) isPresent.set(parent, !!inspect(path.join(this.root, parent)));
-      return isPresent.get(parent) ? location : outermostNew(parent);
-    };
-    this.record([
-      ...[...new Set(locations.map(outermostNew))].map((location) => ({ location })),
-      ...refilled.map((location) => ({ location, isRefilled: true })),
-    ]);
+  /** Moves finished things from their spare locations to ones that are empty. */
+  moveIn(moves: { from: string; location: string }[]): void {
+    const batch = this.begin(moves.map(({ from, location }) => ({ location, inode: this.inodeAt(from) })));
+    const ways = moves.map(({ from, location }) => {
+      const file = writablePath(this.root, location);
+      if (inspect(file)) throw changedMeanwhile(file);
+      return moveWithin(this.root, from, location);
+    });
+    if (ways.includes('copied')) this.note(batch);
   }
 
-  /** A place on the same disk as `location`, which goes when the install has ended. */
+  /** Replaces a file, or without a text only retires it. */
+  replaceFile(location: string, text: string | undefined): void {
+    this.retire([location]);
+    if (text === undefined) return;
+    const from = this.spareLocationFor(location);
+    const file = writablePath(this.root, from);
+    writeFileSync(file, text);
+    this.record.indexes.push(indexStampOf(statSync(file)));
+    this.moveIn([{ from, location }]);
+  }
+
+  /** For files that can only be made where they belong. `rewritten` are those that `work` changes besides. */
+  async make(locations: string[], rewritten: string[], work: () => Promise<void>): Promise<void> {
+    this.record.rewritten.push(...rewritten);
+    const batch = this.begin(locations.map((location) => ({ location })));
+    try {
+      await work();
+    } finally {
+      this.note(batch);
+    }
+  }
+
+  /** What a package's scripts write in its own folder is part of the install. */
+  willBuild(locations: string[]): void {
+    this.record.rewritten.push(...locations);
+    if (locations.length > 0) writeJournal(this.root, this.record);
+  }
+
+  /** An empty place on the same disk as `location`, which goes when the install has ended. */
   spareLocationFor(location: string): string {
     const folder = spareFolderOf(ownerFolderOf(location));
-    this.spareFolders.add(folder);
+    if (!this.spareFolders.has(folder)) {
+      this.spareFolders.add(folder);
+      remove(writablePath(this.root, folder));
+      mkdirSync(writablePath(this.root, folder), { recursive: true });
+    }
     return `${folder}/${this.spareCount++}`;
-  }
-
-  undo(): void {
-    undo(this.root, this.batches);
   }
 
   /** From here on nothing can be undone. Returns the locations that hold what was replaced. */
   close(): string[] {
-    writeState(this.root, JOURNAL, {});
+    writeJournal(this.root, undefined);
     return [...this.spareFolders];
   }
 
-  private record(batch: Change[]): void {
-    if (batch.length === 0) return;
-    write(this.root, [...this.batches, batch]);
-    this.batches.push(batch);
+  private begin(changes: Batch['changes']): Batch {
+    if (changes.length === 0) return { changes };
+    const batch = { changes, time: this.readClock() };
+    writeJournal(this.root, { ...this.record, batches: [...this.record.batches, batch] });
+    this.record.batches.push(batch);
+    return batch;
+  }
+
+  /** Records a batch's locations as they are now. */
+  private note(batch: Batch): void {
+    if (batch.changes.length === 0) return;
+    for (const change of batch.changes) change.inode = this.inodeAt(change.location);
+    batch.time = this.readClock();
+    writeJournal(this.root, this.record);
+  }
+
+  private inodeAt(location: string): number {
+    return inspect(path.join(this.root, location))?.ino ?? -1;
+  }
+
+  /** The disk's own, which for a network drive is not this machine's. */
+  private readClock(): number {
+    const file = writablePath(this.root, this.spareLocationFor('node_modules/clock'));
+    writeFileSync(file, '');
+    const { mtimeMs, ctimeMs } = statSync(file);
+    remove(file);
+    return Math.max(mtimeMs, ctimeMs);
   }
 }
 
-/** Returns whether there was an install to undo. */
-export function undoInterruptedInstall(root: string): boolean {
-  const { batches } = readStoredJson(disk, path.join(root, JOURNAL));
-  if (!Array.isArray(batches)) return false;
-  const readChange = (value: unknown): Change | [] => {
-    const { location, movedTo, isRefilled } = asObject(value);
-    if (typeof location !== 'string') return [];
-    return { location, movedTo: asString(movedTo), isRefilled: isRefilled === true };
-  };
-  undo(
-    root,
-    batches.map((batch) => (Array.isArray(batch) ? batch.flatMap(readChange) : [])),
-  );
-  return true;
-}
-
-/** Where the packages that an install has replaced wait, for the root or a workspace. */
+/** Where the packages that an install has fetched or replaced wait, for the root or a workspace. */
 export function spareFolderOf(owner: string): string {
   return childLocation(owner, `${OWN_FOLDER}/previous`);
-}
-
-/** The locations of a package's own files and folders: all but the packages that are nested in it. */
-export function contentsOf(root: string, location: string): string[] {
-  const names = disk.files.names(path.join(root, location));
-  return names.filter((name) => name !== 'node_modules').map((name) => `${location}/${name}`);
-}
-
-/** A batch leaves the journal before the one under it is undone, so this too may be interrupted and run again. */
-function undo(root: string, batches: Change[][]): void {
-  while (batches.length > 0) {
-    for (const { location, movedTo, isRefilled } of batches.pop()?.toReversed() ?? []) {
-      if (movedTo !== undefined && !inspect(writablePath(root, movedTo))) continue;
-      for (const made of isRefilled ? contentsOf(root, location) : [location]) {
-        remove(writablePath(root, made));
-      }
-      if (movedTo !== undefined) moveBetween(root, movedTo, location);
-    }
-    write(root, batches);
-  }
-}
-
-function moveBetween(root: string, from: string, to: string): void {
-  const destination = writablePath(root, to);
-  mkdirSync(path.dirname(destination), { recursive: true });
-  move(writablePath(root, from), destination);
-}
-
-function write(root: string, batches: Change[][]): void {
-  writeState(root, JOURNAL, batches.length > 0 ? { version: VERSION, batches } : {});
 }

@@ -8,8 +8,8 @@ import { asObject, asString, parseJson, type JsonObject } from '../../../server/
 import { EngineError } from '../messages';
 
 export interface MergedProject extends Project {
-  /** The lock is a merge that is not on the disk yet. */
-  isLockMerged?: boolean;
+  /** The text on the disk, when the lock is a merge that is not there yet. */
+  conflictedLock?: string;
   /** Set when only one side of the conflict could be used. */
   mergeWarning?: string;
 }
@@ -31,7 +31,7 @@ export function withMergedLock(project: Project): MergedProject {
   }
   return {
     ...project,
-    isLockMerged: true,
+    conflictedLock: file.text,
     lock: parseLock(host.platform, root, { path: file.path, text: JSON.stringify(merged) }, fileName),
     mergeWarning:
       ours && theirs

@@ -1,15 +1,27 @@
 // Every move and every whole-file write, on disks where a plain rename is not always possible.
-import { cpSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import {
+  chmodSync,
+  chownSync,
+  cpSync,
+  existsSync,
+  readdirSync,
+  realpathSync,
+  renameSync,
+  rmSync,
+  statSync,
+  writeFileSync,
+  type Stats,
+} from 'node:fs';
 import path from 'node:path';
-import { sync as writeFileAtomic } from 'write-file-atomic';
 
 /** On Windows, a virus scanner or an indexer holds new files for a moment. */
 const PAUSES_MS = process.platform === 'win32' ? [20, 100, 400, 1000] : [];
 
 /** The destination appears whole or not at all, even where it has to be copied: out of a Docker layer, or to a volume. */
-export function move(source: string, destination: string): void {
+export function move(source: string, destination: string): 'renamed' | 'copied' {
   try {
-    return patiently(() => renameSync(source, destination));
+    patiently(() => renameSync(source, destination));
+    return 'renamed';
   } catch (error) {
     if (!hasCode(error, /^E(XDEV|PERM)$/)) throw error;
   }
@@ -22,15 +34,54 @@ export function move(source: string, destination: string): void {
     remove(copy);
   }
   remove(source);
+  return 'copied';
 }
 
-/** By a rename, so that nobody reads half of it. A file that is mounted by itself can only be written in place. */
-export function writeWhole(file: string, contents: string | Buffer, { fsync = true } = {}): void {
+interface Writing {
+  fsync?: boolean;
+  /** Called at the last moment before the file is replaced. It may throw to prevent that. */
+  confirm?: () => void;
+}
+
+/**
+ * By a rename, so that nobody reads half of it. A file that is mounted by itself can only be written in place.
+ * write-file-atomic would do, but it allows no last look, and what it leaves after a kill could be anyone's backup.
+ */
+export function writeWhole(
+  file: string,
+  contents: string | Buffer,
+  { fsync = true, confirm }: Writing = {},
+): void {
+  const real = existsSync(file) ? realpathSync(file) : file;
+  const old = statSync(real, { throwIfNoEntry: false });
+  const unfinished = path.join(path.dirname(real), `.${path.basename(real)}.lockstep-saving-${process.pid}`);
   try {
-    patiently(() => writeFileAtomic(file, contents, { fsync }));
+    writeFileSync(unfinished, contents, { flush: fsync, mode: old?.mode });
+    if (old) copyOwnerAndMode(old, unfinished);
+    patiently(() => (confirm?.(), renameSync(unfinished, real)));
   } catch (error) {
+    remove(unfinished);
     if (!hasCode(error, /^E(BUSY|XDEV|PERM|ROFS|ACCES)$/)) throw error;
-    writeFileSync(file, contents);
+    confirm?.();
+    writeFileSync(real, contents);
+  }
+}
+
+/** Removes what a `writeWhole` in this folder left when it was killed. */
+export function removeUnfinishedWrites(folder: string): void {
+  for (const name of existsSync(folder) ? readdirSync(folder) : []) {
+    if (/^\..+\.lockstep-saving-\d+$/.test(name)) remove(path.join(folder, name));
+  }
+}
+
+function copyOwnerAndMode({ uid, gid, mode }: Stats, file: string): void {
+  const made = statSync(file);
+  try {
+    if (made.mode !== mode) chmodSync(file, mode);
+    if (made.uid !== uid || made.gid !== gid) chownSync(file, uid, gid);
+  } catch (error) {
+    // Only root may give a file away, and some disks have no modes.
+    if (!hasCode(error, /^E(PERM|INVAL|NOSYS|NOTSUP)$/)) throw error;
   }
 }
 

@@ -1,7 +1,10 @@
-// The guard on the engine's own writes: they stay inside a node_modules folder and never pass through a symlink.
+// The guard on the engine's own writes: they stay inside one of the project's node_modules folders, and never pass
+// through a symlink there.
 import { lstatSync, lutimesSync, mkdirSync, rmdirSync, symlinkSync, type Stats } from 'node:fs';
 import path from 'node:path';
-import { isInNodeModules } from '../../../server/model/package';
+import { disk } from '../../../server/model/disk/disk';
+import { relativePath } from '../../../server/model/host';
+import { isInNodeModules, isOutsideRoot, isOwnFolder, ownerFolderOf } from '../../../server/model/package';
 import { EngineError } from '../messages';
 import { move, remove } from './move';
 
@@ -10,7 +13,25 @@ export function writablePath(root: string, location: string): string {
   if (!isInNodeModules(`${location}/`)) {
     throw unsafePath(`${location} is not inside this project's node_modules.`);
   }
-  return pathBelow(root, location);
+  return pathBelow(root, withRealOwner(root, location));
+}
+
+/** What a relative symlink at this location starts from. */
+export function realFolderOf(root: string, location: string): string {
+  return path.resolve(root, withRealOwner(root, location));
+}
+
+/** Only an owner that leads to a folder of the project is followed. */
+function withRealOwner(root: string, location: string): string {
+  const owner = ownerFolderOf(location);
+  const real = owner === '' || isOutsideRoot(owner) ? '' : realOwnerOf(root, owner);
+  return real !== '' && isOwnFolder(real) ? real + location.slice(owner.length) : location;
+}
+
+/** A workspace or a local dependency may be a symlink to another folder. */
+export function realOwnerOf(root: string, owner: string): string {
+  const real = disk.files.realPath(path.join(root, owner));
+  return real === undefined ? owner : relativePath(disk.platform, root, real);
 }
 
 /** The same guard, for the synced copies that are kept outside node_modules. */
@@ -58,11 +79,22 @@ export function removeEmptyParents(file: string, keepsNodeModules = false): void
   }
 }
 
-export function moveLocation(root: string, from: string, to: string): void {
-  const [source, destination] = [writablePath(root, from), writablePath(root, to)];
+export function moveWithin(root: string, from: string, to: string): ReturnType<typeof move> {
+  const destination = writablePath(root, to);
   mkdirSync(path.dirname(destination), { recursive: true });
-  move(source, destination);
-  removeEmptyParents(source);
+  return move(writablePath(root, from), destination);
+}
+
+/** Also removes the folders that it leaves empty. */
+export function moveLocation(root: string, from: string, to: string): void {
+  moveWithin(root, from, to);
+  removeEmptyParents(writablePath(root, from));
+}
+
+/** The locations of a package's own files and folders: all but the packages that are nested in it. */
+export function contentsOf(root: string, location: string): string[] {
+  const names = disk.files.names(path.join(root, location));
+  return names.filter((name) => name !== 'node_modules').map((name) => `${location}/${name}`);
 }
 
 /** Takes a symlink, never what it leads to. */

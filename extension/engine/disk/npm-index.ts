@@ -3,7 +3,7 @@ import { randomUUID } from 'node:crypto';
 import { lutimesSync, mkdirSync, readFileSync, rmSync, type Stats } from 'node:fs';
 import path from 'node:path';
 import { disk } from '../../../server/model/disk/disk';
-import { OWN_FOLDER } from '../../../server/model/installed/own-files';
+import { INDEX_ASIDE } from '../../../server/model/installed/npm-index';
 import { isOwnInstall } from '../../../server/model/package';
 import { NPM_INDEX_LOCATION } from '../../../server/model/package-managers/npm';
 import { asObject } from '../../../server/model/text/json';
@@ -12,7 +12,6 @@ import { move } from './move';
 import { inspect, removeEmptyParents, writablePath } from './node-modules';
 import { writeState } from './state-file';
 
-export const INDEX_ASIDE = `node_modules/${OWN_FOLDER}/.package-lock.json`;
 // As much as npm allows.
 const SLACK_MS = 10;
 const STAND_IN_KEY = 'lockstepLinks';

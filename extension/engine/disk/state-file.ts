@@ -1,12 +1,10 @@
 // The engine's JSON files: inside node_modules, and under LOCKSTEP_HOME.
-import { accessSync, constants, mkdirSync, rmSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { mkdirSync, rmSync } from 'node:fs';
 import path from 'node:path';
 import { disk } from '../../../server/model/disk/disk';
 import type { JsonObject } from '../../../server/model/text/json';
 import { readStoredList } from '../../../server/model/text/stored-json';
-import { EngineError } from '../messages';
-import { isUnwritable, writeWhole } from './move';
+import { writeWhole } from './move';
 import { inspect, removeEmptyParents, unnoticedByNpm, writablePath } from './node-modules';
 
 /** Writes whole or not at all. An empty object deletes the file. */
@@ -26,6 +24,11 @@ export function writeState(root: string, location: string, json: JsonObject): vo
 
 export function writeList(root: string, location: string, items: string[]): void {
   writeState(root, location, items.length > 0 ? { items } : {});
+}
+
+/** What `writeList` would write. */
+export function textOfList(items: string[]): string | undefined {
+  return items.length > 0 ? textOf({ items }) : undefined;
 }
 
 export function readList(root: string, location: string): string[] {
@@ -52,25 +55,12 @@ export function makePrivateFolder(folder: string): void {
   mkdirSync(folder, { recursive: true, mode: 0o700 });
 }
 
-/** `wanted`, made if need be. Where that cannot be written, as in a read-only home, the user's `name` among the temporary files. */
-export function writableFolder(wanted: string, name: string): string {
-  try {
-    makePrivateFolder(wanted);
-    accessSync(wanted, constants.W_OK);
-    return wanted;
-  } catch (error) {
-    if (!isUnwritable(error)) throw error;
-  }
-  const user = process.getuid?.();
-  const folder = path.join(tmpdir(), `lockstep-${name}-${user ?? 'user'}`);
-  makePrivateFolder(folder);
-  if (user === undefined || inspect(folder)?.uid === user) return folder;
-  const message = `${wanted} cannot be written, and ${folder} belongs to another user. Set TMPDIR to a folder of your own.`;
-  throw new EngineError({ code: 'EACCES', message });
-}
-
 /** Only link records wait for the disk. Everything else can be made again. */
 function writeIfChanged(file: string, json: JsonObject): void {
-  const text = `${JSON.stringify(json, null, 2)}\n`;
+  const text = textOf(json);
   if (disk.files.read(file, Infinity)?.text !== text) writeWhole(file, text, { fsync: 'links' in json });
+}
+
+function textOf(json: JsonObject): string {
+  return `${JSON.stringify(json, null, 2)}\n`;
 }

@@ -1,36 +1,114 @@
 // Writes package.json and the lock: whole or not at all, in their own style, and only when they changed.
+// A file may have changed since it was read. A manifest then gets our change as it is now; anything else stops the save.
 import { isUtf8 } from 'node:buffer';
 import { existsSync, readFileSync, rmSync } from 'node:fs';
+import path from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
-import { parseJson } from '../../../server/model/text/json';
+import { MANIFEST_NAME } from '../../../server/model/manifests/manifest';
+import { parseJson, type JsonObject } from '../../../server/model/text/json';
 import { styleOf } from '../../../server/model/text/json-edit';
-import { EngineError } from '../messages';
+import { EngineError, type Job } from '../messages';
+import { mergeEdits } from './json-merge';
 import { writeWhole } from './move';
 
-/** Returns the files that it wrote. If one cannot be written, none stays changed. */
-export function writeTrackedFiles(texts: [file: string, text: string][]): string[] {
-  const oldTexts = new Map<string, string | undefined>();
-  try {
-    for (const [file, newText] of texts) {
-      const oldText = existsSync(file) ? readFileSync(file, 'utf8') : undefined;
-      const text = oldText === undefined ? singleSpaced(newText) : inStyleOf(oldText, JSON.parse(newText));
-      if (text === undefined) continue;
-      if (oldText !== undefined) requireUtf8(file);
-      writeWhole(file, text);
-      oldTexts.set(file, oldText);
-    }
-  } catch (error) {
-    for (const [file, oldText] of oldTexts) {
-      if (oldText === undefined) rmSync(file);
-      else writeWhole(file, oldText);
-    }
-    throw error;
-  }
-  return [...oldTexts.keys()];
+/** Both texts are JSON, without a byte-order mark. */
+export interface FileEdit {
+  file: string;
+  /** What `after` was made from. Undefined when there was no such file. */
+  before?: string;
+  after: string;
 }
 
-export function wouldChange([file, text]: [string, string]): boolean {
-  return !existsSync(file) || inStyleOf(readFileSync(file, 'utf8'), JSON.parse(text)) !== undefined;
+/** Returns the files that it wrote. If one cannot be written, none stays changed. */
+export function saveEdits(job: Job, edits: FileEdit[]): string[] {
+  const writes = edits.flatMap((edit) => planWrite(edit) ?? []);
+  const done: Write[] = [];
+  try {
+    for (const write of writes) {
+      replaceText(write.file, write.found, write.text);
+      done.push(write);
+    }
+  } catch (error) {
+    for (const { file, found, text } of done) takeBack(file, text, found);
+    throw error;
+  }
+  for (const { file } of writes.filter(({ isMerged }) => isMerged)) {
+    const message = `${path.relative(job.root, file)} was edited meanwhile, and both changes were kept. If that edit was to a dependency, install again.`;
+    job.emit({ kind: 'warning', message });
+  }
+  return writes.map(({ file }) => file);
+}
+
+/** One edit for each file, of edits that were each made from the one before. */
+export function inSuccession(...edits: FileEdit[]): FileEdit[] {
+  const byFile = new Map<string, FileEdit>();
+  for (const edit of edits) byFile.set(edit.file, { ...(byFile.get(edit.file) ?? edit), after: edit.after });
+  return [...byFile.values()];
+}
+
+export function isChange({ before, after }: FileEdit): boolean {
+  return before === undefined || !isDeepStrictEqual(valueOf(before), valueOf(after));
+}
+
+/** Replaces a file's exact text, unless that is no longer `expected`. Undefined stands for no file. */
+export function replaceText(file: string, expected: string | undefined, text: string | undefined): void {
+  const confirm = (): void => {
+    if (readExactly(file) !== expected) throw changedMeanwhile(file);
+  };
+  if (text !== undefined) return writeWhole(file, text, { confirm });
+  confirm();
+  rmSync(file, { force: true });
+}
+
+/** Undoes a write of ours, unless someone has written to the file since. */
+export function takeBack(file: string, written: string, earlier: string | undefined): void {
+  if (readExactly(file) === written) replaceText(file, written, earlier);
+}
+
+export function readExactly(file: string): string | undefined {
+  return existsSync(file) ? readFileSync(file, 'utf8') : undefined;
+}
+
+export function changedMeanwhile(file: string): EngineError {
+  const message = `Something else changed ${file} while Lockstep was working, so Lockstep stopped and kept that change. Run the command again.`;
+  return new EngineError({ code: 'ECHANGED', message });
+}
+
+interface Write {
+  file: string;
+  /** The file's exact text. */
+  found?: string;
+  text: string;
+  isMerged: boolean;
+}
+
+/** Undefined when there is nothing to write. */
+function planWrite(edit: FileEdit): Write | undefined {
+  const { file, before, after } = edit;
+  if (!isChange(edit)) return undefined;
+  const found = readExactly(file);
+  if (found === undefined) {
+    if (before !== undefined) throw changedMeanwhile(file);
+    return { file, text: singleSpaced(after), isMerged: false };
+  }
+  const isMerged = withoutMark(found) !== before;
+  const [ours, theirs] = [valueOf(after), valueOf(found)];
+  if (isDeepStrictEqual(ours, theirs)) return undefined;
+  // The entries of a lock depend on each other, so two edits of it do not add up to one that is right.
+  const base = path.basename(file) === MANIFEST_NAME ? valueOf(before ?? '{}') : undefined;
+  const value = isMerged ? base && ours && theirs && mergeEdits(base, ours, theirs) : ours;
+  if (!value) throw changedMeanwhile(file);
+  requireUtf8(file);
+  return { file, found, text: inStyleOf(found, value), isMerged };
+}
+
+function valueOf(text: string): JsonObject | undefined {
+  const { value, problem } = parseJson({ path: '', text: withoutMark(text) });
+  return problem ? undefined : value;
+}
+
+function withoutMark(text: string): string {
+  return text.replace(/^\uFEFF/, '');
 }
 
 /** npm reads a file in another encoding, with its accented letters lost. Writing that back would lose them for good. */
@@ -45,9 +123,8 @@ function singleSpaced(text: string): string {
   return text.replace(/(\r?\n)+/g, '$1');
 }
 
-function inStyleOf(oldText: string, value: unknown): string | undefined {
-  const body = oldText.replace(/^\uFEFF/, '');
-  if (isDeepStrictEqual(parseJson({ path: '', text: body }).value, value)) return undefined;
+function inStyleOf(oldText: string, value: unknown): string {
+  const body = withoutMark(oldText);
   const { indent, lineEnd } = styleOf(body);
   const byteOrderMark = oldText.slice(0, oldText.length - body.length);
   const ending = body.slice(body.trimEnd().length);

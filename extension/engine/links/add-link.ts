@@ -7,7 +7,7 @@ import { readManifest, type Manifest } from '../../../server/model/manifests/man
 import { isPackageName, splitNameAndRange } from '../../../server/model/manifests/specifier';
 import { isOwnInstall } from '../../../server/model/package';
 import { findLayoutFault } from '../../../server/model/package-managers/layout';
-import { folderAt, isNpmProject, type Project } from '../../../server/model/project';
+import { folderAt, isLaidOutAsLocked, type Project } from '../../../server/model/project';
 import { findLeakedLinks } from '../../../server/rules/lock-leaked-link';
 import type { ChangeableProject } from '../disk/changeable-project';
 import { nameOfPackage } from '../disk/package-folder';
@@ -51,7 +51,7 @@ export async function addLink(
     const { linked } = await arrangeLinks(project, { from: after, to: after });
     if (![...linked.values()].includes(record)) {
       const symlinked =
-        !isNpmProject(project) &&
+        !isLaidOutAsLocked(project) &&
         [...used.folders].some(
           (each) => readManifest(project.host, folderAt(project, each))?.name === record.name,
         );

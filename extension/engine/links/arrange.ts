@@ -9,7 +9,7 @@ import { lockedPackageAt, usedLocationsOf } from '../../../server/model/links/li
 import { SYNCED_MARKER } from '../../../server/model/links/synced-copy';
 import { hasManifest, readManifest } from '../../../server/model/manifests/manifest';
 import { folderName, isTopLevel } from '../../../server/model/package';
-import { folderAt, isNpmProject, type Project } from '../../../server/model/project';
+import { folderAt, isLaidOutAsLocked, type Project } from '../../../server/model/project';
 import {
   inspect,
   linkFolder,
@@ -60,7 +60,8 @@ export async function arrangeLinks(
   const usedElsewhere = new Set(
     links.filter(
       (link) =>
-        !isNpmProject(project) && usedLocationsOf(project, installed, link).some((each) => !isTopLevel(each)),
+        !isLaidOutAsLocked(project) &&
+        usedLocationsOf(project, installed, link).some((each) => !isTopLevel(each)),
     ),
   );
 
@@ -75,7 +76,7 @@ export async function arrangeLinks(
       continue;
     }
 
-    if (!isNpmProject(project)) separateNestedPackages(project, slot);
+    if (!isLaidOutAsLocked(project)) separateNestedPackages(project, slot);
     const link = chooseLink(project, slot, links, usedElsewhere);
     if (link) {
       arranged.linked.set(slot.location, link);
@@ -102,7 +103,7 @@ export async function arrangeLinks(
     }
   }
   if (arranged.linked.size === 0) putNpmIndexBack(root);
-  if (!isNpmProject(project)) {
+  if (!isLaidOutAsLocked(project)) {
     await correctCommands(project, liftedSlots);
     if (arranged.hasChanged) touchLinkRecords(root);
   }
@@ -118,7 +119,7 @@ function isAsideOutdated(
   const { lock } = project;
   if (holds !== 'nothing') return holds === 'package' || holds === 'theirs';
   // When it is we who have emptied the slot, there is a spare folder.
-  if (!isNpmProject(project)) return !inspect(folderAt(project, spareLocation));
+  if (!isLaidOutAsLocked(project)) return !inspect(folderAt(project, spareLocation));
   return hasNpmRun && !!lock && !lock.entries.has(location);
 }
 
@@ -194,7 +195,7 @@ function liftLink(project: Project, slot: Slot): boolean {
 
 function vacate(project: Project, { holds, location, asideLocation, spareLocation }: Slot): void {
   const { root } = project;
-  if (!isNpmProject(project)) mkdirSync(writablePath(root, spareLocation), { recursive: true });
+  if (!isLaidOutAsLocked(project)) mkdirSync(writablePath(root, spareLocation), { recursive: true });
   if (holds === 'symlink') unlinkSync(writablePath(root, location));
   else if (holds === 'package') moveLocation(root, location, asideLocation);
   else if (holds === 'copy') {

@@ -10,7 +10,7 @@ import { asideLocationOf } from '../../../server/model/installed/own-files';
 import { readSyncedCopy } from '../../../server/model/links/synced-copy';
 import { readManifest, type Manifest } from '../../../server/model/manifests/manifest';
 import { childLocation, folderName } from '../../../server/model/package';
-import { folderAt, isNpmProject, type Project } from '../../../server/model/project';
+import { folderAt, isLaidOutAsLocked, type Project } from '../../../server/model/project';
 import { asObject, asString } from '../../../server/model/text/json';
 import { inspect, removeLocation, writablePath } from '../disk/node-modules';
 
@@ -18,7 +18,7 @@ const SHIM_ENDINGS = ['', '.cmd', '.ps1'];
 
 /** A command that belongs to another package is left to it. */
 export async function relinkBins(project: Project, location: string): Promise<void> {
-  if (isNpmProject(project)) return relinkBinsAt(project, location, []);
+  if (isLaidOutAsLocked(project)) return relinkBinsAt(project, location, []);
   // Another manager's own commands lead through the slot, so they run the link, and stay as it made them.
   const { host, members } = project;
   const isLinked = readSyncedCopy(project, location) !== undefined;

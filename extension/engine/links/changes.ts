@@ -6,7 +6,13 @@ import { linkRecordsOf, type LinkRecord } from '../../../server/model/links/link
 import { readManifest } from '../../../server/model/manifests/manifest';
 import { oncePer } from '../../../server/model/once-per';
 import { childLocation, folderName, isOwnInstall, type Package } from '../../../server/model/package';
-import { asPackage, folderAt, isNpmProject, membersIn, type Project } from '../../../server/model/project';
+import {
+  asPackage,
+  folderAt,
+  isLaidOutAsLocked,
+  membersIn,
+  type Project,
+} from '../../../server/model/project';
 import { reachableFrom } from '../../../server/model/reach';
 import { inspect } from '../disk/node-modules';
 
@@ -61,7 +67,7 @@ const dependentsByName = oncePer((project: Project): Map<string, string[]> => {
 });
 
 function packagesOf(project: Project): Package[] {
-  if (isNpmProject(project)) return [...(project.lock?.entries.values() ?? [])];
+  if (isLaidOutAsLocked(project)) return [...(project.lock?.entries.values() ?? [])];
   const installed = installedTree(project);
   return [...reachableFrom(installed, membersIn(project, installed))];
 }

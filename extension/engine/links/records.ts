@@ -8,11 +8,13 @@ import {
   recordsCopyFile,
   type LinkRecord,
 } from '../../../server/model/links/link-records';
-import { asObject, type JsonObject } from '../../../server/model/text/json';
+import { folderAt } from '../../../server/model/project';
+import { asObject, parseJson, type JsonObject } from '../../../server/model/text/json';
 import { readStoredList } from '../../../server/model/text/stored-json';
 import type { ChangeableProject } from '../disk/changeable-project';
 import { inspect, writablePath } from '../disk/node-modules';
 import { writeNote, writeState } from '../disk/state-file';
+import { changedMeanwhile } from '../disk/tracked-files';
 
 const COPY_VERSION = 1;
 const MAX_RECENT = 30;
@@ -20,11 +22,14 @@ const MAX_RECENT = 30;
 /** Keeps whatever else is in the file, and deletes it once there is nothing. */
 export function writeLinkRecords(project: ChangeableProject, links: LinkRecord[]): void {
   const { root, records } = project;
-  writablePath(root, LINK_RECORDS_LOCATION);
+  const file = disk.files.read(writablePath(root, LINK_RECORDS_LOCATION), Infinity);
+  // Other tools keep things in this file too, and may have written since it was read.
+  const now = file && parseJson(file);
+  if (now?.problem) throw changedMeanwhile(folderAt(project, LINK_RECORDS_LOCATION));
   // The copy first: it counts only when the file has no links, and must not bring back one that was undone.
   const copy = { version: COPY_VERSION, root, identity: identityOf(project), ...withLinks({}, links) };
   writeNote(recordsCopyFile(project), links.length > 0 ? copy : undefined);
-  writeState(root, LINK_RECORDS_LOCATION, withLinks(records.json, links));
+  writeState(root, LINK_RECORDS_LOCATION, withLinks(now?.value ?? records.json, links));
 }
 
 /** Tells watchers in other processes that links have moved, where that does not show at the top of node_modules. */

@@ -11,7 +11,7 @@ import { readManifest } from '../../../server/model/manifests/manifest';
 import { isPackageName } from '../../../server/model/manifests/specifier';
 import { childLocation, folderName } from '../../../server/model/package';
 import { isIsolatedOwner, isolatedOwners } from '../../../server/model/package-managers/layout';
-import { folderAt, isNpmProject, ownFolders, type Project } from '../../../server/model/project';
+import { folderAt, isLaidOutAsLocked, ownFolders, type Project } from '../../../server/model/project';
 import type { ChangeableProject } from '../disk/changeable-project';
 import { inspect } from '../disk/node-modules';
 
@@ -39,7 +39,7 @@ export function* slotsOf(project: Project, links: LinkRecord[]): Generator<Slot>
   const dependents = new Set([...ownFolders(project), ...isolatedOwners(project)]);
   // With no lock to say which folders are aliases, each is asked.
   const isAlias = (dependent: string, location: string): boolean =>
-    !isNpmProject(project) &&
+    !isLaidOutAsLocked(project) &&
     !isIsolatedOwner(project, dependent) &&
     !!inspect(folderAt(project, location))?.isDirectory() &&
     linkedNames.has(readManifest(project.host, folderAt(project, location))?.name ?? '');
@@ -92,7 +92,7 @@ function contentsOf(
   const copiedFrom = copy && realPathOrSame(project.host, folderAt(project, copy.path));
   if (!stats.isSymbolicLink()) return copy ? { holds: 'copy', linkedTo: copiedFrom } : { holds: 'package' };
   const next = path.resolve(folder, '..', readlinkSync(folder));
-  if (!isNpmProject(project) && !isInCopiesFolder(next)) return { holds: 'theirs' };
+  if (!isLaidOutAsLocked(project) && !isInCopiesFolder(next)) return { holds: 'theirs' };
   const leadsTo = realPathOrSame(project.host, next);
   if (links.some((link) => link.folder === leadsTo)) return { holds: 'symlink', leadsTo, linkedTo: leadsTo };
   return isInCopiesFolder(leadsTo)

@@ -2,8 +2,9 @@
 import path from 'node:path';
 import Config from '@npmcli/config';
 import definitions from '@npmcli/config/lib/definitions/index.js';
+import { defaultsOfNpm } from '../../../server/model/npm-settings';
 import { asObject, isObject } from '../../../server/model/text/json';
-import { writableFolder } from '../disk/state-file';
+import { writableFolder } from '../disk/spare-folders';
 import { describePeerConflict } from '../failure';
 import { EngineError, type Job } from '../messages';
 import { findToolchain, type Toolchain } from './toolchain';
@@ -14,6 +15,7 @@ export interface NpmOptions extends Record<string, unknown> {
   registry: string;
   omit: string[];
   umask: number;
+  signal?: AbortSignal;
   nodeVersion: string;
   npmVersion?: string;
   /** The platform of the user's Node. `os`, `cpu` and `libc` are settings, which outrank it for optional packages. */
@@ -34,9 +36,6 @@ export const GLOBAL_FLAG = '--global=true';
 
 // npm's own pauses keep someone waiting 70 seconds to learn that a registry is down.
 const SHORTER_RETRIES = { 'fetch-retry-mintimeout': 500, 'fetch-retry-factor': 4 };
-/** What the npm that prepares a git dependency has to know of our flags. */
-const CONNECTION_FLAG =
-  /^--(@[^:]+:registry|registry|userconfig|globalconfig|cafile|strict-ssl|(https-|no)?proxy)=/;
 const ADDRESSES = ['registry', 'proxy', 'https-proxy'];
 // Reading the settings exports one of them, which would outrank the next project's .npmrc.
 const STARTING_ENVIRONMENT = { ...process.env };
@@ -54,7 +53,7 @@ export async function loadNpmOptions(
   const env = { ...STARTING_ENVIRONMENT };
   const config = new Config({
     ...definitions,
-    definitions: withAddressesAsText(),
+    definitions: definitionsFor(npm?.version),
     env,
     npmPath,
     execPath: node.path,
@@ -90,12 +89,13 @@ export async function loadNpmOptions(
   const nodeGyp = config.isDefault('node-gyp')
     ? path.join(npmPath, 'node_modules/node-gyp/bin/node-gyp.js')
     : String(config.get('node-gyp'));
+  const omit = (flat.omit ?? []) as string[];
   const cache = String(flat.cache);
   return {
     ...flat,
     cache: flat.offline ? cache : writableFolder(cache, 'cache'),
     registry: String(flat.registry),
-    omit: (flat.omit ?? []) as string[],
+    omit,
     umask: Number(flat.umask ?? 0),
     userAgent,
     nodeGyp,
@@ -103,15 +103,18 @@ export async function loadNpmOptions(
     npmVersion: npm?.version,
     platform: { os: node.os, cpu: node.cpu },
     audit: false,
+    // An update leaves the declared ranges alone unless it is told.
+    save: command === 'update' && config.isDefault('save') ? false : flat.save,
     global: isGlobal,
     signal: job.signal,
     // pacote would start npm, to prepare a git dependency, on the Node that we are running on.
     npmBin: node.path,
-    npmInstallCmd: [flat.npmBin, 'install', '--force', ...flags.filter((flag) => CONNECTION_FLAG.test(flag))],
+    npmInstallCmd: [flat.npmBin, 'install', '--force'],
     selection: { workspace: config.get('workspace') as string[], isAll: config.get('workspaces') === true },
     scriptVariables: {
       ...withNodeGypOnPath(env, npmPath),
       ...describeToScripts(toolchain, userAgent),
+      ...(omit.includes('dev') && { NODE_ENV: 'production' }),
       INIT_CWD: cwd,
       npm_command: command,
       npm_config_node_gyp: nodeGyp,
@@ -124,14 +127,17 @@ export function savesLock({ save, update, packageLock }: NpmOptions): boolean {
   return (save !== false || !!update) && packageLock !== false;
 }
 
-/** npm checks an address with `url.parse`, which from Node 24 on prints a deprecation warning for anyone but npm. */
-function withAddressesAsText(): object {
+/** With the defaults of the user's npm. */
+function definitionsFor(npmVersion: string | undefined): object {
+  const defaults = defaultsOfNpm(npmVersion);
+  // npm checks an address with `url.parse`, which from Node 24 on prints a deprecation warning for anyone but npm.
   const asText = (type: unknown): unknown =>
     isObject(type) && 'parse' in type && 'URL' in type ? String : type;
   return Object.fromEntries(
     Object.entries(definitions.definitions).map(([name, definition]) => {
       const type = Array.isArray(definition.type) ? definition.type.map(asText) : asText(definition.type);
-      return [name, Object.create(definition, { type: { value: type } })];
+      const usual = name in defaults && { default: { value: defaults[name] } };
+      return [name, Object.create(definition, { type: { value: type }, ...usual })];
     }),
   );
 }

@@ -2,10 +2,12 @@
 import { createWriteStream } from 'node:fs';
 import path from 'node:path';
 import { pipeline } from 'node:stream/promises';
-import Arborist from '@npmcli/arborist';
+import Arborist, { type Options } from '@npmcli/arborist';
 import pacote, { type FetchedManifest } from 'pacote';
+import { onConfiguredRegistry } from '../../../server/model/lock/registry-address';
+import { asString } from '../../../server/model/text/json';
+import { hasCode, remove } from '../disk/move';
 import type { NpmOptions } from './configuration';
-import { onConfiguredRegistry } from './registry-address';
 
 /** Where a locked package comes from. */
 export interface Source {
@@ -23,10 +25,18 @@ export async function download(source: Source, file: string, npm: NpmOptions): P
     stream.on('error', () => undefined);
     await pipeline(stream, createWriteStream(file, { mode: 0o600 }));
   };
-  const address = source.resolved && onConfiguredRegistry(source.resolved, npm);
-  await pacote.tarball.stream(`${source.name}@${address ?? source.version}`, save, {
-    ...npm,
-    integrity: source.integrity,
+  const address =
+    source.resolved && onConfiguredRegistry(source.resolved, npm.registry, asString(npm.replaceRegistryHost));
+  const through = (cache: string): Promise<void> =>
+    pacote.tarball.stream(`${source.name}@${address ?? source.version}`, save, {
+      ...npm,
+      cache,
+      integrity: source.integrity,
+    });
+  await through(npm.cache).catch((error: unknown) => {
+    if (!hasCode(error, /^E(NOSPC|DQUOT)$/)) throw error;
+    // The disk that has filled up may be that of npm's cache alone.
+    return through(`${file}.cache`).finally(() => remove(`${file}.cache`));
   });
 }
 
@@ -50,6 +60,6 @@ export async function extract(
 }
 
 /** What the registry says of a version. One that is locked already is not held back by `min-release-age`. */
-export function fetchPublished({ name, version }: Source, npm: NpmOptions): Promise<FetchedManifest> {
+export function fetchPublished({ name, version }: Source, npm: Options): Promise<FetchedManifest> {
   return pacote.manifest(`${name}@${version}`, { ...npm, before: null });
 }

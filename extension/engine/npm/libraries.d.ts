@@ -43,6 +43,7 @@ declare module '@npmcli/arborist' {
   export default class Arborist {
     static Shrinkwrap: { metaFromNode(node: Node, root: string, options: Options): object };
     constructor(options: Options);
+    options: Options;
     explicitRequests: Set<{ to?: Node | null }>;
     diff: Diff | null;
     idealTree: Node | null;
@@ -142,6 +143,7 @@ declare module 'pacote' {
     versions?: Record<string, unknown>;
   }
   export interface FetchedManifest {
+    name?: string;
     _resolved?: string;
     _integrity?: string;
     dist?: { shasum?: string };

@@ -1,6 +1,5 @@
 // Makes a tarball byte for byte as npm does, and uploads it.
-import { cpSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { cpSync, rmSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import Arborist from '@npmcli/arborist';
 import PackageJson from '@npmcli/package-json';
@@ -12,6 +11,7 @@ import { create } from 'tar';
 import { MANIFEST_NAME } from '../../../server/model/manifests/manifest';
 import type { Member, Project } from '../../../server/model/project';
 import { asObject, asString, type JsonObject } from '../../../server/model/text/json';
+import { makeTemporaryFolder } from '../disk/spare-folders';
 import { EngineError, type Job } from '../messages';
 import { loadNpmOptions, type NpmOptions } from './configuration';
 
@@ -31,7 +31,7 @@ export async function makeTarball(project: Project, member: Member, changed?: Js
   const files = await listFiles(tree, { path: folder, prefix: project.root, workspaces });
   if (!changed) return packFolder(folder, files);
 
-  const copy = mkdtempSync(path.join(tmpdir(), 'lockstep-pack-'));
+  const copy = makeTemporaryFolder('pack');
   try {
     for (const file of files) cpSync(path.join(folder, file), path.join(copy, file), { dereference: true });
     writeFileSync(path.join(copy, MANIFEST_NAME), `${JSON.stringify(changed, null, 2)}\n`);

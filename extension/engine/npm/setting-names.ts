@@ -2,6 +2,7 @@
 import definitions from '@npmcli/config/lib/definitions/index.js';
 
 export interface SettingNames {
+  all: string[];
   /** Undefined for a name that npm does not know. */
   kindOf(name: string): 'switch' | 'value' | undefined;
   /** What a short form such as `D` or `silent` stands for. */
@@ -9,6 +10,7 @@ export interface SettingNames {
 }
 
 export const settingNames: SettingNames = {
+  all: Object.keys(definitions.definitions),
   kindOf(name) {
     // A scope's registry, or the credentials for one.
     if (/^(@[^:]+|\/\/.+):/.test(name)) return 'value';

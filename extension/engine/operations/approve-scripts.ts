@@ -4,16 +4,17 @@ import { isOwnInstall } from '../../../server/model/package';
 import { folderAt } from '../../../server/model/project';
 import { changeProject, type ChangeableProject } from '../disk/changeable-project';
 import { forgetNpmIndex, npmIndexLocation } from '../disk/npm-index';
-import { readList, writeList } from '../disk/state-file';
+import { readList } from '../disk/state-file';
 import { isDryRun, refuseDryRun } from '../disk/switches';
-import { writeTrackedFiles } from '../disk/tracked-files';
+import { saveEdits } from '../disk/tracked-files';
 import { refreshAfterRelinking } from '../links/dev-servers';
 import { withRealPackages } from '../links/lifting';
 import { findBehindLinks } from '../links/slots';
 import { EngineError, type Job, type Operations } from '../messages';
 import { GLOBAL_FLAG, loadNpmOptions, type NpmOptions } from '../npm/configuration';
-import { build } from '../place/build';
+import { build, scriptsIn } from '../place/build';
 import { commandsOf } from '../place/commands';
+import { recordHeldScripts } from '../place/due-scripts';
 import { Graph } from '../place/graph';
 import { readScriptRules, ScriptPolicy } from '../place/script-policy';
 import { inTransaction } from '../place/transaction';
@@ -28,14 +29,6 @@ export function approveScripts(
   return (isGlobal ? changeGlobalFolder : changeProject)(job, async (project) => {
     const held = readList(project.root, HELD_SCRIPTS);
     const approved = names === 'all' ? held : names;
-    const unknown = approved.find((name) => !held.includes(name));
-    if (unknown !== undefined) {
-      const waiting = held.length > 0 ? `These are: ${held.join(', ')}.` : 'None are.';
-      throw new EngineError({
-        code: 'ENOTHELD',
-        message: `No script of ${unknown} is being held. ${waiting}`,
-      });
-    }
     if (approved.length === 0) return [];
 
     const npm = await loadNpmOptions(job, isGlobal ? [GLOBAL_FLAG] : []);
@@ -54,6 +47,22 @@ export function approveScripts(
     const entries = [...graph.lock.entries.values()].filter(
       (entry) => isOwnInstall(entry.location) && approved.includes(policy.keyOf(entry)),
     );
+    // npm keeps no list of the scripts that it has not run, so any package that has some may be named.
+    const hasScripts = (name: string): boolean =>
+      entries.some(
+        (entry) =>
+          policy.keyOf(entry) === name && scriptsIn(folderAt(project, entry.location), false).length > 0,
+      );
+    const isWaiting = (name: string): boolean =>
+      held.includes(name) || (!readScriptRules(project, npm)[name] && hasScripts(name));
+    const unknown = approved.find((name) => !isWaiting(name));
+    if (unknown !== undefined) {
+      const waiting = held.length > 0 ? ` These have: ${held.join(', ')}.` : '';
+      throw new EngineError({
+        code: 'ENOTHELD',
+        message: `${unknown} has no install script waiting for approval.${waiting}`,
+      });
+    }
     // A script may make the file that a command runs.
     const commands =
       isGlobal || npm.binLinks === false ? [] : entries.flatMap((entry) => commandsOf(graph, entry));
@@ -63,13 +72,13 @@ export function approveScripts(
       inTransaction({ job, project, npm, graph, behindLinks: findBehindLinks(project) }, async (placing) => {
         await build(placing, policy, entries, missing);
         if (placing.dropped.size > 0) forgetNpmIndex(project.root);
-        writeList(
-          project.root,
-          HELD_SCRIPTS,
+        recordHeldScripts(
+          placing,
           held.filter((name) => !approved.includes(name)),
         );
         const { file, value } = project.members[0].manifest;
-        if (!isGlobal) writeTrackedFiles([[file.path, JSON.stringify({ ...value, allowScripts })]]);
+        const after = JSON.stringify({ ...value, allowScripts });
+        if (!isGlobal) saveEdits(job, [{ file: file.path, before: file.text, after }]);
       }),
     );
     if (project.records.links.length > 0) await refreshAfterRelinking(job, [], { isQuiet: true });

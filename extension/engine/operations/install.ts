@@ -5,6 +5,7 @@ import { findUsedPackages } from '../../../server/model/links/link-candidates';
 import type { LinkRecord } from '../../../server/model/links/link-records';
 import { linkStates } from '../../../server/model/links/link-states';
 import { changeProject, loadChangeableProject, type ChangeableProject } from '../disk/changeable-project';
+import { hasCode } from '../disk/move';
 import { readList } from '../disk/state-file';
 import { isDryRun } from '../disk/switches';
 import { arrangeLinks } from '../links/arrange';
@@ -18,8 +19,9 @@ import type { Changed } from './steps/change-packages';
 import { installFolderDependencies } from './steps/folder-dependencies';
 import { unfixedFailure } from './steps/install-outcome';
 import { withNewManifest } from './steps/new-manifest';
-import { declineUnlessNpm } from './steps/other-managers';
-import { runProjectScripts } from './steps/project-scripts';
+import { describeUnwritableLock } from './steps/npms-job';
+import { declination, declineUnlessOurs } from './steps/other-managers';
+import { runEarlyPreinstall, runProjectScripts } from './steps/project-scripts';
 import { hadNothingToDo, leaveReceipt } from './steps/receipt';
 import { removeLinks } from './steps/remove-links';
 import { makeSuggestedLinks } from './steps/suggested-links';
@@ -27,18 +29,26 @@ import { makeSuggestedLinks } from './steps/suggested-links';
 export async function install(given: Job, request: InstallOptions): Promise<InstallResult> {
   const { add = [], cwd = given.root, isClean } = request;
   const job = { ...given, npmFlags: [...(given.npmFlags ?? []), ...(request.npmFlags ?? [])] };
-  declineUnlessNpm(job, request);
+  declineUnlessOurs(job, request);
   if (isClean) startThreads();
   const additions = add.map((argument) => resolveAddition(job, cwd, argument));
   await installFolderDependencies(job, request, additions);
   const isDry = isDryRun(job);
-  return withNewManifest(job, { isWanted: additions.length > 0, isTemporary: isDry }, () =>
-    changeProject(job, (project) => (isDry ? planOnly : installProject)(job, project, request, additions), {
+  const work = (project: ChangeableProject): Promise<InstallResult> =>
+    (isDry ? planOnly : installProject)(job, project, request, additions).catch((error: unknown) => {
+      // That the lock has to be written is known only now.
+      const reason = hasCode(error, /^EPACKAGEMANAGER$/) && describeUnwritableLock(project);
+      throw reason ? declination(job, project, request, reason) : error;
+    });
+  const result = await withNewManifest(job, { isWanted: additions.length > 0, isTemporary: isDry }, () =>
+    changeProject(job, work, {
       mergesLock: !isClean,
-      keepsLock: isClean,
       obeysDryRun: true,
     }),
   );
+  // What was added to a workspace outside the root is installed in that folder.
+  if (additions.length > 0 && request.workspaces?.length) await installFolderDependencies(job, request, []);
+  return result;
 }
 
 async function installProject(
@@ -54,7 +64,10 @@ async function installProject(
   let options: Promise<NpmOptions> | undefined;
   const loadOptions = (): Promise<NpmOptions> => (options ??= loadOptionsFor(job, request));
 
-  const project = withLinksToKeep(job, loaded);
+  const hasPreinstalled = isPlain && (await runEarlyPreinstall(job, loadOptions));
+  // The script may have changed anything.
+  const current = hasPreinstalled ? loadChangeableProject(job.root, { mergesLock: !isClean }) : loaded;
+  const project = withLinksToKeep(job, current);
   const { links } = project.records;
   const wiped = findWipedLinks(project);
   let changed: Changed;
@@ -69,7 +82,7 @@ async function installProject(
   }
 
   const hasChanged = changed.added + changed.changed + changed.removed > 0;
-  let { hasRelinked } = changed;
+  let hasRelinked = changed.hasRelinked || hasPreinstalled;
   let unlinked: string[];
   try {
     unlinked = remove.length > 0 ? await dropUnusedLinks(job, project) : [];
@@ -130,12 +143,13 @@ function forCaller({
   heldScripts,
   requested,
   planned,
+  addedHashes,
 }: Changed): PackageChanges {
-  return { added, changed, removed, written, heldScripts, requested, planned };
+  return { added, changed, removed, written, heldScripts, requested, planned, addedHashes };
 }
 
 function findActiveLinks(root: string): LinkRecord[] {
-  const project = loadChangeableProject(root, { mergesLock: true, keepsLock: true });
+  const project = loadChangeableProject(root, { mergesLock: true });
   return linkStates(project, installedTree(project)).flatMap(({ link, status }) =>
     status === 'active' ? link : [],
   );

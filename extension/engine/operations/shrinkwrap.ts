@@ -1,7 +1,9 @@
 import { folderAt } from '../../../server/model/project';
 import { changeProject } from '../disk/changeable-project';
 import { move } from '../disk/move';
+import { inspect } from '../disk/node-modules';
 import { requireNameAndVersion } from '../disk/package-folder';
+import { changedMeanwhile } from '../disk/tracked-files';
 import type { Job } from '../messages';
 import { refreshLock } from './steps/refresh-lock';
 
@@ -13,6 +15,7 @@ export function shrinkwrap(job: Job): Promise<boolean> {
     requireNameAndVersion(project.members[0].manifest);
     const written = await refreshLock(job, project);
     if (project.lock?.fileName === SHRINKWRAP) return written.length > 0;
+    if (inspect(folderAt(project, SHRINKWRAP))) throw changedMeanwhile(folderAt(project, SHRINKWRAP));
     move(folderAt(project, 'package-lock.json'), folderAt(project, SHRINKWRAP));
     return true;
   });

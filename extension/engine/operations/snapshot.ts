@@ -14,7 +14,8 @@ import { folderAt, memberInFolder, type Member } from '../../../server/model/pro
 import { asObject, type JsonObject } from '../../../server/model/text/json';
 import { sortedByName } from '../../../server/model/text/name-order';
 import { changeProject, loadChangeableProject, type ChangeableProject } from '../disk/changeable-project';
-import { writeTrackedFiles } from '../disk/tracked-files';
+import { hasCode } from '../disk/move';
+import { saveEdits } from '../disk/tracked-files';
 import { EngineError, type Job, type Operations } from '../messages';
 import { refreshLock } from './steps/refresh-lock';
 
@@ -40,12 +41,19 @@ export function snapshot(job: Job, { folder, all }: Operations['snapshot']['para
     for (const { name, specifier, type } of pins) {
       pinned[sectionOf(type)] = sortedByName({ ...asObject(pinned[sectionOf(type)]), [name]: specifier });
     }
-    writeTrackedFiles([[file.path, JSON.stringify(pinned)]]);
+    const text = JSON.stringify(pinned);
+    saveEdits(job, [{ file: file.path, before: file.text, after: text }]);
     try {
       if (project.lock) await refreshLock({ ...job, emit: () => undefined }, loadChangeableProject(job.root));
     } catch (error) {
-      writeTrackedFiles([[file.path, file.text]]);
-      throw error;
+      if (!hasCode(error, /^EPACKAGEMANAGER$/)) {
+        saveEdits({ ...job, emit: () => undefined }, [{ file: file.path, before: text, after: file.text }]);
+        throw error;
+      }
+      job.emit({
+        kind: 'warning',
+        message: 'Only npm can write this lockfile. To record the versions there, run "npm install".',
+      });
     }
     return pins.map(({ name, specifier }) => `${name}@${specifier}`);
   });

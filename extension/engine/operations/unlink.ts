@@ -7,10 +7,11 @@ import { removeLinks } from './steps/remove-links';
 
 export function unlink(
   job: Job,
-  { target, cwd = job.root }: Operations['unlink']['params'],
+  { targets = [], cwd = job.root }: Operations['unlink']['params'],
 ): Promise<LinkRecord[]> {
   return changeLinks(job, async (project) => {
-    const removed = target === undefined ? project.records.links : selectLinks(project, cwd, target);
+    const named = new Set(targets.flatMap((target) => selectLinks(project, cwd, target)));
+    const removed = targets.length === 0 ? project.records.links : [...named];
     await removeLinks(job, project, removed);
     return removed;
   });

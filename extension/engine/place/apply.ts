@@ -1,15 +1,14 @@
-// Carries out a plan, as a transaction: files, commands and scripts, npm's index, and last the tracked files.
-import { HELD_SCRIPTS } from '../../../server/model/installed/own-files';
+// Carries out a plan, as a transaction. Everything is fetched before anything is replaced. Then come commands and
+// scripts, npm's index, and last the tracked files.
 import { nameAndVersion } from '../../../server/model/package';
 import type { ChangeableProject } from '../disk/changeable-project';
-import { writeList } from '../disk/state-file';
 import { withRealPackages } from '../links/lifting';
 import { findBehindLinks } from '../links/slots';
 import type { Job } from '../messages';
 import type { NpmOptions } from '../npm/configuration';
 import { build } from './build';
-import { foreseeScripts } from './due-scripts';
-import { placeNew, removeSymlinkedNodeModules, retireOld, type Sourcing } from './files';
+import { foreseeScripts, recordHeldScripts } from './due-scripts';
+import { fetchNew, findOutgoing, removeSymlinkedNodeModules, type Sourcing } from './files';
 import { indexEntriesFor, isIndexRight, retireIndex, writeIndex } from './new-index';
 import type { Placing } from './placing';
 import type { Plan } from './plan';
@@ -36,19 +35,27 @@ export async function applyPlan<Saved>(
   sourcing: Sourcing,
   save: () => Saved,
 ): Promise<Applied<Saved>> {
-  const { root } = project;
   const { graph, removals, clearings, placements, commands } = plan;
   const policy = new ScriptPolicy(project, graph, npm, undefined, sourcing.addresses);
   const { due, stillHeld } = foreseeScripts(project, npm, plan, policy);
-  const runsScripts = due.some((entry) => policy.verdictOn(entry) === 'allowed');
+  const runsScripts = !npm.ignoreScripts && due.some((entry) => policy.verdictOn(entry) === 'allowed');
   const hasLifted = runsScripts && project.records.links.length > 0;
   const changesFiles = removals.length + clearings.length + placements.length + commands.stale.length > 0;
 
   const carryOut = async (placing: Placing): Promise<Applied<Saved>> => {
     removeSymlinkedNodeModules(placing, plan);
+    const { journal } = placing;
+    const outgoing = findOutgoing(placing, plan);
+    const { incoming, builders } = await fetchNew(placing, plan, sourcing);
+
+    job.signal.throwIfAborted();
+    journal.requireUndisturbed();
+    journal.record.scripts = due
+      .filter(({ target }) => target === undefined)
+      .map((entry) => policy.keyOf(entry));
     if (changesFiles) retireIndex(placing);
-    retireOld(placing, plan);
-    const builders = await placeNew(placing, plan, sourcing);
+    journal.retire(outgoing);
+    journal.moveIn(incoming);
     const candidates = new Set([
       ...due,
       ...[...builders].filter((entry) => npm.rebuildBundle !== false || !graph.bundlerOf(entry)),
@@ -59,12 +66,10 @@ export async function applyPlan<Saved>(
     warnOfDeprecated(placing, plan);
 
     const entries = indexEntriesFor(placing, plan);
-    if (changesFiles || !isIndexRight(entries, plan)) {
-      retireIndex(placing);
-      writeIndex(placing, entries);
-    }
+    if (!changesFiles && !isIndexRight(entries, plan)) retireIndex(placing);
+    if (changesFiles || !isIndexRight(entries, plan)) writeIndex(placing, entries);
     job.signal.throwIfAborted();
-    writeList(root, HELD_SCRIPTS, heldScripts);
+    recordHeldScripts(placing, heldScripts);
     return {
       saved: save(),
       heldScripts: npm.ignoreScripts ? [] : heldScripts,

@@ -20,22 +20,25 @@ const PACKAGE_STAGES = ['preinstall', COMMANDS, 'install', 'postinstall'];
 /** A folder's `prepare` may write the files that its commands run. */
 const FOLDER_STAGES = ['preinstall', 'prepare', COMMANDS, 'install', 'postinstall'];
 
-/** Returns the keys of the packages whose scripts were held. `candidates` are those that may have any. */
+/** Returns the keys of the packages whose scripts were held, as all are under `ignore-scripts`. `candidates` may have any. */
 export async function build(
   placing: Placing,
   policy: ScriptPolicy,
   candidates: LockEntry[],
   commands: Command[],
 ): Promise<string[]> {
-  const { npm, dropped } = placing;
-  const withScripts = inBuildOrder(npm.ignoreScripts ? [] : candidates)
+  const { npm, journal, behindLinks, dropped } = placing;
+  const withScripts = inBuildOrder(candidates)
     .filter(
       (entry, _, all) =>
         entry.target === undefined || entry === all.find(({ target }) => target === entry.target),
     )
     .map((entry) => ({ entry, events: scriptsIn(folderOf(placing, entry), entry.target !== undefined) }))
     .filter(({ events }) => events.length > 0);
-  const allowed = withScripts.filter(({ entry }) => policy.verdictOn(entry) === 'allowed');
+  const allowed = withScripts.filter(
+    ({ entry }) => !npm.ignoreScripts && policy.verdictOn(entry) === 'allowed',
+  );
+  journal.willBuild(allowed.map(({ entry }) => entry.target ?? behind(behindLinks, entry.location)));
 
   for (const isFolder of [false, true]) {
     const isInTurn = (entry: LockEntry): boolean =>
@@ -56,7 +59,11 @@ export async function build(
     }
   }
   retireDropped(placing);
-  const held = withScripts.filter(({ entry }) => !dropped.has(entry) && policy.verdictOn(entry) === 'held');
+  // A folder's scripts run on every install, so they need no reminder.
+  const isHeld = (entry: LockEntry): boolean =>
+    policy.verdictOn(entry) === 'held' ||
+    (Boolean(npm.ignoreScripts) && policy.verdictOn(entry) === 'allowed' && entry.target === undefined);
+  const held = withScripts.filter(({ entry }) => !dropped.has(entry) && isHeld(entry));
   return held.map(({ entry }) => policy.keyOf(entry));
 }
 

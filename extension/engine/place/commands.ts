@@ -100,17 +100,19 @@ export async function makeCommands(placing: Placing, commands: Command[]): Promi
     .filter((command) => !isWaiting(command))
     .flatMap((command) => filesOfCommand(placing, command));
   journal.retire(locations);
-  journal.willMake(locations);
+  const files = possible.map(({ owner, file }) => `${behind(behindLinks, owner.location)}/${file}`);
 
-  binLinks.resetSeen();
-  const outcomes = await Promise.allSettled(
-    possible.map((command) => {
-      const { name, file } = command;
-      if (isWaiting(command)) return fixBin(path.join(folderOf(command), file));
-      return binLinks({ pkg: { bin: { [name]: file } }, path: folderOf(command) });
-    }),
-  );
-  for (const outcome of outcomes) if (outcome.status === 'rejected') throw outcome.reason;
+  await journal.make(locations, files, async () => {
+    binLinks.resetSeen();
+    const outcomes = await Promise.allSettled(
+      possible.map((command) => {
+        const { name, file } = command;
+        if (isWaiting(command)) return fixBin(path.join(folderOf(command), file));
+        return binLinks({ pkg: { bin: { [name]: file } }, path: folderOf(command) });
+      }),
+    );
+    for (const outcome of outcomes) if (outcome.status === 'rejected') throw outcome.reason;
+  });
 }
 
 /** For commands in npm's global folder whose files a script has made since Arborist looked. */

@@ -18,7 +18,7 @@ export function countChanges(
 export function listSteps(project: ChangeableProject, npm: NpmOptions, plan: Plan): PlannedStep[] {
   const { graph, removals, placements, commands, survey } = plan;
   const policy = new ScriptPolicy(project, graph, npm);
-  const { due } = foreseeScripts(project, npm, plan, policy);
+  const due = npm.ignoreScripts ? [] : foreseeScripts(project, npm, plan, policy).due;
   const placed = placements.filter(({ bundler }) => !bundler);
   return [
     ...removals.map(({ location, version }): PlannedStep => ({

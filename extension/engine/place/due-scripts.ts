@@ -1,11 +1,13 @@
+import { isDeepStrictEqual } from 'node:util';
 import { HELD_SCRIPTS } from '../../../server/model/installed/own-files';
 import type { LockEntry } from '../../../server/model/lock/lock-entry';
 import { folderAt } from '../../../server/model/project';
 import type { ChangeableProject } from '../disk/changeable-project';
-import { readList } from '../disk/state-file';
+import { readList, textOfList } from '../disk/state-file';
 import { EngineError } from '../messages';
 import type { NpmOptions } from '../npm/configuration';
 import { scriptsIn } from './build';
+import type { Placing } from './placing';
 import type { Plan } from './plan';
 import type { ScriptPolicy } from './script-policy';
 
@@ -17,7 +19,6 @@ export function foreseeScripts(
   policy: ScriptPolicy,
 ): { due: LockEntry[]; stillHeld: string[] } {
   const heldBefore = clearings.length > 0 && kept.length === 0 ? [] : readList(project.root, HELD_SCRIPTS);
-  if (npm.ignoreScripts) return { due: [], stillHeld: heldBefore };
   const placed = placements
     .map(({ entry }) => entry)
     .filter((entry) => graph.recordOf(entry).hasInstallScript);
@@ -30,7 +31,10 @@ export function foreseeScripts(
   );
   const due = [...placed, ...waiting, ...withScripts];
 
-  const unreviewed = npm.strictAllowScripts ? due.filter((entry) => policy.verdictOn(entry) === 'held') : [];
+  const unreviewed =
+    npm.strictAllowScripts && !npm.ignoreScripts
+      ? due.filter((entry) => policy.verdictOn(entry) === 'held')
+      : [];
   if (unreviewed.length > 0) {
     const keys = [...new Set(unreviewed.map((entry) => policy.keyOf(entry)))].join(', ');
     const message = `npm's strict-allow-scripts is set, and allowScripts in package.json says nothing of ${keys}. Set each to true or false there.`;
@@ -39,4 +43,9 @@ export function foreseeScripts(
   // Other workspaces' packages are not looked at.
   const reviewed = selection.scope ? due.map((entry) => policy.keyOf(entry)) : heldBefore;
   return { due, stillHeld: heldBefore.filter((key) => !reviewed.includes(key)) };
+}
+
+export function recordHeldScripts({ project, journal }: Placing, keys: string[]): void {
+  if (!isDeepStrictEqual(keys, readList(project.root, HELD_SCRIPTS)))
+    journal.replaceFile(HELD_SCRIPTS, textOfList(keys));
 }

@@ -1,13 +1,12 @@
-// Carries out a plan's changes to files: what goes is retired, and what comes is fetched into its place.
+// A plan's changes to files: what goes, and what comes, which is fetched into a spare folder to be moved in whole.
 import { setMaxListeners } from 'node:events';
 import { unlinkSync } from 'node:fs';
 import path from 'node:path';
 import type { LockEntry } from '../../../server/model/lock/lock-entry';
 import { isInNodeModules, parentLocation } from '../../../server/model/package';
 import { folderAt } from '../../../server/model/project';
-import { contentsOf } from '../disk/journal';
-import { hasCode, move, remove } from '../disk/move';
-import { inspect, linkFolder, writablePath } from '../disk/node-modules';
+import { hasCode, remove } from '../disk/move';
+import { contentsOf, inspect, linkFolder, realFolderOf, writablePath } from '../disk/node-modules';
 import { EngineError } from '../messages';
 import { fetchPackage } from '../store/fetch';
 import { commandsOf } from './commands';
@@ -32,7 +31,8 @@ export function removeSymlinkedNodeModules({ job, project }: Placing, { clearing
   }
 }
 
-export function retireOld({ project, journal, behindLinks }: Placing, plan: Plan): void {
+/** The locations to retire. */
+export function findOutgoing({ project, behindLinks }: Placing, plan: Plan): string[] {
   const { removals, clearings, placements, commands } = plan;
   const replaced = placements.filter(({ replaces }) => replaces);
   const whole = new Set([
@@ -47,26 +47,36 @@ export function retireOld({ project, journal, behindLinks }: Placing, plan: Plan
   // A link that is nested in a retired package goes with it.
   for (const location of behindLinks.keys()) if (goesWithAnother(location)) behindLinks.delete(location);
   const outermost = [...whole, ...commands.stale].filter((location) => !goesWithAnother(location));
-  journal.retire([
+  return [
     ...outermost.map((location) => behind(behindLinks, location)),
     ...replaced.flatMap(({ entry, keepsNested }) =>
       keepsNested ? contentsOf(project.root, behind(behindLinks, entry.location)) : [],
     ),
-  ]);
+  ];
 }
 
-/** Returns the packages whose files suggest that they have something to build. */
-export async function placeNew(
-  placing: Placing,
-  { placements }: Plan,
-  sourcing: Sourcing,
-): Promise<Set<LockEntry>> {
-  const { job, journal, behindLinks, dropped } = placing;
-  const locationsOf = (isRefilled: boolean): string[] =>
-    placements
-      .filter(({ keepsNested = false }) => keepsNested === isRefilled)
-      .map(({ entry }) => behind(behindLinks, entry.location));
-  journal.willMake(locationsOf(false), locationsOf(true));
+export interface Fetched {
+  incoming: { from: string; location: string }[];
+  /** The packages whose files suggest that they have something to build. */
+  builders: Set<LockEntry>;
+}
+
+/** Nothing that is installed changes. */
+export async function fetchNew(placing: Placing, { placements }: Plan, sourcing: Sourcing): Promise<Fetched> {
+  const { job, project, journal, behindLinks, dropped } = placing;
+  // A package that is nested in a new one is fetched into that, and moves in with it.
+  const spares = new Map<string, string>();
+  const outermost: Placement[] = [];
+  const refilled = new Set(
+    placements.flatMap(({ entry, keepsNested }) => (keepsNested ? entry.location : [])),
+  );
+  for (const placement of placements) {
+    const { location } = placement.entry;
+    const above = enclosingPackage(location);
+    const holder = refilled.has(above) && above === parentLocation(location) ? undefined : spares.get(above);
+    spares.set(location, holder ? holder + location.slice(above.length) : journal.spareLocationFor(location));
+    if (!holder) outermost.push(placement);
+  }
 
   // After one failure the rest is called off. It is waited for all the same, or the undo would race it.
   const failure = new AbortController();
@@ -80,7 +90,11 @@ export async function placeNew(
     await tasks.get(enclosingPackage(entry.location));
     try {
       const isSkipped = signal.aborted || dropped.has(entry);
-      if (!isSkipped && (await placeOne(placing, placement, sourcing, signal))) builders.add(entry);
+      if (
+        !isSkipped &&
+        (await fetchOne(placing, placement, spares.get(entry.location) ?? '', sourcing, signal))
+      )
+        builders.add(entry);
     } catch (error) {
       if (!signal.aborted) dropIfOptional(placing, entry, error);
     }
@@ -94,45 +108,48 @@ export async function placeNew(
   }
   await Promise.all(tasks.values());
   signal.throwIfAborted();
-  return builders;
+
+  const incoming = outermost.flatMap(({ entry, keepsNested }) => {
+    const [spare = '', location] = [spares.get(entry.location), behind(behindLinks, entry.location)];
+    if (!keepsNested) return inspect(folderAt(project, spare)) ? { from: spare, location } : [];
+    return contentsOf(project.root, spare).map((from) => ({
+      from,
+      location: location + from.slice(spare.length),
+    }));
+  });
+  return { incoming, builders };
 }
 
-async function placeOne(
+async function fetchOne(
   placing: Placing,
-  placement: Placement,
+  { entry, bundler }: Placement,
+  spare: string,
   sourcing: Sourcing,
   signal: AbortSignal,
 ): Promise<boolean> {
-  const { project, graph, npm, journal, behindLinks } = placing;
-  const { entry, bundler, keepsNested } = placement;
-  const { location, target } = entry;
-  const real = behind(behindLinks, location);
-  const folder = writablePath(project.root, real);
-  const isNested = isInNodeModules(parentLocation(location));
+  const { project, graph, npm } = placing;
+  const { location } = entry;
+  const folder = writablePath(project.root, spare);
   // A bundle that lacks one of the packages that it lists gets that from the registry.
   if (bundler && (inspect(folder) || bundler.location !== parentLocation(location))) return true;
   // The tarball above may have brought something to this place without saying so.
-  if (isNested && !keepsNested) remove(folder);
+  if (isInNodeModules(parentLocation(location))) remove(folder);
+  const target = graph.symlinkTargetOf(entry);
   if (target !== undefined) return (makeSymlink(placing, entry, target, folder), false);
 
-  const spare = keepsNested ? journal.spareLocationFor(real) : undefined;
   const request = {
     location,
     name: entry.name,
     version: entry.version,
     integrity: entry.integrity,
     resolved: entry.resolved ?? sourcing.addresses?.get(location),
-    destination: spare ? writablePath(project.root, spare) : folder,
+    destination: folder,
     usesHardLinks: sourcing.usesHardLinks,
     commands: commandsOf(graph, entry).map(({ file }) => file),
     isFromRegistry: () => graph.isFromRegistry(entry),
     isDirect: () => graph.isDirect(entry),
   };
-  const { hasInstallScripts } = await fetchPackage(project.root, request, npm, signal);
-  for (const inner of spare ? contentsOf(project.root, spare) : []) {
-    move(path.join(project.root, inner), path.join(folder, path.posix.basename(inner)));
-  }
-  return hasInstallScripts;
+  return (await fetchPackage(project.root, request, npm, signal)).hasInstallScripts;
 }
 
 function makeSymlink(
@@ -142,7 +159,7 @@ function makeSymlink(
   folder: string,
 ): void {
   try {
-    linkFolder(folderAt(project, target), folder, folderAt(project, location));
+    linkFolder(folderAt(project, target), folder, realFolderOf(project.root, location));
   } catch (error) {
     if (!hasCode(error, /^E(NOTSUP|PERM|NOSYS)$/)) throw error;
     const message = `This disk cannot make the symlink that ${name} needs. To copy local folders instead, add --install-links.`;

@@ -1,6 +1,8 @@
 // A lock as the graph that an install follows: who requires whom, and what each package is needed for.
+import path from 'node:path';
 import type { Lock } from '../../../server/model/lock/lock';
 import type { LockEntry } from '../../../server/model/lock/lock-entry';
+import { asksRegistry } from '../../../server/model/lock/locked-tree';
 import { parseSpecifier } from '../../../server/model/manifests/specifier';
 import {
   edgesOf,
@@ -55,8 +57,8 @@ export class Graph {
     };
   }
 
-  recordOf({ path }: LockEntry): JsonObject {
-    return asObject(this.records[String(path[1])]);
+  recordOf(entry: LockEntry): JsonObject {
+    return asObject(this.records[String(entry.path[1])]);
   }
 
   /** Worked out afresh, as npm does: the lock's own flags may be stale. */
@@ -100,10 +102,20 @@ export class Graph {
   isFromRegistry(entry: LockEntry): boolean {
     return (
       /^(https?:|$)/.test(entry.resolved ?? '') &&
-      this.edgesInto(entry).every(
-        ({ requirement }) => 'packageName' in parseSpecifier(requirement.name, requirement.specifier),
-      )
+      this.edgesInto(entry).every((edge) => asksRegistry(this.project, edge))
     );
+  }
+
+  /** npm locks an override's folder as if its path started from the dependent, and then links the root's. */
+  symlinkTargetOf(entry: LockEntry): string | undefined {
+    const { location, target } = entry;
+    for (const { name, specifier } of target === undefined ? [] : this.project.overrides) {
+      const wanted = name === folderName(location) && parseSpecifier(name, specifier);
+      if (!wanted || wanted.kind !== 'local' || wanted.local.anchor !== 'relative') continue;
+      const from = (start: string): string => path.posix.join(start, wanted.local.path).replace(/\/$/, '');
+      if (this.edgesInto(entry).some(({ dependent }) => from(dependent.location) === target)) return from('');
+    }
+    return target;
   }
 
   isDirect(entry: LockEntry): boolean {

@@ -1,6 +1,8 @@
 // Whether an installed package is the locked one. Its manifest says which version it is, but not where it came from.
 import { readFileSync } from 'node:fs';
+import { indexedAt, isSameVersion, originIn } from '../../../server/model/installed/npm-index';
 import type { LockEntry } from '../../../server/model/lock/lock-entry';
+import { compareOrigins, type Origin } from '../../../server/model/lock/source';
 import type { Project } from '../../../server/model/project';
 import { asObject, asString, type JsonObject } from '../../../server/model/text/json';
 import { isIdOf } from '../store/entry';
@@ -11,7 +13,7 @@ export interface Installed {
   /** What npm's index says of it, if that agrees with the manifest. */
   indexed?: JsonObject;
   /** From there, or else from the lock as it was before this install. */
-  origin?: { integrity?: string; resolved?: string };
+  origin?: Origin;
 }
 
 /** Undefined when the folder has no readable manifest. */
@@ -26,29 +28,14 @@ export function readInstalled(
   } catch {
     return undefined;
   }
-  // `npm install --package-lock-only` rewrites the index and installs nothing.
-  const agrees = (version?: string): boolean =>
-    isIdOf(`-@${String(manifest.version)}`, { name: '-', version });
-  const record = asObject(index[location]);
-  const indexed = location in index && !record.link && agrees(asString(record.version)) ? record : undefined;
+  const version = asString(manifest.version);
+  const indexed = indexedAt(index, location, version);
   const locked = lock?.entries.get(location);
-  const origin = indexed
-    ? { integrity: asString(indexed.integrity), resolved: asString(indexed.resolved) }
-    : locked && locked.target === undefined && agrees(locked.version)
-      ? locked
-      : undefined;
-  return { manifest, indexed, origin };
+  const wasLocked = locked && locked.target === undefined && isSameVersion(locked.version, version);
+  return { manifest, indexed, origin: indexed ? originIn(indexed) : wasLocked ? locked : undefined };
 }
 
-export function isAsLocked(entry: LockEntry, { manifest, origin }: Installed): boolean {
+export function isAsLocked(entry: LockEntry, { manifest, origin = {} }: Installed): boolean {
   const id = `${asString(manifest.name) ?? entry.name}@${String(manifest.version)}`;
-  if (!isIdOf(id, entry)) return false;
-  const isCommit = entry.resolved?.startsWith('git');
-  if (entry.integrity && origin?.integrity && !isCommit) {
-    const [wanted = [], had = []] = [entry.integrity, origin.integrity].map((text) => text.split(/\s+/));
-    return wanted.some((hash) => had.includes(hash));
-  }
-  // A registry has one tarball for each version.
-  const isRegistry = (resolved = ''): boolean => /^$|^https?:.*\/-\/.*\.tgz$/.test(resolved);
-  return origin?.resolved === entry.resolved || (isRegistry(entry.resolved) && isRegistry(origin?.resolved));
+  return isIdOf(id, entry) && compareOrigins(origin, entry) === 'same';
 }

@@ -1,12 +1,12 @@
 // Writes npm's index of what is installed, so that npm trusts node_modules and does not read all of it again.
-import { mkdirSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
+import { INDEX_ASIDE } from '../../../server/model/installed/npm-index';
 import { isOwnInstall, isPackageLocation } from '../../../server/model/package';
 import { NPM_INDEX_LOCATION } from '../../../server/model/package-managers/npm';
 import { asObject, type JsonObject } from '../../../server/model/text/json';
-import { inspect, writablePath } from '../disk/node-modules';
-import { INDEX_ASIDE } from '../disk/npm-index';
+import { inspect } from '../disk/node-modules';
+import { hasNpmIndex } from '../disk/npm-index';
 import { readInstalled } from './installed-record';
 import type { Placing } from './placing';
 import type { Plan } from './plan';
@@ -53,12 +53,11 @@ export function retireIndex({ project, journal }: Placing): void {
   }
 }
 
+/** One that is there has been written by an npm that a script has run, which has seen node_modules later than we have. */
 export function writeIndex({ project, graph, journal }: Placing, packages: JsonObject): void {
-  if (Object.keys(packages).length === 0 && !inspect(path.join(project.root, 'node_modules'))) return;
+  const isEmpty = Object.keys(packages).length === 0 && !inspect(path.join(project.root, 'node_modules'));
+  if (isEmpty || hasNpmIndex(project.root)) return;
   const { name, version } = graph.lock.header;
-  const file = writablePath(project.root, NPM_INDEX_LOCATION);
-  journal.willMake([NPM_INDEX_LOCATION]);
-  mkdirSync(path.dirname(file), { recursive: true });
   const text = JSON.stringify({ name, version, lockfileVersion: 3, requires: true, packages }, null, 2);
-  writeFileSync(file, `${text}\n`, { flag: 'wx' });
+  journal.replaceFile(NPM_INDEX_LOCATION, `${text}\n`);
 }

@@ -64,7 +64,8 @@ export function makePlan(
   const inner = [...graph.lock.entries.keys()].filter(
     (each) => !isPackageLocation(each) && !isOutsideRoot(each),
   );
-  const survey = takeSurvey(project, [...ownFolders(project), ...inner]);
+  const owners = [...ownFolders(project), ...inner].filter((owner) => selection.isOwnerHere(owner));
+  const survey = takeSurvey(project, owners);
   const installed = manner.isClean ? new Map<string, Found>() : survey.packages;
   const versionOf = (found: Found): string | undefined =>
     asString(readInstalled(project, survey, found)?.manifest.version);
@@ -72,7 +73,8 @@ export function makePlan(
   const isRight = (entry: LockEntry): boolean => {
     const found = installed.get(entry.location);
     if (!found || manner.keepsInstalled) return found !== undefined;
-    if (manner.distrusted?.includes(entry.location) || found.target !== entry.target) return false;
+    if (manner.distrusted?.includes(entry.location) || found.target !== graph.symlinkTargetOf(entry))
+      return false;
     if (entry.target !== undefined || graph.bundlerOf(entry)) return true;
     const record = readInstalled(project, survey, found);
     return record !== undefined && isAsLocked(entry, record);

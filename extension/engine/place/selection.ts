@@ -1,6 +1,8 @@
 // Which of the locked packages belong on this disk, by `omit`, the chosen workspaces and the user's system.
 import type { LockEntry } from '../../../server/model/lock/lock-entry';
 import {
+  isOutsideRoot,
+  isOwnFolder,
   isOwnInstall,
   isPackageLocation,
   nameAndVersion,
@@ -10,6 +12,7 @@ import {
 } from '../../../server/model/package';
 import { memberAt, type Project } from '../../../server/model/project';
 import { asStrings } from '../../../server/model/text/json';
+import { realOwnerOf } from '../disk/node-modules';
 import { EngineError } from '../messages';
 import type { NpmOptions } from '../npm/configuration';
 import type { Graph } from './graph';
@@ -20,6 +23,8 @@ export interface Selection {
   wanted: Map<string, LockEntry>;
   /** With workspaces chosen: the packages that this install is about. It leaves the others as they are. */
   scope?: { has(entry: Package): boolean };
+  /** Whether this install looks after a folder's node_modules. */
+  isOwnerHere(owner: string): boolean;
   /** `engines` that are not met, and do not stop the install. */
   warnings: string[];
   /** The first package that is needed and cannot be installed here. */
@@ -40,17 +45,34 @@ export function selectPackages(project: Project, graph: Graph, npm: NpmOptions):
   );
   const scope = scopeOf(graph, npm);
 
+  const isOwnerHere = ownerJudge(project, graph);
+
   const wanted = new Map<string, LockEntry>();
   for (const entry of entries) {
     const { location } = entry;
     if (!isOwnInstall(location) || !isPackageLocation(location)) continue;
     const parent = parentLocation(location);
-    const hasPlace =
-      !isPackageLocation(parent) || (wanted.has(parent) && wanted.get(parent)?.target === undefined);
+    const hasPlace = isPackageLocation(parent)
+      ? wanted.has(parent) && wanted.get(parent)?.target === undefined
+      : isOwnerHere(parent);
     const isChosen = !omitted.has(entry) && !unsuited.has(entry) && (scope?.has(entry) ?? true);
     if (hasPlace && isChosen) wanted.set(location, entry);
   }
-  return { wanted, scope, ...verdict };
+  return { wanted, scope, isOwnerHere, ...verdict };
+}
+
+/**
+ * A folder may be a symlink. One that leads out of the project is installed there, like any outside folder. And npm can
+ * lock one folder's packages under both of its paths, of which the one that has an entry of its own counts.
+ */
+function ownerJudge({ root }: Project, { lock }: Graph): Selection['isOwnerHere'] {
+  const folders = [...lock.entries.keys()].filter((location) => location !== '' && isOwnFolder(location));
+  const reals = new Map(folders.map((owner) => [owner, realOwnerOf(root, owner)]));
+  const behindSymlinks = new Set(reals.values());
+  return (owner) => {
+    const real = reals.get(owner);
+    return real === undefined ? !behindSymlinks.has(owner) : !isOutsideRoot(real);
+  };
 }
 
 function isOmitted(project: Project, graph: Graph, entry: LockEntry, omit: string[]): boolean {
@@ -85,7 +107,9 @@ function judge(
       for (const each of graph.optionalSetOf(entry, (other) => unsuited.has(other))) unsuited.add(each);
     } else if (!omitted.has(entry) && described === entry) {
       const engines = entry.location === '' && hasDevEngines ? undefined : checkNeeded(id, record);
-      const platform = npm.force ? undefined : platformFault(npm, id, record, false);
+      // What a package bundles is there whatever it is made for.
+      const platform =
+        npm.force || graph.bundlerOf(entry) ? undefined : platformFault(npm, id, record, false);
       if (platform) {
         refusal ??= new EngineError({
           code: 'EBADPLATFORM',

@@ -1,16 +1,14 @@
 // What is in the project's node_modules folders. Where a development link is in place, it looks at the package behind it.
 import { readdirSync, readlinkSync, type Dirent } from 'node:fs';
 import path from 'node:path';
-import { disk } from '../../../server/model/disk/disk';
 import { relativePath } from '../../../server/model/host';
+import { readNpmIndex } from '../../../server/model/installed/npm-index';
 import { OWN_FOLDER } from '../../../server/model/installed/own-files';
 import { LINK_RECORDS_LOCATION } from '../../../server/model/links/link-records';
 import { childLocation } from '../../../server/model/package';
-import { asObject, type JsonObject } from '../../../server/model/text/json';
-import { readStoredJson } from '../../../server/model/text/stored-json';
+import type { JsonObject } from '../../../server/model/text/json';
 import type { ChangeableProject } from '../disk/changeable-project';
-import { inspect } from '../disk/node-modules';
-import { npmIndexLocation } from '../disk/npm-index';
+import { inspect, realFolderOf } from '../disk/node-modules';
 import { readCommand } from '../links/bins';
 import { findBehindLinks } from '../links/slots';
 
@@ -46,7 +44,7 @@ export function takeSurvey(project: ChangeableProject, owners: Iterable<string>)
     others: [],
     obstacles: [],
     commands: new Map(),
-    index: asObject(readStoredJson(disk, path.join(root, npmIndexLocation(root))).packages),
+    index: readNpmIndex(project),
     behindLinks: findBehindLinks(project),
   };
   const locationOf = (file: string): string => relativePath(host.platform, root, file);
@@ -57,7 +55,7 @@ export function takeSurvey(project: ChangeableProject, owners: Iterable<string>)
     kind: Pick<Dirent, 'isDirectory' | 'isSymbolicLink'>,
   ): void => {
     if (kind.isSymbolicLink()) {
-      const target = locationOf(path.resolve(root, location, '..', readlinkSync(folder)));
+      const target = locationOf(path.resolve(realFolderOf(root, location), '..', readlinkSync(folder)));
       survey.packages.set(location, { location, folder, target });
     } else if (kind.isDirectory()) {
       survey.packages.set(location, { location, folder });

@@ -1,10 +1,10 @@
 // Runs work under a journal: undone if it fails, and with what it replaced deleted if it succeeds.
-import { HELD_SCRIPTS } from '../../../server/model/installed/own-files';
 import { folderAt } from '../../../server/model/project';
 import { Journal } from '../disk/journal';
+import { hasCode } from '../disk/move';
 import { removeEmptyParents, removeLocation, writablePath } from '../disk/node-modules';
 import { renewNpmIndex } from '../disk/npm-index';
-import { readList, writeList } from '../disk/state-file';
+import { undo } from '../disk/undo';
 import { warnIfFails } from '../failure';
 import { inThread } from '../store/threads';
 import type { Placing } from './placing';
@@ -19,13 +19,12 @@ export async function inTransaction<Result>(
   const { job, project } = setting;
   const { root } = project;
   const journal = new Journal(root);
-  const heldBefore = readList(root, HELD_SCRIPTS);
-  const discardReplaced = async (): Promise<void> => {
+  const discardReplaced = async (keepsNodeModules: boolean): Promise<void> => {
     for (const spare of journal.close()) {
       const names = project.host.files.names(folderAt(project, spare));
       const folders = names.length > FEW ? names.map((name) => writablePath(root, `${spare}/${name}`)) : [];
       await Promise.all(folders.map((folder) => inThread('remove', [folder])));
-      removeLocation(root, spare, { keepsNodeModules: true });
+      removeLocation(root, spare, { keepsNodeModules });
     }
     for (const aside of setting.behindLinks.values()) removeEmptyParents(folderAt(project, aside), true);
   };
@@ -35,14 +34,16 @@ export async function inTransaction<Result>(
     result = await work({ ...setting, journal, dropped: new Set() });
   } catch (error) {
     await warnIfFails(job, 'The install could not all be undone; the next command tries again.', async () => {
-      journal.undo();
-      writeList(root, HELD_SCRIPTS, heldBefore);
-      await discardReplaced();
+      const message = undo(root, journal.record);
+      if (message) job.emit({ kind: 'warning', message });
+      await discardReplaced(false);
     });
+    // npm ci deletes what we have fetched, along with the rest.
+    if (hasCode(error, /^ENOENT$/)) journal.requireUndisturbed();
     throw error;
   }
   await warnIfFails(job, 'The packages that were replaced could not all be deleted.', async () => {
-    await discardReplaced();
+    await discardReplaced(true);
     renewNpmIndex(root);
   });
   return result;

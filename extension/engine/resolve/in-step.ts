@@ -2,7 +2,7 @@
 // change, so anything unusual is a no.
 import path from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
-import { isCopiedFolder, type LockEntry } from '../../../server/model/lock/lock-entry';
+import { isCopiedFolder, isOwnedByAnother, type LockEntry } from '../../../server/model/lock/lock-entry';
 import { parseLocalPath } from '../../../server/model/manifests/local-path';
 import { readManifest } from '../../../server/model/manifests/manifest';
 import { isInRange } from '../../../server/model/manifests/ranges';
@@ -19,7 +19,8 @@ import { folderAt, memberAt } from '../../../server/model/project';
 import { findLeakedLinks } from '../../../server/rules/lock-leaked-link';
 import { findChangedTarballs } from '../../../server/rules/lock-tarball-changed';
 import { findMismatches } from '../../../server/rules/lock-version-mismatch';
-import { isOwnedByAnother, unmetEdges } from '../../../server/rules/locked-edges';
+import { findEntriesToRelock } from '../../../server/rules/lock-wrong-source';
+import { unmetEdges } from '../../../server/rules/locked-edges';
 import { comparableLock, lockedRequirements } from '../../../server/rules/locked-requirements';
 import { overrideConflict } from '../../../server/rules/override-conflict';
 import type { ChangeableProject } from '../disk/changeable-project';
@@ -38,8 +39,8 @@ export function graphIfInStep(
   willSave: boolean,
 ): Graph | undefined {
   const lock = comparableLock(project);
-  if (!lock || lock.version < 2 || project.isLockMerged || npm.packageLock === false) return undefined;
-  if (lock.placeholders.size > 0 || !meetsRequirements(project)) return undefined;
+  if (!lock || lock.version < 2 || project.conflictedLock || npm.packageLock === false) return undefined;
+  if (lock.placeholders.length > 0 || !meetsRequirements(project, willSave)) return undefined;
 
   const graph = new Graph(project, lock);
   const entries = [...lock.entries.values()];
@@ -55,7 +56,7 @@ export function graphIfInStep(
   return isInStep ? graph : undefined;
 }
 
-function meetsRequirements(project: ChangeableProject): boolean {
+function meetsRequirements(project: ChangeableProject, willSave: boolean): boolean {
   const isUnmet = lockedRequirements(project).some(
     ({ entry, requirement: { name, specifier, type } }) =>
       (!entry && type !== 'peerOptional') || parseSpecifier(name, specifier).kind === 'invalid',
@@ -65,6 +66,7 @@ function meetsRequirements(project: ChangeableProject): boolean {
     unmetEdges,
     findLeakedLinks,
     findChangedTarballs,
+    ...(willSave ? [findEntriesToRelock] : []),
     () => [...overrideConflict.check(project)],
   ];
   return !isUnmet && faults.every((find) => find(project).length === 0);

@@ -9,9 +9,9 @@ const fewAtOnce = pLimit(16);
 
 /**
  * Arborist knows no hash for a package that it found in node_modules, and never adds one to a lock. Where the registry
- * does not answer, the entry stays as it is: that is no reason to stop an install.
+ * does not answer, the entry stays as it is: that is no reason to stop an install. Returns the entries that got one.
  */
-export async function addMissingIntegrity(tree: Node, options: NpmOptions): Promise<void> {
+export async function addMissingIntegrity(tree: Node, options: NpmOptions): Promise<Node[]> {
   const complete = async (node: Node): Promise<void> => {
     const published = await fetchPublished({ name: node.packageName, version: node.version }, options).catch(
       () => undefined,
@@ -24,6 +24,7 @@ export async function addMissingIntegrity(tree: Node, options: NpmOptions): Prom
   };
   const lacking = [...tree.inventory.values()].filter((node) => !node.integrity && isFromRegistry(node));
   await Promise.allSettled(lacking.map((node) => fewAtOnce(complete, node)));
+  return lacking.filter(({ integrity }) => integrity);
 }
 
 function isFromRegistry(node: Node): boolean {

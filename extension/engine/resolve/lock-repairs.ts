@@ -5,6 +5,7 @@ import type { Project } from '../../../server/model/project';
 import { findLeakedLinks } from '../../../server/rules/lock-leaked-link';
 import { findChangedTarballs } from '../../../server/rules/lock-tarball-changed';
 import { findMismatches } from '../../../server/rules/lock-version-mismatch';
+import { findEntriesToRelock } from '../../../server/rules/lock-wrong-source';
 import { unmetEdges } from '../../../server/rules/locked-edges';
 import { edgeOf } from '../../../server/rules/locked-requirements';
 import { findRivalUser, isMistakenByNpm } from '../../../server/rules/npm-verdict';
@@ -16,9 +17,11 @@ export interface LockRepairs {
   distrusted: string[];
   /** The locations of packages that have an unmet requirement. Below a workspace, Arborist would not look. */
   unmet: string[];
+  /** The locations of packages to take from the registry again, at the version that they have. */
+  relocked: string[];
 }
 
-export const NO_REPAIRS: LockRepairs = { distrusted: [], unmet: [] };
+export const NO_REPAIRS: LockRepairs = { distrusted: [], unmet: [], relocked: [] };
 
 export function findLockRepairs(project: Project, { installLinks }: NpmOptions): LockRepairs {
   const { lock } = project;
@@ -33,10 +36,13 @@ export function findLockRepairs(project: Project, { installLinks }: NpmOptions):
     ...findLeakedLinks(project),
     ...findChangedTarballs(project),
     ...(installLinks ? localEntries(lock).filter(isCopiedFolder) : []),
+    // Arborist throws when it compares one with a version that it has fetched.
+    ...lock.placeholders,
     ...mistaken.flatMap(({ found }) => found ?? []),
   ];
   return {
     distrusted: distrusted.map(({ location }) => location),
     unmet: unmet.map(({ dependent }) => dependent.location),
+    relocked: findEntriesToRelock(project).map(({ location }) => location),
   };
 }

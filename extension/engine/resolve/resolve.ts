@@ -8,6 +8,7 @@ import { isOwnInstall } from '../../../server/model/package';
 import { folderAt } from '../../../server/model/project';
 import type { ChangeableProject } from '../disk/changeable-project';
 import { hasCode } from '../disk/move';
+import type { FileEdit } from '../disk/tracked-files';
 import type { Job } from '../messages';
 import { savesLock, type NpmOptions } from '../npm/configuration';
 import { addContents } from './contents';
@@ -30,7 +31,9 @@ export interface Resolution {
   /** In the form of version 3, whichever is saved. */
   lock: Lock;
   /** The tracked files to save. */
-  texts: [file: string, text: string][];
+  edits: FileEdit[];
+  /** How many of the lock's entries had no `integrity`, and have one now. */
+  addedHashes: number;
   /** Locations whose installed package is not to be kept, although it looks right. */
   distrusted: string[];
   /** By location: the download addresses, which npm's `omit-lockfile-registry-resolved` keeps out of the lock. */
@@ -88,7 +91,7 @@ async function resolveIn(
   }
   const seed = (keepsInstalled || !lock) && seedFromInstalled(project, keepsInstalled);
   if (seed) shadow.write(lockFile, seed);
-  else if (npm.packageLock !== false && !keepsInstalled) shadow.includeLock();
+  else if (npm.packageLock !== false && !keepsInstalled) shadow.includeLock(npm.npmVersion);
 
   const options = {
     ...npm,
@@ -120,19 +123,21 @@ async function resolveIn(
     );
 
   const saves = savesLock(npm);
-  if (saves) await addMissingIntegrity(tree, npm);
+  const completed = saves ? await addMissingIntegrity(tree, npm) : [];
   const result = {
-    distrusted: repairs.distrusted,
+    addedHashes: completed.filter(({ location }) => lock?.entries.has(location)).length,
+    distrusted: [...repairs.distrusted, ...repairs.relocked],
     addresses: addresses(),
     requested: [...new Set(requested)],
     unlocked,
   };
   const unsaved = saves && options.lockfileVersion !== 1 ? undefined : flatLockOf(tree, nodes(), options);
   if (saves || npm.save !== false) await resolver.reify(options);
-  const texts = shadow.changedManifests();
-  if (saves) texts.push([lockFile, shadow.savedLock(lockFile)]);
+  const edits = shadow.changedManifests();
+  const before = project.conflictedLock ?? lock?.file.text;
+  if (saves) edits.push({ file: lockFile, before, after: shadow.savedLock(lockFile) });
   const file = { path: lockFile, text: unsaved ?? shadow.read(lockFile) };
-  return { ...result, texts, lock: parseLock(host.platform, root, file, path.basename(lockFile)) };
+  return { ...result, edits, lock: parseLock(host.platform, root, file, path.basename(lockFile)) };
 }
 
 /** A tarball's own `file:` dependencies are known only once Arborist has read it. They are then included, for another try. */

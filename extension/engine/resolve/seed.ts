@@ -3,8 +3,8 @@
 import { relativePath } from '../../../server/model/host';
 import { localManifests } from '../../../server/model/manifests/local-folders';
 import { readManifest } from '../../../server/model/manifests/manifest';
-import { isOwnFolder } from '../../../server/model/package';
-import { folderAt } from '../../../server/model/project';
+import { childLocation, isOwnFolder } from '../../../server/model/package';
+import { folderAt, workspacesOf } from '../../../server/model/project';
 import type { JsonObject } from '../../../server/model/text/json';
 import type { ChangeableProject } from '../disk/changeable-project';
 import { readInstalled } from '../place/installed-record';
@@ -21,6 +21,10 @@ export function seedFromInstalled(project: ChangeableProject, keepsSymlinks: boo
   const packages: JsonObject = Object.fromEntries(
     folders.filter(isOwnFolder).map((location) => [location, {}]),
   );
+  // Without its symlink, Arborist would take what a new workspace has installed for extraneous.
+  for (const { name, location } of workspacesOf(project).filter((each) => isOwnFolder(each.location))) {
+    packages[childLocation('', name)] = { resolved: location, link: true };
+  }
   for (const found of survey.packages.values()) {
     const { location, target } = found;
     if (target !== undefined && folders.includes(target)) {

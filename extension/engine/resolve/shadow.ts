@@ -1,16 +1,17 @@
 // A temporary copy of the files that resolving reads, laid out as on the real disk. Arborist works and saves there, so it
 // needs no adjusting to leave the project alone, and never sees node_modules or a development link.
-import { copyFileSync, mkdirSync, mkdtempSync, realpathSync, symlinkSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { copyFileSync, mkdirSync, symlinkSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { disk } from '../../../server/model/disk/disk';
 import { relativePath } from '../../../server/model/host';
 import { resolveLocalPath } from '../../../server/model/manifests/local-path';
 import { MANIFEST_NAME, readManifest } from '../../../server/model/manifests/manifest';
 import { parseSpecifier } from '../../../server/model/manifests/specifier';
-import { isInNodeModules, readRequirements } from '../../../server/model/package';
+import { isInNodeModules, isPackageLocation, readRequirements } from '../../../server/model/package';
 import type { Project } from '../../../server/model/project';
 import { remove } from '../disk/move';
+import { makeTemporaryFolder } from '../disk/spare-folders';
+import type { FileEdit } from '../disk/tracked-files';
 import {
   disguisesOfLock,
   disguisesOfManifest,
@@ -21,9 +22,9 @@ import {
 } from './presented-files';
 
 export class Shadow {
-  private readonly base = realpathSync.native(mkdtempSync(path.join(tmpdir(), 'lockstep-resolve-')));
+  private readonly base = makeTemporaryFolder('resolve');
   /** By real path. */
-  private readonly manifests = new Map<string, { shown: string; disguises: Disguise[] }>();
+  private readonly manifests = new Map<string, { before: string; shown: string; disguises: Disguise[] }>();
   private readonly copied = new Set<string>();
   private readonly inLock: Disguise[] = [];
 
@@ -56,7 +57,7 @@ export class Shadow {
     const disguises = manifest.problem ? [] : disguisesOfManifest(this.project, manifest, this.unpublished);
     const shown = edited(manifest.file.text, disguises, 'shown');
     this.write(path.join(real, MANIFEST_NAME), shown);
-    this.manifests.set(manifest.file.path, { shown, disguises });
+    this.manifests.set(manifest.file.path, { before: manifest.file.text, shown, disguises });
     const kept = disguises.filter((each) => typeof each.shown === 'string');
     this.inLock.push(...kept.map((each) => ({ ...each, path: ['packages', location, ...each.path] })));
 
@@ -72,16 +73,16 @@ export class Shadow {
     return true;
   }
 
-  includeLock(): void {
+  includeLock(npmVersion: string | undefined): void {
     const { lock, root, host } = this.project;
     if (!lock) return;
-    const disguises = disguisesOfLock(lock);
+    const disguises = disguisesOfLock(lock, npmVersion);
     this.inLock.push(...disguises);
     this.write(lock.file.path, presentLock(this.project, lock, disguises));
     for (const { location, resolved = '', name } of lock.entries.values()) {
       const parsed = resolved.startsWith('file:') ? parseSpecifier(name, resolved) : undefined;
       const target = parsed?.kind === 'local' && resolveLocalPath(host.platform, root, parsed.local);
-      if (!isInNodeModules(location)) this.include(path.resolve(root, location));
+      if (!isPackageLocation(location)) this.include(path.resolve(root, location));
       else if (target && !isInNodeModules(relativePath(host.platform, root, target))) this.include(target);
     }
   }
@@ -92,10 +93,10 @@ export class Shadow {
   }
 
   /** The manifests that Arborist has saved, by real path. */
-  changedManifests(): [file: string, text: string][] {
-    return [...this.manifests].flatMap(([file, { shown, disguises }]): [string, string][] => {
+  changedManifests(): FileEdit[] {
+    return [...this.manifests].flatMap(([file, { before, shown, disguises }]) => {
       const text = this.read(file);
-      return text === shown ? [] : [[file, edited(text, disguises, 'real')]];
+      return text === shown ? [] : { file, before, after: edited(text, disguises, 'real') };
     });
   }
 

@@ -1,17 +1,19 @@
 // Gets a locked package's files: from the store, else from npm's cache, else from where the lock says.
 import { randomUUID } from 'node:crypto';
+import { mkdirSync } from 'node:fs';
 import path from 'node:path';
 import pLimit from 'p-limit';
+import { findForbiddingSetting } from '../../../server/model/lock/allowed-sources';
 import { isTarballName } from '../../../server/model/manifests/local-path';
-import { nameAndVersion } from '../../../server/model/package';
+import { folderName, nameAndVersion } from '../../../server/model/package';
+import { asString } from '../../../server/model/text/json';
 import { hasCode, remove } from '../disk/move';
-import { writableFolder } from '../disk/state-file';
+import { forbiddenSource } from '../failure';
 import { EngineError } from '../messages';
 import type { NpmOptions } from '../npm/configuration';
 import type { Source } from '../npm/download';
-import { onConfiguredRegistry } from '../npm/registry-address';
 import { isIdOf } from './entry';
-import { hashesIn, storeFolder } from './layout';
+import { hashesIn } from './layout';
 import type { Order, Supplied } from './supply';
 import { inThread } from './threads';
 
@@ -29,7 +31,6 @@ export type Fetched = Pick<Supplied, 'folder' | 'hasInstallScripts'>;
 
 // npm opens 15 connections, so more would only wait.
 const fewAtOnce = pLimit(16);
-let downloads: string | undefined;
 
 export async function fetchPackage(
   root: string,
@@ -53,7 +54,9 @@ export async function fetchPackage(
     signal,
   };
   if (!isTarballOnline && !(request.isForReading && isTarballName(resolved))) {
-    const { extract } = await import('../npm/download');
+    const { extract } = await (isTarballName(resolved)
+      ? import('../npm/download')
+      : import('../npm/building'));
     await fewAtOnce(() => (signal.throwIfAborted(), extract(root, request, destination, allowed)));
     return { folder: destination, hasInstallScripts: true };
   }
@@ -98,10 +101,9 @@ async function supply(
   if (local) return inThread('supplyFromFile', [order, algorithm, local], signal);
 
   const { download } = await import('../npm/download');
-  const file = path.join(
-    (downloads ??= writableFolder(storeFolder('scratch'), 'downloads')),
-    `${randomUUID()}.tgz`,
-  );
+  // The package needs room on that disk anyway, while the store's may be full.
+  const file = path.join(path.dirname(destination), `.${randomUUID()}.tgz`);
+  mkdirSync(path.dirname(file), { recursive: true });
   const options = isAmbiguous ? { ...npm, preferOnline: true } : npm;
   try {
     await fewAtOnce(() => (signal.throwIfAborted(), download(request, file, options)));
@@ -132,21 +134,14 @@ async function requirePublishedSo(request: Request, { id, hash }: Supplied, npm:
 
 /** npm's `allow-git`, `allow-remote`, `allow-file` and `allow-directory` hold for what is in the store too. */
 function refuseIfForbidden(request: Request, npm: NpmOptions): void {
-  const { resolved = '' } = request;
-  const local = isTarballName(resolved) ? 'File' : 'Directory';
-  const kind = resolved.startsWith('file:') ? local : /^(https?:|$)/.test(resolved) ? 'Remote' : 'Git';
-  const setting = npm[`allow${kind}`] ?? 'all';
-  if (setting === 'all' || (setting === 'root' && request.isDirect?.())) return;
-  if (kind === 'Remote' && request.isFromRegistry() && (!resolved || isOnRegistry(resolved, npm))) return;
-  throw new EngineError({
-    code: `EALLOW${kind.toUpperCase()}`,
-    message: `${request.name} comes from ${resolved}, which npm's allow-${kind.toLowerCase()} setting forbids.`,
-  });
-}
-
-function isOnRegistry(resolved: string, npm: NpmOptions): boolean {
-  const address = onConfiguredRegistry(resolved, npm);
-  return Object.entries(npm).some(
-    ([key, value]) => /(^|:)registry$/.test(key) && address.startsWith(String(value).replace(/\/?$/, '/')),
+  const setting = findForbiddingSetting(
+    {
+      name: folderName(request.location),
+      resolved: request.resolved,
+      isFromRegistry: () => request.isFromRegistry(),
+      isDirect: () => request.isDirect?.() ?? false,
+    },
+    (name) => asString(npm[name] ?? npm[name.replace(/-(\w)/g, (_, letter: string) => letter.toUpperCase())]),
   );
+  if (setting) throw forbiddenSource(setting, `${request.name} comes from ${request.resolved}`);
 }

@@ -1,8 +1,8 @@
 // Where things are in the store. docs/stored-files.md has the format.
 import path from 'node:path';
 import { inLockstepHome } from '../../../server/model/disk/home';
+import { parseIntegrity, strongestOf } from '../../../server/model/lock/integrity';
 
-const STRONGEST_FIRST = ['sha512', 'sha384', 'sha256', 'sha1'];
 // Files keep the modes that they were unpacked with.
 const UMASK = process.umask();
 const PACKAGES = storeFolder('packages');
@@ -27,11 +27,9 @@ export function keyOf({ algorithm, hex }: Hash): string {
 }
 
 /** Those of the strongest algorithm in a lock's `integrity`. A tarball passes if it has any of them. */
-export function hashesIn(integrity = ''): Hash[] {
-  const hashes = [...new Set(integrity.split(/\s+/))].flatMap((text) => {
-    const [, algorithm = '', digest] = /^(sha\d+)-([\w+/]{27,}=*)/.exec(text) ?? [];
-    return digest ? { algorithm, hex: Buffer.from(digest, 'base64').toString('hex') } : [];
-  });
-  const strongest = STRONGEST_FIRST.find((name) => hashes.some(({ algorithm }) => algorithm === name));
-  return hashes.filter(({ algorithm }) => algorithm === strongest);
+export function hashesIn(integrity?: string): Hash[] {
+  const hashes = parseIntegrity(integrity).filter(({ digest }) => /^[\w+/]{27,}=*$/.test(digest));
+  return hashes
+    .filter(({ algorithm }) => algorithm === strongestOf(hashes))
+    .map(({ algorithm, digest }) => ({ algorithm, hex: Buffer.from(digest, 'base64').toString('hex') }));
 }

@@ -5,9 +5,12 @@ export const CHANGE_KINDS = ['added', 'removed', 'upgraded', 'downgraded', 'repl
 
 /** The reasons to look twice, the gravest first. */
 export const NOTES = {
+  source: 'wrong source',
   bytes: 'other bytes under the same version',
   host: 'another host',
+  weaker: 'less is checked',
   script: 'new install script',
+  systems: 'no longer limited to some systems by',
   downgrade: 'downgrade',
   major: 'major step',
 };

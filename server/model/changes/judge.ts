@@ -1,9 +1,12 @@
 // Finds the reasons to look twice at a change.
-import { configuredHosts, isPublicHost } from '../lock/origin';
+import { configuredHosts, isPublicHost, labelOf } from '../lock/registry-address';
+import { compareOrigins, findWeakerPins, nameOfSource, sourceOf } from '../lock/source';
+import { findWrongSources } from '../lock/wrong-sources';
 import { readNpmSettings } from '../npm-settings';
 import type { Project } from '../project';
 import type { Note } from './change';
-import type { Copy, LockedPackages } from './locked-packages';
+import type { Copy } from './copy';
+import type { LockedPackages } from './locked-packages';
 import { majorOf, orderOf, type Pair } from './pairing';
 import { isSameVersion } from './version-index';
 
@@ -25,10 +28,26 @@ export class Judge {
     const hadNoScript = !before || (!before.hasInstallScript && this.earlier.lock.version >= 2);
     const isSame = before && isSameVersion(before, after);
     const order = before && !isSame ? orderOf(before, after) : 0;
+    const isWrong =
+      !(isSame && before.resolved === after.resolved) &&
+      after.entries.some((entry) => findWrongSources(this.project).includes(entry));
+    // What comes inside another package, or is a folder, has no download of its own to check.
+    const isDownloaded = after.entries.some(({ isBundled, target }) => !isBundled && target === undefined);
+    const weaker = before && isDownloaded ? findWeakerPins(before, after) : [];
+    const recordsSystems = isSame && isDownloaded && (this.project.lock?.version ?? 0) >= 2;
+    const unlimited = recordsSystems
+      ? before.systemLimits.filter((field) => !after.systemLimits.includes(field))
+      : [];
     const notes: (Note | false | undefined)[] = [
-      isSame && hasOtherBytes(before, after) && { kind: 'bytes' },
+      isWrong && {
+        kind: 'source',
+        detail: nameOfSource(sourceOf(after)) ?? labelOf(after.resolved ?? '')?.stem,
+      },
+      isSame && compareOrigins(before, after) === 'other' && { kind: 'bytes' },
       this.hasMoved(before, after) && { kind: 'host', detail: after.host ?? 'the registry' },
+      weaker.length > 0 && { kind: 'weaker', detail: weaker.join(', ') },
       after.hasInstallScript && hadNoScript && { kind: 'script' },
+      unlimited.length > 0 && { kind: 'systems', detail: unlimited.join(', ') },
       order > 0 && { kind: 'downgrade' },
       order < 0 && before && majorOf(before) !== majorOf(after) && { kind: 'major' },
     ];
@@ -48,15 +67,4 @@ export class Judge {
     this.configured ??= configuredHosts(readNpmSettings(this.project.host, this.project.root));
     return this.configured.has(host);
   }
-}
-
-/** npm rewrites a sha1 as a sha512, so only digests of one algorithm are compared. */
-function hasOtherBytes(before: Copy, after: Copy): boolean {
-  const digestsOf = ({ integrity }: Copy): string[] => integrity?.split(/\s+/) ?? [];
-  const algorithmOf = (digest: string): string => digest.slice(0, digest.indexOf('-'));
-  const old = digestsOf(before);
-  const comparable = digestsOf(after).filter((digest) => old.map(algorithmOf).includes(algorithmOf(digest)));
-  if (comparable.length > 0) return comparable.some((digest) => !old.includes(digest));
-  if (before.source ?? after.source) return before.source !== after.source;
-  return !!before.tarball && !!after.tarball && before.tarball !== after.tarball;
 }

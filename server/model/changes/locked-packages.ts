@@ -1,8 +1,8 @@
 // A lock as a list of packages, with all that depends on hoisting or on the lock's version taken out.
 import type { Lock } from '../lock/lock';
 import type { LockEntry } from '../lock/lock-entry';
-import { hostOf, isFromRegistry } from '../lock/origin';
-import { parseSpecifier } from '../manifests/specifier';
+import { hostOf } from '../lock/registry-address';
+import { nameOfSource, sourceOf } from '../lock/source';
 import {
   edgesOf,
   folderName,
@@ -13,23 +13,8 @@ import {
   type PackageTree,
 } from '../package';
 import { reachableFrom } from '../reach';
+import type { Copy } from './copy';
 import { VersionIndex } from './version-index';
-
-/** One package, at however many locations. */
-export interface Copy {
-  name: string;
-  /** Version 1 has none for a commit, a tarball or a folder. */
-  version?: string;
-  /** The folder, commit or tarball. Undefined for a registry's package. */
-  source?: string;
-  /** Undefined when the lock does not say. */
-  host?: string;
-  /** The end of a registry's address, which is the same on every mirror. */
-  tarball?: string;
-  integrity?: string;
-  hasInstallScript: boolean;
-  entries: [LockEntry, ...LockEntry[]];
-}
 
 export class LockedPackages {
   readonly byName = new Map<string, VersionIndex>();
@@ -104,9 +89,7 @@ export class LockedPackages {
   private add(entry: LockEntry): void {
     const fresh = this.asCopy(entry);
     const siblings = this.byName.get(fresh.name) ?? new VersionIndex();
-    const same = siblings
-      .sameAs(fresh)
-      .find((copy) => COMPARED.every((field) => copy[field] === fresh[field]));
+    const same = siblings.sameAs(fresh).find((copy) => isSameCopy(copy, fresh));
     if (same) same.entries.push(entry);
     else siblings.add(fresh);
     this.byName.set(fresh.name, siblings);
@@ -121,31 +104,40 @@ export class LockedPackages {
   }
 
   private asCopy(entry: LockEntry): Copy {
-    const { name, version, resolved = '', integrity, hasInstallScript, target } = entry;
-    const copy: Copy = { name, version, integrity, hasInstallScript, entries: [entry] };
-    if (target !== undefined) {
-      const folder = this.lock.entries.get(target);
-      return { ...copy, version: folder?.version, source: `file:${target}`, host: `file:${target}` };
-    }
-    if (isFromRegistry(entry) || !resolved.includes(':')) {
-      copy.host = this.hostOf(resolved);
-      copy.tarball = /(?:^|\/)([^/]+\.tgz)/.exec(resolved)?.[1];
-      return copy;
-    }
-    const specifier = parseSpecifier('any', resolved);
-    if (specifier.kind !== 'git') return { ...copy, source: resolved, host: hostOf(resolved) || resolved };
-    // A commit is packed anew each time, so npm ignores its integrity. A repository's address may hold a password.
-    const repository = specifier.repository.replace(/\/\/[^/]*@/, '//');
-    return {
-      ...copy,
-      source: `${repository}#${specifier.reference}`,
-      host: repository,
-      integrity: undefined,
+    const { name, version, resolved, integrity, hasInstallScript, systemLimits = [], target } = entry;
+    const copy: Copy = {
+      name,
+      version,
+      resolved,
+      integrity,
+      hasInstallScript,
+      systemLimits,
+      entries: [entry],
     };
+    if (target !== undefined) {
+      const folder = `file:${target}`;
+      return {
+        ...copy,
+        version: this.lock.entries.get(target)?.version,
+        resolved: folder,
+        source: folder,
+        host: folder,
+      };
+    }
+    const source = sourceOf(entry);
+    copy.source = nameOfSource(source);
+    copy.host = source.kind === 'git' ? source.repository : this.hostOf(resolved ?? '') || copy.source;
+    return copy;
   }
 }
 
-const COMPARED = ['version', 'source', 'host', 'tarball', 'integrity', 'hasInstallScript'] as const;
+function isSameCopy(one: Copy, other: Copy): boolean {
+  const fields = ['version', 'resolved', 'integrity', 'hasInstallScript'] as const;
+  return (
+    fields.every((field) => one[field] === other[field]) &&
+    one.systemLimits.join() === other.systemLimits.join()
+  );
+}
 
 function addTo<Key>(sets: Map<Key, Set<string>>, key: Key, name: string): void {
   const set = sets.get(key);

@@ -1,6 +1,7 @@
 // Decides which copy of a package became which, when there are several.
 import semverParse from 'semver/functions/parse';
-import type { Copy, LockedPackages } from './locked-packages';
+import type { Copy } from './copy';
+import type { LockedPackages } from './locked-packages';
 import { isSameVersion, VersionIndex } from './version-index';
 
 /** Without `before` it was added; without `after`, removed. */

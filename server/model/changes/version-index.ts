@@ -1,5 +1,5 @@
 // One name's copies by version, so that a lock with hundreds of them does not compare each with every other.
-import type { Copy } from './locked-packages';
+import type { Copy } from './copy';
 
 export class VersionIndex {
   readonly all: Copy[] = [];

@@ -2,14 +2,14 @@
 import { neededPackages } from '../lock/locked-tree';
 import { oncePer } from '../once-per';
 import { childLocation, isOptional, isOutsideRoot, resolvePackage, type PackageTree } from '../package';
-import { folderAt, isNpmProject, membersIn, requirementsOf, type Project } from '../project';
+import { folderAt, isLaidOutAsLocked, membersIn, requirementsOf, type Project } from '../project';
 import { reachableFrom } from '../reach';
 import { packageNamesIn } from './installed-tree';
 
 /** Their locations. One that the lock needs is not among them: it only waits for a dependent that is missing. */
 export function findUnrequired(project: Project, tree: PackageTree, parent: string): string[] {
   // Other package managers keep packages by rules of their own, and an outside folder is another project.
-  if (tree.source === 'lock' || !isNpmProject(project) || isOutsideRoot(parent)) return [];
+  if (tree.source === 'lock' || !isLaidOutAsLocked(project) || isOutsideRoot(parent)) return [];
   const nodeModules = folderAt(project, childLocation(parent, ''));
   if (!project.host.files.kind(nodeModules)) return [];
   return packageNamesIn(project.host, nodeModules)

@@ -1,9 +1,17 @@
 // node_modules as it is. npm's own index of it can be stale, so each package is read when it is asked for.
 import { realPathOrSame, relativePath, type Host } from '../host';
 import { isInCopiesFolder, isolatedLocationOf, splitSuffix } from '../links/synced-copy';
+import type { Lock } from '../lock/lock';
 import { readManifest } from '../manifests/manifest';
 import { oncePer } from '../once-per';
-import { folderName, isInNodeModules, isOwnFolder, type Package, type PackageTree } from '../package';
+import {
+  folderName,
+  isInNodeModules,
+  isOwnFolder,
+  nameAndVersion,
+  type Package,
+  type PackageTree,
+} from '../package';
 import { asPackage, folderAt, memberAt, type Project } from '../project';
 
 export function installedTree(project: Project): PackageTree {
@@ -53,11 +61,23 @@ function read(project: Project, location: string, isReal: boolean): Package | un
   if (!member) {
     const found = asPackage(location, manifest, isOwnFolder(location));
     if (found.version?.includes('lockstep')) found.version = splitSuffix(found.version).version;
+    const extended = project.lock && extendedEntries(project.lock).get(nameAndVersion(found));
+    if (extended) found.requirements = extended.requirements;
     return found;
   }
   // The root requires its workspaces, which its manifest alone does not say.
   return { location, name: member.name, version: member.version, requirements: member.requirements };
 }
+
+/** npm 12's extensions leave a package's manifest as it is, so only the lock says what they make it require. */
+const extendedEntries = oncePer(
+  ({ entries }: Lock) =>
+    new Map(
+      [...entries.values()]
+        .filter(({ isExtended }) => isExtended)
+        .map((entry) => [nameAndVersion(entry), entry]),
+    ),
+);
 
 /** The names of the packages directly in a node_modules folder. */
 export function packageNamesIn(host: Host, nodeModules: string): string[] {

@@ -5,7 +5,7 @@ import { realPathOrSame } from '../host';
 import { isInRange } from '../manifests/ranges';
 import { isPackageName, splitNameAndRange } from '../manifests/specifier';
 import { oncePer } from '../once-per';
-import { folderAt, isNpmProject, type Project } from '../project';
+import { folderAt, isLaidOutAsLocked, type Project } from '../project';
 import { asObject, asStrings, isObject, parseJson, type JsonObject } from '../text/json';
 import { readStoredJson } from '../text/stored-json';
 
@@ -88,7 +88,14 @@ function parseLinks(project: Project, json: JsonObject): Pick<LinkRecords, 'link
       };
     }
     const folder = realPathOrSame(project.host, folderAt(project, path));
-    links.push({ key, name, range, path, folder, isSynced: synced.includes(key) || !isNpmProject(project) });
+    links.push({
+      key,
+      name,
+      range,
+      path,
+      folder,
+      isSynced: synced.includes(key) || !isLaidOutAsLocked(project),
+    });
   }
   return { links };
 }

@@ -12,7 +12,7 @@ import {
   type Package,
   type PackageTree,
 } from '../package';
-import { folderAt, isNpmProject, membersIn, type Project } from '../project';
+import { folderAt, isLaidOutAsLocked, membersIn, type Project } from '../project';
 import { reachableFrom } from '../reach';
 import { linkFor, linkRecordsOf, type LinkRecord } from './link-records';
 import { NESTED_MARKER, readSyncedCopy } from './synced-copy';
@@ -36,7 +36,7 @@ export function linkStates(project: Project, installed: PackageTree): LinkState[
 /** The link that an installed package is, if it is one. */
 export function placedLink(project: Project, links: LinkRecord[], found: Package): LinkRecord | undefined {
   const { location, target } = found;
-  const isCopy = target === undefined || (!isNpmProject(project) && isOwnInstall(target));
+  const isCopy = target === undefined || (!isLaidOutAsLocked(project) && isOwnInstall(target));
   const copied = isCopy && links.some(({ isSynced }) => isSynced) && readSyncedCopy(project, location);
   const same = links.filter(({ isSynced, path, folder }) =>
     isCopy ? isSynced && copied && copied.path === path : !isSynced && folder === folderAt(project, target),
@@ -48,7 +48,7 @@ export function placedLink(project: Project, links: LinkRecord[], found: Package
 /** The package that the lock wants at a location, through a symlink if that is what it has there. */
 export function lockedPackageAt(project: Project, location: string): Package | undefined {
   const tree = lockedTree(project);
-  const entry = tree.at(location);
+  const entry = isLaidOutAsLocked(project) ? tree.at(location) : undefined;
   return entry && followSymlink(tree, entry);
 }
 
@@ -61,7 +61,8 @@ export function packageBehindLink(
 }
 
 /** Where the lock has packages of these links' names, aliases included. */
-export function lockedLocationsOf({ lock }: Project, links: LinkRecord[]): string[] {
+export function lockedLocationsOf(project: Project, links: LinkRecord[]): string[] {
+  const lock = isLaidOutAsLocked(project) ? project.lock : undefined;
   const names = new Set(links.map(({ name }) => name));
   return [...(lock?.entries.values() ?? [])]
     .filter(({ name, location }) => names.has(name) && isOwnInstall(location))
@@ -88,14 +89,14 @@ function findStates(project: Project, installed: PackageTree): LinkState[] {
   }
   return [...states].map(([link, { placed, lost }]) => {
     const isUnmatched =
-      (project.lock ? !project.lock.problem : !isNpmProject(project)) && placed.length === 0;
+      (project.lock ? !project.lock.problem : !isLaidOutAsLocked(project)) && placed.length === 0;
     const status = lost.length > 0 ? 'wiped' : isUnmatched ? 'unmatched' : 'active';
     return { link, placed, lost, status: hasManifest(project.host, link.folder) ? status : 'gone' };
   });
 }
 
 function concernedLocations(project: Project, installed: PackageTree, links: LinkRecord[]): string[] {
-  if (isNpmProject(project)) {
+  if (isLaidOutAsLocked(project)) {
     const besideMembers = project.members.flatMap(({ location }) =>
       links.map(({ name }) => childLocation(location, name)),
     );
@@ -123,6 +124,6 @@ export function usedLocationsOf(project: Project, installed: PackageTree, link: 
 /** npm keeps a copy that has the locked version, but takes the packages nested in it for extraneous. yarn may replace them. */
 function isWhole(project: Project, { isSynced }: LinkRecord, location: string): boolean {
   const nested = (isSynced && readSyncedCopy(project, location)?.dependencies) || [];
-  const sign = isNpmProject(project) ? MANIFEST_NAME : NESTED_MARKER;
+  const sign = isLaidOutAsLocked(project) ? MANIFEST_NAME : NESTED_MARKER;
   return nested.every((inner) => project.host.files.kind(folderAt(project, `${location}/${inner}/${sign}`)));
 }

@@ -1,6 +1,6 @@
 import { relativePath, type Platform } from '../host';
 import { isTarballName, parseLocalPath, resolveLocalPath } from '../manifests/local-path';
-import { folderName, type Package } from '../package';
+import { folderName, isInNodeModules, isOutsideRoot, type Package } from '../package';
 import { asString, type JsonObject } from '../text/json';
 import type { JsonPath } from '../text/json-position';
 
@@ -24,7 +24,13 @@ export interface LockEntry extends Package {
   hasShrinkwrap: boolean;
   /** Locks before version 2 do not say. */
   hasInstallScript: boolean;
+  /** Which of `os`, `cpu` and `libc` limit the systems that it is installed on. Locks before version 2 do not say. */
+  systemLimits?: string[];
+  /** npm 12's `packageExtensions` or `.npm-extension` has changed its requirements. */
+  isExtended: boolean;
 }
+
+const SYSTEM_FIELDS = ['os', 'cpu', 'libc'];
 
 /** Reads the fields that every version spells alike. One literal keeps entries small and of one shape. */
 export function newEntry(
@@ -55,6 +61,8 @@ export function newEntry(
     isBundled: json.inBundle === true || json.bundled === true,
     hasShrinkwrap: json.hasShrinkwrap === true,
     hasInstallScript: json.hasInstallScript === true,
+    systemLimits: json.os || json.cpu || json.libc ? SYSTEM_FIELDS.filter((field) => json[field]) : undefined,
+    isExtended: Boolean(json.packageExtensionsApplied ?? json.npmExtensionApplied),
   };
 }
 
@@ -78,4 +86,22 @@ export function isLocalEntry({ resolved }: LockEntry): boolean {
 /** A local folder that `install-links` copies, instead of linking to it. */
 export function isCopiedFolder(entry: LockEntry): boolean {
   return isLocalEntry(entry) && entry.target === undefined && !isTarballName(entry.resolved ?? '');
+}
+
+/** A bundle, a dependency's shrinkwrap and a folder outside the project each decide their own contents. */
+export function isOwnedByAnother(
+  { entries }: { entries: Map<string, LockEntry> },
+  entry: LockEntry,
+): boolean {
+  if (isOutsideRoot(entry.location) && isInNodeModules(entry.location)) return true;
+  for (let inner = entry, parent; (parent = parentEntry(entries, inner.location)); inner = parent) {
+    if (entry.isBundled || parent.hasShrinkwrap || shipsWith(parent, folderName(inner.location))) return true;
+  }
+  return false;
+}
+
+/** Not every npm marks what a package bundles, or keeps as a tarball among its own files. */
+function shipsWith(parent: LockEntry, name: string): boolean {
+  if (!isInNodeModules(parent.location) || isCopiedFolder(parent)) return false;
+  return !!parent.bundles?.includes(name) || !!parent.requirements.get(name)?.specifier.startsWith('file:');
 }

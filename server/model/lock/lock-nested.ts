@@ -2,10 +2,11 @@
 import type { Platform } from '../host';
 import { isTarballName } from '../manifests/local-path';
 import { splitNameAndRange } from '../manifests/specifier';
-import { childLocation, readRequirements } from '../package';
+import { childLocation, isInNodeModules, parentLocation, readRequirements } from '../package';
 import { asObject, asString, type JsonObject } from '../text/json';
 import type { JsonPath } from '../text/json-position';
-import { newEntry, targetLocation, type LockEntry } from './lock-entry';
+import { isLocalEntry, newEntry, targetLocation, type LockEntry } from './lock-entry';
+import { labelOf, versionIn } from './registry-address';
 
 export function readNestedEntries(
   platform: Platform,
@@ -52,9 +53,13 @@ function readEntry(name: string, json: JsonObject, location: string, path: JsonP
   if (version?.startsWith('npm:')) {
     ({ name: entry.name, range: entry.version } = splitNameAndRange(version.slice('npm:'.length)));
   } else if (version !== undefined && /[:/\\]/.test(version)) {
-    entry.version = undefined;
+    const label = labelOf(version);
+    entry.version = label && versionIn(label, name);
     entry.resolved = version;
     entry.resolvedField = 'version';
+  } else if (isInNodeModules(parentLocation(location)) && isLocalEntry(entry)) {
+    // A version beside a path: the path is where the publisher of the package above got what it bundles.
+    entry.isBundled = true;
   }
   return entry;
 }

@@ -20,8 +20,8 @@ export interface Lock {
   recordsRequirements: boolean;
   /** By location. Empty when there is a problem. */
   entries: Map<string, LockEntry>;
-  /** The names of optional packages that npm could not fetch, and gave an entry with no version. They are not in `entries`. */
-  placeholders: Set<string>;
+  /** Optional packages that npm could not fetch, and gave an entry with no version. They are not in `entries`. */
+  placeholders: LockEntry[];
   /** Version 2 repeats its entries in the older form. These are the local ones among them. */
   olderLocalEntries: LockEntry[];
   /** The top-level fields that are not entries. */
@@ -47,10 +47,10 @@ export function parseLock(platform: Platform, root: string, file: TextFile, file
   const entries = isObject(packages)
     ? readFlatEntries(platform, root, packages)
     : readNestedEntries(platform, root, value);
-  const placeholders = new Set<string>();
+  const placeholders: LockEntry[] = [];
   let index = 0;
   for (const entry of entries.values()) {
-    if (isPlaceholder(entry) && entries.delete(entry.location)) placeholders.add(entry.name);
+    if (isPlaceholder(entry) && entries.delete(entry.location)) placeholders.push(entry);
     else entry.index = index++;
   }
   return {

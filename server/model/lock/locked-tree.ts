@@ -1,8 +1,18 @@
 import { readManifest } from '../manifests/manifest';
+import { overridesFor } from '../manifests/overrides';
+import { parseSpecifier } from '../manifests/specifier';
 import { oncePer } from '../once-per';
-import { isInNodeModules, type Package, type PackageTree } from '../package';
+import {
+  edgesOf,
+  isInNodeModules,
+  isPackageLocation,
+  type Edge,
+  type Package,
+  type PackageTree,
+} from '../package';
 import { asPackage, folderAt, type Project } from '../project';
 import { reachableFrom, type Reach } from '../reach';
+import type { LockEntry } from './lock-entry';
 
 /** The lock as npm sees it: a local folder's own manifest outranks what the lock remembers of it. */
 export const lockedTree = oncePer((project: Project): PackageTree => {
@@ -11,8 +21,11 @@ export const lockedTree = oncePer((project: Project): PackageTree => {
     source: 'lock',
     indexCount: project.lock?.entries.size ?? 0,
     at(location) {
-      if (isInNodeModules(location)) return project.lock?.entries.get(location);
-      const entry = folders.get(location) ?? project.lock?.entries.get(location);
+      const locked = project.lock?.entries.get(location);
+      // A folder inside a package is locked without a version until npm has seen it installed.
+      if (isInNodeModules(location) && (!locked || locked.version || isPackageLocation(location)))
+        return locked;
+      const entry = folders.get(location) ?? locked;
       if (!entry || folders.has(location)) return entry;
       const manifest = readManifest(project.host, folderAt(project, location));
       const current = manifest && !manifest.problem ? asPackage(location, manifest, true) : entry;
@@ -29,3 +42,19 @@ export const neededPackages = oncePer((project: Project): Reach => {
   const peers = lock && lock.version < 2 ? [...lock.entries.values()].filter(({ isPeer }) => isPeer) : [];
   return reachableFrom(lockedTree(project), [...project.members, ...peers]);
 });
+
+/** For each of these entries, the requirements that it meets. */
+export function requirersOf(project: Project, entries: LockEntry[]): Map<LockEntry, Edge[]> {
+  const requirers = new Map(entries.map((entry) => [entry, [] as Edge[]]));
+  for (const dependent of entries.length > 0 ? neededPackages(project) : []) {
+    for (const edge of edgesOf(lockedTree(project), dependent))
+      requirers.get(edge.found as LockEntry)?.push(edge);
+  }
+  return requirers;
+}
+
+/** Whether a requirement is a version, a range or a tag, and so is every override that may stand in for it. */
+export function asksRegistry({ overrides }: Project, { dependent, requirement }: Edge): boolean {
+  const specifiers = [requirement, ...overridesFor(overrides, dependent, requirement).possible];
+  return specifiers.every(({ name, specifier }) => 'packageName' in parseSpecifier(name, specifier));
+}

@@ -22,11 +22,10 @@ export const localManifests = oncePer((project: Project): Manifest[] => {
   return [...found.values()];
 });
 
-/** The local dependencies whose own dependencies do not hoist into the project. */
+/** The local dependencies and workspaces whose own dependencies do not hoist into the project. */
 export function outsideFolders(project: Project): string[] {
   return localManifests(project)
-    .slice(project.members.length)
-    .map(({ folder }) => folder)
+    .map(({ folder }) => realPathOrSame(project.host, folder))
     .filter((folder) => isOutside(project, folder));
 }
 

@@ -4,7 +4,7 @@ import { findPackageManager } from '../package-managers/find-manager';
 import { asObject } from '../text/json';
 import { hasManifest, type Manifest } from './manifest';
 
-/** The folders that a manifest's `workspaces` patterns select, or pnpm's own list. A later pattern overrules an earlier one. */
+/** The folders that a manifest's `workspaces` patterns select, or pnpm's own list. Its own may be among them. A later pattern overrules an earlier one. */
 export function findWorkspaceFolders(host: Host, manifest: Manifest): string[] {
   const { workspaces = manifest.value.workspaces } =
     findPackageManager(host, manifest).readSettings?.(host, manifest) ?? {};
@@ -28,7 +28,6 @@ export function findWorkspaceFolders(host: Host, manifest: Manifest): string[] {
       }
     }
   }
-  folders.delete(manifest.folder);
   return [...folders].filter((folder) => hasManifest(host, folder));
 }
 

@@ -10,6 +10,7 @@ export const bun: PackageManager = {
   lockNames: ['bun.lock', 'bun.lockb'],
   isolatedStore: '.bun',
   symlinkHarm: 'changes the modes of files behind a symlink',
+  overridesFields: [['overrides'], ['resolutions']],
   isChanging: (words) => hasCommand(words, CHANGING),
 
   wordsFor(change) {

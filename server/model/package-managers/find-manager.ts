@@ -1,9 +1,10 @@
 // Which tool installs a project.
 import { foldersUpFrom, type Host } from '../host';
 import type { Manifest } from '../manifests/manifest';
+import { readNpmSettings, settingIn } from '../npm-settings';
 import { asString } from '../text/json';
 import { bun } from './bun';
-import { npm } from './npm';
+import { npm, npmLinked } from './npm';
 import type { PackageManager } from './package-manager';
 import { pnpm, PNPM_WORKSPACE_FILE } from './pnpm';
 import { hasFile } from './settings-files';
@@ -19,6 +20,7 @@ export function findPackageManager(host: Host, { value, folder }: Manifest): Pac
     PACKAGE_MANAGERS.find((each) => each.command === command) ??
     PACKAGE_MANAGERS.find(({ lockNames }) => lockNames.some((name) => hasFile(host, folder, name)));
   if (found?.command === 'yarn') return Number(major) > 1 || isBerry(host, folder) ? yarnBerry : yarnClassic;
+  if (found === npm && usesLinkedStrategy(host, folder)) return npmLinked;
   if (found) return found;
   const folders = [...foldersUpFrom(host.platform, folder)];
   return folders.some((each) => hasFile(host, each, PNPM_WORKSPACE_FILE)) ? pnpm : npm;
@@ -27,4 +29,9 @@ export function findPackageManager(host: Host, { value, folder }: Manifest): Pac
 function isBerry(host: Host, folder: string): boolean {
   const lock = host.files.read(host.platform.path.join(folder, 'yarn.lock'), Infinity)?.text;
   return lock ? /^__metadata:/m.test(lock.slice(0, 1000)) : hasFile(host, folder, YARN_BERRY_FILE);
+}
+
+function usesLinkedStrategy(host: Host, folder: string): boolean {
+  const hasStore = host.files.kind(host.platform.path.join(folder, 'node_modules', '.store')) === 'folder';
+  return hasStore && settingIn(readNpmSettings(host, folder), 'install-strategy') === 'linked';
 }

@@ -4,7 +4,7 @@ import { isAnythingInstalled } from '../installed/installed-tree';
 import { resolveFolder } from '../installed/package-folders';
 import { isInCopiesFolder } from '../links/synced-copy';
 import { childLocation, isInNodeModules, ownerFolderOf, parentLocation } from '../package';
-import { folderAt, isNpmProject, memberAt, type Project } from '../project';
+import { folderAt, isLaidOutAsLocked, isNpmProject, memberAt, type Project } from '../project';
 import { PACKAGE_MANAGERS } from './find-manager';
 import { NPM_INDEX_LOCATION } from './npm';
 
@@ -17,7 +17,7 @@ export function describePlugAndPlay({ host, manager, members }: Project): string
 
 /** Why no link can be made here, and what to do instead. */
 export function findLayoutFault(project: Project): string | undefined {
-  if (isNpmProject(project)) return undefined;
+  if (isLaidOutAsLocked(project)) return undefined;
   const { command } = project.manager;
   const plugAndPlay = describePlugAndPlay(project);
   if (plugAndPlay) {
@@ -30,12 +30,15 @@ export function findLayoutFault(project: Project): string | undefined {
   return hasInstalled(project) ? undefined : `Nothing is installed yet. Run "${command} install" first.`;
 }
 
-/** Only its index tells a finished install from one that has begun or failed. bun has none. */
+/** Only its index tells a finished install from one that has begun or failed. bun has none, and a link sets npm's aside. */
 export function hasInstalled(project: Project): boolean {
   const { host, manager, members } = project;
   if (manager.index && host.files.kind(folderAt(project, manager.index))) return true;
   const hasPackages = isAnythingInstalled(project) || isolatedOwners(project).length > 0;
-  return (hasPackages && !manager.index) || members.every(({ requirements }) => requirements.size === 0);
+  return (
+    (hasPackages && (!manager.index || isNpmProject(project))) ||
+    members.every(({ requirements }) => requirements.size === 0)
+  );
 }
 
 /** Why a link here has to be a synced one, as a sentence without its full stop. */
@@ -43,7 +46,7 @@ export function findSymlinkHarm(project: Project): string | undefined {
   const has = (location?: string): boolean =>
     !!location && !!project.host.files.kind(folderAt(project, location));
   // A project that has npm's lock may be installed by another tool all the same.
-  const manager = isNpmProject(project)
+  const manager = isLaidOutAsLocked(project)
     ? PACKAGE_MANAGERS.find(
         ({ index, lockNames }) =>
           index !== NPM_INDEX_LOCATION && has(index ?? 'node_modules') && lockNames.some(has),

@@ -10,6 +10,7 @@ export const npm: PackageManager = {
   command: 'npm',
   lockNames: LOCK_NAMES,
   index: NPM_INDEX_LOCATION,
+  overridesFields: [['overrides']],
 
   // npm gives its process a title, which is at first only its name, and then has the command first.
   isChanging: ([command]) => command === undefined || CHANGING.test(command),
@@ -28,4 +29,11 @@ export const npm: PackageManager = {
         return ['uninstall', ...change.names];
     }
   },
+};
+
+/** With `install-strategy=linked`, npm writes its usual lock, and lays node_modules out as pnpm does. */
+export const npmLinked: PackageManager = {
+  ...npm,
+  isolatedStore: '.store',
+  symlinkHarm: 'lays node_modules out with symlinks of its own here',
 };

@@ -2,6 +2,7 @@
 import type { Host } from '../host';
 import type { Manifest } from '../manifests/manifest';
 import type { JsonObject } from '../text/json';
+import type { JsonPath } from '../text/json-position';
 
 export interface PackageManager {
   command: 'npm' | 'pnpm' | 'yarn' | 'bun';
@@ -12,6 +13,8 @@ export interface PackageManager {
   isolatedStore?: string;
   /** What it does to a folder that node_modules has a symlink to, to follow its name in a sentence. */
   symlinkHarm?: string;
+  /** Where in the root's manifest it reads overrides, the usual place first. */
+  overridesFields: JsonPath[];
   /** Whether its process changes node_modules, by the arguments that are not flags. */
   isChanging(words: string[]): boolean;
   /** The arguments for its command. */

@@ -14,6 +14,7 @@ export const pnpm: PackageManager = {
   index: 'node_modules/.pnpm/lock.yaml',
   isolatedStore: '.pnpm',
   symlinkHarm: 'changes the modes of files behind a symlink',
+  overridesFields: [['pnpm', 'overrides'], ['resolutions']],
   isChanging: (words) => hasCommand(words, CHANGING),
   usesPlugAndPlay: (host, { folder }) => hasFile(host, folder, '.pnp.cjs'),
 

@@ -14,6 +14,7 @@ export const yarnBerry: PackageManager = {
   lockNames: ['yarn.lock'],
   index: 'node_modules/.yarn-state.yml',
   symlinkHarm: 'deletes the node_modules of a folder behind a symlink',
+  overridesFields: [['resolutions']],
   isChanging: (words) => words.length === 0 || hasCommand(words, CHANGING),
 
   usesPlugAndPlay(host, { folder }) {

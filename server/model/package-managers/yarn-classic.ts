@@ -11,6 +11,7 @@ export const yarnClassic: PackageManager = {
   lockNames: ['yarn.lock'],
   index: 'node_modules/.yarn-integrity',
   symlinkHarm: 'can fail on a symlink in node_modules',
+  overridesFields: [['resolutions']],
   isChanging: (words) => words.length === 0 || hasCommand(words, CHANGING),
   seesOneFolder: true,
   usesPlugAndPlay: (host, { folder }) => hasFile(host, folder, '.pnp.js'),

@@ -1,6 +1,13 @@
 // Edits that change no byte but the ones they are about.
 import type { TextFile } from '../host';
-import { findProperty, propertyListAt, spanOf, type JsonPath, type Span } from './json-position';
+import {
+  findProperty,
+  propertyListAt,
+  spanOf,
+  type JsonPath,
+  type Property,
+  type Span,
+} from './json-position';
 
 export interface TextEdit extends Span {
   file: TextFile;
@@ -17,14 +24,14 @@ export function replaceValue(file: TextFile, path: JsonPath, value: string): Tex
 }
 
 /** Creates the objects on the way if need be. A new key goes in alphabetical order, or at the top level last. */
-export function setValue(file: TextFile, path: JsonPath, value: string): TextEdit {
+export function setValue(file: TextFile, path: JsonPath, value: string | object): TextEdit {
   const { indent, lineEnd } = styleOf(file.text);
   const lineAt = (depth: number): string => (indent ? lineEnd + indent.repeat(depth) : '');
   const propertyAt = (depth: number): string =>
     `${JSON.stringify(path[depth])}${indent ? ': ' : ':'}${valueAt(depth + 1)}`;
   const valueAt = (depth: number): string =>
     depth === path.length
-      ? JSON.stringify(value)
+      ? JSON.stringify(value, null, indent).replaceAll('\n', lineAt(depth))
       : `{${lineAt(depth + 1)}${propertyAt(depth)}${lineAt(depth)}}`;
 
   let depth = path.length;
@@ -48,6 +55,17 @@ export function setValue(file: TextFile, path: JsonPath, value: string): TextEdi
         length: 0,
         newText: `,${lineAt(depth + 1)}${propertyAt(depth)}`,
       };
+}
+
+/** With its comma. The property has to be there. */
+export function removeProperty(file: TextFile, path: JsonPath): TextEdit {
+  const siblings = propertyListAt(file, findProperty(file, path.slice(0, -1))?.value.offset ?? 0);
+  const index = siblings.findLastIndex(({ name }) => name === path.at(-1));
+  const [previous, own, next] = [siblings[index - 1], siblings[index], siblings[index + 1]];
+  const endOf = ({ value }: Property): number => value.offset + value.length;
+  const offset = previous ? endOf(previous) : (own?.key.offset ?? 0);
+  const end = next && !previous ? next.key.offset : own ? endOf(own) : 0;
+  return { file, offset, length: end - offset, newText: '' };
 }
 
 /** In order, less any that overlaps an earlier one in the same file. */

@@ -10,7 +10,7 @@ import {
   withSuffix,
 } from '../../../../server/model/links/synced-copy';
 import { MANIFEST_NAME, readManifest, type Manifest } from '../../../../server/model/manifests/manifest';
-import { isNpmProject, type Project } from '../../../../server/model/project';
+import { isLaidOutAsLocked, type Project } from '../../../../server/model/project';
 import { applyEdits, setValue } from '../../../../server/model/text/json-edit';
 import { readPackageFolder } from '../../disk/package-folder';
 import { binsOf } from '../bins';
@@ -46,7 +46,7 @@ export async function syncCopy(
     files.set(SYNCED_MARKER, { text: `${JSON.stringify(marker, null, 2)}\n` });
   }
   for (const [inner, folder] of dependencies ?? []) {
-    if (!isNpmProject(project)) files.set(`${inner}/${NESTED_MARKER}`, { text: '' });
+    if (!isLaidOutAsLocked(project)) files.set(`${inner}/${NESTED_MARKER}`, { text: '' });
     const local = isLocalFolder(folder) && readManifest(disk, folder);
     if (local) packages.set(inner, local);
     for (const file of local ? [] : listInstalledFiles(folder)) {

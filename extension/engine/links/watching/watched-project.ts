@@ -189,7 +189,7 @@ export class WatchedProject {
 function takeSurvey(root: string, known?: Project): Survey {
   // Taken first, so that a change while the project is being read is not missed.
   const stamp = known ? stampOfLinks(known) : '';
-  const project = loadChangeableProject(root, { mergesLock: true, keepsLock: true, isForLinks: true });
+  const project = loadChangeableProject(root, { mergesLock: true, isForLinks: true });
   return { stamp, project, slots: [...slotsOf(project, project.records.links)], copies: new Map() };
 }
 

@@ -3,16 +3,12 @@ import path from 'node:path';
 import type { Host } from '../../../../server/model/host';
 import { checkProject } from '../../../../server/rules/check';
 import type { Finding } from '../../../../server/rules/rule';
-import {
-  loadChangeableProject,
-  requireWritableLock,
-  type ChangeableProject,
-} from '../../disk/changeable-project';
-import { wouldChange, writeTrackedFiles } from '../../disk/tracked-files';
+import { leftToManager, loadChangeableProject, type ChangeableProject } from '../../disk/changeable-project';
+import { inSuccession, isChange, saveEdits, type FileEdit } from '../../disk/tracked-files';
 import { warnIfFails } from '../../failure';
 import { arrangeLinks } from '../../links/arrange';
 import { LINKS_NOT_BACK } from '../../links/lifting';
-import { EngineError, type Job, type NewRange, type PackageChanges } from '../../messages';
+import type { Job, NewRange, PackageChanges } from '../../messages';
 import { savesLock, type NpmOptions } from '../../npm/configuration';
 import { applyPlan } from '../../place/apply';
 import { countChanges, listSteps } from '../../place/description';
@@ -24,6 +20,7 @@ import type { Question, Resolution } from '../../resolve/resolve';
 import { findUnfixed } from './install-outcome';
 import { outOfStep } from './install-review';
 import { manifestsWithRanges } from './new-ranges';
+import { describeUnwritableLock, findWhyNpmInstalls } from './npms-job';
 
 /** What is asked beyond npm's options, which say what to remove or update, and whether to save. */
 export interface Change extends Question {
@@ -51,13 +48,10 @@ export async function changePackages(
   npm: NpmOptions,
   change: Change,
 ): Promise<Changed> {
-  if (npm.installStrategy === 'linked' && !npm.packageLockOnly) {
-    const message =
-      'Lockstep cannot install with install-strategy=linked. Use npm here, or another strategy.';
-    throw new EngineError({ code: 'EUNSUPPORTED', message });
-  }
+  const reason = findWhyNpmInstalls(loaded, npm, change);
+  if (reason) throw leftToManager(loaded, { reason });
   const project = { ...loaded, usesLegacyPeerDeps: npm.legacyPeerDeps === true };
-  const { graph, texts, distrusted, addresses, ...resolved } = await resolveIfNeeded(
+  const { graph, edits, distrusted, addresses, ...resolved } = await resolveIfNeeded(
     job,
     project,
     npm,
@@ -82,7 +76,7 @@ export async function changePackages(
     wasIdle: false,
   };
   if (npm.dryRun) {
-    const written = relative(texts.filter(wouldChange).map(([file]) => file));
+    const written = relative(edits.filter(isChange).map(({ file }) => file));
     return {
       ...nothing,
       ...(plan && countChanges(plan)),
@@ -91,7 +85,7 @@ export async function changePackages(
     };
   }
 
-  const save = (): string[] => relative(writeTrackedFiles(texts));
+  const save = (): string[] => relative(saveEdits(job, edits));
   const applied = plan && (await applyPlan(job, project, npm, plan, { ...change, addresses }, save));
   const written = applied?.saved ?? save();
 
@@ -122,31 +116,38 @@ async function resolveIfNeeded(
   const edited = manifestsWithRanges(project, change.ranges ?? []);
   const isAsked = change.add?.length || edited.length || change.keepsInstalled || npm.rm || npm.update;
   const graph = !isAsked && graphIfInStep(project, npm, saves && (project.lock?.version ?? 0) <= 3);
-  if (graph) return { graph, texts: [], distrusted: [], addresses: new Map(), requested: [] };
+  if (graph) return { graph, edits: [], addedHashes: 0, distrusted: [], addresses: new Map(), requested: [] };
 
-  if (saves) requireWritableLock(project);
+  const unwritable = saves && describeUnwritableLock(project);
+  if (unwritable) throw leftToManager(project, { reason: unwritable });
   const { resolve } = await import('../../resolve/resolve');
   const declared = edited.length > 0 ? asIfSaved(project, edited) : project;
   const { lock, unlocked, ...first } = await resolve(job, declared, npm, change);
-  first.texts = [...new Map([...edited, ...first.texts])];
+  first.edits = inSuccession(...edited, ...first.edits);
   if (change.isClean && unlocked.length > 0) {
     throw outOfStep(unlocked.map((id) => `${id} is needed, and is not locked.`));
   }
   if (!saves) return { ...first, graph: new Graph(project, lock) };
 
-  const { saved, ...verdict } = checkAsIfSaved(project, first.texts);
-  if (!verdict.unfixed || !first.texts.some(wouldChange)) {
+  const { saved, ...verdict } = checkAsIfSaved(project, first.edits);
+  // Only while it saves a version 1 lock does Arborist learn of a package's optional dependencies.
+  const isIncomplete =
+    saved.lock?.version === 1 &&
+    verdict.findings?.some(
+      ({ code }) => code === 'lock-missing-platform' || code === 'lock-unmet-dependency',
+    );
+  if (!(verdict.unfixed ?? isIncomplete) || !first.edits.some(isChange)) {
     return { ...first, ...verdict, graph: new Graph(saved, lock) };
   }
 
   // Arborist can write a fault that it fixes when it is pointed at it, as with an override below a workspace.
   const second = await resolve(job, saved, { ...npm, rm: undefined, update: undefined, save: true }, {});
-  const texts = [...new Map([...first.texts, ...second.texts])];
-  const { findings, unfixed } = checkAsIfSaved(project, texts);
+  const edits = inSuccession(...first.edits, ...second.edits);
+  const { findings, unfixed } = checkAsIfSaved(project, edits);
   const distrusted = [...first.distrusted, ...second.distrusted];
   return {
     ...first,
-    texts,
+    edits,
     distrusted,
     findings,
     unfixed,
@@ -157,17 +158,17 @@ async function resolveIfNeeded(
 
 function checkAsIfSaved(
   project: ChangeableProject,
-  texts: Resolution['texts'],
+  edits: FileEdit[],
 ): Pick<Changed, 'findings' | 'unfixed'> & { saved: ChangeableProject } {
-  const saved = asIfSaved(project, texts);
+  const saved = asIfSaved(project, edits);
   const findings = checkProject(saved);
   // A lock from before there were versions says only where to fetch each package, and that is followed as it stands.
   return { saved, findings, unfixed: project.lock?.version === 0 ? undefined : findUnfixed(saved, findings) };
 }
 
-function asIfSaved(project: ChangeableProject, texts: Resolution['texts']): ChangeableProject {
+function asIfSaved(project: ChangeableProject, edits: FileEdit[]): ChangeableProject {
   const { host: disk, root, records, usesLegacyPeerDeps } = project;
-  const files = new Map(texts.map(([file, text]) => [file, { path: file, text }]));
+  const files = new Map(edits.map(({ file, after }) => [file, { path: file, text: after }]));
   const host: Host = {
     ...disk,
     files: { ...disk.files, read: (file, maxBytes) => files.get(file) ?? disk.files.read(file, maxBytes) },

@@ -15,7 +15,7 @@ import { isDryRun, isSwitchedOn } from '../../disk/switches';
 import { describeFailure } from '../../failure';
 import { EngineError, type InstallOptions, type Job } from '../../messages';
 import type { Addition } from './additions';
-import { declineUnlessNpm } from './other-managers';
+import { declineUnlessOurs } from './other-managers';
 
 /** The others, such as --offline and --registry, hold for a linked folder's install too. */
 const FLAGS_OF_ONE_PROJECT =
@@ -70,7 +70,7 @@ export async function installInFolders(
 
 export async function installInFolder(job: Job, folder: string): Promise<void> {
   const root = findProjectRoot(disk, folder);
-  declineUnlessNpm({ ...job, root }, {});
+  declineUnlessOurs({ ...job, root }, {});
   if (root !== folder) {
     throw new EngineError({
       code: 'EWORKSPACE',

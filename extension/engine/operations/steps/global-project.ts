@@ -19,8 +19,8 @@ export function changeGlobalFolder<Result>(
     path.basename(file) === MANIFEST_NAME ? { path: file, text: '{}' } : undefined;
   const empty = loadProject({ ...disk, files: { ...disk.files, read } }, job.root) as Project;
   const project = { ...empty, host: disk, records: { links: [], json: {}, isOwn: true } };
-  return withProjectLock(job, () => {
-    recover(job, project);
+  return withProjectLock(job, async () => {
+    await recover(job, project);
     return change(project);
   });
 }

@@ -13,8 +13,13 @@ export function reportFindings(job: Job, before: Finding[], after?: Finding[]): 
   for (const finding of before.filter(isSerious)) {
     if (!standing.has(identify(finding))) warn(finding, ' This install fixed that.');
   }
+  const known = new Set(before.map(identify));
   for (const finding of after.filter(isSerious)) {
-    warn(finding, isForInstall(finding) ? ' This install could not fix that.' : '');
+    // What a new package bundles is seen only once it has been resolved, too late for its peers.
+    const outcome = known.has(identify(finding))
+      ? ' This install could not fix that.'
+      : ' Another install may fix that.';
+    warn(finding, isForInstall(finding) ? outcome : '');
   }
 }
 

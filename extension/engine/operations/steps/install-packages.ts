@@ -1,6 +1,6 @@
 // What `install`, `update`, `uninstall` and `ci` each check first, ask for, and report afterwards.
 import { isAnythingInstalled } from '../../../../server/model/installed/installed-tree';
-import { findNpm12Feature, type ChangeableProject } from '../../disk/changeable-project';
+import type { ChangeableProject } from '../../disk/changeable-project';
 import type { InstallOptions, Job } from '../../messages';
 import type { NpmOptions } from '../../npm/configuration';
 import { requireDevEngines } from '../../place/suitability';
@@ -15,6 +15,7 @@ import {
   reviewRemovals,
   selectWorkspaces,
 } from './install-review';
+import { findNpm12Feature } from './npms-job';
 
 export function installPackages(
   job: Job,
@@ -44,11 +45,7 @@ async function installOrChange(
   const asked = {
     ...npm,
     rm: remove.length > 0 ? remove : undefined,
-    // An update moves the lock within the declared ranges, and leaves those alone unless it is told.
-    ...(update && {
-      update: update.length > 0 ? update : true,
-      save: job.npmFlags?.includes('--save=true') ?? false,
-    }),
+    update: update && (update.length > 0 ? update : true),
   };
   const changed = await changePackages(job, project, asked, { add, ranges, usesHardLinks });
   reportFindings(job, before, npm.dryRun ? undefined : changed.findings);

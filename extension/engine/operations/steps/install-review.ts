@@ -1,6 +1,11 @@
 // What an install refuses while nothing has been touched.
 import { SECTIONS } from '../../../../server/model/package';
-import { workspacesMatching, type Member, type Project } from '../../../../server/model/project';
+import {
+  workspacesMatching,
+  workspacesOf,
+  type Member,
+  type Project,
+} from '../../../../server/model/project';
 import { asObject } from '../../../../server/model/text/json';
 import { checkProject } from '../../../../server/rules/check';
 import { findMismatches } from '../../../../server/rules/lock-version-mismatch';
@@ -58,6 +63,8 @@ export function explainCleanFailure(error: unknown, findings: Finding[]): unknow
   // Arborist sets `requiredBy` on a failure to resolve, and not on one to download.
   const isUnresolved =
     requiredBy !== undefined ||
+    // Arborist's words for an entry that has no version.
+    (error as Error).message.startsWith('Invalid Version') ||
     /^E(OUTOFSTEP|RESOLVE|OVERRIDE|INVALID\w+|UNSUPPORTEDPROTOCOL|DUPLICATEWORKSPACE)$/.test(code);
   if (!isUnresolved) return error;
   const blocking = findings.find(({ blocksInstall }) => blocksInstall);
@@ -105,7 +112,7 @@ export function selectWorkspaces(
   { selection }: NpmOptions,
 ): string[] {
   const named = workspaces.length > 0 ? workspaces : selection.workspace;
-  if (selection.isAll && named.length === 0) return project.members.slice(1).map(({ name }) => name);
+  if (selection.isAll && named.length === 0) return workspacesOf(project).map(({ name }) => name);
   return named.flatMap((workspace) => {
     const selected = workspacesMatching(project, workspace, cwd);
     if (selected.length > 0) return selected.map(({ name }) => name);

@@ -1,7 +1,8 @@
-import { rmSync, writeFileSync } from 'node:fs';
+import { writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { MANIFEST_NAME } from '../../../../server/model/manifests/manifest';
 import { inspect } from '../../disk/node-modules';
+import { takeBack } from '../../disk/tracked-files';
 import type { Job } from '../../messages';
 
 /** Gives a folder that has no manifest an empty one, and takes it back if `work` fails or it `isTemporary`. */
@@ -13,13 +14,14 @@ export async function withNewManifest<Result>(
 ): Promise<Result> {
   const file = path.join(root, MANIFEST_NAME);
   if (!isWanted || inspect(file)) return work();
-  writeFileSync(file, `${JSON.stringify(manifest, null, 2)}\n`, { flag: 'wx' });
+  const text = `${JSON.stringify(manifest, null, 2)}\n`;
+  writeFileSync(file, text, { flag: 'wx' });
   try {
     return await work();
   } catch (error) {
-    rmSync(file, { force: true });
+    takeBack(file, text, undefined);
     throw error;
   } finally {
-    if (isTemporary) rmSync(file, { force: true });
+    if (isTemporary) takeBack(file, text, undefined);
   }
 }

@@ -3,15 +3,20 @@
 import { sectionOf, type Requirement } from '../../../../server/model/package';
 import { memberAt, type Member, type Project } from '../../../../server/model/project';
 import { applyEdits, replaceValue } from '../../../../server/model/text/json-edit';
+import type { FileEdit } from '../../disk/tracked-files';
 import { EngineError, type NewRange } from '../../messages';
 
 /** Nothing is written. */
-export function manifestsWithRanges(project: Project, ranges: NewRange[]): [file: string, text: string][] {
+export function manifestsWithRanges(project: Project, ranges: NewRange[]): FileEdit[] {
   const edits = ranges.map((range) => {
     const { member, requirement } = findDeclared(project, range);
     return replaceValue(member.manifest.file, [sectionOf(requirement.type), range.name], range.specifier);
   });
-  return [...new Set(edits.map(({ file }) => file))].map((file) => [file.path, applyEdits(file, edits)]);
+  return [...new Set(edits.map(({ file }) => file))].map((file) => ({
+    file: file.path,
+    before: file.text,
+    after: applyEdits(file, edits),
+  }));
 }
 
 export function findDeclared(

@@ -1,12 +1,12 @@
-// Installing in a pnpm, yarn or bun project is that tool's job. This turns a request into its command.
+// Installing in a pnpm, yarn or bun project is that tool's job, and in a few npm projects npm's. This turns a request
+// into its command.
 import { disk } from '../../../../server/model/disk/disk';
-import { readManifest } from '../../../../server/model/manifests/manifest';
 import { splitNameAndRange } from '../../../../server/model/manifests/specifier';
-import { settingsInFlags } from '../../../../server/model/npm-settings';
+import { readNpmSettings, settingIn, settingsInFlags } from '../../../../server/model/npm-settings';
 import { nameAndVersion } from '../../../../server/model/package';
-import { findPackageManager } from '../../../../server/model/package-managers/find-manager';
 import type { PackageChange } from '../../../../server/model/package-managers/package-manager';
 import {
+  isNpmProject,
   loadProject,
   memberInFolder,
   workspacesMatching,
@@ -15,16 +15,32 @@ import {
 } from '../../../../server/model/project';
 import { asString } from '../../../../server/model/text/json';
 import { leftToManager } from '../../disk/changeable-project';
+import { isSwitchedOn } from '../../disk/switches';
 import { EngineError, type InstallOptions, type Job, type NewRange } from '../../messages';
 import { findDeclared } from './new-ranges';
+import { findWhyNpmInstalls } from './npms-job';
 
 const SECTIONS = ['dev', 'optional', 'peer'] as const;
 
-export function declineUnlessNpm(job: Job, request: InstallOptions): void {
-  const manifest = readManifest(disk, job.root);
-  const project =
-    manifest && findPackageManager(disk, manifest).command !== 'npm' && loadProject(disk, job.root);
+export function declineUnlessOurs(job: Job, request: InstallOptions): void {
+  const project = loadProject(disk, job.root);
   if (!project) return;
+  if (!isNpmProject(project)) throw declination(job, project, request);
+  const settings = [settingsInFlags(job.npmFlags), ...readNpmSettings(disk, job.root)];
+  const npm = {
+    installStrategy: settingIn(settings, 'install-strategy'),
+    packageLockOnly: isSwitchedOn(job, 'package-lock-only'),
+  };
+  const reason = findWhyNpmInstalls(project, npm, request);
+  if (reason) throw declination(job, project, request, reason);
+}
+
+export function declination(
+  job: Job,
+  project: Project,
+  request: InstallOptions,
+  reason?: string,
+): EngineError {
   const { cwd = job.root, workspaces: [workspace] = [] } = request;
   const member =
     (workspace && workspacesMatching(project, workspace, cwd)[0]) || memberInFolder(project, cwd);
@@ -33,7 +49,7 @@ export function declineUnlessNpm(job: Job, request: InstallOptions): void {
     .flat()
     .find((word) => word?.startsWith('-'));
   if (flag) {
-    throw new EngineError({
+    return new EngineError({
       code: 'EINVALIDNAME',
       message: `${flag} is not a package, and ${project.manager.command} would take it for a flag.`,
     });
@@ -44,14 +60,14 @@ export function declineUnlessNpm(job: Job, request: InstallOptions): void {
   if (manager.seesOneFolder && steps.some(([{ location }]) => location !== '')) {
     steps.push([project.members[0], { kind: 'install' }]);
   }
-  throw leftToManager(
-    project,
-    steps.map(([{ manifest }, change]) => ({
-      folder: manifest.folder,
-      command: manager.command,
-      words: manager.wordsFor(change),
-    })),
-  );
+  // Our flags are npm's, so it can be given them as they are.
+  const flags = isNpmProject(project) ? (job.npmFlags ?? []).map((each) => each.replace(/=true$/, '')) : [];
+  const instead = steps.map(([{ manifest }, change]) => ({
+    folder: manifest.folder,
+    command: manager.command,
+    words: [...new Set([...manager.wordsFor(change), ...flags])],
+  }));
+  return leftToManager(project, { instead, reason });
 }
 
 /** A change, and the package in whose folder it is made. */

@@ -1,11 +1,10 @@
 // Compares installed packages with what their tarballs hold.
-import { randomUUID } from 'node:crypto';
-import { tmpdir } from 'node:os';
 import path from 'node:path';
 import { SYNCED_MARKER } from '../../../../server/model/links/synced-copy';
 import type { LockEntry } from '../../../../server/model/lock/lock-entry';
 import { folderAt, type Project } from '../../../../server/model/project';
 import { remove } from '../../disk/move';
+import { makeTemporaryFolder } from '../../disk/spare-folders';
 import { listInstalledFiles } from '../../links/synced/mirror';
 import { type Comparison, type Job } from '../../messages';
 import { type NpmOptions } from '../../npm/configuration';
@@ -30,11 +29,15 @@ export async function compare(
   // Through a hard link, the edit that we are looking for has changed the store's copy too.
   if (!index || findChangedFiles(index, pristine).length > 0) {
     removeEntry(entry);
-    const destination = path.join(tmpdir(), `lockstep-${randomUUID()}`);
+    const temporary = makeTemporaryFolder('pristine');
+    const destination = path.join(temporary, FILES);
     const request = { name, version, resolved, integrity, location, destination, isForReading: true };
-    await fetchPackage(project.root, { ...request, isFromRegistry: () => false }, npm, job.signal).finally(
-      () => remove(destination),
-    );
+    await fetchPackage(
+      project.root,
+      { ...request, isFromRegistry: () => false },
+      { ...npm, allowRemote: 'all', allowFile: 'all' },
+      job.signal,
+    ).finally(() => remove(temporary));
     index = readIndex(entry);
   }
   if (!index) return undefined;

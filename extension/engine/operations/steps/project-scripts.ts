@@ -1,6 +1,7 @@
 import path from 'node:path';
 import { disk } from '../../../../server/model/disk/disk';
 import { readManifest } from '../../../../server/model/manifests/manifest';
+import { isNpm12OrLater } from '../../../../server/model/npm-settings';
 import { asObject } from '../../../../server/model/text/json';
 import { loadChangeableProject } from '../../disk/changeable-project';
 import { inspect } from '../../disk/node-modules';
@@ -32,10 +33,24 @@ export async function runProjectScripts(
   const isNative = isPlain && inspect(path.join(job.root, 'binding.gyp'));
   if (!isNative && !events.some((event) => scripts[event])) return false;
   const npm = await loadOptions();
-  if (npm.packageLockOnly || npm.ignoreScripts) return false;
+  return runWithRealPackages(
+    job,
+    npm,
+    events.filter((event) => event !== 'preinstall' || !isNpm12OrLater(npm.npmVersion)),
+  );
+}
 
+/** npm 12 runs the root's `preinstall` before it installs anything. Returns whether it ran. */
+export async function runEarlyPreinstall(job: Job, loadOptions: () => Promise<NpmOptions>): Promise<boolean> {
+  if (!asObject(readManifest(disk, job.root)?.value.scripts).preinstall) return false;
+  const npm = await loadOptions();
+  return isNpm12OrLater(npm.npmVersion) && runWithRealPackages(job, npm, ['preinstall']);
+}
+
+async function runWithRealPackages(job: Job, npm: NpmOptions, events: string[]): Promise<boolean> {
+  if (npm.packageLockOnly || npm.ignoreScripts) return false;
   const { runScripts } = await import('../../npm/scripts');
-  const project = loadChangeableProject(job.root, { mergesLock: true, keepsLock: true });
+  const project = loadChangeableProject(job.root, { mergesLock: true });
   await withRealPackages(job, project, () => runScripts(job, npm, job.root, events));
   return true;
 }

@@ -1,8 +1,9 @@
 import { installedTree } from '../../../../server/model/installed/installed-tree';
 import type { LinkRecord } from '../../../../server/model/links/link-records';
-import { isNpmProject, type Project } from '../../../../server/model/project';
+import { isLaidOutAsLocked, type Project } from '../../../../server/model/project';
 import { findLeakedLinks } from '../../../../server/rules/lock-leaked-link';
 import type { ChangeableProject } from '../../disk/changeable-project';
+import { hasCode } from '../../disk/move';
 import { warnIfFails } from '../../failure';
 import { arrangeLinks } from '../../links/arrange';
 import { refreshAfterRelinking } from '../../links/dev-servers';
@@ -24,11 +25,20 @@ export async function removeLinks(
   let hasInstalled = false;
   try {
     const { lifted } = await arrangeLinks(project, { from: before, to: after });
-    if (!isNpmProject(project)) warnIfOutdated(job, project, removed);
-    if (leaked.length === 0 && !areAsLocked(project, lifted)) {
+    if (!isLaidOutAsLocked(project)) warnIfOutdated(job, project, removed);
+    else if (leaked.length === 0 && !areAsLocked(project, lifted)) {
       const { installWithoutSaving } = await import('./install-without-saving');
-      await installWithoutSaving(job, remaining);
-      hasInstalled = true;
+      hasInstalled = await installWithoutSaving(job, remaining).then(
+        () => true,
+        (error: unknown) => {
+          if (!hasCode(error, /^EPACKAGEMANAGER$/)) throw error;
+          job.emit({
+            kind: 'warning',
+            message: 'What was behind the link is not what the lockfile has. Run "npm install".',
+          });
+          return false;
+        },
+      );
     }
   } catch (error) {
     await arrangeLinks(project, { from: before, to: before });
