@@ -1,60 +1,45 @@
-// `npm test`: every test but the live ones, or those whose path contains one of the arguments.
+// Runs the test files whose paths contain one of the arguments, or all of them.
+// Without a flag: the quick ones, which need only Node and git. `--all` adds the others, and `--others` runs those alone.
 import { spawnSync } from 'node:child_process';
 import fs from 'node:fs';
 import path from 'node:path';
-import { ensureTemplates } from './dev-servers/templates';
-import { usesDesktopEditor } from './editor/host-runners';
-import { ensureChromium, ensureCodeServer } from './editor/set-up';
-import { ensureManagers } from './other-managers/managers';
-import { ensureWindows } from './other-systems/wine';
+import { parseArgs } from 'node:util';
 
-const needsBrowser = (file: string): boolean => file.startsWith(path.join('test', 'editor', 'browser'));
+const QUICK_FOLDERS = ['docs', 'extension', 'server'];
 
-const filters = process.argv.slice(2).map((filter) => path.normalize(filter));
-let files = fs
-  .readdirSync('test', { recursive: true, encoding: 'utf8' })
-  .map((file) => path.join('test', file))
-  .filter((file) => file.endsWith('.test.ts') && !file.startsWith(path.join('test', 'live')))
-  .filter((file) => filters.length === 0 || filters.some((filter) => file.includes(filter)))
-  .sort();
-if (files.length === 0) throw new Error(`No test file matches ${filters.join(' or ')}.`);
-
-if (process.platform === 'win32') {
-  for (const file of files.filter(needsBrowser)) {
-    console.warn(`NOT RUN: ${file} needs code-server, which does not run on Windows.`);
+async function main(): Promise<void> {
+  const { values, positionals } = parseArgs({
+    options: { all: { type: 'boolean' }, others: { type: 'boolean' } },
+    allowPositionals: true,
+  });
+  const filters = positionals.map((filter) => filter.replaceAll('\\', '/'));
+  const isQuick = (file: string): boolean => QUICK_FOLDERS.includes(file.split('/')[1]!);
+  const matching = fs
+    .readdirSync('test', { recursive: true, encoding: 'utf8' })
+    .map((file) => `test/${file.replaceAll(path.sep, '/')}`)
+    .filter((file) => file.endsWith('.test.ts') && !file.startsWith('test/live/'))
+    .filter((file) => filters.length === 0 || filters.some((filter) => file.includes(filter)))
+    .sort();
+  let files = matching.filter((file) => (isQuick(file) ? !values.others : values.all || values.others));
+  if (files.length === 0) {
+    const advice = matching.length > 0 && !values.others ? ' "npm run test:all" has some that do.' : '';
+    throw new Error(`No test file matches ${filters.join(' or ')}.${advice}`);
   }
-  files = files.filter((file) => !needsBrowser(file));
-}
-const editorFiles = files.filter((file) => file.startsWith(path.join('test', 'editor')));
-// One test borrows code-server's Node 24.
-if (process.platform !== 'win32' && files.some((file) => file.endsWith('settings.test.ts'))) {
-  ensureCodeServer();
-}
-if (process.platform === 'linux' && files.some((file) => file.endsWith('windows.test.ts'))) ensureWindows();
-if (files.some((file) => /other-managers|browser-pnpm/.test(file))) ensureManagers();
-if (files.some(needsBrowser) || (editorFiles.length > 0 && !usesDesktopEditor)) {
-  ensureCodeServer();
-  ensureChromium();
+
+  let needsNetwork = false;
+  if (!files.every(isQuick)) ({ files, needsNetwork } = (await import('./tools')).prepareToolsFor(files));
+
+  const run = ([command = '', ...words]: string[], stdio: 'inherit' | 'ignore') =>
+    spawnSync(command, words, { stdio }).status;
+  // Where it is permitted, the tests get a network that has only loopback.
+  const loopbackOnly = ['unshare', '--net', 'sh', '-c', 'ip link set lo up && exec "$@"', 'sh'];
+  const isolation = !needsNetwork && run([...loopbackOnly, 'true'], 'ignore') === 0 ? loopbackOnly : [];
+  const flags = ['--test', '--test-reporter=spec', '--test-concurrency=2', '--test-timeout=900000'];
+  process.exitCode =
+    run([...isolation, process.execPath, '--import', 'tsx', ...flags, ...files], 'inherit') ?? 1;
 }
 
-if (files.some((file) => file.startsWith(path.join('test', 'dev-servers')) || file.includes('browser-dev'))) {
-  ensureTemplates();
-  ensureChromium();
-}
-
-// Where it is permitted, the tests get a network that has only loopback. Desktop VS Code must be downloaded.
-const LOOPBACK_ONLY = ['unshare', '--net', 'sh', '-c', 'ip link set lo up && exec "$@"', 'sh'];
-const run = ([command = '', ...words]: string[], stdio: 'inherit' | 'ignore') =>
-  spawnSync(command, words, { stdio }).status;
-const isolation = !usesDesktopEditor && run([...LOOPBACK_ONLY, 'true'], 'ignore') === 0 ? LOOPBACK_ONLY : [];
-
-const runner = [
-  process.execPath,
-  '--import',
-  'tsx',
-  '--test',
-  '--test-reporter=spec',
-  '--test-concurrency=2',
-  '--test-timeout=900000',
-];
-process.exitCode = run([...isolation, ...runner, ...files], 'inherit') ?? 1;
+main().catch((error: Error) => {
+  console.error(error.message);
+  process.exitCode = 1;
+});

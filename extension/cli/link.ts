@@ -38,8 +38,9 @@ export async function link(words: string[], flags: LinkFlags, command: Command):
     }
     hasCopies ||= linked.isSynced;
   }
-  if (hasCopies && !flags.watch)
+  if (hasCopies && !flags.watch) {
     print('The editor keeps the copy current, and so does: lockstep link --watch');
+  }
   if (flags.watch) await watch();
 }
 

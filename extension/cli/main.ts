@@ -17,8 +17,9 @@ async function main(): Promise<void> {
   const { words, settings, unknown } = await takeNpmFlags(program, process.argv.slice(2));
   declineNpmCommand(program, words[0]);
   rememberFlags(settings);
-  for (const flag of unknown)
+  for (const flag of unknown) {
     printWarning(`${flag} is not a setting of npm's. It is passed on to install scripts.`);
+  }
   await program.parseAsync(words, { from: 'user' });
 }
 

@@ -53,7 +53,7 @@ export function loadProject(host: Host, folder: string): Project | undefined {
     ? [rootMember, ...workspaces]
     : workspaces) {
     const requirement: Requirement = isNpm
-      ? { name, specifier: `file:${location}`, type: 'workspace' }
+      ? { name, specifier: `file:${location || '.'}`, type: 'workspace' }
       : { name, specifier: `workspace:${location}`, type: 'workspace', folder: location };
     // To the other managers, the root may depend on a published package that has a workspace's name.
     if (isNpm || !rootMember.requirements.has(name)) rootMember.requirements.set(name, requirement);
@@ -102,7 +102,7 @@ export function memberInFolder(project: Project, folder: string): Member {
 /** The root is among them where a pattern names it. */
 export function workspacesOf({ members }: Project): Member[] {
   const [root, ...others] = members;
-  return root.requirements.get(root.name)?.specifier === 'file:' ? members : others;
+  return root.requirements.get(root.name)?.specifier === 'file:.' ? members : others;
 }
 
 /** What `--workspace` selects: a workspace's name or folder, or the folder that holds several. */

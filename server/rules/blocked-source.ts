@@ -51,7 +51,7 @@ export const blockedSource: Rule = {
       ...(lock ? findBlockedEntries(project, lock, read) : []),
     ];
     const causes = new Map<unknown, Blocked[]>();
-    for (const each of blocked as Blocked[]) {
+    for (const each of blocked) {
       const cause = each.registryHost ?? each;
       if (!causes.get(cause)?.push(each)) causes.set(cause, [each]);
     }
@@ -124,8 +124,9 @@ function findBlockedEntries(project: Project, lock: Lock, read: SettingReader): 
 /** Judging every address is too slow for a keystroke, so the answer is kept while the settings that it read are the same. */
 function suspectsIn(lock: Lock, read: SettingReader): LockEntry[] {
   const memory = remembered(lock);
-  if (memory.suspects && [...memory.settings].every(([name, value]) => read(name) === value))
+  if (memory.suspects && [...memory.settings].every(([name, value]) => read(name) === value)) {
     return memory.suspects;
+  }
   memory.settings.clear();
   const readOnce: SettingReader = (name) =>
     (memory.settings.has(name) ? memory.settings : memory.settings.set(name, read(name))).get(name);
@@ -136,8 +137,13 @@ function suspectsIn(lock: Lock, read: SettingReader): LockEntry[] {
   );
   return (memory.suspects = [...lock.entries.values()].filter((entry) => {
     const { location, target, resolved = '' } = entry;
-    if (target !== undefined || !isOwnInstall(location) || (entry.isBundled && isOwnedByAnother(lock, entry)))
+    if (
+      target !== undefined ||
+      !isOwnInstall(location) ||
+      (entry.isBundled && isOwnedByAnother(lock, entry))
+    ) {
       return false;
+    }
     const isFromRegistry = (): boolean => !required.has(resolved) && entry.resolvedField === 'resolved';
     return findForbiddingSetting(
       { name: folderName(location), resolved, isFromRegistry, isDirect: () => false },

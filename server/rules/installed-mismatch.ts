@@ -106,8 +106,9 @@ function describeDifference(
   const indexed = entry.isBundled ? undefined : indexedAt(index, actual.target ?? actual.location, version);
   const origin = indexed && originIn(indexed);
   // npm records no origin for a package that it found installed.
-  if (!origin || !(origin.resolved ?? origin.integrity) || compareOrigins(origin, entry) !== 'other')
+  if (!origin || !(origin.resolved ?? origin.integrity) || compareOrigins(origin, entry) !== 'other') {
     return undefined;
+  }
   const [had, wanted] = [origin, entry].map((each) => nameOfSource(sourceOf(each)) ?? 'the registry');
   return had === wanted ? 'is from a tarball with another integrity' : `is from ${had}, not ${wanted}`;
 }

@@ -3,7 +3,7 @@ import { isOwnedByAnother, type LockEntry } from '../model/lock/lock-entry';
 import { neededPackages } from '../model/lock/locked-tree';
 import { isFromRegistry } from '../model/lock/source';
 import { oncePer } from '../model/once-per';
-import { isOwnInstall, nameAndVersion } from '../model/package';
+import { isOwnInstall, isPackageLocation, nameAndVersion } from '../model/package';
 import { findLeakedLinks } from './lock-leaked-link';
 import { comparableLock, placeInLock } from './locked-requirements';
 import { UPDATE_LOCK, type Rule } from './rule';
@@ -40,6 +40,7 @@ const entriesWithoutIntegrity = oncePer((lock: Lock): LockEntry[] =>
       !entry.integrity &&
       entry.version &&
       isOwnInstall(entry.location) &&
+      isPackageLocation(entry.location) &&
       isFromRegistry(entry) &&
       !isOwnedByAnother(lock, entry),
   ),

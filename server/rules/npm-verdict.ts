@@ -1,5 +1,5 @@
 // What npm 11 makes of a requirement that the lock does not meet. A finding speaks for npm only through this file,
-// and test/extension/engine/damaged-projects.test.ts holds each verdict against the real npm.
+// and test/long/damaged-projects.test.ts holds each verdict against the real npm.
 import { isCopiedFolder } from '../model/lock/lock-entry';
 import { lockedTree, neededPackages } from '../model/lock/locked-tree';
 import { isSatisfied } from '../model/lock/satisfaction';

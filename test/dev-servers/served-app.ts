@@ -6,7 +6,7 @@ import { createServer, type AddressInfo } from 'node:net';
 import type { TestContext } from 'node:test';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { chromium, type Page } from 'playwright-core';
-import { ensureChromium } from '../editor/set-up';
+import { requireChromium } from '../editor/set-up';
 import { OFFLINE_FLAGS } from '../editor/workbench';
 import { eventually } from '../support/eventually';
 import type { FileContents } from '../support/scratch';
@@ -68,7 +68,7 @@ export class ServedApp {
 
   /** `command` is a file in node_modules and its arguments. The port is added. */
   static async start(t: TestContext, terminal: Terminal, command: string[]): Promise<ServedApp> {
-    const browser = await chromium.launch({ executablePath: ensureChromium(), args: OFFLINE_FLAGS });
+    const browser = await chromium.launch({ executablePath: requireChromium(), args: OFFLINE_FLAGS });
     const app = new ServedApp(terminal, await browser.newPage(), await findFreePort(), command);
     t.after(() => Promise.all([browser.close(), app.stopServer()]));
     await app.showsAfterRestart('published');

@@ -1,4 +1,4 @@
-// Installs what the editor tests and `npm start` need: code-server, which holds the real VS Code
+// What the editor tests and `npm start` need: code-server, which holds the real VS Code
 // workbench and extension host, and a Chromium to show it. Both stay out of the project's dependencies.
 import { execFileSync } from 'node:child_process';
 import { existsSync, mkdirSync, readFileSync, realpathSync, rmSync, writeFileSync } from 'node:fs';
@@ -70,35 +70,16 @@ export function ensureCodeServer(): CodeServerProgram {
   return program;
 }
 
-export function ensureChromium(): string {
-  const found = findChromium();
-  if (found) return found;
-
-  console.error('Installing Chromium');
-  if (!aptInstall('chromium', 'fonts-dejavu-core', 'iproute2', 'procps')) {
-    const playwright = path.join(require.resolve('playwright-core'), '../cli.js');
-    execFileSync(process.execPath, [playwright, 'install', 'chromium'], { stdio: 'inherit' });
-  }
-  const installed = findChromium();
-  if (!installed) throw new Error('No Chromium was found. Install one, or set CHROMIUM to its path.');
-  return installed;
-}
-
-/** False where we cannot: without apt, or without being root. */
-export function aptInstall(...packages: string[]): boolean {
-  if (process.getuid?.() !== 0 || !which.sync('apt-get', { nothrow: true })) return false;
-  const options = { stdio: 'inherit', env: { ...process.env, DEBIAN_FRONTEND: 'noninteractive' } } as const;
-  execFileSync('apt-get', ['update', '-qq'], options);
-  execFileSync('apt-get', ['install', '-y', '-qq', '--no-install-recommends', ...packages], options);
-  return true;
-}
-
-function findChromium(): string | undefined {
+export function requireChromium(): string {
   const onPath = ['chromium', 'chromium-browser', 'google-chrome'].map((name) =>
     which.sync(name, { nothrow: true }),
   );
-  return [process.env.CHROMIUM, ...onPath, chromium.executablePath()].find(
+  const found = [process.env.CHROMIUM, ...onPath, chromium.executablePath()].find(
     (candidate): candidate is string => !!candidate && existsSync(candidate),
+  );
+  if (found) return found;
+  throw new Error(
+    'Chromium is missing. Install it (Debian: chromium fonts-dejavu-core), or set CHROMIUM to its path.',
   );
 }
 

@@ -6,7 +6,7 @@ import { eventually } from '../support/eventually';
 import { REPOSITORY } from '../support/scratch';
 import { startCodeServer, workspaceAddress, type CodeServer, type CodeServerOptions } from './code-server';
 import { EXTENSION_ID } from './profile';
-import { ensureChromium } from './set-up';
+import { requireChromium } from './set-up';
 
 export const OFFLINE_FLAGS = [
   '--disable-background-networking',
@@ -29,7 +29,7 @@ export class Workbench {
 
   static async start(options: CodeServerOptions): Promise<Workbench> {
     const server = await startCodeServer(options);
-    const browser = await chromium.launch({ executablePath: ensureChromium(), args: OFFLINE_FLAGS });
+    const browser = await chromium.launch({ executablePath: requireChromium(), args: OFFLINE_FLAGS });
     const page = await browser.newPage({ viewport: { width: 1280, height: 800 }, locale: 'en-US' });
     page.setDefaultTimeout(60_000);
     return new Workbench(server, browser, page);

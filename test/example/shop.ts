@@ -3,7 +3,7 @@ import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import path from 'node:path';
 import { chromium, type Page } from 'playwright-core';
-import { ensureChromium } from '../editor/set-up';
+import { requireChromium } from '../editor/set-up';
 import { OFFLINE_FLAGS } from '../editor/workbench';
 import { eventually } from '../support/eventually';
 import { startRegistry } from '../support/registry';
@@ -79,7 +79,7 @@ export class Shop extends Shell {
     const server = this.spawn(process.execPath, vite);
     this.keepRunning(server);
     const address = await eventually(() => /http:\S+/.exec(server.printed())?.[0] ?? assert.fail(server.printed()));
-    const browser = await chromium.launch({ executablePath: ensureChromium(), args: OFFLINE_FLAGS });
+    const browser = await chromium.launch({ executablePath: requireChromium(), args: OFFLINE_FLAGS });
     this.stopServing = () => (server.child.kill(), Promise.all([server.outcome, browser.close()]));
     const page = await browser.newPage({ viewport });
     await page.goto(address);

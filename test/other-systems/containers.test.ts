@@ -5,6 +5,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { test } from 'node:test';
 import { installed } from '../support/linked-app';
+import { v1 } from '../support/registry';
 import { REPOSITORY } from '../support/scratch';
 import type { Terminal } from '../support/terminal';
 
@@ -90,5 +91,19 @@ for (const state of ['empty', 'in use']) {
       show('user'),
     ]);
     assert.equal(output, 'lib@1.0.0\nlib@2.0.0\n');
+  });
+}
+
+for (const room of ['4k', '64k']) {
+  test(`an install works when the store's disk is full, with ${room} of room at first`, options, async () => {
+    const terminal = await installed({}, {}, [v1('big', { files: { big: Buffer.alloc(200_000, 'x') } })]);
+    const output = await inContainer(terminal, [
+      `mount -t tmpfs -o size=${room} none "$LOCKSTEP_HOME" && cd app`,
+      ...(room === '4k' ? ['echo > "$LOCKSTEP_HOME/filler"'] : []),
+      'lockstep install big other',
+      'lockstep ci',
+      'wc -c < node_modules/big/big',
+    ]);
+    assert.equal(output, '200000\n');
   });
 }

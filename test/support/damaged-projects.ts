@@ -40,10 +40,7 @@ interface Choices {
 type Harm = (terminal: Terminal, choices: Choices) => unknown;
 
 const editJson = (terminal: Terminal, file: string, edit: (json) => unknown) => {
-  if (!terminal.exists(file)) return;
-  const json = terminal.readJson(file);
-  edit(json);
-  terminal.write({ [file]: json });
+  if (terminal.exists(file)) terminal.editJson(file, edit);
 };
 const inManifest =
   (edit: (manifest, choices: Choices) => unknown): Harm =>

@@ -10,10 +10,10 @@ export const FAULT_KINDS = ['fail', 'kill'] as const;
 /** Runs a command once for each of its changes to the disk, with a fault at that one. Each run starts from the same project. */
 export async function withFaultAtEachStep(
   terminal: Terminal,
-  kind: (typeof FAULT_KINDS)[number],
+  kind: (typeof FAULT_KINDS)[number] | 'edit',
   words: string[],
   recover: (outcome: Outcome, fault: string) => Promise<void>,
-  { isInThreads = false } = {},
+  { isInThreads = false, edited = [] as string[] } = {},
 ): Promise<void> {
   const report = path.join(terminal.home, 'fault');
   const folders = [
@@ -24,7 +24,14 @@ export async function withFaultAtEachStep(
   for (let step = 1; ; step++) {
     if (step > 1) resets.forEach((reset) => reset());
     fs.rmSync(report, { force: true });
-    inject(terminal, { kind, step, folders, report, isInThreads });
+    inject(terminal, {
+      kind,
+      step,
+      folders,
+      report,
+      isInThreads,
+      edited: edited.map((file) => terminal.path(file)),
+    });
     const outcome = await terminal.attempt(...words);
     delete terminal.env.NODE_OPTIONS;
     if (!fs.existsSync(report)) {
@@ -35,6 +42,15 @@ export async function withFaultAtEachStep(
     assert.doesNotMatch(outcome.stderr, /\n\s+at /, fault);
     await recover(outcome, fault).catch((error) => Promise.reject(new Error(fault, { cause: error })));
   }
+}
+
+/** Kills a command just before the first change to the disk that matches, as in `rename /app/package.json`. */
+export async function killAt(terminal: Terminal, change: RegExp, words: string[]): Promise<void> {
+  const report = path.join(terminal.home, 'fault');
+  inject(terminal, { kind: 'kill', step: 1, only: change.source, folders: [terminal.folder], report });
+  const { status } = await terminal.attempt(...words);
+  delete terminal.env.NODE_OPTIONS;
+  assert.equal(status, null);
 }
 
 /** From now on, each of the CLI's changes to the disk takes longer than the 10 ms that npm's index allows for. */
@@ -58,8 +74,6 @@ function keep(folder: string): () => void {
   };
 }
 
-/** A kill can leave an empty folder, or the first half of an atomic write. Neither is ever read. */
+/** A kill can leave an empty folder, which is never read. */
 export const filesOf = (terminal: Terminal) =>
-  Object.entries(terminal.snapshot()).filter(
-    ([file, kind]) => kind !== 'folder' && !/\.json\.\d+$/.test(file),
-  );
+  Object.entries(terminal.snapshot()).filter(([, kind]) => kind !== 'folder');

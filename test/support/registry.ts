@@ -20,6 +20,8 @@ export interface TestPackage {
   [field: string]: unknown;
 }
 
+export const v1 = (name: string, fields: object = {}): TestPackage => ({ name, version: '1.0.0', ...fields });
+
 interface Upload {
   name: string;
   'dist-tags': Record<string, string>;
@@ -40,6 +42,8 @@ export interface Registry {
   /** The documents that `publish` has sent. Their versions are served from then on. */
   uploads: Upload[];
   publish(...packages: TestPackage[]): void;
+  /** Keeps the next request for a path waiting. Resolves, once it has come, with the function that answers it. */
+  hold(path: string): Promise<() => void>;
   stop(): Promise<void>;
 }
 
@@ -63,6 +67,7 @@ export async function startRegistry(
 ): Promise<Registry> {
   const versions = new Map<string, Record<string, object>>();
   const tarballs = new Map<string, Buffer>();
+  const holders = new Map<string, (release: () => void) => void>();
 
   const accept = (upload: Upload, response: ServerResponse) => {
     registry.uploads.push(upload);
@@ -78,6 +83,8 @@ export async function startRegistry(
   };
   const answer: RequestListener = (request, response) => {
     const name = decodeURIComponent(request.url ?? '').slice(1);
+    const holder = holders.get(name);
+    if (holders.delete(name)) return holder?.(() => answer(request, response));
     registry.requests.push(name);
     if (registry.intercept?.(name, response)) return;
     if (request.headers.authorization !== `Bearer ${registry.token}`) {
@@ -119,6 +126,7 @@ export async function startRegistry(
         versions.set(name, { ...versions.get(name), [version]: manifest });
       }
     },
+    hold: (name) => new Promise((resolve) => holders.set(name, resolve)),
     async stop() {
       server.close().closeAllConnections();
       await once(server, 'close');

@@ -3,6 +3,7 @@ import assert from 'node:assert/strict';
 import { spawn, type ChildProcess } from 'node:child_process';
 import fs from 'node:fs';
 import path from 'node:path';
+import { pathToFileURL } from 'node:url';
 import { makeTemporaryFolder, REPOSITORY, snapshot, writeFiles, type FileContents } from './scratch';
 
 export interface Outcome {
@@ -22,6 +23,8 @@ export class Shell {
   readonly folder = makeTemporaryFolder();
   /** Relative to `folder`, like every path given to a method. */
   cwd = 'app';
+  /** The Node that Lockstep and `require` run on. */
+  node = process.execPath;
 
   constructor(
     readonly env: NodeJS.ProcessEnv,
@@ -39,7 +42,7 @@ export class Shell {
 
   /** In a process group of its own, like a shell's job. */
   start(words: string[]): Running {
-    return this.spawn(process.execPath, [this.cli, ...words]);
+    return this.spawn(this.node, [this.cli, ...words]);
   }
 
   /** Asserts success. */
@@ -55,6 +58,14 @@ export class Shell {
   git(...words: string[]): Promise<Outcome> {
     const settings = ['user.name=Test', 'user.email=test@example.invalid', 'commit.gpgsign=false'];
     return this.run('git', ...settings.flatMap((each) => ['-c', each]), ...words);
+  }
+
+  /** Commits all that is in a folder, making it a repository if need be. Returns its address, as a dependency's specifier. */
+  async commit(folder: string): Promise<string> {
+    await this.within(folder, async () => {
+      for (const words of [['init'], ['add', '.'], ['commit', '-m', 'Change']]) await this.git(...words);
+    });
+    return `git+${pathToFileURL(this.path(folder))}`;
   }
 
   /** Asserts success. */
@@ -83,7 +94,7 @@ export class Shell {
 
   /** What `require` gives in a new Node process. */
   async require(name: string): Promise<string> {
-    const { stdout } = await this.run(process.execPath, '-p', `require(${JSON.stringify(name)})`);
+    const { stdout } = await this.run(this.node, '-p', `require(${JSON.stringify(name)})`);
     return stdout.trim();
   }
 
@@ -101,6 +112,12 @@ export class Shell {
 
   readJson(relative: string) {
     return JSON.parse(this.read(relative));
+  }
+
+  editJson(relative: string, edit: (json) => unknown): void {
+    const json = this.readJson(relative);
+    edit(json);
+    this.write({ [relative]: json });
   }
 
   exists(relative: string): boolean {

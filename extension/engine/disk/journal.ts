@@ -27,8 +27,9 @@ export class Journal {
 
   /** Throws if npm or another installer has finished here since this journal was begun. The plan is then out of date. */
   requireUndisturbed(): void {
-    if (hasOtherInstallRun(this.root, this.record))
+    if (hasOtherInstallRun(this.root, this.record)) {
       throw changedMeanwhile(path.join(this.root, 'node_modules'));
+    }
   }
 
   /** Moves these out of the way, in order. */
@@ -106,8 +107,8 @@ export class Journal {
   /** Records a batch's locations as they are now. */
   private note(batch: Batch): void {
     if (batch.changes.length === 0) return;
-    for (const change of batch.changes) change.inode = this.inodeAt(change.location);
     batch.time = this.readClock();
+    for (const change of batch.changes) change.inode = this.inodeAt(change.location);
     writeJournal(this.root, this.record);
   }
 

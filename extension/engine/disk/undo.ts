@@ -82,6 +82,7 @@ function hasNewerFile(root: string, top: string, time: number, rewritten: string
 
 /** A package that stays may not have been built. Held scripts run in the next install, if they are allowed. */
 function holdScripts(root: string, { scripts }: JournalRecord): void {
-  if (scripts.length > 0)
+  if (scripts.length > 0) {
     writeList(root, HELD_SCRIPTS, [...new Set([...readList(root, HELD_SCRIPTS), ...scripts])].sort());
+  }
 }

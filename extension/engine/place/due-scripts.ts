@@ -46,6 +46,7 @@ export function foreseeScripts(
 }
 
 export function recordHeldScripts({ project, journal }: Placing, keys: string[]): void {
-  if (!isDeepStrictEqual(keys, readList(project.root, HELD_SCRIPTS)))
+  if (!isDeepStrictEqual(keys, readList(project.root, HELD_SCRIPTS))) {
     journal.replaceFile(HELD_SCRIPTS, textOfList(keys));
+  }
 }

@@ -93,8 +93,9 @@ export async function fetchNew(placing: Placing, { placements }: Plan, sourcing:
       if (
         !isSkipped &&
         (await fetchOne(placing, placement, spares.get(entry.location) ?? '', sourcing, signal))
-      )
+      ) {
         builders.add(entry);
+      }
     } catch (error) {
       if (!signal.aborted) dropIfOptional(placing, entry, error);
     }

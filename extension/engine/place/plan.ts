@@ -73,8 +73,9 @@ export function makePlan(
   const isRight = (entry: LockEntry): boolean => {
     const found = installed.get(entry.location);
     if (!found || manner.keepsInstalled) return found !== undefined;
-    if (manner.distrusted?.includes(entry.location) || found.target !== graph.symlinkTargetOf(entry))
+    if (manner.distrusted?.includes(entry.location) || found.target !== graph.symlinkTargetOf(entry)) {
       return false;
+    }
     if (entry.target !== undefined || graph.bundlerOf(entry)) return true;
     const record = readInstalled(project, survey, found);
     return record !== undefined && isAsLocked(entry, record);

@@ -1,7 +1,7 @@
 import type { Node } from '@npmcli/arborist';
 import pLimit from 'p-limit';
 import pacote from 'pacote';
-import { isOwnInstall } from '../../../server/model/package';
+import { isOwnInstall, isPackageLocation } from '../../../server/model/package';
 import type { NpmOptions } from '../npm/configuration';
 import { fetchPublished } from '../npm/download';
 
@@ -29,7 +29,11 @@ export async function addMissingIntegrity(tree: Node, options: NpmOptions): Prom
 
 function isFromRegistry(node: Node): boolean {
   const isOwnDownload =
-    !node.isLink && !node.inDepBundle && !node.inShrinkwrap && isOwnInstall(node.location);
+    !node.isLink &&
+    !node.inDepBundle &&
+    !node.inShrinkwrap &&
+    isOwnInstall(node.location) &&
+    isPackageLocation(node.location);
   return (
     isOwnDownload && !!node.version && node.isRegistryDependency && /^(https?:|$)/.test(node.resolved ?? '')
   );

@@ -23,8 +23,9 @@ export const lockedTree = oncePer((project: Project): PackageTree => {
     at(location) {
       const locked = project.lock?.entries.get(location);
       // A folder inside a package is locked without a version until npm has seen it installed.
-      if (isInNodeModules(location) && (!locked || locked.version || isPackageLocation(location)))
+      if (isInNodeModules(location) && (!locked || locked.version || isPackageLocation(location))) {
         return locked;
+      }
       const entry = folders.get(location) ?? locked;
       if (!entry || folders.has(location)) return entry;
       const manifest = readManifest(project.host, folderAt(project, location));
@@ -47,8 +48,9 @@ export const neededPackages = oncePer((project: Project): Reach => {
 export function requirersOf(project: Project, entries: LockEntry[]): Map<LockEntry, Edge[]> {
   const requirers = new Map(entries.map((entry) => [entry, [] as Edge[]]));
   for (const dependent of entries.length > 0 ? neededPackages(project) : []) {
-    for (const edge of edgesOf(lockedTree(project), dependent))
+    for (const edge of edgesOf(lockedTree(project), dependent)) {
       requirers.get(edge.found as LockEntry)?.push(edge);
+    }
   }
   return requirers;
 }

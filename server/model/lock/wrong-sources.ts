@@ -46,8 +46,9 @@ const suspectsIn = oncePer((lock: Lock): LockEntry[] =>
 
 function isAddressOf({ resolved = '', version }: LockEntry, name: string): boolean {
   const usual = `${name}/-/${name.slice(name.indexOf('/') + 1)}-${version}.tgz`;
-  if (resolved.endsWith(usual) && /^https?:\/\/[^/?#\\]+\/$/.test(resolved.slice(0, -usual.length)))
+  if (resolved.endsWith(usual) && /^https?:\/\/[^/?#\\]+\/$/.test(resolved.slice(0, -usual.length))) {
     return true;
+  }
   const label = labelOf(resolved);
   const labelled = label && versionIn(label, name);
   // Only other registries keep their packages below a path.

@@ -24,7 +24,9 @@ export function findWorkspaceFolders(host: Host, manifest: Manifest): string[] {
       }
     } else {
       for (const parts of glob.set) {
-        for (const folder of expand(host, manifest.folder, parts)) folders.add(folder);
+        for (const folder of expand(host, manifest.folder, parts)) {
+          if (folder !== manifest.folder || !parts.includes(GLOBSTAR)) folders.add(folder);
+        }
       }
     }
   }

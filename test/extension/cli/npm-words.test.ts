@@ -58,7 +58,8 @@ test('what cannot be followed is declined by name, and nothing changes', async (
     ['ci -g', /--global is not supported/],
     ['ls --parseable', /--parseable is not supported/],
     ['link ../lib --save', /--save is not supported/],
-    ['install --no-such-setting', /unknown option '--no-such-setting'/],
+    ['ls --no-such-setting', /unknown option '--no-such-setting'/],
+    ['install --ignore-script', /unknown option '--ignore-script'/],
     ['install --registry', /--registry needs a value/],
   ] as const) {
     const { status, stderr } = await terminal.attempt(...words.split(' '));

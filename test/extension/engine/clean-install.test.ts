@@ -1,11 +1,10 @@
 // `ci` goes ahead wherever `npm ci` does, with warnings, and never installs other contents than the lock names.
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import type { TestPackage } from '../../support/registry';
+import { v1 } from '../../support/registry';
 import { Terminal } from '../../support/terminal';
 
 const LOCK = 'app/package-lock.json';
-const v1 = (name: string, fields: object = {}): TestPackage => ({ name, version: '1.0.0', ...fields });
 const ROOT = v1('app', {
   workspaces: ['p/*'],
   dependencies: { lib: '^1.0.0', built: 'file:built', plugin: '1' },
@@ -137,12 +136,17 @@ for (const edited of ['version', 'version and address']) {
       if (edited !== 'version') entry.resolved = entry.resolved.replace('1.0.0.tgz', '1.2.0.tgz');
     })(terminal);
     const message = /has lib@1\.2\.0 at node_modules\/lib, but .* are those of lib@1\.0\.0/;
-    for (const command of ['ci', 'install']) await terminal.refuses([command], message);
+    // An address of another version is a wrong source, which an install locks again.
+    for (const command of edited === 'version' ? ['ci'] : ['ci', 'install']) {
+      await terminal.refuses([command], message);
+    }
     terminal.env.LOCKSTEP_HOME += '-empty';
     await terminal.refuses(['ci'], message);
 
     // As the message advises.
-    inLock(({ packages }) => (packages['node_modules/lib'] = { version: '1.2.0' }))(terminal);
+    if (edited !== 'version') {
+      inLock(({ packages }) => (packages['node_modules/lib'] = { version: '1.2.0' }))(terminal);
+    }
     await terminal.lockstep('install');
     assert.equal(await terminal.require('lib'), 'lib@1.2.0');
     assert.deepEqual(await terminal.findings(), []);

@@ -214,6 +214,6 @@ describe('bad input gets a clear message and changes nothing', () => {
     await (await open({ 'app/pnpm-lock.yaml': '' })).refuses(['install'], /is a pnpm project.* Use pnpm/);
     await (
       await open({ 'app/package-lock.json': { lockfileVersion: 4, packages: {} } })
-    ).refuses(['install'], /is version 4/);
+    ).refuses(['install'], /has a version 4 package-lock\.json, so Lockstep leaves installing to npm/);
   });
 });

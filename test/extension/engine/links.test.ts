@@ -252,3 +252,21 @@ describe('bad input gets a clear message and changes nothing', () => {
     }
   });
 });
+
+test('link and unlink take several names, and a range after one is still its selector', async () => {
+  const terminal = await installed(
+    { lib: '^1.0.0', other: '1', user: '1' },
+    source('other', { name: 'other' }),
+  );
+  terminal.write({ 'other/index.js': "module.exports = 'local other';" });
+  for (const folder of ['lib', 'other']) {
+    await terminal.within(folder, () => terminal.lockstep('link', '--register'));
+  }
+  const loaded = () => Promise.all(['lib', 'other', 'user'].map((name) => terminal.require(name)));
+
+  await terminal.lockstep('link', 'lib', 'other');
+  assert.deepEqual(await loaded(), ['local', 'local other', 'local']);
+  await terminal.lockstep('unlink', 'lib', 'other');
+  await terminal.lockstep('link', '../lib', '^1.0.0', '../other');
+  assert.deepEqual(await loaded(), ['local', 'local other', 'lib@2.0.0']);
+});

@@ -126,7 +126,10 @@ test("npm 12's patches and extensions are refused by name", async () => {
   const terminal = await installed();
   for (const field of ['patchedDependencies', 'packageExtensions']) {
     terminal.write({ 'app/package.json': { [field]: { lib: 'x' } } });
-    await terminal.refuses(['install'], new RegExp(`uses ${field}.*Use npm 12`));
+    await terminal.refuses(
+      ['install'],
+      new RegExp(`uses ${field}, which needs npm 12, so Lockstep leaves installing to npm`),
+    );
   }
   terminal.write({ 'app/package.json': {}, 'app/.npm-extension.mjs': '' });
   await terminal.refuses(['ci'], /uses \.npm-extension\.mjs/);

@@ -35,7 +35,10 @@ test('allowed scripts run, denied ones do not, and the rest are held until appro
   assert.deepEqual(runsOf(terminal, 'a', 'b', 'c'), [1, 0, 0]);
   assert.ok(terminal.exists('app/node_modules/.bin/b') && terminal.exists('app/node_modules/.bin/c'));
 
-  await terminal.refuses(['approve-scripts', 'typo'], /No script of typo is being held\. These are: c\./);
+  await terminal.refuses(
+    ['approve-scripts', 'typo'],
+    /typo has no install script waiting for approval\. These have: c\./,
+  );
   await terminal.lockstep('approve-scripts', 'c');
   assert.doesNotMatch((await terminal.lockstep('install')).stderr, /held/);
   assert.deepEqual(runsOf(terminal, 'a', 'b', 'c'), [1, 0, 1]);

@@ -3,14 +3,12 @@ import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import path from 'node:path';
 import { test } from 'node:test';
-import { ensureCodeServer } from '../../editor/set-up';
 import { runBesideNpm, writeTwice } from '../../support/beside-npm';
 import { installed } from '../../support/linked-app';
-import { REPOSITORY } from '../../support/scratch';
+import { v1 } from '../../support/registry';
 import { Terminal } from '../../support/terminal';
 
 const posixOnly = { skip: process.platform === 'win32' && 'needs sh' };
-const v1 = (name: string, fields: object = {}) => ({ name, version: '1.0.0', ...fields });
 
 /** Puts a `node` first on the PATH that runs the real one, as a version manager's shim does. */
 function shimNode(terminal: Terminal, ...words: string[]): void {
@@ -159,7 +157,7 @@ test('--include=dev outranks NODE_ENV, and the linked strategy is declined by na
   await terminal.lockstep('ci', '--include=dev');
   assert.ok(terminal.exists('app/node_modules/tool'));
   terminal.write({ 'app/.npmrc': 'install-strategy=linked' });
-  await terminal.refuses(['install'], /cannot install with install-strategy=linked/);
+  await terminal.refuses(['install'], /uses install-strategy=linked, so Lockstep leaves installing to npm/);
 });
 
 test("npm's allow-remote holds for what the store has already", async () => {
@@ -169,9 +167,42 @@ test("npm's allow-remote holds for what the store has already", async () => {
   await terminal.lockstep('ci', '--allow-remote=root');
 });
 
-test('on Node 24 there is no deprecation warning', posixOnly, async () => {
+test('with save=true in .npmrc, update raises the ranges', async () => {
+  const terminal = await installed({ lib: '^1.0.0' }, { 'app/.npmrc': 'save=true' });
+  terminal.registry.publish({ name: 'lib', version: '1.2.0' });
+  await terminal.lockstep('update');
+  assert.deepEqual(terminal.readJson('app/package.json').dependencies, { lib: '^1.2.0' });
+});
+
+test("scripts see npm's NODE_ENV under --omit=dev, and a flag that npm does not know", async () => {
+  const files = {
+    'note.js':
+      "require('fs').writeFileSync('seen', `${process.env.NODE_ENV} ${process.env.npm_config_build_from_source}`)",
+  };
+  const terminal = await Terminal.open({}, [v1('native', { scripts: { install: 'node note.js' }, files })]);
+  writeTwice(terminal, {
+    'package.json': { name: 'app', dependencies: { native: '1' }, allowScripts: { native: true } },
+  });
+  terminal.env.NODE_ENV = 'development';
+  assert.ok(await runBesideNpm(terminal, ['install', '--omit=dev', '--build-from-source']));
+  assert.equal(terminal.read('app/node_modules/native/seen'), 'production true');
+  assert.equal((await terminal.attempt('install', '--ignore-scritps')).status, 2);
+});
+
+test('a script that --ignore-scripts skipped runs when it is approved', async () => {
+  const install = `node -e "require('fs').writeFileSync('built', '')"`;
+  const terminal = await installed({ native: '1' }, {}, [v1('native', { scripts: { install } })]);
+  await terminal.lockstep('ci', '--ignore-scripts');
+  assert.equal(terminal.exists('app/node_modules/native/built'), false);
+  await terminal.lockstep('approve-scripts', 'native');
+  assert.ok(terminal.exists('app/node_modules/native/built'));
+});
+
+test('an install works when TMPDIR names a folder that has gone', async () => {
   const terminal = await installed();
-  const { node } = ensureCodeServer();
-  const { stderr } = await terminal.run(node, path.join(REPOSITORY, 'dist/cli.js'), 'install', 'other');
-  assert.equal(stderr, 'Resolving dependencies\nInstalling\n');
+  terminal.write({ 'cloned/package.json': v1('cloned'), 'cloned/index.js': 'module.exports = 1' });
+  const address = await terminal.commit('cloned');
+  terminal.env.TMPDIR = terminal.path('gone');
+  await terminal.lockstep('install', 'other', address);
+  assert.deepEqual([await terminal.require('other'), await terminal.require('cloned')], ['other@1.0.0', '1']);
 });

@@ -91,9 +91,7 @@ test(
       address.endsWith('.tgz') &&
       (response.writeHead(200, { 'content-length': tarball.length }).write(tarball.subarray(0, -2000)), true);
     const { child, outcome } = terminal.start(['install', 'large']);
-    await eventually(() =>
-      assert.match(fs.readdirSync(inStore(terminal, 'scratch'), { recursive: true }).join(), /\.tgz/),
-    );
+    await eventually(() => assert.match(Object.keys(terminal.snapshot('app')).join(), /\.tgz/));
     process.kill(-child.pid!, 'SIGKILL');
     await outcome;
     assert.match((await terminal.lockstep('store', 'status')).stdout, /: 0 packages/);
@@ -101,8 +99,9 @@ test(
     terminal.registry.intercept = undefined;
     await terminal.lockstep('install', 'large');
     assert.ok(fs.readFileSync(terminal.path('app/node_modules/large/data.bin')).equals(random));
-    const [abandoned = ''] = fs.readdirSync(inStore(terminal, 'scratch'));
-    fs.utimesSync(inStore(terminal, 'scratch', abandoned), 0, 0);
+    assert.doesNotMatch(Object.keys(terminal.snapshot('app')).join(), /\.tgz/);
+    fs.mkdirSync(inStore(terminal, 'scratch', 'abandoned'));
+    fs.utimesSync(inStore(terminal, 'scratch', 'abandoned'), 0, 0);
     await terminal.lockstep('store', 'prune');
     assert.deepEqual(fs.readdirSync(inStore(terminal, 'scratch')), []);
   },

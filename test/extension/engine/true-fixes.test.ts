@@ -2,12 +2,11 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { pathToFileURL } from 'node:url';
-import type { TestPackage } from '../../support/registry';
+import { v1 } from '../../support/registry';
 import type { FileContents } from '../../support/scratch';
 import { Terminal } from '../../support/terminal';
 
 const LOCK = 'app/package-lock.json';
-const v1 = (name: string, fields: object = {}): TestPackage => ({ name, version: '1.0.0', ...fields });
 const reexporting = (name: string) => ({ 'index.js': `module.exports = require('${name}');` });
 const PACKAGES = [
   v1('lib'),
@@ -115,7 +114,7 @@ test('an optional package that the registry lacks is not called fixed, and is tr
   const terminal = await Terminal.open(app({}, { optionalDependencies: { later: '1' } }), PACKAGES);
   assert.match(
     (await terminal.lockstep('install')).stderr,
-    /later is not in .* This install could not fix that/,
+    /later is not in .* Another install may fix that/,
   );
   assert.match(await checkedAgainstNpm(terminal), /npm ci will fail/);
   terminal.registry.publish(v1('later'));

@@ -160,6 +160,6 @@ test('fix-all applies the safe fixes and no other', async (t) => {
   assert.deepEqual([fixAll.kind, others], ['source.fixAll.lockstep', []]);
   assert.equal(
     applied(text('./a', 'file:B'), fixAll.edit!.changes![editor.uri('package.json')]),
-    text('file:./a', 'file:b'),
+    text('file:a', 'file:b'),
   );
 });

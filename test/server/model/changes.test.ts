@@ -165,3 +165,18 @@ test('version 1 does not record install scripts, so only a package that is new h
     'b added - 1.0.0 [b] new install script',
   ]);
 });
+
+test('at one version, whatever weakens an entry is a replaced row with a note', () => {
+  const resolved = at('one.test', 'dep', '1.0.0');
+  const entry = { version: '1.0.0', resolved, integrity: 'sha512-AAAA', libc: ['glibc'] };
+  const after = (changed: object) =>
+    changesOf({ '': root('dep'), dep: entry }, { '': root('dep'), dep: { ...entry, ...changed } }).join('\n');
+  assert.equal(after({}), '');
+  assert.match(
+    after({ resolved: resolved.replace('https', 'http') }),
+    /^dep replaced .*http is not encrypted/,
+  );
+  assert.match(after({ integrity: 'sha1-BBBB' }), /^dep replaced .*sha1 instead of sha512/);
+  assert.match(after({ integrity: undefined }), /^dep replaced .*no integrity/);
+  assert.match(after({ libc: undefined }), /^dep replaced .*libc/);
+});

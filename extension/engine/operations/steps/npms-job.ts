@@ -29,9 +29,7 @@ export function findWhyNpmInstalls(
 }
 
 export function describeUnwritableLock({ lock }: Project): string | undefined {
-  return lock && lock.version > 3
-    ? `has a ${lock.fileName} of version ${lock.version}, and Lockstep writes only 1 to 3`
-    : undefined;
+  return lock && lock.version > 3 ? `has a version ${lock.version} ${lock.fileName}` : undefined;
 }
 
 export function findNpm12Feature(project: Project): string | undefined {

@@ -1,9 +1,10 @@
-// The project in which a released version ran `install`, `link ../lib --sync` and `link ../other`.
-// Each JSON file here holds what that version then had written, in the project and under LOCKSTEP_HOME.
+// The projects in which released versions ran `install`, `link ../lib --sync` and `link ../other`. Version 0.2.0 was then
+// killed in `install extra`, just before it saved package.json. Each JSON file here holds what that version had written,
+// in the project and under LOCKSTEP_HOME, oldest first.
 import { source } from '../../../support/linked-app';
 
 export const RELEASED_PACKAGES = [
-  ...['lib', 'other', 'vite'].map((name) => ({ name, version: '1.0.0' })),
+  ...['lib', 'other', 'vite', 'next', 'extra'].map((name) => ({ name, version: '1.0.0' })),
   { name: 'held', version: '1.0.0', scripts: { install: 'exit 0' } },
 ];
 
@@ -12,4 +13,10 @@ export const RELEASED_PROJECT = {
   ...source('lib', { name: 'lib', module: 'index.js', dependencies: { inner: '1' } }),
   'lib/node_modules/inner/package.json': { name: 'inner', version: '1.0.0' },
   ...source('other', { name: 'other' }),
+};
+
+/** Next.js is what puts a synced copy in the project's `.lockstep/copies`. */
+export const PROJECT_WITH_NEXT = {
+  ...RELEASED_PROJECT,
+  'app/package.json': { name: 'app', dependencies: { lib: '^1.0.0', other: '^1.0.0', held: '1', next: '1' } },
 };

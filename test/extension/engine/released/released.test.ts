@@ -5,14 +5,16 @@ import { test } from 'node:test';
 import { disk } from '../../../../server/model/disk/disk';
 import { shortDigest } from '../../../../server/model/disk/home';
 import { eventually } from '../../../support/eventually';
+import type { FileContents } from '../../../support/scratch';
 import { Terminal } from '../../../support/terminal';
 import { startWatching } from '../../../support/watching';
-import written from './0.1.0.json';
-import { RELEASED_PROJECT } from './project';
+import writtenBy010 from './0.1.0.json';
+import writtenBy020 from './0.2.0.json';
+import { PROJECT_WITH_NEXT, RELEASED_PACKAGES, RELEASED_PROJECT } from './project';
 
 /** The registry is empty, so every package has to come from what the release stored. */
-async function asReleased() {
-  const terminal = await Terminal.open(RELEASED_PROJECT);
+async function asReleased(written: object = writtenBy010, project: FileContents = RELEASED_PROJECT) {
+  const terminal = await Terminal.open(project);
   const root = terminal.path('app');
   for (const [name, { text, symlink }] of Object.entries<Record<string, never>>(written)) {
     const relative = name.replace('{digest}', shortDigest(root));
@@ -85,4 +87,47 @@ test('what an install of that release left when it was killed is cleared away', 
   });
   assert.match((await terminal.lockstep('install')).stderr, /An earlier install was interrupted/);
   assert.deepEqual(terminal.snapshot('app'), before);
+});
+
+test('the journal of 0.2.0 is undone, and its copy in the project is followed and then removed', async (t) => {
+  const terminal = await asReleased(writtenBy020, PROJECT_WITH_NEXT);
+  const leftovers = () =>
+    Object.keys(terminal.snapshot('app')).filter((file) => /extra|journal|\.json\.\d/.test(file));
+  assert.ok(leftovers().length > 3);
+  assert.match(
+    (await terminal.lockstep('link', '--restore')).stderr,
+    /interrupted, so its changes were undone/,
+  );
+  assert.deepEqual(leftovers(), []);
+  assert.deepEqual(await terminal.findings(), ['link-active', 'link-active']);
+
+  await startWatching(t, terminal);
+  terminal.write({ 'lib/index.js': "module.exports = require('inner/package.json').name;" });
+  await eventually(async () => assert.deepEqual(await loaded(terminal), ['inner', 'local']));
+  assert.match(terminal.read('app/.lockstep/copies/lib/index.js'), /inner/);
+  await terminal.lockstep('unlink');
+  assert.deepEqual(await loaded(terminal), ['lib@1.0.0', 'other@1.0.0']);
+  assert.equal(terminal.exists('app/.lockstep'), false);
+});
+
+test('the journal of 0.2.0 is not undone once npm has installed since', async () => {
+  const terminal = await asReleased(writtenBy020, PROJECT_WITH_NEXT);
+  terminal.registry.publish(...RELEASED_PACKAGES);
+  terminal.remove('app/package-lock.json');
+  await terminal.npm('install', 'extra');
+  await terminal.lockstep('link', '--restore');
+  assert.deepEqual(
+    [...(await loaded(terminal)), await terminal.require('extra')],
+    ['local', 'local', 'extra@1.0.0'],
+  );
+});
+
+test('the store and the records of 0.2.0 bring everything back after node_modules is deleted', async () => {
+  const terminal = await asReleased(writtenBy020, PROJECT_WITH_NEXT);
+  terminal.remove('app/node_modules');
+  await terminal.lockstep('ci');
+  assert.deepEqual(
+    [...(await loaded(terminal)), await terminal.require('next')],
+    ['local', 'local', 'next@1.0.0'],
+  );
 });

@@ -2,8 +2,10 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import fc from 'fast-check';
-import { installed, source, tracked } from '../../support/linked-app';
-import type { Terminal } from '../../support/terminal';
+import { killAt } from '../support/faults';
+import { installed, source, tracked } from '../support/linked-app';
+import { v1 } from '../support/registry';
+import type { Terminal } from '../support/terminal';
 
 const LINKS = ['../lib', '../lib ^2.0.0', '../lib --sync', '../a', '../a --sync'].map(
   (words) => `lockstep link ${words}`,
@@ -26,6 +28,8 @@ const COMMANDS = [
   ...['install', 'ci', 'install other', 'install lib@2', 'uninstall @s/a'].map((words) => `npm ${words}`),
   'delete node_modules',
   'regenerate the lock',
+  'edit package.json during an install',
+  'kill an install, and repair with npm',
 ];
 /** What a command may rightly say in some states. */
 const REFUSALS = /is not linked|does not declare|No copy of/;
@@ -45,6 +49,20 @@ async function perform(terminal: Terminal, command: string): Promise<void> {
   } else if (tool === 'regenerate') {
     terminal.remove('app/package-lock.json');
     await terminal.lockstep('install');
+  } else if (tool === 'edit') {
+    const name = `fresh-${terminal.registry.requests.length}`;
+    terminal.registry.publish(v1(name));
+    const held = terminal.registry.hold(`${name}/-/${name}-1.0.0.tgz`);
+    const installing = terminal.lockstep('install', name);
+    const release = await held;
+    terminal.editJson('app/package.json', (json) => (json.description = name));
+    release();
+    await installing;
+    const { description, dependencies } = terminal.readJson('app/package.json');
+    assert.deepEqual([description, dependencies[name]], [name, '^1.0.0']);
+  } else if (tool === 'kill') {
+    await killAt(terminal, /^rename .*previous/, ['ci']);
+    await terminal.npm('install');
   } else {
     const before = tracked(terminal);
     const { status, stderr } = await terminal.attempt(...words);
@@ -67,14 +85,14 @@ async function runSequence(commands: string[]): Promise<void> {
     await perform(terminal, command);
     assert.deepEqual(sources(terminal), before, command);
     assert.doesNotMatch(tracked(terminal).join(), /"link"|\.\.\/|file:/, command);
-    if (/^(regenerate|lockstep (install|ci|update|link --restore))/.test(command)) {
+    if (/^(edit|regenerate|lockstep (install|ci|update|link --restore))/.test(command)) {
       assert.doesNotMatch((await terminal.lockstep('link', '--list')).stdout, /not in place/, command);
     }
   }
 
   await terminal.lockstep('unlink');
   // Unlinking does not promise to fill a node_modules that was deleted.
-  const refills = /^(npm|regenerate|lockstep (install|ci|update))/;
+  const refills = /^(npm|edit|kill|regenerate|lockstep (install|ci|update))/;
   if (commands.findLast((each) => each.startsWith('delete') || refills.test(each))?.startsWith('delete')) {
     await terminal.lockstep('install');
   }
@@ -93,7 +111,7 @@ test('whatever is run, the sources are unharmed, no link is in a tracked file, a
     fc.asyncProperty(sequence, ([first, rest]) => runSequence([first, ...rest])),
     {
       seed: Number(process.env.LOCKSTEP_TEST_SEED ?? 1),
-      numRuns: Number(process.env.LOCKSTEP_TEST_RUNS ?? 8),
+      numRuns: Number(process.env.LOCKSTEP_TEST_RUNS ?? 16),
       unbiased: true,
       endOnFailure: true,
     },

@@ -1,9 +1,9 @@
 // A failure or a kill -9 at every change that a command makes to the disk. The next run has to recover.
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { FAULT_KINDS, filesOf, withFaultAtEachStep } from '../../support/faults';
-import { installed, source } from '../../support/linked-app';
-import type { Terminal } from '../../support/terminal';
+import { FAULT_KINDS, filesOf, withFaultAtEachStep } from '../support/faults';
+import { installed, source } from '../support/linked-app';
+import type { Terminal } from '../support/terminal';
 
 const withTwoCopies = () =>
   installed({ lib: '^1.0.0', user: '1' }, source('lib', { name: 'lib', bin: 'index.js' }), [

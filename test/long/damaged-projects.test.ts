@@ -9,8 +9,8 @@ import {
   harmsOf,
   monorepos,
   openGenerated,
-} from '../../support/damaged-projects';
-import { runsOr, SEED } from '../../support/generated-projects';
+} from '../support/damaged-projects';
+import { runsOr, SEED } from '../support/generated-projects';
 
 const PARAMETERS = { seed: SEED, numRuns: runsOr(20), unbiased: true, endOnFailure: true };
 const NAMED_CAUSE =

@@ -5,21 +5,13 @@ import path from 'node:path';
 import { test } from 'node:test';
 import Arborist from '@npmcli/arborist';
 import fc from 'fast-check';
-import { disk } from '../../../server/model/disk/disk';
-import { loadProject } from '../../../server/model/project';
-import { checkProject } from '../../../server/rules/check';
-import { loopbackCertificate } from '../../support/certificate';
-import {
-  generatePackages,
-  name,
-  NAMES,
-  projects,
-  range,
-  runsOr,
-  SEED,
-} from '../../support/generated-projects';
-import { startRegistry } from '../../support/registry';
-import { makeTemporaryFolder, writeFiles } from '../../support/scratch';
+import { disk } from '../../server/model/disk/disk';
+import { loadProject } from '../../server/model/project';
+import { checkProject } from '../../server/rules/check';
+import { loopbackCertificate } from '../support/certificate';
+import { generatePackages, name, NAMES, projects, range, runsOr, SEED } from '../support/generated-projects';
+import { startRegistry } from '../support/registry';
+import { makeTemporaryFolder, writeFiles } from '../support/scratch';
 
 const RUNS = runsOr(60);
 const BROKEN_EDGE_CODES = ['lock-missing-dependency', 'lock-version-mismatch', 'lock-unmet-dependency'];
@@ -46,8 +38,12 @@ function damage(root: string, { kind, manifest, name, range, pick }): boolean {
   const key = keys[pick % keys.length];
   if (kind === 'declare') holder[name] = range;
   else if (key === undefined) return false;
-  else if (kind === 'change entry') holder[key].version = '3.0.0';
-  else if (kind === 'flip dev') holder[key].dev = !holder[key].dev;
+  else if (kind === 'change entry') {
+    Object.assign(holder[key], {
+      version: '3.0.0',
+      resolved: holder[key].resolved?.replace(/[\d.]+\.tgz$/, '3.0.0.tgz'),
+    });
+  } else if (kind === 'flip dev') holder[key].dev = !holder[key].dev;
   else delete holder[key];
   writeFiles(root, { [file]: json });
   return true;

@@ -8,9 +8,9 @@ import {
   harmsOf,
   monorepos,
   openGenerated,
-} from '../../support/damaged-projects';
-import { name, runsOr, SEED } from '../../support/generated-projects';
-import type { Terminal } from '../../support/terminal';
+} from '../support/damaged-projects';
+import { name, runsOr, SEED } from '../support/generated-projects';
+import type { Terminal } from '../support/terminal';
 
 const { declare, undeclare, 'change a range': changeRange } = HARM_TO_FILES;
 const sorted = (lines: Iterable<string>) => [...new Set(lines)].sort();

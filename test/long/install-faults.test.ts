@@ -1,8 +1,8 @@
 // A failure or a kill -9 at every change that an install makes to the disk, while a link is in place.
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { FAULT_KINDS, filesOf, withFaultAtEachStep } from '../../support/faults';
-import { installed, tracked } from '../../support/linked-app';
+import { FAULT_KINDS, filesOf, withFaultAtEachStep } from '../support/faults';
+import { installed, tracked } from '../support/linked-app';
 
 for (const kind of FAULT_KINDS) {
   for (const words of [['install', 'tool@2'], ['ci']]) {
