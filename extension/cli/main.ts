@@ -12,6 +12,9 @@ const EXIT_USAGE = 2;
 // A reader such as `head` may stop early, which is no reason to leave a change half made.
 for (const stream of [process.stdout, process.stderr]) stream.on('error', () => undefined);
 
+// npm's git library calls url.parse. Node keeps quiet about that in node_modules, but not in a bundle.
+process.noDeprecation = true;
+
 async function main(): Promise<void> {
   const program = defineProgram();
   const { words, settings, unknown } = await takeNpmFlags(program, process.argv.slice(2));

@@ -16,7 +16,8 @@ export const ignoredField: Rule = {
   explanation:
     "Overrides are written where the project's package manager does not read them: in a workspace's package.json, or under another manager's name for them, such as `resolutions` in an npm project. A copy of overrides that do apply is no finding. The fix moves them, where every manager spells them alike.",
   *check(project) {
-    const { command, overridesFields } = project.manager;
+    const { command, overridesFile } = project.manager;
+    const { overridesFields = project.manager.overridesFields } = project.managerSettings;
     const [root] = project.members;
     const applied = project.managerSettings.overrides ?? asObject(root.manifest.value.overrides);
     for (const { manifest, location } of root.manifest.problem ? [] : project.members) {
@@ -29,13 +30,14 @@ export const ignoredField: Rule = {
         const cause = isOwnName
           ? `${command} reads ${path.join('.')} only in the root's package.json`
           : `${command} does not read ${path.join('.')}`;
-        const advice = isOwnName
-          ? ''
-          : ` Its name for this is ${home.join('.')}${location ? ', in the root' : ''}.`;
+        const place = overridesFile
+          ? `overrides, in ${overridesFile}`
+          : `${home.join('.')}${location ? ', in the root' : ''}`;
+        const advice = isOwnName ? '' : ` Its name for this is ${place}.`;
         yield {
           place: { file: manifest.file, path, part: 'key' },
           message: `${cause}, so these have no effect.${advice}`,
-          fixes: () => moveFixes(project, manifest, path, home),
+          fixes: () => (overridesFile ? [] : moveFixes(project, manifest, path, home)),
         };
       }
     }

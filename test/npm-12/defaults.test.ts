@@ -30,7 +30,7 @@ test('a git dependency is refused before its prepare runs, and check says so bef
     assert.equal(terminal.exists('ran'), false);
   };
   await assertBlocked('install');
-  await terminal.lockstep('install', '--allow-git=root');
+  assert.doesNotMatch((await terminal.lockstep('install', '--allow-git=root')).stderr, /DeprecationWarning/);
   terminal.remove('ran');
   await assertBlocked('ci');
 

@@ -57,13 +57,13 @@ const extras = fc.record({
       wrapped: fc.constant('1'),
       packed: fc.constant('file:packed.tgz'),
       stubbed: fc.constant('1'),
-      'bundles-peer': fc.constant('1'),
       cloned: fc.constant('git'),
     },
     { requiredKeys: [] },
   ),
+  bundle: fc.constantFrom('', '', '', '', 'bundles-peer', 'bundles-foreign'),
   optionalDependencies: fc.record(
-    { broken: fc.constant('1'), elsewhere: fc.constant('1'), 'bundles-foreign': fc.constant('1') },
+    { broken: fc.constant('1'), elsewhere: fc.constant('1') },
     { requiredKeys: [] },
   ),
   workspaces: fc.subarray(['symlinked', '../shared']),
@@ -136,7 +136,11 @@ export async function compareSequences(terminal: Terminal, { isNpm12 = false } =
         'package.json': {
           ...root,
           dependencies: { ...root.dependencies, ...more.dependencies },
-          optionalDependencies: { ...root.optionalDependencies, ...more.optionalDependencies },
+          optionalDependencies: {
+            ...root.optionalDependencies,
+            ...more.optionalDependencies,
+            ...(more.bundle && { [more.bundle]: '1' }),
+          },
           overrides: { ...root.overrides, stub: 'file:./stubs/stub' },
           workspaces: [...root.workspaces, ...more.workspaces],
           scripts: logging('app', 'postinstall', 'prepare'),
@@ -155,7 +159,8 @@ export async function compareSequences(terminal: Terminal, { isNpm12 = false } =
       });
       for (const folder of ['app', 'theirs']) fs.symlinkSync('real', terminal.path(`${folder}/symlinked`));
 
-      for (const words of ['install', ...commands].map((text) => text.split(' '))) {
+      // After its first install, npm drops a bundle for another system, and locks a bundle's peer without placing it.
+      for (const words of ['install', ...(more.bundle ? [] : commands)].map((text) => text.split(' '))) {
         const { dependencies, devDependencies, optionalDependencies, workspaces } =
           terminal.readJson('app/package.json');
         // npm passes over these without a word, and we say that there is no such thing.
@@ -184,6 +189,6 @@ export async function compareSequences(terminal: Terminal, { isNpm12 = false } =
       assert.deepEqual(terminal.snapshot('app'), terminal.snapshot('theirs'));
     },
   );
-  await fc.assert(property, { seed: SEED, numRuns: runsOr(8), endOnFailure: true });
-  assert.ok(compared >= runsOr(8), `Only ${compared} commands succeeded.`);
+  await fc.assert(property, { seed: SEED, numRuns: runsOr(10), endOnFailure: true });
+  assert.ok(compared >= runsOr(10), `Only ${compared} commands succeeded.`);
 }

@@ -3,6 +3,9 @@ import { parentPort, workerData } from 'node:worker_threads';
 import type { NpmOptions } from './configuration';
 import { extract, type Source } from './download';
 
+// A thread does not inherit this from the CLI.
+process.noDeprecation = true;
+
 export interface BuildOrder {
   root: string;
   source: Source;

@@ -80,7 +80,10 @@ export async function applyPlan<Saved>(
   };
   const run = (): Promise<Applied<Saved>> => {
     const behindLinks = hasLifted ? findBehindLinks(project) : new Map(plan.survey.behindLinks);
-    return inTransaction({ job, project, npm, graph, behindLinks }, carryOut);
+    return inTransaction(
+      { job, project, npm, graph, behindLinks, unsuited: plan.selection.unsuited },
+      carryOut,
+    );
   };
   return hasLifted ? withRealPackages(job, project, run) : run();
 }

@@ -17,14 +17,22 @@ export interface Placing {
   behindLinks: Map<string, string>;
   /** Optional packages that have failed, and those that go with them. */
   dropped: Set<Package>;
+  /** Those that were never to be installed here, and so keep nothing else. */
+  unsuited?: Set<Package>;
 }
 
 /** Rethrows unless the package is optional. */
-export function dropIfOptional({ job, graph, dropped }: Placing, entry: LockEntry, error: unknown): void {
+export function dropIfOptional(
+  { job, graph, dropped, unsuited }: Placing,
+  entry: LockEntry,
+  error: unknown,
+): void {
   job.signal.throwIfAborted();
   const { code, message } = describeFailure(error);
   if (!graph.flagsOf(entry).optional || code === 'EWRONGPACKAGE') throw error;
-  for (const each of graph.optionalSetOf(entry, (other) => dropped.has(other))) dropped.add(each);
+  for (const each of graph.optionalSetOf(entry, (other) => dropped.has(other) || !!unsuited?.has(other))) {
+    if (!unsuited?.has(each)) dropped.add(each);
+  }
   const [cause] = message.split('\n');
   job.emit({
     kind: 'warning',

@@ -23,6 +23,8 @@ export interface Selection {
   wanted: Map<string, LockEntry>;
   /** With workspaces chosen: the packages that this install is about. It leaves the others as they are. */
   scope?: { has(entry: Package): boolean };
+  /** The optional packages that are not for this system, with what only they need. */
+  unsuited: Set<Package>;
   /** Whether this install looks after a folder's node_modules. */
   isOwnerHere(owner: string): boolean;
   /** `engines` that are not met, and do not stop the install. */
@@ -58,7 +60,7 @@ export function selectPackages(project: Project, graph: Graph, npm: NpmOptions):
     const isChosen = !omitted.has(entry) && !unsuited.has(entry) && (scope?.has(entry) ?? true);
     if (hasPlace && isChosen) wanted.set(location, entry);
   }
-  return { wanted, scope, isOwnerHere, ...verdict };
+  return { wanted, scope, unsuited, isOwnerHere, ...verdict };
 }
 
 /**
@@ -91,7 +93,7 @@ function judge(
   omitted: Set<LockEntry>,
   npm: NpmOptions,
   hasDevEngines: boolean,
-): Pick<Selection, 'warnings' | 'refusal'> & { unsuited: Set<Package> } {
+): Pick<Selection, 'warnings' | 'refusal' | 'unsuited'> {
   const unsuited = new Set<Package>();
   const warnings: string[] = [];
   let refusal: EngineError | undefined;
@@ -102,14 +104,14 @@ function judge(
     if (!described || unsuited.has(entry)) continue;
     const record = graph.recordOf(described);
     const id = entry.location === '' ? 'This project' : nameAndVersion(described);
+    // What a package bundles is there whatever it is made for.
+    const isForSystem = !graph.bundlerOf(entry);
     if (entry.location !== '' && graph.flagsOf(entry).optional) {
-      if (!platformFault(npm, id, record, true) && !checkOptional(id, record)) continue;
+      if (!(isForSystem && platformFault(npm, id, record, true)) && !checkOptional(id, record)) continue;
       for (const each of graph.optionalSetOf(entry, (other) => unsuited.has(other))) unsuited.add(each);
     } else if (!omitted.has(entry) && described === entry) {
       const engines = entry.location === '' && hasDevEngines ? undefined : checkNeeded(id, record);
-      // What a package bundles is there whatever it is made for.
-      const platform =
-        npm.force || graph.bundlerOf(entry) ? undefined : platformFault(npm, id, record, false);
+      const platform = isForSystem && !npm.force && platformFault(npm, id, record, false);
       if (platform) {
         refusal ??= new EngineError({
           code: 'EBADPLATFORM',

@@ -15,6 +15,8 @@ export interface PackageManager {
   symlinkHarm?: string;
   /** Where in the root's manifest it reads overrides, the usual place first. */
   overridesFields: JsonPath[];
+  /** The settings file where every version of it reads overrides, if it has one. */
+  overridesFile?: string;
   /** Whether its process changes node_modules, by the arguments that are not flags. */
   isChanging(words: string[]): boolean;
   /** The arguments for its command. */
@@ -46,6 +48,8 @@ export interface ManagerSettings {
   catalogs?: JsonObject;
   /** A key ends in a package's name, perhaps with a range. What comes before that differs between managers. */
   overrides?: JsonObject;
+  /** In place of the manager's own, for the version that the project pins. */
+  overridesFields?: JsonPath[];
 }
 
 export interface Registry {

@@ -15,6 +15,7 @@ export const pnpm: PackageManager = {
   isolatedStore: '.pnpm',
   symlinkHarm: 'changes the modes of files behind a symlink',
   overridesFields: [['pnpm', 'overrides'], ['resolutions']],
+  overridesFile: PNPM_WORKSPACE_FILE,
   isChanging: (words) => hasCommand(words, CHANGING),
   usesPlugAndPlay: (host, { folder }) => hasFile(host, folder, '.pnp.cjs'),
 
@@ -38,10 +39,13 @@ export const pnpm: PackageManager = {
 
   readSettings(host, { folder, value }) {
     const settings = readSettingsFile(host, folder, PNPM_WORKSPACE_FILE);
-    const overrides = [value.resolutions, asObject(value.pnpm).overrides, settings.overrides];
+    const readsManifest = !(Number(/^pnpm@(\d+)/.exec(String(value.packageManager))?.[1]) >= 12);
+    const inManifest = readsManifest ? [value.resolutions, asObject(value.pnpm).overrides] : [];
+    const overrides = [...inManifest, settings.overrides];
     return {
       workspaces: settings.packages ?? [],
       catalogs: catalogsIn(settings),
+      overridesFields: readsManifest ? undefined : [],
       overrides: Object.fromEntries(overrides.flatMap((each) => Object.entries(asObject(each)))),
     };
   },

@@ -120,3 +120,14 @@ test("git and addresses are blocked by the defaults of the user's npm, and allow
     assert.deepEqual(fixed, { '.npmrc': `${line}\n` });
   }
 });
+
+test('pnpm 12 reads no overrides in package.json, and pnpm 10 does', () => {
+  const pinning = (version: string) => ({
+    'package.json': { packageManager: `pnpm@${version}`, pnpm: { overrides: { a: '1' } } },
+  });
+  assert.deepEqual(findingsOf(pinning('10.34.10')), []);
+  assert.match(
+    onlyFinding(pinning('12.30.1')).message,
+    /does not read pnpm\.overrides.*in pnpm-workspace\.yaml/,
+  );
+});
