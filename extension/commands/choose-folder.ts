@@ -5,7 +5,7 @@ import type { ChooseFolderArgument } from '../../server/lsp/protocol';
 import { thisPlatform } from '../../server/model/disk/platform';
 import { localSpecifier } from '../../server/model/manifests/local-path';
 import type { Editor } from '../language-server';
-import { askForPackageFolder } from './link';
+import { askForPackageFolder } from './links/link';
 
 export async function chooseFolder(
   { server }: Editor,

@@ -8,7 +8,7 @@ import { offerApproval } from './approve-scripts';
 import { chooseProject, projectsFor, type ProjectArgument } from './choose-project';
 import { announce, runEngineTask } from './engine-task';
 import { offerChanges } from './lock-changes';
-import { tellOfRestored } from './restore-links';
+import { tellOfRestored } from './links/restore-links';
 import { runManager } from './run-manager';
 
 export async function install(editor: Editor, argument?: ProjectArgument): Promise<void> {

@@ -20,24 +20,27 @@ type Handlers = {
 
 // Loaded on demand, so that each command pays only for what it uses.
 const HANDLERS: Handlers = {
-  install: async (job, params) => (await import('./operations/install')).install(job, params),
+  install: async (job, params) => (await import('./operations/installing/install')).install(job, params),
   installGlobally: async (job, params) =>
-    (await import('./operations/install-globally')).installGlobally(job, params),
-  installThere: async (job, params) => (await import('./operations/install-there')).installThere(job, params),
+    (await import('./operations/installing/install-globally')).installGlobally(job, params),
+  installThere: async (job, params) =>
+    (await import('./operations/linking/install-there')).installThere(job, params),
   approveScripts: async (job, params) =>
-    (await import('./operations/approve-scripts')).approveScripts(job, params),
-  link: async (job, params) => (await import('./operations/link')).link(job, params),
-  unlink: async (job, params) => (await import('./operations/unlink')).unlink(job, params),
-  restoreLinks: async (job, params) => (await import('./operations/restore-links')).restoreLinks(job, params),
-  watchLinks: async (job, params) => (await import('./operations/watch-links')).watchLinks(job, params),
-  register: async (job, params) => (await import('./operations/register')).register(job, params),
+    (await import('./operations/installing/approve-scripts')).approveScripts(job, params),
+  link: async (job, params) => (await import('./operations/linking/link')).link(job, params),
+  unlink: async (job, params) => (await import('./operations/linking/unlink')).unlink(job, params),
+  restoreLinks: async (job, params) =>
+    (await import('./operations/linking/restore-links')).restoreLinks(job, params),
+  watchLinks: async (job, params) =>
+    (await import('./operations/linking/watch-links')).watchLinks(job, params),
+  register: async (job, params) => (await import('./operations/linking/register')).register(job, params),
   init: async (job) => (await import('./operations/init')).init(job),
   shrinkwrap: async (job) => (await import('./operations/shrinkwrap')).shrinkwrap(job),
-  snapshot: async (job, params) => (await import('./operations/snapshot')).snapshot(job, params),
-  pack: async (job, params) => (await import('./operations/pack')).pack(job, params),
-  publish: async (job, params) => (await import('./operations/publish')).publish(job, params),
+  snapshot: async (job, params) => (await import('./operations/packing/snapshot')).snapshot(job, params),
+  pack: async (job, params) => (await import('./operations/packing/pack')).pack(job, params),
+  publish: async (job, params) => (await import('./operations/packing/publish')).publish(job, params),
   compareWithPristine: async (job, params) =>
-    (await import('./operations/compare-with-pristine')).compareWithPristine(job, params),
+    (await import('./operations/packing/compare-with-pristine')).compareWithPristine(job, params),
   storeStatus: async () => (await import('./operations/store')).storeStatus(),
   verifyStore: async (job) => (await import('./operations/store')).verifyStore(job),
   pruneStore: async (job) => (await import('./operations/store')).pruneStore(job),

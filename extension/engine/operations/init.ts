@@ -6,8 +6,8 @@ import { hasManifest, MANIFEST_NAME } from '../../../server/model/manifests/mani
 import { readNpmSettings, settingIn, settingsInFlags } from '../../../server/model/npm-settings';
 import { changeProject } from '../disk/changeable-project';
 import type { Job } from '../messages';
-import { withNewManifest } from './steps/new-manifest';
-import { refreshLock } from './steps/refresh-lock';
+import { withNewManifest } from './installing/new-manifest';
+import { refreshLock } from './installing/refresh-lock';
 
 /** Keeps a manifest or a lock that is there. Returns the files that it wrote. */
 export async function init(job: Job): Promise<string[]> {

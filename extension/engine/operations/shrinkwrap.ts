@@ -5,7 +5,7 @@ import { inspect } from '../disk/node-modules';
 import { requireNameAndVersion } from '../disk/package-folder';
 import { changedMeanwhile } from '../disk/tracked-files';
 import type { Job } from '../messages';
-import { refreshLock } from './steps/refresh-lock';
+import { refreshLock } from './installing/refresh-lock';
 
 const SHRINKWRAP = 'npm-shrinkwrap.json';
 

@@ -2,8 +2,8 @@
 // scripts, npm's index, and last the tracked files.
 import { nameAndVersion } from '../../../server/model/package';
 import type { ChangeableProject } from '../disk/changeable-project';
-import { withRealPackages } from '../links/lifting';
-import { findBehindLinks } from '../links/slots';
+import { withRealPackages } from '../links/slots/lifting';
+import { findBehindLinks } from '../links/slots/slots';
 import type { Job } from '../messages';
 import type { NpmOptions } from '../npm/configuration';
 import { build } from './build';

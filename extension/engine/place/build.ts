@@ -9,7 +9,7 @@ import { readManifest } from '../../../server/model/manifests/manifest';
 import { isOwnInstall, isPackageLocation, type Package } from '../../../server/model/package';
 import { folderAt } from '../../../server/model/project';
 import { asObject } from '../../../server/model/text/json';
-import { readCommand } from '../links/bins';
+import { readCommand } from '../links/slots/bins';
 import { commandsOf, filesOfCommand, inBuildOrder, makeCommands, type Command } from './commands';
 import { dropIfOptional, type Placing } from './placing';
 import type { ScriptPolicy } from './script-policy';

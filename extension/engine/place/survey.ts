@@ -9,8 +9,8 @@ import { childLocation } from '../../../server/model/package';
 import type { JsonObject } from '../../../server/model/text/json';
 import type { ChangeableProject } from '../disk/changeable-project';
 import { inspect, realFolderOf } from '../disk/node-modules';
-import { readCommand } from '../links/bins';
-import { findBehindLinks } from '../links/slots';
+import { readCommand } from '../links/slots/bins';
+import { findBehindLinks } from '../links/slots/slots';
 
 export interface Found {
   location: string;

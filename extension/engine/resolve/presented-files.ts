@@ -16,7 +16,7 @@ import { asObject, asString, isObject, type JsonObject } from '../../../server/m
 import { styleOf } from '../../../server/model/text/json-edit';
 import type { JsonPath } from '../../../server/model/text/json-position';
 import { sortedByName } from '../../../server/model/text/name-order';
-import { binsOf } from '../links/bins';
+import { binsOf } from '../links/slots/bins';
 
 /** One value that Arborist is shown differently. Undefined leaves it out. */
 export interface Disguise {

@@ -3,7 +3,7 @@
 import path from 'node:path';
 import { disk } from '../../../../server/model/disk/disk';
 import { MANIFEST_NAME, readManifest, type Manifest } from '../../../../server/model/manifests/manifest';
-import { listPublishableFiles } from '../synced/publishable-files';
+import { listPublishableFiles } from '../copy/publishable-files';
 import { watchFolder } from './watch-folder';
 
 // Long enough to see a truncation and the write that follows it as one.

@@ -5,7 +5,7 @@ import { foldersUpFrom } from '../../../../server/model/host';
 import type { LinkRecord } from '../../../../server/model/links/link-records';
 import { MANIFEST_NAME } from '../../../../server/model/manifests/manifest';
 import { NPM_INDEX_LOCATION } from '../../../../server/model/package-managers/npm';
-import { isLocalFolder, planDependencies } from '../synced/nested-dependencies';
+import { isLocalFolder, planDependencies } from '../../../../server/model/links/copy-dependencies';
 import { FolderFollower } from './follow-folder';
 import type { WatchedProject } from './watched-project';
 

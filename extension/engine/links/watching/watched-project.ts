@@ -13,13 +13,13 @@ import { hasNpmIndex } from '../../disk/npm-index';
 import { withProjectLock } from '../../disk/project-lock';
 import { describeFailure } from '../../failure';
 import type { Job } from '../../messages';
-import { arrangeLinks } from '../arrange';
-import { relinkBins } from '../bins';
-import { describeEdit } from '../changes';
-import { refreshAfterRelinking, refreshDevServers, wouldRefresh } from '../dev-servers';
-import { slotsOf, type Slot } from '../slots';
-import { chooseCopy, type Copy } from '../synced/copy-folders';
-import { copySavedFiles, syncCopy } from '../synced/sync-copy';
+import { arrangeLinks } from '../slots/arrange';
+import { relinkBins } from '../slots/bins';
+import { describeEdit } from '../tell/changes';
+import { refreshAfterRelinking, refreshDevServers, wouldRefresh } from '../tell/dev-servers';
+import { slotsOf, type Slot } from '../slots/slots';
+import { chooseCopy, type Copy } from '../copy/copy-folders';
+import { copySavedFiles, syncCopy } from '../copy/sync-copy';
 
 // A build writes many files, and each refresh restarts a server.
 const BUILD_QUIET_MS = 150;

@@ -1,0 +1,131 @@
+import path from 'node:path';
+import { QuickPickItemKind, ThemeIcon, Uri, window, type QuickPickItem } from 'vscode';
+import type { MakeLinkArgument, ProjectSummary } from '../../../server/lsp/protocol';
+import { describeLink } from '../../engine/summaries';
+import type { Editor } from '../../language-server';
+import { plainText } from '../../plain-text';
+import { chooseProject, projectsFor, type ProjectArgument } from '../choose-project';
+import { announce, requireTrust, runEngineTask } from '../engine-task';
+import { runInstall } from '../install';
+import { askHowToLink } from './link-questions';
+
+interface Choice {
+  root: string;
+  folder: string;
+  selector?: string;
+  isSynced?: boolean;
+}
+
+const ORIGINS = { recent: 'recently linked', nearby: 'nearby', registered: 'registered' };
+
+interface RowArgument extends ProjectArgument {
+  row?: { name: string; aliasOf?: string };
+}
+
+/** Given a project and a folder, it asks nothing. The title bar passes along the focused row, which is no request. */
+export async function link(editor: Editor, argument?: Partial<Choice> | null): Promise<void> {
+  const { root, folder, selector, isSynced } = argument ?? {};
+  if (root && folder) await runLink(editor, { root, folder, selector, isSynced });
+  else await linkOnRow(editor);
+}
+
+/** Offers only the folders that suit the row that was clicked. */
+export async function linkOnRow(editor: Editor, argument?: RowArgument): Promise<void> {
+  const choice = requireTrust() && (await chooseLink(editor, argument));
+  if (choice) await askAndLink(editor, choice);
+}
+
+/** For folders that were dropped on the view, or on one project's rows. */
+export async function linkDropped(
+  editor: Editor,
+  folders: string[],
+  target?: ProjectArgument,
+): Promise<void> {
+  const project =
+    requireTrust() && (await chooseProject(await projectsFor(editor, target), 'Link into which project?'));
+  if (!project) return;
+  for (const folder of folders) await askAndLink(editor, { root: project.root, folder });
+}
+
+/** The quick fix that turns a local dependency into a development link. */
+export async function makeLink(
+  editor: Editor,
+  { root, name, folder, workspace }: MakeLinkArgument,
+): Promise<void> {
+  const isInstalled = await runInstall(editor, root, {
+    add: [`${name}@latest`],
+    workspaces: workspace ? [workspace] : [],
+  });
+  if (isInstalled) await runLink(editor, { root, folder });
+}
+
+export async function runLink(editor: Editor, { root, ...params }: Choice): Promise<void> {
+  const title = `Linking ${path.basename(params.folder)}`;
+  const linked = await runEngineTask(editor, title, { operation: 'link', root, params });
+  if (linked) announce(editor, `Linked ${describeLink(linked, '→')}.`);
+}
+
+async function askAndLink(editor: Editor, choice: Choice): Promise<void> {
+  const choices = await editor.server.ask('lockstep/linkChoices', choice);
+  // Without choices it is no package, and the engine says why.
+  const answers = choices ? await askHowToLink(choices) : {};
+  if (answers) await runLink(editor, { ...choice, ...answers });
+}
+
+async function chooseLink(editor: Editor, argument?: RowArgument): Promise<Choice | undefined> {
+  const projects = await projectsFor(editor, argument);
+  if (projects.length === 0) return undefined;
+  const onlyName = argument?.row?.aliasOf ?? argument?.row?.name;
+
+  const items: (QuickPickItem & { choice?: Choice })[] = [];
+  for (const { root, name: projectName } of projects) {
+    const candidates = await editor.server.ask('lockstep/linkCandidates', { root });
+    let heading: string | undefined;
+    for (const { name, version, folder, path: relative, origin } of candidates) {
+      if (onlyName !== undefined && name !== onlyName) continue;
+      if (heading !== ORIGINS[origin]) {
+        items.push({ label: ORIGINS[origin], kind: QuickPickItemKind.Separator });
+      }
+      heading = ORIGINS[origin];
+      items.push({
+        label: plainText(name),
+        description: plainText([version, relative].filter(Boolean).join('  ')),
+        detail: projects.length > 1 ? plainText(`into ${projectName}`) : undefined,
+        iconPath: new ThemeIcon('package'),
+        choice: { root, folder },
+      });
+    }
+  }
+  const placeHolder =
+    items.length > 0
+      ? 'Choose the folder to load a package from'
+      : `No nearby folder holds ${onlyName ?? 'a package that is used here'}`;
+  items.push(
+    { label: '', kind: QuickPickItemKind.Separator },
+    { label: 'Browse…', iconPath: new ThemeIcon('folder-opened'), alwaysShow: true },
+  );
+
+  const picked = await window.showQuickPick(items, {
+    title: 'Link local package',
+    placeHolder,
+    matchOnDescription: true,
+  });
+  return picked && (picked.choice ?? browse(projects));
+}
+
+async function browse(projects: ProjectSummary[]): Promise<Choice | undefined> {
+  const project = await chooseProject(projects, 'Link into which project?');
+  const folder = project && (await askForPackageFolder(project.root, 'Link'));
+  return project && folder ? { root: project.root, folder } : undefined;
+}
+
+export async function askForPackageFolder(beside: string, openLabel: string): Promise<string | undefined> {
+  const picked = await window.showOpenDialog({
+    title: "Choose the package's folder",
+    openLabel,
+    defaultUri: Uri.file(path.dirname(beside)),
+    canSelectFiles: false,
+    canSelectFolders: true,
+  });
+  return picked?.[0]?.fsPath;
+}

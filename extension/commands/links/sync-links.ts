@@ -1,0 +1,62 @@
+// Runs a watching engine for each project whose links need one, for as long as they do.
+import { Disposable, window, workspace } from 'vscode';
+import type { EngineEvent } from '../../engine/messages';
+import { describeSync } from '../../engine/summaries';
+import type { Editor } from '../../language-server';
+import { plainText } from '../../plain-text';
+import { runEngineForUser } from '../run-engine';
+
+export function keepLinksSynced(editor: Editor): Disposable {
+  const { server, log } = editor;
+  const watchers = new Map<string, AbortController>();
+  const warned = new Set<string>();
+
+  const onEvent = (event: EngineEvent): void => {
+    if (event.kind === 'synced') log.info(describeSync(event));
+    if (event.kind !== 'warning') return;
+    log.warn(event.message);
+    if (!warned.has(event.message)) void window.showWarningMessage(plainText(event.message));
+    warned.add(event.message);
+  };
+  const watch = async (root: string, { signal }: AbortController): Promise<void> => {
+    try {
+      await runEngineForUser(editor, { operation: 'watchLinks', root, params: {} }, { signal, onEvent });
+    } catch (error) {
+      if (signal.aborted) return;
+      log.error((error as Error).message);
+      watchers.delete(root);
+      if ((error as { code?: string }).code !== 'EENGINE') return;
+      if (await window.showErrorMessage('Lockstep has stopped keeping synced links current.', 'Restart')) {
+        await look();
+      }
+    }
+  };
+  const look = async (): Promise<void> => {
+    const projects = workspace.isTrusted ? await server.projects().catch(() => undefined) : [];
+    if (!projects) return;
+    const roots = projects.filter(({ needsWatching }) => needsWatching).map(({ root }) => root);
+    for (const [root, watcher] of watchers) {
+      if (!roots.includes(root) && watchers.delete(root)) watcher.abort();
+    }
+    for (const root of roots.filter((each) => !watchers.has(each))) {
+      const watcher = new AbortController();
+      watchers.set(root, watcher);
+      void watch(root, watcher);
+    }
+  };
+  const stopAll = (): void => {
+    watchers.forEach((watcher) => watcher.abort());
+    watchers.clear();
+  };
+  const followSetting = workspace.onDidChangeConfiguration((change) => {
+    if (!change.affectsConfiguration('lockstep.refreshDevServers')) return;
+    stopAll();
+    void look();
+  });
+  return Disposable.from(
+    server.onDiskChanged(look),
+    workspace.onDidGrantWorkspaceTrust(look),
+    followSetting,
+    { dispose: stopAll },
+  );
+}

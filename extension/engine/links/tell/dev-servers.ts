@@ -1,0 +1,123 @@
+// Makes the project's dev servers notice a link, an unlink or an edit. What each one needs is in server/model/dev-tools.
+import { mkdirSync, rmdirSync, rmSync, utimesSync, writeFileSync } from 'node:fs';
+import path from 'node:path';
+import type { LinkChange, Refresh } from '../../../../server/model/dev-tools/dev-tool';
+import { refreshesDevServers, toolUses } from '../../../../server/model/dev-tools/tool-uses';
+import { disk } from '../../../../server/model/disk/disk';
+import { thisPlatform } from '../../../../server/model/disk/platform';
+import { relativePath } from '../../../../server/model/host';
+import { OWN_FOLDER } from '../../../../server/model/installed/own-files';
+import { linkRecordsOf, type LinkRecord } from '../../../../server/model/links/link-records';
+import { isNpmProject, loadProject, type Project } from '../../../../server/model/project';
+import { varyManagerIndex } from '../../disk/manager-index';
+import { move } from '../../disk/move';
+import { inspect, pathBelow, unnoticedByNpm, writablePath } from '../../disk/node-modules';
+import { writeStandInIndex } from '../../disk/npm-index';
+import { warnIfFails } from '../../failure';
+import type { Job } from '../../messages';
+import { describeRelinking } from './changes';
+import { removeUnusedCopies } from '../copy/copy-folders';
+
+/** After these links have come or gone. `isQuiet` is for an install that only put back what it had lifted. */
+export async function refreshAfterRelinking(
+  job: Job,
+  links: LinkRecord[],
+  { isQuiet = false } = {},
+): Promise<void> {
+  const project = loadProject(disk, job.root);
+  if (!project) return;
+  const notices = await refreshDevServers(job, project, [describeRelinking(project, links)]);
+  for (const message of isQuiet ? [] : notices) job.emit({ kind: 'notice', message });
+  await warnIfFails(job, 'An old synced copy could not be deleted.', () => removeUnusedCopies(project));
+}
+
+export function wouldRefresh(project: Project, change: LinkChange): boolean {
+  return refreshesFor(project, [change]).some(
+    ({ touch = [], ownFiles = [], needsNewIndex, needsRestart }) =>
+      touch.length + ownFiles.length > 0 || (needsNewIndex ?? needsRestart),
+  );
+}
+
+/** Returns what to tell the user about restarting. What fails is a warning: the link is there all the same. */
+export async function refreshDevServers(
+  job: Job,
+  project: Project,
+  changes: LinkChange[],
+): Promise<string[]> {
+  const { root } = project;
+  const refreshes = refreshesFor(project, changes);
+  const each = async (
+    pick: (refresh: Refresh) => string[],
+    act: (file: string) => unknown,
+  ): Promise<void> => {
+    const toolsByFile = new Map(
+      refreshes.flatMap((refresh) => pick(refresh).map((file) => [file, refresh.name] as const)),
+    );
+    for (const [file, name] of toolsByFile) {
+      await warnIfFails(
+        job,
+        `${name} may go on serving the old code until you clear its cache and restart it.`,
+        () => act(file),
+      );
+    }
+  };
+
+  const hasLinks = linkRecordsOf(project).links.length > 0;
+  await each(
+    ({ needsNewIndex }) => (needsNewIndex ? [root] : []),
+    () => (isNpmProject(project) ? hasLinks && writeStandInIndex(root) : varyManagerIndex(project, hasLinks)),
+  );
+  await each(
+    ({ remove = [] }) => remove.filter((cache) => disk.files.kind(cache)),
+    (cache) =>
+      rmSync(pathBelow(root, relativePath(thisPlatform, root, cache)), {
+        recursive: true,
+        force: true,
+        maxRetries: 3,
+      }),
+  );
+  const ownFiles = refreshes.flatMap((refresh) => refresh.ownFiles ?? []);
+  await each(
+    (refresh) => refresh.ownFiles?.map((file) => file.path) ?? [],
+    (file) =>
+      hasLinks
+        ? putInPlace(root, file, ownFiles.find((own) => own.path === file)?.text ?? '')
+        : takeAway(file),
+  );
+  // Last, because a server that restarts reads all of the above.
+  await each(
+    ({ touch = [] }) => touch.filter((file) => inspect(file)),
+    (file) => utimesSync(file, new Date(), new Date()),
+  );
+  const notices = refreshes.flatMap(({ name, needsRestart }) => {
+    if (needsRestart === 'surely') return `If ${name} is running, restart it to load the change.`;
+    return needsRestart ? `If ${name} is running and does not show the change, it needs a restart.` : [];
+  });
+  return [...new Set(notices)];
+}
+
+/** In one step. A watcher that sees a file appear and then be written restarts its server twice at once, which breaks it. */
+function putInPlace(root: string, file: string, text: string): void {
+  if (inspect(file)?.isFile()) return utimesSync(file, new Date(), new Date());
+  const unfinished = writablePath(root, `node_modules/${OWN_FOLDER}-unfinished`);
+  unnoticedByNpm(root, () => {
+    rmSync(unfinished, { force: true });
+    writeFileSync(unfinished, text);
+    mkdirSync(path.dirname(file), { recursive: true });
+    move(unfinished, file);
+  });
+}
+
+/** With the folder that was made for it. */
+function takeAway(file: string): void {
+  if (!inspect(file)) return;
+  rmSync(file);
+  if (disk.files.names(path.dirname(file)).length === 0) rmdirSync(path.dirname(file));
+}
+
+function refreshesFor(project: Project, changes: LinkChange[]): (Refresh & { name: string })[] {
+  const uses = refreshesDevServers(project) ? toolUses(project) : [];
+  return uses.flatMap((use) =>
+    changes.map((change) => ({ ...use.tool.respond(use, change), name: use.tool.name })),
+  );
+}

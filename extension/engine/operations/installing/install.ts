@@ -1,0 +1,166 @@
+// `install`, `ci`, `update` and `uninstall`: one operation, from the checks to the project's own scripts.
+import { installedTree } from '../../../../server/model/installed/installed-tree';
+import { HELD_SCRIPTS } from '../../../../server/model/installed/own-files';
+import { findUsedPackages } from '../../../../server/model/links/link-candidates';
+import type { LinkRecord } from '../../../../server/model/links/link-records';
+import { linkStates } from '../../../../server/model/links/link-states';
+import { changeProject, loadChangeableProject, type ChangeableProject } from '../../disk/changeable-project';
+import { hasCode } from '../../disk/move';
+import { readList } from '../../disk/state-file';
+import { isDryRun } from '../../disk/switches';
+import { arrangeLinks } from '../../links/slots/arrange';
+import { refreshAfterRelinking } from '../../links/tell/dev-servers';
+import { findWipedLinks, withLinksToKeep } from '../../links/kept-links';
+import type { InstallOptions, InstallResult, Job, PackageChanges } from '../../messages';
+import type { NpmOptions } from '../../npm/configuration';
+import { startThreads } from '../../store/threads';
+import { resolveAddition, type Addition } from './additions';
+import type { Changed } from './change-packages';
+import { installFolderDependencies } from '../linking/folder-dependencies';
+import { unfixedFailure } from './install-outcome';
+import { withNewManifest } from './new-manifest';
+import { describeUnwritableLock } from './npms-job';
+import { declination, declineUnlessOurs } from './other-managers';
+import { runEarlyPreinstall, runProjectScripts } from './project-scripts';
+import { hadNothingToDo, leaveReceipt } from './receipt';
+import { removeLinks } from '../linking/remove-links';
+import { makeSuggestedLinks } from '../linking/suggested-links';
+
+export async function install(given: Job, request: InstallOptions): Promise<InstallResult> {
+  const { add = [], cwd = given.root, isClean } = request;
+  const job = { ...given, npmFlags: [...(given.npmFlags ?? []), ...(request.npmFlags ?? [])] };
+  declineUnlessOurs(job, request);
+  if (isClean) startThreads();
+  const additions = add.map((argument) => resolveAddition(job, cwd, argument));
+  await installFolderDependencies(job, request, additions);
+  const isDry = isDryRun(job);
+  const work = (project: ChangeableProject): Promise<InstallResult> =>
+    (isDry ? planOnly : installProject)(job, project, request, additions).catch((error: unknown) => {
+      // That the lock has to be written is known only now.
+      const reason = hasCode(error, /^EPACKAGEMANAGER$/) && describeUnwritableLock(project);
+      throw reason ? declination(job, project, request, reason) : error;
+    });
+  const result = await withNewManifest(job, { isWanted: additions.length > 0, isTemporary: isDry }, () =>
+    changeProject(job, work, {
+      mergesLock: !isClean,
+      obeysDryRun: true,
+    }),
+  );
+  // What was added to a workspace outside the root is installed in that folder.
+  if (additions.length > 0 && request.workspaces?.length) await installFolderDependencies(job, request, []);
+  return result;
+}
+
+async function installProject(
+  job: Job,
+  loaded: ChangeableProject,
+  request: InstallOptions,
+  additions: Addition[],
+): Promise<InstallResult> {
+  const { update, remove = [], ranges = [], workspaces = [], isClean, resolvesLinks } = request;
+  const flags = job.npmFlags ?? [];
+  const isPlain = additions.length + remove.length + ranges.length === 0 && !update;
+  const isRepeatable = isPlain && !isClean && workspaces.length === 0;
+  let options: Promise<NpmOptions> | undefined;
+  const loadOptions = (): Promise<NpmOptions> => (options ??= loadOptionsFor(job, request));
+
+  const hasPreinstalled = isPlain && (await runEarlyPreinstall(job, loadOptions));
+  // The script may have changed anything.
+  const current = hasPreinstalled ? loadChangeableProject(job.root, { mergesLock: !isClean }) : loaded;
+  const project = withLinksToKeep(job, current);
+  const { links } = project.records;
+  const wiped = findWipedLinks(project);
+  let changed: Changed;
+  if (isRepeatable && hadNothingToDo(project, flags)) changed = await keepLinksOnly(project);
+  else {
+    const { installPackages } = await import('./install-packages');
+    changed = await installPackages(job, project, await loadOptions(), request, additions);
+    // Another install may get from a registry what this one could not.
+    const isSettled =
+      !changed.unfixed && !changed.findings?.some(({ code }) => code.startsWith('lock-missing-'));
+    leaveReceipt(project, flags, isRepeatable && changed.wasIdle && isSettled);
+  }
+
+  const hasChanged = changed.added + changed.changed + changed.removed > 0;
+  let hasRelinked = changed.hasRelinked || hasPreinstalled;
+  let unlinked: string[];
+  try {
+    unlinked = remove.length > 0 ? await dropUnusedLinks(job, project) : [];
+    if (resolvesLinks) await makeSuggestedLinks(job);
+    if (await runProjectScripts(job, loadOptions, { isPlain, hasChanged })) hasRelinked = true;
+  } finally {
+    if (resolvesLinks || (links.length > 0 && (hasRelinked || hasChanged))) {
+      const arrived = resolvesLinks ? findActiveLinks(job.root) : wiped;
+      await refreshAfterRelinking(job, arrived, { isQuiet: arrived.length === 0 });
+    }
+  }
+  if (changed.unfixed) throw unfixedFailure(changed.unfixed);
+
+  const active = links.length > 0 || resolvesLinks ? findActiveLinks(job.root) : [];
+  const restored = wiped.map(({ key }) => key).filter((key) => active.some((link) => link.key === key));
+  return { ...forCaller(changed), links: active, restored, unlinked };
+}
+
+async function planOnly(
+  job: Job,
+  project: ChangeableProject,
+  request: InstallOptions,
+  additions: Addition[],
+): Promise<InstallResult> {
+  const { installPackages } = await import('./install-packages');
+  const planned = await installPackages(job, project, await loadOptionsFor(job, request), request, additions);
+  return { ...forCaller(planned), links: [], restored: [], unlinked: [] };
+}
+
+async function keepLinksOnly(project: ChangeableProject): Promise<Changed> {
+  const { links } = project.records;
+  const { hasChanged } = await arrangeLinks(project, { from: links, to: links });
+  const heldScripts = readList(project.root, HELD_SCRIPTS);
+  return {
+    added: 0,
+    changed: 0,
+    removed: 0,
+    written: [],
+    heldScripts,
+    hasRelinked: hasChanged,
+    wasIdle: true,
+  };
+}
+
+async function loadOptionsFor(
+  job: Job,
+  { isClean, update, remove, cwd = job.root }: InstallOptions,
+): Promise<NpmOptions> {
+  const command = isClean ? 'ci' : update ? 'update' : remove ? 'uninstall' : 'install';
+  return (await import('../../npm/configuration')).loadNpmOptions(job, [], { command, cwd });
+}
+
+function forCaller({
+  added,
+  changed,
+  removed,
+  written,
+  heldScripts,
+  requested,
+  planned,
+  addedHashes,
+}: Changed): PackageChanges {
+  return { added, changed, removed, written, heldScripts, requested, planned, addedHashes };
+}
+
+function findActiveLinks(root: string): LinkRecord[] {
+  const project = loadChangeableProject(root, { mergesLock: true });
+  return linkStates(project, installedTree(project)).flatMap(({ link, status }) =>
+    status === 'active' ? link : [],
+  );
+}
+
+/** Returns their keys. A link that nothing used before is left: it was made on purpose. */
+async function dropUnusedLinks(job: Job, before: ChangeableProject): Promise<string[]> {
+  if (before.records.links.length === 0) return [];
+  const project = loadChangeableProject(job.root, { mergesLock: true });
+  const [wasUsed, isUsed] = [findUsedPackages(before).names, findUsedPackages(project).names];
+  const unused = project.records.links.filter(({ name }) => wasUsed.has(name) && !isUsed.has(name));
+  await removeLinks(job, project, unused);
+  return unused.map(({ key }) => key);
+}

@@ -1,0 +1,86 @@
+// The one thing the engine does in a linked or outside folder: a package cannot load without its own dependencies.
+// No project's lock may be held meanwhile, or two projects that use each other could wait for each other.
+import path from 'node:path';
+import { findProjectRoot } from '../../../../server/model/discovery';
+import { disk } from '../../../../server/model/disk/disk';
+import { isInside } from '../../../../server/model/host';
+import { packageNamesIn } from '../../../../server/model/installed/installed-tree';
+import { findMissingDependencies } from '../../../../server/model/installed/package-folders';
+import { linkRecordsOf, type LinkRecord } from '../../../../server/model/links/link-records';
+import { outsideFolders } from '../../../../server/model/manifests/local-folders';
+import { loadProject } from '../../../../server/model/project';
+import { changeProject } from '../../disk/changeable-project';
+import { readPackageFolder } from '../../disk/package-folder';
+import { isDryRun, isSwitchedOn } from '../../disk/switches';
+import { describeFailure } from '../../failure';
+import { EngineError, type InstallOptions, type Job } from '../../messages';
+import type { Addition } from '../installing/additions';
+import { declineUnlessOurs } from '../installing/other-managers';
+
+/** The others, such as --offline and --registry, hold for a linked folder's install too. */
+const FLAGS_OF_ONE_PROJECT =
+  /^--(save|omit=|include|only|also|dev|production|optional|workspace|package-lock|lockfile|install-|legacy-|global|prefix)/;
+
+/** For the folders that an install of the project will use. It comes first, because their own scripts need them. */
+export async function installFolderDependencies(
+  job: Job,
+  { remove = [] }: InstallOptions,
+  additions: Addition[],
+): Promise<void> {
+  const project = loadProject(disk, job.root);
+  const isSkipped = remove.length > 0 || isSwitchedOn(job, 'package-lock-only') || isDryRun(job);
+  if (isSkipped) return;
+
+  const records = project && linkRecordsOf(project);
+  const links = records?.isOwn ? records.links : [];
+  const added = additions.flatMap(({ folder }) =>
+    folder && !isInside(disk.platform, job.root, folder) ? folder : [],
+  );
+  // With install-links they are copied in, and their dependencies hoist.
+  const outside = isSwitchedOn(job, 'install-links')
+    ? []
+    : [...added, ...(project ? outsideFolders(project) : [])];
+  const folders = [...links.map(({ folder }) => folder), ...outside];
+  // The deepest first.
+  await installInFolders(job, folders.reverse(), { links });
+}
+
+/** A failure is a warning, because the rest of the work may be all that the user needs. Returns whether it installed. */
+export async function installInFolders(
+  job: Job,
+  folders: string[],
+  { links = [] }: { links?: LinkRecord[] } = {},
+): Promise<boolean> {
+  let hasInstalled = false;
+  for (const folder of folders) {
+    const missing = findMissingDependencies(disk, folder, links);
+    if (missing.length === 0) continue;
+    try {
+      await installInFolder(job, folder);
+      hasInstalled = true;
+    } catch (error) {
+      const { name } = readPackageFolder(folder);
+      const subject = links.some((link) => link.folder === folder) ? `${name} is linked, but` : name;
+      const advice = job.signal.aborted ? `Run an install in ${folder}.` : describeFailure(error).message;
+      job.emit({ kind: 'warning', message: `${subject} cannot load ${missing.join(', ')}. ${advice}` });
+    }
+  }
+  return hasInstalled;
+}
+
+export async function installInFolder(job: Job, folder: string): Promise<void> {
+  const root = findProjectRoot(disk, folder);
+  declineUnlessOurs({ ...job, root }, {});
+  if (root !== folder) {
+    throw new EngineError({
+      code: 'EWORKSPACE',
+      message: `It is a workspace, so run an install in ${root}.`,
+    });
+  }
+  const there = { ...job, root, npmFlags: job.npmFlags?.filter((flag) => !FLAGS_OF_ONE_PROJECT.test(flag)) };
+  job.emit({ kind: 'progress', message: `Installing the dependencies of ${readPackageFolder(folder).name}` });
+  const { installWithoutSaving } = await import('../installing/install-without-saving');
+  // Following its lock would also remove or replace what someone has put there by hand.
+  const keepsInstalled = packageNamesIn(disk, path.join(root, 'node_modules')).length > 0;
+  await changeProject(there, (project) => installWithoutSaving(there, project, { keepsInstalled }));
+}

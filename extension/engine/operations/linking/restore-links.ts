@@ -1,0 +1,42 @@
+import type { LinkRecord } from '../../../../server/model/links/link-records';
+import { findLayoutFault } from '../../../../server/model/package-managers/layout';
+import { isNpmProject } from '../../../../server/model/project';
+import { changeLinks } from '../../disk/changeable-project';
+import { hasNpmIndex } from '../../disk/npm-index';
+import { requireKnownLayout } from '../../links/slots/add-links';
+import { arrangeLinks } from '../../links/slots/arrange';
+import { refreshAfterRelinking } from '../../links/tell/dev-servers';
+import { findWipedLinks, warnOfGoneLinks } from '../../links/kept-links';
+import { writeLinkRecords } from '../../links/records';
+import { waitForInstall } from '../../links/watching/running-install';
+import type { Job, Operations } from '../../messages';
+import { installInFolders } from './folder-dependencies';
+
+/** Returns the links that were not in place. */
+export async function restoreLinks(
+  job: Job,
+  { isUnasked }: Operations['restoreLinks']['params'],
+): Promise<LinkRecord[]> {
+  if (isUnasked) await waitForInstall(job);
+  else {
+    const { links } = await changeLinks(job, ({ records }) => Promise.resolve(records));
+    await installInFolders(
+      job,
+      links.map(({ folder }) => folder),
+      { links },
+    );
+  }
+  return changeLinks(job, async (project) => {
+    // Without its index, npm has failed or is yet to run, and would write a link that it finds into a new lock.
+    const isReady = isNpmProject(project) ? hasNpmIndex(project.root) : !findLayoutFault(project);
+    if (isUnasked && !(project.records.isOwn && isReady)) return [];
+    const { links } = project.records;
+    if (links.length > 0) requireKnownLayout(project);
+    const wiped = findWipedLinks(project);
+    if (!isUnasked) warnOfGoneLinks(job, project);
+    writeLinkRecords(project, links);
+    const { hasChanged } = await arrangeLinks(project, { from: links, to: links });
+    if (hasChanged) await refreshAfterRelinking(job, wiped, { isQuiet: wiped.length === 0 });
+    return wiped;
+  });
+}
