@@ -13,7 +13,7 @@ const SYSTEM = {
   message: 'Files and paths come through the Host.',
 };
 const ENGINE_INTERNALS = {
-  regex: '/engine/(?!(client|messages|summaries|shell-word)$)',
+  regex: '/engine/(?!(client|messages|link-messages|summaries|shell-word)$)',
   allowTypeImports: true,
   message: 'The engine is a bundle of its own, loaded on first use: go through engine/client or cli/run.',
 };

@@ -1,12 +1,13 @@
 // The extension's end of the language server. All reading of projects happens over there.
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import {
-  EventEmitter,
-  window,
   type Disposable,
+  EventEmitter,
   type ExtensionContext,
   type Location,
   type LogOutputChannel,
+  type Memento,
+  window,
 } from 'vscode';
 import type { LanguageClient, Location as ProtocolLocation } from 'vscode-languageclient/node';
 import { DISK_CHANGED, LOOK_AGAIN, type ProjectSummary, type Requests } from '../server/lsp/protocol';
@@ -14,6 +15,8 @@ import type * as ClientBundle from './language-client';
 
 /** What commands and views work with. */
 export interface Editor {
+  /** What is remembered for this workspace. */
+  memory: Memento;
   server: LanguageServer;
   log: LogOutputChannel;
 }

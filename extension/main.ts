@@ -2,15 +2,18 @@ import { commands, window, type ExtensionContext } from 'vscode';
 import { FIX_COMMANDS } from '../server/lsp/protocol';
 import { approveScripts } from './commands/approve-scripts';
 import { init, pack, register, shrinkwrap, snapshot } from './commands/authoring';
-import { offerWatchScripts, runScript } from './commands/links/build-linked';
+import { startBuild, stopBuild } from './commands/links/build-linked';
 import { add, uninstall, update } from './commands/change-packages';
 import { chooseFolder } from './commands/choose-folder';
 import { choosePackage } from './commands/choose-package';
 import { compare, providePristineFiles } from './commands/compare';
 import { openDeclaration, openFolder, why } from './commands/inspect-package';
 import { cleanInstall, install, installAsFix, runInstall } from './commands/install';
+import { restartTypeScriptAfterRelinking } from './commands/links/follow-in-typescript';
 import { link, linkDropped, linkOnRow, makeLink } from './commands/links/link';
 import { installThere, syncLink, unlinkAsFix } from './commands/links/link-fixes';
+import { leadToOriginals } from './commands/links/open-original';
+import { runScript } from './commands/links/run-script';
 import { compareLockWith, openLockEntry, provideEarlierLocks, showChanges } from './commands/lock-changes';
 import { offerInstallAfterPull } from './commands/offer-install';
 import { restoreLinks, restoreLinksAfterNpm } from './commands/links/restore-links';
@@ -27,7 +30,7 @@ import { WhyPanel } from './views/why/panel';
 export function activate(context: ExtensionContext): void {
   const log = window.createOutputChannel('Lockstep', { log: true });
   const server = new LanguageServer(context, log);
-  const editor = { server, log };
+  const editor = { server, log, memory: context.workspaceState };
   const outdated = new OutdatedPanel(editor, context.extensionUri, (...request) =>
     runInstall(editor, ...request),
   );
@@ -45,6 +48,8 @@ export function activate(context: ExtensionContext): void {
     'lockstep.link': link,
     'lockstep.linkOnRow': linkOnRow,
     'lockstep.unlink': unlink,
+    'lockstep.startBuild': startBuild,
+    'lockstep.stopBuild': stopBuild,
     'lockstep.restoreLinks': restoreLinks,
     'lockstep.register': register,
     'lockstep.findPackage': async () => {
@@ -72,6 +77,7 @@ export function activate(context: ExtensionContext): void {
     [FIX_COMMANDS.restoreLinks]: restoreLinks,
     [FIX_COMMANDS.unlink]: unlinkAsFix,
     [FIX_COMMANDS.syncLink]: syncLink,
+    [FIX_COMMANDS.buildLink]: startBuild,
     [FIX_COMMANDS.runScript]: runScript,
     [FIX_COMMANDS.chooseFolder]: chooseFolder,
   };
@@ -89,7 +95,8 @@ export function activate(context: ExtensionContext): void {
     restoreLinksAfterNpm(editor),
     keepLinksSynced(editor),
     offerInstallAfterPull(editor),
-    offerWatchScripts(editor, context.workspaceState),
+    restartTypeScriptAfterRelinking(editor),
+    leadToOriginals(editor),
     providePristineFiles(),
     // File events get lost, and there are none for folders outside the workspace.
     window.onDidChangeWindowState(({ focused }) => focused && server.lookAgain()),

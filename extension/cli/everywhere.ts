@@ -1,11 +1,11 @@
 // `--everywhere`: the same change in every project that Lockstep knows.
-import { createInterface } from 'node:readline';
 import { loadKnownProjects } from '../../server/model/disk/known-projects';
-import { findUsedPackages } from '../../server/model/links/link-candidates';
+import { findUsedPackages } from '../../server/model/links/link-targets';
 import type { Project } from '../../server/model/project';
 import { CANCELLED, type InstallOptions } from '../engine/messages';
 import { countOf } from '../engine/summaries';
-import { print, printable, printAside, printError } from './terminal';
+import { confirm } from './confirm';
+import { print, printError } from './terminal';
 
 /** A failure in one project does not stop the others. */
 export async function changeEverywhere(
@@ -48,15 +48,4 @@ function requestsFor(project: Project, { remove, update = [] }: InstallOptions):
       ? { remove: declared, workspaces: location === '' ? [] : [manifest.folder] }
       : [];
   });
-}
-
-async function confirm(question: string): Promise<boolean> {
-  printAside(printable(question));
-  const lines = createInterface({ input: process.stdin });
-  for await (const line of lines) {
-    lines.close();
-    return /^y(es)?$/i.test(line.trim());
-  }
-  printAside('\n');
-  return false;
 }

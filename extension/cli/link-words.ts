@@ -5,12 +5,7 @@ import { findRegisteredPackages } from '../../server/model/links/link-candidates
 import { parseLocalPath, resolveLocalPath } from '../../server/model/manifests/local-path';
 import { hasManifest, readManifest } from '../../server/model/manifests/manifest';
 import { isPackageName } from '../../server/model/manifests/specifier';
-
-export interface WantedLink {
-  folder: string;
-  /** `range`, `name` or `name@range`. */
-  selector?: string;
-}
+import type { WantedLink } from '../engine/link-messages';
 
 /** Every word is read before anything is linked. */
 export function readLinkWords(root: string, words: string[]): WantedLink[] {

@@ -5,43 +5,77 @@ import { relativePath } from '../../server/model/host';
 import { installedTree } from '../../server/model/installed/installed-tree';
 import { LINK_RECORDS_LOCATION, linkRecordsOf, type LinkRecord } from '../../server/model/links/link-records';
 import { linkStates } from '../../server/model/links/link-states';
+import { buildStateOf } from '../../server/model/links/readiness';
 import { readManifest } from '../../server/model/manifests/manifest';
+import type { FinishedBuild, Linked, LinkRequest } from '../engine/link-messages';
 import { shellWord } from '../engine/shell-word';
 import { describeLink, describeLinkState, describeSync } from '../engine/summaries';
+import { confirm } from './confirm';
 import { currentProject, locateProject } from './current-project';
+import { describeCommands, describePlan } from './link-plan';
 import { readLinkWords } from './link-words';
 import { run } from './run';
 import { print, printable, printAside, printWarning } from './terminal';
 
-type LinkFlags = Partial<Record<'sync' | 'watch' | 'register' | 'restore' | 'list', boolean>>;
+type LinkFlags = Partial<
+  Record<'sync' | 'watch' | 'build' | 'dryRun' | 'register' | 'restore' | 'list', boolean>
+> & { workspace?: string[] };
 
 export async function link(words: string[], flags: LinkFlags, command: Command): Promise<void> {
   const mode = (['register', 'restore', 'list'] as const).find((flag) => flags[flag]);
   if (mode && words.length > 0) command.error(`error: --${mode} takes no argument.`);
   const isHere = words.some((word) => path.normalize(`${word}/`) === `.${path.sep}`);
-  if (isHere || (words.length === 0 && !mode && !flags.watch)) {
+  if (isHere || (words.length === 0 && !mode && !flags.watch && !flags.build)) {
     command.error('error: name the folder of the package to link, such as ../lib.');
   }
 
   if (mode) await { register, restore, list }[mode]();
-  const { root } = words.length > 0 ? locateProject() : { root: '' };
-  let hasCopies = false;
-  for (const { folder, selector } of readLinkWords(root, words)) {
-    const params = { folder, selector, isSynced: flags.sync ?? flags.watch };
-    const linked = await run({ operation: 'link', root, params });
-    print(`Linked ${describeLink(linked, '->')}`);
-    const ownName = readManifest(disk, folder)?.value.name;
-    if (typeof ownName === 'string' && ownName !== linked.name) {
-      printAside(
-        `${printable(`${linked.path} holds ${ownName}, which now stands in for ${linked.name}.`)}\n`,
-      );
-    }
-    hasCopies ||= linked.isSynced;
+  if (words.length === 0 && !flags.build) return flags.watch ? watch([]) : undefined;
+
+  const { root } = locateProject();
+  const request = {
+    wanted: readLinkWords(root, words),
+    isSynced: flags.sync ?? flags.watch,
+    builds: flags.build,
+    workspaces: flags.workspace?.map((word) =>
+      disk.files.kind(word) && /^[./]|[/\\]/.test(word) ? path.resolve(word) : word,
+    ),
+  };
+  if (flags.dryRun) {
+    return describePlan(root, await run({ operation: 'planLinks', root, params: request }), flags).forEach(
+      print,
+    );
   }
-  if (hasCopies && !flags.watch) {
+  request.builds ??= await offerBuild(root, request);
+  const { links, builds } = await run({ operation: 'link', root, params: request });
+  links.forEach(printLinked);
+  if (flags.watch) await watch(builds);
+  else if (builds.length > 0) print('To build and copy after each edit: lockstep link --build --watch');
+  else if (links.some(({ isSynced }) => isSynced)) {
     print('The editor keeps the copy current, and so does: lockstep link --watch');
   }
-  if (flags.watch) await watch();
+}
+
+/** Only a person at a terminal is asked, and only when the link could not be loaded otherwise. */
+async function offerBuild(root: string, params: LinkRequest): Promise<boolean> {
+  if (!process.stdin.isTTY || !process.stderr.isTTY) return false;
+  const plan = await run({ operation: 'planLinks', root, params });
+  const unbuilt = plan.links.filter(({ isBuilt }) => !isBuilt).map(({ name }) => name);
+  if (unbuilt.length === 0 || plan.builds.length === 0) return false;
+  const commands = describeCommands(root, plan).map((line) => `  ${line}\n`);
+  return confirm(
+    `Not built yet: ${unbuilt.join(', ')}. Building runs the clone's own code:\n${commands.join('')}Build now? [y/N] `,
+  );
+}
+
+function printLinked(made: Linked['links'][number]): void {
+  if (made.fault) {
+    printWarning(`${describeLink(made, '->')} is in place, but does not work yet. ${made.fault}`);
+  } else print(`Linked ${describeLink(made, '->')}`);
+  const ownName = readManifest(disk, made.folder)?.value.name;
+  if (typeof ownName === 'string' && ownName !== made.name) {
+    printAside(`${printable(`${made.path} holds ${ownName}, which now stands in for ${made.name}.`)}\n`);
+  }
 }
 
 export function unlinkAdvice(key: string): string {
@@ -55,7 +89,11 @@ export async function unlink(targets: string[]): Promise<void> {
     params: { targets, cwd: process.cwd() },
   });
   if (removed.length === 0) print('This project has no development links.');
-  for (const { key, name, range, folder, isSynced } of removed) {
+  for (const { key, name, range, folder, isSynced, isSibling } of removed) {
+    if (isSibling) {
+      print(`Unlinked ${key}.`);
+      continue;
+    }
     const relative = relativePath(disk.platform, process.cwd(), folder);
     const needsSelector = range !== undefined || readManifest(disk, folder)?.value.name !== name;
     const words = [
@@ -88,8 +126,8 @@ function list(): void {
   const { damage } = linkRecordsOf(project);
   if (damage) throw new Error(`${LINK_RECORDS_LOCATION} ${damage}. Correct it, or delete it.`);
   const states = linkStates(project, installedTree(project));
-  for (const { link: each, status } of states) {
-    print(describeLinkState(each, status, '->'));
+  for (const state of states) {
+    print(describeLinkState(state.link, { status: state.status, build: buildStateOf(project, state) }, '->'));
   }
   if (states.length === 0) print('This project has no development links.');
   if (states.some(({ status }) => status === 'wiped')) {
@@ -97,9 +135,12 @@ function list(): void {
   }
 }
 
-async function watch(): Promise<void> {
-  await run({ operation: 'watchLinks', root: locateProject().root, params: { restores: true } }, (event) => {
-    if (event.kind === 'synced') print(describeSync(event));
-    if (event.kind === 'restored') printRestored(event.links);
-  });
+async function watch(builds: FinishedBuild[]): Promise<void> {
+  await run(
+    { operation: 'watchLinks', root: locateProject().root, params: { restores: true, builds } },
+    (event) => {
+      if (event.kind === 'synced') print(describeSync(event));
+      if (event.kind === 'restored') printRestored(event.links);
+    },
+  );
 }

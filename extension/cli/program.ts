@@ -105,16 +105,23 @@ function defineInstalling(program: Command): void {
 
 function defineLinking(program: Command): void {
   const mode = (flag: string, description: string, conflicts: string[]): Option =>
-    new Option(flag, description).conflicts(['sync', ...conflicts]);
-  program
-    .command('link')
+    new Option(flag, description).conflicts(['sync', 'build', 'dryRun', 'workspace', ...conflicts]);
+  withWorkspace(program.command('link'))
     .description('load a package from a local folder, without changing package.json or the lock')
     .argument(
       '[path or name...]',
-      "a package's folder or registered name; a [name@]range after it replaces only those copies",
+      "a package's or a monorepo's folder, or a registered name; a [name@]range after it replaces only those copies",
     )
     .option('--sync', 'keep a copy that takes its peers from this project, instead of a symlink')
-    .option('--watch', 'until Ctrl-C, keep copies and dev servers current, and put links back after npm')
+    .option(
+      '--build',
+      "first install and build the packages with their own manager, which runs the clone's code",
+    )
+    .option(
+      '--watch',
+      'until Ctrl-C, keep builds, copies and dev servers current, and put links back after npm',
+    )
+    .option('--dry-run', 'print what would be built and linked, and change nothing')
     .addOption(
       mode('--register', 'offer this folder to other projects by its name', ['watch', 'restore', 'list']),
     )

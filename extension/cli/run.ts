@@ -1,7 +1,7 @@
 import type { EngineEvent, EngineRequest, OperationName, Operations } from '../engine/messages';
 import { loadEngine } from './load-engine';
 import { givenFlags } from './settings';
-import { printable, printAside, printProgress, printWarning } from './terminal';
+import { paint, printable, printAside, printProgress, printWarning } from './terminal';
 
 const cancellation = new AbortController();
 const cancel = (): void => cancellation.abort();
@@ -28,6 +28,9 @@ export async function run<Name extends OperationName>(
         printProgress(event.message, event.done, event.total);
       } else if (event.kind === 'warning') printWarning(event.message);
       else if (event.kind === 'notice') printAside(`${printable(event.message)}\n`);
+      else if (event.kind === 'build-output') {
+        printAside(`${paint('dim', `[${event.label}]`, process.stderr)} ${printable(event.line)}\n`);
+      }
       onEvent?.(event);
     });
   } finally {

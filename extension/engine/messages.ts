@@ -1,6 +1,7 @@
 // Everything that passes between the engine's process and whoever started it.
 import type { VersionAnswer, VersionQuery } from '../../server/model/answers/outdated-row';
 import type { LinkRecord } from '../../server/model/links/link-records';
+import type { FinishedBuild, Linked, LinkPlan, LinkRequest } from './link-messages';
 
 export interface InstallOptions {
   /** Specifiers to add. A path in one is relative to `cwd`. */
@@ -37,12 +38,16 @@ export interface Operations {
   installGlobally: { params: InstallOptions; result: InstallResult };
   /** Allows the held scripts of the named packages, or of all, and runs them. */
   approveScripts: { params: { names: string[] | 'all'; isGlobal?: boolean }; result: string[] };
-  /** `selector` is `range`, `name` or `name@range`. */
-  link: { params: { folder: string; selector?: string; isSynced?: boolean }; result: LinkRecord };
+  link: { params: LinkRequest; result: Linked };
+  /** What `link` would do. It changes nothing and runs nothing. */
+  planLinks: { params: LinkRequest; result: LinkPlan };
   /** Returns the links that had been wiped. Unasked, it waits for a running install, and restores only what was linked in this very folder. */
   restoreLinks: { params: { isUnasked?: boolean }; result: LinkRecord[] };
-  /** Keeps synced copies and dev servers current until it is cancelled. With `restores`, it also puts links back after an install. */
-  watchLinks: { params: { restores?: boolean }; result: null };
+  /** Keeps synced copies and dev servers current until it is cancelled. With `restores`, it also puts links back after an install. It keeps `builds` going, and with `onlyBuilds` leaves the rest to another watcher. */
+  watchLinks: {
+    params: { restores?: boolean; builds?: FinishedBuild[]; onlyBuilds?: boolean };
+    result: null;
+  };
   /** Offers a folder by its package's name, which it returns. */
   register: { params: { folder: string }; result: string };
   /** Installs what a linked or local folder lacks, in that folder. */
@@ -159,6 +164,8 @@ export type EngineEvent =
   | { kind: 'output'; text: string }
   /** Without files when a link is first being watched. */
   | { kind: 'synced'; key: string; files: string[] }
+  /** A line that an install or a build in a linked clone has printed. */
+  | { kind: 'build-output'; label: string; line: string }
   | { kind: 'versions'; key: string; answer: VersionAnswer };
 
 export interface EngineFailure {

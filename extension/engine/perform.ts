@@ -28,6 +28,7 @@ const HANDLERS: Handlers = {
   approveScripts: async (job, params) =>
     (await import('./operations/installing/approve-scripts')).approveScripts(job, params),
   link: async (job, params) => (await import('./operations/linking/link')).link(job, params),
+  planLinks: async (job, params) => (await import('./operations/linking/plan-links')).planLinks(job, params),
   unlink: async (job, params) => (await import('./operations/linking/unlink')).unlink(job, params),
   restoreLinks: async (job, params) =>
     (await import('./operations/linking/restore-links')).restoreLinks(job, params),

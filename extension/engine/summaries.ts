@@ -1,5 +1,7 @@
 // Results in words, the same for the terminal and the editor.
+import { BUILD_STATES } from '../../server/model/answers/dependency-row';
 import type { LinkRecord } from '../../server/model/links/link-records';
+import type { BuildState } from '../../server/model/links/readiness';
 import type { LinkState } from '../../server/model/links/link-states';
 import type { PackageChanges, Packed } from './messages';
 
@@ -40,8 +42,13 @@ export function describeLink({ key, path, isSynced }: LinkRecord, arrow: string)
   return `${key} ${arrow} ${path}${isSynced ? ' (synced)' : ''}`;
 }
 
-export function describeLinkState(link: LinkRecord, status: LinkState['status'], arrow: string): string {
-  return describeLink(link, arrow) + (status === 'active' ? '' : `: ${LINK_FAULTS[status]}`);
+export function describeLinkState(
+  link: LinkRecord,
+  { status, build }: { status: LinkState['status']; build?: BuildState },
+  arrow: string,
+): string {
+  const state = status === 'active' ? build && BUILD_STATES[build] : LINK_FAULTS[status];
+  return describeLink(link, arrow) + (state ? `: ${state}` : '');
 }
 
 export function describeSync({ key, files }: { key: string; files: string[] }): string {

@@ -1,11 +1,13 @@
 // How a row of the Dependencies view looks. Labels and tooltips are plain strings, never Markdown.
 import { ThemeColor, ThemeIcon, TreeItemCollapsibleState, type TreeItem } from 'vscode';
 import {
+  BUILD_STATES,
+  type DependencyRow,
   rowFacts,
   rowLabel,
   rowRemarks,
-  type DependencyRow,
 } from '../../server/model/answers/dependency-row';
+import type { BuildState } from '../../server/model/links/readiness';
 import { nameAndVersion } from '../../server/model/package';
 import {
   declaringMember,
@@ -32,6 +34,14 @@ const TYPE_ICONS = {
   peer: 'plug',
   peerOptional: 'plug',
   workspace: 'project',
+};
+
+const BUILD_ICONS: Record<BuildState, [icon: string, colour: string]> = {
+  building: ['sync~spin', 'charts.blue'],
+  watching: ['eye', 'charts.blue'],
+  failed: ['error', 'list.errorForeground'],
+  'not-built': ['warning', 'list.warningForeground'],
+  outdated: ['history', 'list.warningForeground'],
 };
 
 export function toTreeItem(node: TreeNode): TreeItem {
@@ -79,14 +89,18 @@ function toDependencyItem(node: DependencyNode): TextItem {
   const isCycle = row.location !== undefined && chain.includes(row.location);
   const label = rowLabel(row, { local: '→', link: '→' });
   const remarks = isCycle ? [...rowRemarks({ ...row, isDeduped: false }), 'cycle'] : rowRemarks(row);
-  const description = [row.link && 'linked', row.type && TYPE_WORDS[row.type], ...remarks]
+  // A build's state comes first, because a narrow sidebar cuts off the rest.
+  const state = row.link?.build && BUILD_STATES[row.link.build];
+  const description = [
+    ...new Set([state, row.link && 'linked', row.type && TYPE_WORDS[row.type], ...remarks]),
+  ]
     .filter(Boolean)
     .join(' · ');
   return {
     id,
     label,
     description,
-    tooltip: [row.name, ...rowFacts(row)].join('\n'),
+    tooltip: [row.name, ...rowFacts(row), ...(state ? [`Build: ${state}`] : [])].join('\n'),
     iconPath: iconOf(row),
     contextValue: abilitiesOf(node),
     collapsibleState:
@@ -101,7 +115,10 @@ function toDependencyItem(node: DependencyNode): TextItem {
 /** The words that the menus in package.json look for. */
 function abilitiesOf(node: DependencyNode): string {
   const { link, kind } = node.row;
+  const isBuilding = /^(building|watching|failed)$/.test(link?.build ?? '');
   const abilities = {
+    stoppable: isBuilding,
+    buildable: !isBuilding && node.project.links.some(({ key, hasBuild }) => key === link?.key && hasBuild),
     dependency: true,
     linked: link,
     workspace: kind === 'workspace',
@@ -117,6 +134,7 @@ function abilitiesOf(node: DependencyNode): string {
 }
 
 function iconOf({ kind, state, type, link }: DependencyRow): ThemeIcon {
+  if (link?.build) return colouredIcon(...BUILD_ICONS[link.build]);
   if (link) return colouredIcon('link', link.isOutOfRange ? 'list.warningForeground' : 'charts.blue');
   if (state === 'missing') return colouredIcon('error', 'list.errorForeground');
   if (state === 'invalid') return colouredIcon('warning', 'list.warningForeground');

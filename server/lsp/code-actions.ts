@@ -19,7 +19,6 @@ import {
   type InstallArgument,
   type LinkFixArgument,
   type MakeLinkArgument,
-  type ScriptArgument,
 } from './protocol';
 import { rangeOf, type Workspace } from './workspace';
 
@@ -106,12 +105,8 @@ function effectOf(workspace: Workspace, project: Project, fix: Fix): Pick<CodeAc
       return run<LinkFixArgument>(FIX_COMMANDS.unlink, { root, key: fix.key });
     case 'sync-link':
       return run<LinkFixArgument>(FIX_COMMANDS.syncLink, { root, key: fix.key });
-    case 'run-script':
-      return run<ScriptArgument>(FIX_COMMANDS.runScript, {
-        folder: fix.folder,
-        manager: fix.manager,
-        script: fix.script,
-      });
+    case 'build-link':
+      return run<LinkFixArgument>(FIX_COMMANDS.buildLink, { root, key: fix.key });
     case 'choose-folder':
       return run<ChooseFolderArgument>(FIX_COMMANDS.chooseFolder, {
         location: workspace.locationOf(fix.place),

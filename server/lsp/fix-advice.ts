@@ -29,6 +29,8 @@ export function adviceFor(command: string, argument: unknown): string {
       return `In ${root}, run "lockstep unlink" with ${key}.`;
     case FIX_COMMANDS.syncLink:
       return `In ${root}, link ${key} again with "lockstep link --sync".`;
+    case FIX_COMMANDS.buildLink:
+      return `In ${root}, link ${key} again with "lockstep link --build --watch".`;
     case FIX_COMMANDS.runScript:
       return `Run the script "${script}" in ${folder}.`;
     default:

@@ -1,12 +1,14 @@
 // Editors report no changes outside their open folders, which is where local dependencies usually are,
 // and some report none at all. So the few paths that a project's findings hang on are also polled.
 import path from 'node:path';
+import { builds } from '../model/disk/builds';
 import { stampOf } from '../model/disk/disk';
 import { LINK_RECORDS_LOCATION, linkRecordsOf } from '../model/links/link-records';
 import { outsideFolders } from '../model/manifests/local-folders';
 import { isTarballName } from '../model/manifests/local-path';
 import { MANIFEST_NAME, readManifest } from '../model/manifests/manifest';
 import { findEntry } from '../model/manifests/package-entry';
+import { childLocation } from '../model/package';
 import { folderAt, trackedFiles, type Project } from '../model/project';
 import { localSpecifiers } from '../rules/written-specifiers';
 
@@ -45,7 +47,8 @@ export class Poller {
 }
 
 function pathsOf(project: Project): string[] {
-  const linked = linkRecordsOf(project).links.map(({ folder }) => folder);
+  const { links } = linkRecordsOf(project);
+  const linked = links.map(({ folder }) => folder);
   const targets = [...localSpecifiers(project).flatMap(({ target }) => target ?? []), ...linked];
   return [
     ...trackedFiles(project),
@@ -53,7 +56,10 @@ function pathsOf(project: Project): string[] {
       .flat()
       .map((location) => folderAt(project, location)),
     ...targets.map((target) => (isTarballName(target) ? target : path.join(target, MANIFEST_NAME))),
-    ...linked.flatMap((folder) => entryPathsIn(project, folder)),
+    ...[...linked, ...links.map(({ name }) => folderAt(project, childLocation('', name)))].flatMap((folder) =>
+      entryPathsIn(project, folder),
+    ),
+    ...linked.map((folder) => builds.noteOf(folder)),
     ...[...linked, ...outsideFolders(project)].map((folder) => path.join(folder, 'node_modules')),
   ];
 }

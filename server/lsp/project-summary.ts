@@ -1,31 +1,37 @@
 import path from 'node:path';
 import type { Listing } from '../model/answers/listing';
-import { toolUses } from '../model/dev-tools/tool-uses';
-import { findManagerCommand } from '../model/discovery';
 import { stampOf } from '../model/disk/disk';
 import { installedTree } from '../model/installed/installed-tree';
 import { HELD_SCRIPTS } from '../model/installed/own-files';
+import { findBuildScript } from '../model/links/build-scripts';
 import { LINK_RECORDS_LOCATION } from '../model/links/link-records';
 import { linkStates, type LinkState } from '../model/links/link-states';
-import { readManifest } from '../model/manifests/manifest';
-import { findWatchScript } from '../model/manifests/package-entry';
+import { readOutput } from '../model/links/output';
+import { buildStateOf } from '../model/links/readiness';
 import { describePlugAndPlay, hasInstalled } from '../model/package-managers/layout';
 import { NPM_INDEX_LOCATION } from '../model/package-managers/npm';
 import { folderAt, isNpmProject, type Project } from '../model/project';
 import { readStoredList } from '../model/text/stored-json';
 import { unreadableFiles } from '../rules/syntax';
-import type { ProjectSummary, ScriptArgument } from './protocol';
+import type { ProjectSummary } from './protocol';
 
 export function summarize({ project, tree, records }: Listing): ProjectSummary {
   const { name, version } = project.members[0];
   const { damage, isOwn } = records;
   const installed = tree.source === 'installed' ? tree : installedTree(project);
   const states = linkStates(project, installed);
-  const links = states.map(({ link, status }) => ({
-    ...link,
-    status,
-    watchScript: watchScriptIn(project, link.folder),
-  }));
+  const links = states.map((state) => {
+    const { link, status } = state;
+    const output = readOutput(project.host, link.folder);
+    const hasBuild = !!output && !!findBuildScript(project.host, output.source);
+    return {
+      ...link,
+      status,
+      output: output?.folder ?? link.folder,
+      build: buildStateOf(project, state),
+      hasBuild,
+    };
+  });
   const isWiped = isOwn && links.some(({ status }) => status === 'wiped');
   const wipedBy = (isWiped && stampOfInstall(project, states)) || undefined;
   const [unreadable] = unreadableFiles(project);
@@ -42,7 +48,6 @@ export function summarize({ project, tree, records }: Listing): ProjectSummary {
     heldScripts: readStoredList(project.host, folderAt(project, HELD_SCRIPTS)),
     source: tree.source,
     links,
-    needsWatching: links.some(({ isSynced }) => isSynced || toolUses(project).length > 0),
     wipedBy,
     problem,
   };
@@ -58,10 +63,4 @@ function stampOfInstall(project: Project, states: LinkState[]): string {
     files.map((file) => stampOf(folderAt(project, file))),
     states.flatMap(({ lost }) => lost).map((location) => host.files.identity(folderAt(project, location))),
   ]);
-}
-
-function watchScriptIn({ host }: Project, folder: string): ScriptArgument | undefined {
-  const manifest = readManifest(host, folder);
-  const script = manifest && findWatchScript(host, manifest);
-  return script ? { folder, manager: findManagerCommand(host, manifest), script } : undefined;
 }

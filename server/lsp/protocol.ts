@@ -9,6 +9,7 @@ import type { Comparison } from '../model/changes/compare-locks';
 import type { LinkCandidate, LinkChoices } from '../model/links/link-candidates';
 import type { LinkRecord } from '../model/links/link-records';
 import type { LinkState } from '../model/links/link-states';
+import type { BuildState } from '../model/links/readiness';
 import type { PackageManager } from '../model/package-managers/package-manager';
 
 export interface InitializationOptions {
@@ -33,6 +34,8 @@ export const FIX_COMMANDS = {
   restoreLinks: 'lockstep.fix.restoreLinks',
   unlink: 'lockstep.fix.unlink',
   syncLink: 'lockstep.fix.syncLink',
+  buildLink: 'lockstep.fix.buildLink',
+  /** No finding offers it, but a key binding may name it. */
   runScript: 'lockstep.fix.runScript',
 } as const;
 
@@ -78,8 +81,11 @@ export interface MemberSummary {
 }
 
 export interface LinkSummary extends LinkRecord, Pick<LinkState, 'status'> {
-  /** What rebuilds the linked package as its source changes. */
-  watchScript?: ScriptArgument;
+  /** The folder that is published, and that a synced copy is made from. */
+  output: string;
+  build?: BuildState;
+  /** Whether a script builds the linked package. */
+  hasBuild: boolean;
 }
 
 export interface ProjectSummary {
@@ -96,8 +102,6 @@ export interface ProjectSummary {
   /** Whether the rows come from node_modules or, while that is empty, from the lock. */
   source: 'installed' | 'lock';
   links: LinkSummary[];
-  /** Whether a copy or a dev server has to be told of edits in the linked folders. */
-  needsWatching: boolean;
   /** Set while links that were made here are wiped and the install has finished. It differs for each install. */
   wipedBy?: string;
   /** A file that cannot be read, as a sentence. */

@@ -1,5 +1,5 @@
 import { relativePath } from '../model/host';
-import { findMissingDependencies } from '../model/installed/package-folders';
+import { findMissingDependencies } from '../model/links/copy-dependencies';
 import { linkRecordsOf } from '../model/links/link-records';
 import { outsideFolders } from '../model/manifests/local-folders';
 import { resolvePackage, type PackageTree } from '../model/package';
@@ -20,7 +20,7 @@ export const linkMissingDependencies: Rule = {
     const { host, root } = project;
     const linked = activeLinks(project, installed).map(({ link, place }) => [link.folder, place] as const);
     for (const [folder, place] of new Map([...symlinkedFolders(project, installed), ...linked])) {
-      const missing = findMissingDependencies(host, folder, linkRecordsOf(project).links);
+      const missing = findMissingDependencies(project, folder, linkRecordsOf(project).links);
       if (missing.length === 0) continue;
       const path = relativePath(host.platform, root, folder);
       yield {

@@ -17,6 +17,7 @@ import type { Place } from '../model/text/json-position';
 import type { Fix } from './rule';
 
 export interface ActiveLink {
+  state: LinkState;
   link: LinkRecord;
   manifest: Manifest;
   /** The members' first. */
@@ -30,7 +31,7 @@ export function activeLinks(project: Project, installed: PackageTree | undefined
     const manifest = state.status === 'active' && readManifest(project.host, state.link.folder);
     if (!manifest) return [];
     const edges = edgesTo(project, installed, state);
-    return { link: state.link, manifest, edges, place: placeOfEdge(project, edges[0]) };
+    return { state, link: state.link, manifest, edges, place: placeOfEdge(project, edges[0]) };
   });
 }
 

@@ -1,5 +1,4 @@
 import type { PackageTree } from '../model/package';
-import type { PackageManager } from '../model/package-managers/package-manager';
 import type { Project } from '../model/project';
 import type { TextEdit } from '../model/text/json-edit';
 import type { Place } from '../model/text/json-position';
@@ -56,7 +55,7 @@ export type Fix = { title: string } &
     /** Installs what a linked or local folder lacks, in that folder. */
     | { kind: 'install-there'; folder: string }
     | { kind: 'restore-links' }
-    | { kind: 'run-script'; folder: string; manager: PackageManager['command']; script: string }
+    | { kind: 'build-link'; key: string }
     | { kind: 'unlink' | 'sync-link'; key: string }
     /** The user picks a folder, and its path from `from` replaces the value at `place`. */
     | { kind: 'choose-folder'; place: Place; from: string }

@@ -20,7 +20,7 @@ for (const file of ['app/package.json', 'app/package-lock.json']) {
       assert.deepEqual(await terminal.findings(), []);
     };
     await withFaultAtEachStep(terminal, 'edit', ['install', 'tool@2'], recover, { edited: [file] });
-    assert.deepEqual([...statuses].sort(), file.includes('lock') ? [0, 1] : [0]);
+    assert.deepEqual([...statuses].sort(), [0, 1]);
   });
 }
 

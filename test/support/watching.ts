@@ -9,5 +9,5 @@ export async function startWatching(t: TestContext, shell: Shell, ...words: stri
   t.after(() => (child.kill(), outcome));
   const says = (text: RegExp) => eventually(() => assert.match(printed(), text));
   await says(/Watching /);
-  return { child, outcome, says };
+  return { child, outcome, says, printed };
 }

@@ -1,19 +1,17 @@
 import path from 'node:path';
 import { QuickPickItemKind, ThemeIcon, Uri, window, type QuickPickItem } from 'vscode';
 import type { MakeLinkArgument, ProjectSummary } from '../../../server/lsp/protocol';
-import { describeLink } from '../../engine/summaries';
 import type { Editor } from '../../language-server';
 import { plainText } from '../../plain-text';
 import { chooseProject, projectsFor, type ProjectArgument } from '../choose-project';
-import { announce, requireTrust, runEngineTask } from '../engine-task';
+import { requireTrust, runEngineTask } from '../engine-task';
 import { runInstall } from '../install';
-import { askHowToLink } from './link-questions';
+import { linkAndBuild, reportLinked } from './build-linked';
+import { type Answers, askHowToLink } from './link-questions';
 
-interface Choice {
+interface Choice extends Answers {
   root: string;
   folder: string;
-  selector?: string;
-  isSynced?: boolean;
 }
 
 const ORIGINS = { recent: 'recently linked', nearby: 'nearby', registered: 'registered' };
@@ -59,16 +57,21 @@ export async function makeLink(
   if (isInstalled) await runLink(editor, { root, folder });
 }
 
-export async function runLink(editor: Editor, { root, ...params }: Choice): Promise<void> {
-  const title = `Linking ${path.basename(params.folder)}`;
-  const linked = await runEngineTask(editor, title, { operation: 'link', root, params });
-  if (linked) announce(editor, `Linked ${describeLink(linked, '→')}.`);
+export async function runLink(
+  editor: Editor,
+  { root, folder, members, selector, isSynced, builds }: Choice,
+): Promise<void> {
+  const wanted = (members ?? [folder]).map((each) => ({ folder: each, selector }));
+  if (builds) return linkAndBuild(editor, root, folder, { wanted });
+  const request = { operation: 'link', root, params: { wanted, isSynced } } as const;
+  const linked = await runEngineTask(editor, `Linking ${path.basename(folder)}`, request);
+  if (linked) reportLinked(editor, linked.links);
 }
 
 async function askAndLink(editor: Editor, choice: Choice): Promise<void> {
   const choices = await editor.server.ask('lockstep/linkChoices', choice);
   // Without choices it is no package, and the engine says why.
-  const answers = choices ? await askHowToLink(choices) : {};
+  const answers = choices ? await askHowToLink(editor, choice.folder, choices) : {};
   if (answers) await runLink(editor, { ...choice, ...answers });
 }
 
@@ -81,17 +84,24 @@ async function chooseLink(editor: Editor, argument?: RowArgument): Promise<Choic
   for (const { root, name: projectName } of projects) {
     const candidates = await editor.server.ask('lockstep/linkCandidates', { root });
     let heading: string | undefined;
-    for (const { name, version, folder, path: relative, origin } of candidates) {
+    for (const { name, version, folder, path: relative, origin, isLinked, members } of candidates) {
       if (onlyName !== undefined && name !== onlyName) continue;
       if (heading !== ORIGINS[origin]) {
         items.push({ label: ORIGINS[origin], kind: QuickPickItemKind.Separator });
       }
       heading = ORIGINS[origin];
       items.push({
-        label: plainText(name),
-        description: plainText([version, relative].filter(Boolean).join('  ')),
-        detail: projects.length > 1 ? plainText(`into ${projectName}`) : undefined,
-        iconPath: new ThemeIcon('package'),
+        label: plainText(members ? path.basename(folder) : name),
+        description: plainText(
+          [!members && version, relative, isLinked && '(linked)'].filter(Boolean).join('  '),
+        ),
+        detail:
+          plainText(
+            [members && `monorepo with ${members.join(', ')}`, projects.length > 1 && `into ${projectName}`]
+              .filter(Boolean)
+              .join(', '),
+          ) || undefined,
+        iconPath: new ThemeIcon(isLinked ? 'link' : members ? 'repo' : 'package'),
         choice: { root, folder },
       });
     }

@@ -1,5 +1,6 @@
-// Runs a watching engine for each project whose links need one, for as long as they do.
+// Runs a watching engine for each project that has links.
 import { Disposable, window, workspace } from 'vscode';
+import type { LinkSummary } from '../../../server/lsp/protocol';
 import type { EngineEvent } from '../../engine/messages';
 import { describeSync } from '../../engine/summaries';
 import type { Editor } from '../../language-server';
@@ -9,10 +10,16 @@ import { runEngineForUser } from '../run-engine';
 export function keepLinksSynced(editor: Editor): Disposable {
   const { server, log } = editor;
   const watchers = new Map<string, AbortController>();
+  let links: LinkSummary[] = [];
   const warned = new Set<string>();
 
   const onEvent = (event: EngineEvent): void => {
-    if (event.kind === 'synced') log.info(describeSync(event));
+    if (event.kind === 'synced') {
+      log.info(describeSync(event));
+      if (links.some(({ key, build }) => key === event.key && /^(outdated|not-built)$/.test(build ?? ''))) {
+        server.lookAgain();
+      }
+    }
     if (event.kind !== 'warning') return;
     log.warn(event.message);
     if (!warned.has(event.message)) void window.showWarningMessage(plainText(event.message));
@@ -34,7 +41,8 @@ export function keepLinksSynced(editor: Editor): Disposable {
   const look = async (): Promise<void> => {
     const projects = workspace.isTrusted ? await server.projects().catch(() => undefined) : [];
     if (!projects) return;
-    const roots = projects.filter(({ needsWatching }) => needsWatching).map(({ root }) => root);
+    links = projects.flatMap((project) => project.links);
+    const roots = projects.filter(({ links }) => links.length > 0).map(({ root }) => root);
     for (const [root, watcher] of watchers) {
       if (!roots.includes(root) && watchers.delete(root)) watcher.abort();
     }
@@ -57,6 +65,12 @@ export function keepLinksSynced(editor: Editor): Disposable {
     server.onDiskChanged(look),
     workspace.onDidGrantWorkspaceTrust(look),
     followSetting,
+    // The source is now newer than its build.
+    workspace.onDidSaveTextDocument(({ uri }) => {
+      if (links.some(({ folder, hasBuild, build }) => hasBuild && !build && uri.fsPath.startsWith(folder))) {
+        server.lookAgain();
+      }
+    }),
     { dispose: stopAll },
   );
 }

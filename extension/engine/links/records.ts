@@ -15,6 +15,7 @@ import type { ChangeableProject } from '../disk/changeable-project';
 import { inspect, writablePath } from '../disk/node-modules';
 import { writeNote, writeState } from '../disk/state-file';
 import { changedMeanwhile } from '../disk/tracked-files';
+import { EngineError } from '../messages';
 
 const COPY_VERSION = 1;
 const MAX_RECENT = 30;
@@ -32,6 +33,12 @@ export function writeLinkRecords(project: ChangeableProject, links: LinkRecord[]
   writeState(root, LINK_RECORDS_LOCATION, withLinks(now?.value ?? records.json, links));
 }
 
+export function requireLinks({ records }: ChangeableProject): LinkRecord[] {
+  if (records.links.length > 0) return records.links;
+  const message = 'This project has no development links. Make one with "lockstep link <path>".';
+  throw new EngineError({ code: 'ENOTLINKED', message });
+}
+
 /** Tells watchers in other processes that links have moved, where that does not show at the top of node_modules. */
 export function touchLinkRecords(root: string): void {
   const file = writablePath(root, LINK_RECORDS_LOCATION);
@@ -45,18 +52,19 @@ export function areRecordsCommitted({ root, records }: ChangeableProject): boole
   return spawnSync('git', words, { cwd: root, windowsHide: true }).status === 0;
 }
 
-export function rememberAsRecent({ folder }: LinkRecord): void {
-  const items = new Set([folder, ...readStoredList(disk, recentLinksFile())]);
+export function rememberAsRecent(folders: string[]): void {
+  const items = new Set([...folders, ...readStoredList(disk, recentLinksFile())]);
   writeNote(recentLinksFile(), { items: [...items].slice(0, MAX_RECENT) });
 }
 
 function withLinks(json: JsonObject, links: LinkRecord[]): JsonObject {
   const synced = links.filter(({ isSynced }) => isSynced).map(({ key }) => key);
+  const siblings = links.filter(({ isSibling }) => isSibling).map(({ key }) => key);
   return withoutEmpty(
     {
       ...json,
       links: Object.fromEntries(links.map(({ key, path }) => [key, path])),
-      lockstep: withoutEmpty({ ...asObject(json.lockstep), synced }, ['synced']),
+      lockstep: withoutEmpty({ ...asObject(json.lockstep), synced, siblings }, ['synced', 'siblings']),
     },
     ['links', 'lockstep'],
   );

@@ -1,4 +1,5 @@
 // One row of the `ls` tree, as plain data: the terminal and the sidebar word it the same way.
+import type { BuildState } from '../links/readiness';
 import { nameAndVersion, type DependencyType } from '../package';
 
 export interface DependencyRow {
@@ -19,13 +20,21 @@ export interface DependencyRow {
   /** The package manager, when its lock is not one that we read. */
   lockedBy?: string;
   installed?: string;
-  link?: { key: string; path: string; isSynced: boolean; isOutOfRange: boolean };
+  link?: { key: string; path: string; isSynced: boolean; isOutOfRange: boolean; build?: BuildState };
   /** The real location, whose own dependencies are this row's children. */
   location?: string;
   hasChildren: boolean;
   /** Another row, nearer the root, stands for the same folder. */
   isDeduped: boolean;
 }
+
+export const BUILD_STATES: Record<BuildState, string> = {
+  building: 'building',
+  watching: 'watching',
+  failed: 'build failed',
+  'not-built': 'not built',
+  outdated: 'source newer than its build',
+};
 
 export function rowLabel(row: DependencyRow, arrows: { local: string; link: string }): string {
   const { name, aliasOf, version, declared, link } = row;
@@ -48,6 +57,7 @@ export function rowRemarks(row: DependencyRow): string[] {
   return [
     states[row.state],
     row.catalogued && row.location !== undefined ? `from ${row.declared}` : undefined,
+    row.link?.build && BUILD_STATES[row.link.build],
     row.link?.isSynced ? 'synced' : undefined,
     row.link?.isOutOfRange ? `linked version ${row.installed} is outside ${wanted}` : undefined,
     row.isDeduped ? 'deduped' : undefined,

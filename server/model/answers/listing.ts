@@ -2,7 +2,8 @@
 import { findUnrequired, isIncompleteWithoutLock } from '../installed/extraneous';
 import { installedTree, isAnythingInstalled } from '../installed/installed-tree';
 import { linkRecordsOf, type LinkRecords } from '../links/link-records';
-import { packageBehindLink, placedLink } from '../links/link-states';
+import { linkStates, packageBehindLink, placedLink } from '../links/link-states';
+import { buildStateOf } from '../links/readiness';
 import { lockedTree } from '../lock/locked-tree';
 import { isSatisfied } from '../lock/satisfaction';
 import { isInRange } from '../manifests/ranges';
@@ -129,11 +130,19 @@ function withPackage(listing: Listing, row: DependencyRow, found: Package): Depe
   });
   const link = tree.source === 'installed' && placedLink(project, records.links, found);
   if (!link) return present;
+  const state = linkStates(project, tree).find((each) => each.link.key === link.key);
+  const build = state && buildStateOf(project, state);
   return {
     ...present,
     kind: 'linked',
     version: row.lockedBy ? packageBehindLink(project, found)?.version : row.locked,
-    link: { key: link.key, path: link.path, isSynced: link.isSynced, isOutOfRange: false },
+    link: {
+      key: link.key,
+      path: link.path,
+      isSynced: link.isSynced,
+      isOutOfRange: false,
+      ...(build && { build }),
+    },
   };
 }
 

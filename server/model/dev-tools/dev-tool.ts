@@ -12,10 +12,15 @@ export interface DevTool {
   notThrough?: RegExp;
   /** The names of its configuration files. */
   configName: RegExp;
+  /** Matches the command line of a process that runs it. */
+  command: RegExp;
+  /** Why no symlink will do under this tool, to follow its name in a sentence. A link is then a synced one. */
+  symlinkHarm?: string;
   /** Why a symlink to this package cannot work, as a sentence without its full stop. */
   findSymlinkFault?(use: ToolUse, linked: Manifest): string | undefined;
   placeCopy(use: ToolUse, linked: Manifest): CopyPlace;
-  respond(use: ToolUse, change: LinkChange): Refresh;
+  /** `mayRun` is false when the tool is known not to be running. */
+  respond(use: ToolUse, change: LinkChange, mayRun: boolean): Refresh;
 }
 
 /** One tool, in the root or a workspace that runs it. */
@@ -70,10 +75,24 @@ export interface Refresh {
   needsNewIndex?: boolean;
   /** Whether a running server still will not notice. */
   needsRestart?: 'surely' | 'perhaps';
+  /** How to do without that restart, as a sentence. */
+  advice?: string;
 }
 
 export function pathIn({ project, member }: ToolUse, relative: string): string {
   return project.host.platform.path.join(member.manifest.folder, relative);
+}
+
+/** The existing paths in the member's folder that match a pattern, in which a star is any one name. */
+export function findPaths({ project: { host }, member }: ToolUse, pattern: string): string[] {
+  const step = (folders: string[], part: string): string[] =>
+    folders.flatMap((folder) =>
+      host.files
+        .names(folder)
+        .filter((name) => part === '*' || name === part)
+        .map((name) => host.platform.path.join(folder, name)),
+    );
+  return pattern.split('/').reduce(step, [member.manifest.folder]);
 }
 
 /** Configuration is code, which reading never runs, so all that can be known of it is what words it holds. */

@@ -21,6 +21,7 @@ const DEV_CACHE = '.next/dev/cache/webpack';
 export const next: DevTool = {
   name: 'Next.js',
   packageName: 'next',
+  command: /\bnext(-server)?\b/,
   configName: /^next\.config\.[cm]?[jt]s$/,
 
   findSymlinkFault(use, { name, folder }) {

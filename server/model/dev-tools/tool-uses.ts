@@ -5,13 +5,18 @@ import type { Manifest } from '../manifests/manifest';
 import { oncePer } from '../once-per';
 import { edgesOf, isInNodeModules, isPeer, type Package, type PackageTree } from '../package';
 import type { Project } from '../project';
+import { angular } from './angular';
 import { COPY_PLACES, type CopyPlace, type DevTool, type ToolUse } from './dev-tool';
+import { metro } from './metro';
 import { next } from './next';
+import { nuxt } from './nuxt';
+import { parcel } from './parcel';
 import { rspack } from './rspack';
+import { storybook } from './storybook';
 import { vite } from './vite';
 import { webpack } from './webpack';
 
-export const DEV_TOOLS: DevTool[] = [next, rspack, vite, webpack];
+export const DEV_TOOLS: DevTool[] = [angular, metro, next, nuxt, parcel, rspack, storybook, vite, webpack];
 
 // Nuxt has Vite through its builder, and Storybook has webpack the same way.
 const MAX_DEPTH = 3;

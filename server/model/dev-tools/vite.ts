@@ -1,5 +1,6 @@
 // Vite, and the frameworks on it. It bundles what is in node_modules once, and has the browser keep that for as long as
 // the package manager's index is the same. Anything else it serves as source, with hot updates, and so only as ES modules.
+import { restartByEnvFile } from './env-files';
 import type { Manifest } from '../manifests/manifest';
 import { isCommonJs } from '../manifests/package-entry';
 import { asObject, isObject } from '../text/json';
@@ -15,9 +16,6 @@ import {
 } from './dev-tool';
 
 const BUNDLED_LIST = 'node_modules/.vite/deps/_metadata.json';
-const ENV_FILES = ['.env', '.env.local', '.env.development', '.env.development.local'];
-const OWN_ENV_TEXT = '# Lockstep restarts Vite by writing this file, and deletes it when you unlink.\n';
-const IGNORES_OWN_ENV = /^(\*\.local|\.env\.?\*(\.local)?|\.env\.development\.local)\r?$/m;
 const OWN_PATCH = '.lockstep.patch';
 const HIDES_OWN_PATCH = `# Lockstep refreshes Vite with these, and deletes them when you unlink.\n.gitignore\n${OWN_PATCH}\n`;
 const FONT_OR_IMAGE = /\.(woff2?|[ot]tf|png|jpe?g|gif|webp|avif|svg)$/;
@@ -25,8 +23,9 @@ const FONT_OR_IMAGE = /\.(woff2?|[ot]tf|png|jpe?g|gif|webp|avif|svg)$/;
 export const vite: DevTool = {
   name: 'Vite',
   packageName: 'vite',
-  notThrough: /vitest|^vite-node$/,
-  configName: /^(vite|astro|nuxt)\.config\.[cm]?[jt]s$/,
+  notThrough: /vitest|^vite-node$|^@angular/,
+  command: /\b(vite|astro|react-router|remix)\b/,
+  configName: /^(vite|astro)\.config\.[cm]?[jt]s$/,
 
   findSymlinkFault(use, linked) {
     const isBroken =
@@ -46,7 +45,7 @@ export const vite: DevTool = {
     // Where a framework renders on the server, Node itself loads node_modules, and keeps that through Vite's restart.
     const isKeptByNode = change.isInNodeModules && !hasPage(use);
     const rehash = use.project.manager.index ? {} : changePatches(use);
-    const again = restart(use);
+    const again = use.configs.length > 0 ? { touch: use.configs } : restartByEnvFile(use, hasRun(use));
     return {
       needsNewIndex: true,
       remove: [pathIn(use, BUNDLED_LIST)],
@@ -72,22 +71,9 @@ function isImportOf(id: string, name: string): boolean {
   return `${id}/`.startsWith(`${name}/`);
 }
 
-/** Vite restarts by itself when its configuration or an env file changes, appears or goes. */
-function restart(use: ToolUse): Refresh {
-  if (use.configs.length > 0) return { touch: use.configs };
-  const { host, root } = use.project;
-  const read = (file: string): string | undefined => host.files.read(file, Infinity)?.text;
-  const theirs = ENV_FILES.map((name) => pathIn(use, name)).find(
-    (file) => (read(file) ?? OWN_ENV_TEXT) !== OWN_ENV_TEXT,
-  );
-  if (theirs) return { touch: [theirs] };
-  const ownFile = { path: pathIn(use, '.env.development.local'), text: OWN_ENV_TEXT };
-  if (read(ownFile.path)) return { ownFiles: [ownFile] };
-  if (!host.files.kind(pathIn(use, 'node_modules/.vite'))) return {};
-  const ignoreFiles = [pathIn(use, '.gitignore'), host.platform.path.join(root, '.gitignore')];
-  return ignoreFiles.some((file) => IGNORES_OWN_ENV.test(read(file) ?? ''))
-    ? { ownFiles: [ownFile] }
-    : { needsRestart: 'surely' };
+/** Vite restarts by itself when its configuration or an env file changes. One that has never run here needs neither. */
+function hasRun(use: ToolUse): boolean {
+  return use.project.host.files.kind(pathIn(use, 'node_modules/.vite')) !== undefined;
 }
 
 /** bun has no index, so Vite hashes its lock, which we never change, and the times of the project's patches. */

@@ -10,6 +10,7 @@ const CACHES = ['webpack', 'default-development', 'default-production'];
 export const webpack: DevTool = {
   name: 'webpack',
   packageName: 'webpack',
+  command: /\b(webpack|react-scripts|vue-cli-service)\b/,
   configName: /^webpack\.(.*\.)?[cm]?[jt]s$/,
 
   placeCopy(use, linked) {
@@ -21,7 +22,7 @@ export const webpack: DevTool = {
   respond(use, change) {
     // What is in node_modules gets a new version with each edit.
     if (change.kind === 'edited') return {};
-    const importers = findImporters(use, change.names);
+    const importers = findImporters(use.project, use.member, change.names);
     return {
       // A running server resolves an import again only when both its file and the manifest above it have changed.
       touch: [use.member.manifest.file.path, ...importers],

@@ -1,5 +1,6 @@
 import { readdirSync, readFileSync, realpathSync, statSync, type Dirent, type Stats } from 'node:fs';
 import { sizeProblem, type Host, type TextFile } from '../host';
+import { builds } from './builds';
 import { inLockstepHome, shortDigest } from './home';
 import { thisPlatform } from './platform';
 import type * as DiskTarball from './tarball';
@@ -11,6 +12,7 @@ export const disk: Host = {
   notesFolder: (root) => inLockstepHome('projects', shortDigest(root)),
   nodeBehind: (command, folder) =>
     disk.files.realPath(command) === OWN_NODE.path ? OWN_NODE.path : askNode(command, folder)?.path,
+  builds,
   files: {
     read: (path, maxBytes) =>
       whileUnchanged(path, texts, (size) =>
@@ -24,6 +26,7 @@ export const disk: Host = {
       const stats = stat(path);
       return stats && (stats.isDirectory() ? 'folder' : 'file');
     },
+    modified: (path) => [stat(path)].find((stats) => stats?.isFile())?.mtimeMs,
     realPath: (path) => attempt(() => realpathSync.native(path)),
     identity(path) {
       const stats = stat(path);

@@ -14,12 +14,9 @@ export function resolveFolder(host: Host, from: string, name: string): string | 
 }
 
 /** The names that the package in a folder needs and cannot load. */
-export function findMissingDependencies(host: Host, folder: string, links: LinkRecord[]): string[] {
-  const isSynced = links.some((link) => link.folder === folder && link.isSynced);
+export function findUnresolved(host: Host, folder: string): string[] {
   return [...readRequirements(readManifest(host, folder)?.value ?? {}, { withDev: false }).values()]
-    .filter(
-      (each) => !isOptional(each) && !(isSynced && (isPeer(each) || isLinkedEverywhere(links, each.name))),
-    )
+    .filter((each) => !isOptional(each))
     .map(({ name }) => name)
     .filter((name) => !resolveFolder(host, folder, name));
 }

@@ -1,62 +1,132 @@
-// Plans the node_modules of a synced copy. The packages are the ones that the linked folder loads itself,
-// whatever installed them there, so nothing is fetched or built again.
-import path from 'node:path';
-import { isLinkedEverywhere, resolveFolder } from '../installed/package-folders';
-import { linkFor, type LinkRecord } from './link-records';
+// Plans the node_modules of a synced copy. It shares with the project what the published package would. The rest are the
+// packages that the linked folder loads itself, whatever installed them there, so nothing is fetched or built again.
+import { installedTree } from '../installed/installed-tree';
+import { findUnresolved, isLinkedEverywhere, resolveFolder } from '../installed/package-folders';
 import { readManifest } from '../manifests/manifest';
+import { overridesFor } from '../manifests/overrides';
 import { isInRange } from '../manifests/ranges';
-import { isPackageName } from '../manifests/specifier';
-import { childLocation, isPeer, readRequirements, resolvePackage, type Requirement } from '../package';
-import type { Project } from '../project';
+import { isPackageName, parseSpecifier } from '../manifests/specifier';
+import {
+  childLocation,
+  isOptional,
+  isPeer,
+  parentLocation,
+  readRequirements,
+  resolvePackage,
+  type Package,
+  type Requirement,
+} from '../package';
+import { mayBeOverridden } from '../package-managers/specifiers';
+import { folderAt, isLaidOutAsLocked, type Project } from '../project';
+import { linkFor, type LinkRecord } from './link-records';
+import { usedLocationsOf } from './link-states';
+import { readOutput, withPlainRanges } from './output';
+import { DependencyFinder, isLocalFolder } from './siblings';
 
 // Versions that need each other in a ring would nest without end.
 const MAX_DEPTH = 30;
 
-/** The real folder for each location within the copy. Nearest the top first. */
+export interface CopyDependencies {
+  /** The real folder for each location within the copy. Nearest the top first. */
+  nested: Map<string, string>;
+  /** The names that a local package among them needs, and that neither its folder nor the project has. */
+  missing: string[];
+}
+
+/** `location` is where the copy is in the project, and `links` are all of the project's. */
 export function planDependencies(
-  { host, root }: Project,
+  project: Project,
   link: LinkRecord,
   links: LinkRecord[],
-): Map<string, string> {
-  const requirementsIn = (folder: string): Map<string, Requirement> =>
-    readRequirements(readManifest(host, folder)?.value ?? {}, { withDev: false });
-  const own = requirementsIn(link.folder);
+  location: string,
+): CopyDependencies {
+  const { host } = project;
+  const finder = new DependencyFinder(host);
   const folders = new Map([['', link.folder]]);
   const tree = {
-    at: (location: string) =>
-      folders.has(location) ? { location, name: '', requirements: new Map() } : undefined,
+    at: (inner: string) =>
+      folders.has(inner) ? { location: inner, name: '', requirements: new Map() } : undefined,
   };
-
+  const linked = packageIn(project, link.folder, location);
+  const own = linked.requirements;
   const isOwnPeer = (name: string): boolean => [own.get(name)].some((each) => each && isPeer(each));
-  const isLeftToProject = (requirement: Requirement): boolean => {
-    const { name, specifier } = requirement;
-    if (isLinkedEverywhere(links, name)) return true;
-    const inProject = resolveFolder(host, root, name);
-    if (isPeer(requirement)) return isOwnPeer(name) || (!own.has(name) && inProject !== undefined);
-    return isOwnPeer(name) && !!inProject && isInRange(readManifest(host, inProject)?.version, specifier);
-  };
+  const inProject = (name: string): string | undefined =>
+    resolveFolder(host, folderAt(project, parentLocation(location)), name);
+  const [shared, missing] = [new Set<string>(), new Set<string>()];
 
-  // A link for a range stands in here too, where the folder's own version is in it.
-  const linkedOrOwn = (name: string, own: string | undefined): string | undefined =>
-    own && (linkFor(links, { name, version: readManifest(host, own)?.version })?.folder ?? own);
-
-  for (const [dependent, dependentFolder] of folders) {
-    if (dependent.split('node_modules/').length > MAX_DEPTH) continue;
-    for (const requirement of requirementsIn(dependentFolder).values()) {
+  for (const [inner, folder] of folders) {
+    if (inner.split('node_modules/').length > MAX_DEPTH) continue;
+    const dependent = inner === '' ? linked : packageIn(project, folder, `${location}/${inner}`);
+    for (const requirement of dependent.requirements.values()) {
       const { name } = requirement;
-      if (!isPackageName(name) || isLeftToProject(requirement)) continue;
-      const folder = linkedOrOwn(name, resolveFolder(host, dependentFolder, name));
-      const found = resolvePackage(tree, dependent, name);
-      if (!folder || (found && folders.get(found.location) === folder)) continue;
-      // At the top, another version of a peer would hide the project's from all the others.
-      folders.set(childLocation(found || isOwnPeer(name) ? dependent : '', name), folder);
+      if (!isPackageName(name) || isLinkedEverywhere(links, name)) continue;
+      if (isPeer(requirement) && (isOwnPeer(name) || (!own.has(name) && inProject(name)))) {
+        shared.add(name);
+        continue;
+      }
+      const installed = finder.folderOf(folder, requirement);
+      // A link for a range stands in here too, where the folder's own version is in it.
+      const source =
+        installed &&
+        (linkFor(links, { name, version: readManifest(host, installed)?.version })?.folder ?? installed);
+      const found = resolvePackage(tree, inner, name);
+      // The project's published copy of a local package would hide the edits that are made to it.
+      const mayShare = !found && !(source && isLocalFolder(host, source));
+      if (mayShare && fits(project, dependent, requirement, inProject(name))) shared.add(name);
+      else if (!source) {
+        if (!isOptional(requirement) && !isPeer(requirement) && isLocalFolder(host, folder)) {
+          missing.add(name);
+        }
+      } else if (!found || folders.get(found.location) !== source) {
+        // At the top, another version would hide the project's from all the others.
+        folders.set(childLocation(found || shared.has(name) ? inner : '', name), source);
+      }
     }
   }
   folders.delete('');
-  return folders;
+  return { nested: folders, missing: [...missing] };
 }
 
-/** Whether a dependency is someone's work in progress, such as a neighbouring workspace, and not an installed package. */
-export function isLocalFolder(folder: string): boolean {
-  return !folder.split(path.sep).includes('node_modules');
+function packageIn({ host }: Project, folder: string, location: string): Package {
+  const output = isLocalFolder(host, folder) ? readOutput(host, folder) : undefined;
+  const manifest = output ?? readManifest(host, folder);
+  const value = output ? withPlainRanges(host, output) : (manifest?.value ?? {});
+  return {
+    location,
+    name: manifest?.name ?? '',
+    version: manifest?.version,
+    requirements: readRequirements(value, { withDev: false }),
+  };
+}
+
+/** Whether an install would give the published package what is in `folder`. */
+function fits(
+  project: Project,
+  dependent: Package,
+  requirement: Requirement,
+  folder: string | undefined,
+): boolean {
+  const present = folder && readManifest(project.host, folder);
+  if (!present) return false;
+  const override = overridesFor(project.overrides, dependent, requirement).certain;
+  const wanted = parseSpecifier(requirement.name, (override ?? requirement).specifier);
+  if (mayBeOverridden(project, requirement.name) || (override && wanted.kind !== 'range')) return true;
+  return (
+    wanted.kind === 'range' &&
+    present.name === wanted.packageName &&
+    isInRange(present.version, wanted.wanted)
+  );
+}
+
+/** The names that the package in a local folder needs, and cannot load as the project uses it. */
+export function findMissingDependencies(project: Project, folder: string, links: LinkRecord[]): string[] {
+  const synced = links.find((link) => link.folder === folder && link.isSynced);
+  if (!synced) return findUnresolved(project.host, folder);
+  const [location = childLocation('', synced.name)] = locationsOf(project, synced);
+  return planDependencies(project, synced, links, location).missing;
+}
+
+/** In an isolated layout, a package finds its dependencies from its real folder. */
+function locationsOf(project: Project, link: LinkRecord): string[] {
+  return isLaidOutAsLocked(project) ? [] : usedLocationsOf(project, installedTree(project), link);
 }

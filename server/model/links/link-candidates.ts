@@ -1,18 +1,15 @@
 import { isInside, realPathOrSame, relativePath, type Host } from '../host';
-import { installedTree, packageNamesIn } from '../installed/installed-tree';
+import { packageNamesIn } from '../installed/installed-tree';
 import { findDuplicatePeers, peersOf, resolveFolder } from '../installed/package-folders';
-import { lockedTree } from '../lock/locked-tree';
 import { readManifest, type Manifest } from '../manifests/manifest';
-import { parseSpecifier } from '../manifests/specifier';
 import { globalNodeModules } from '../npm-settings';
-import { isInNodeModules, isOwnInstall } from '../package';
-import { findSymlinkHarm } from '../package-managers/layout';
-import { membersIn, type Project } from '../project';
-import { reachableFrom } from '../reach';
+import { type Project } from '../project';
+import { findBuildScript } from './build-scripts';
 import { linkRecordsOf } from './link-records';
-import { packageBehindLink } from './link-states';
+import { findMemberTargets, findUsedVersions, usedJudge } from './link-targets';
 import { findNearbyPackages } from './nearby-packages';
-import { findSymlinkFault } from './symlink-faults';
+import { DependencyFinder, membersOf } from './siblings';
+import { findSymlinkFault, findWhySynced } from './symlink-faults';
 
 export interface LinkCandidate {
   name: string;
@@ -21,16 +18,20 @@ export interface LinkCandidate {
   /** Relative to the project's root. */
   path: string;
   origin: 'recent' | 'nearby' | 'registered';
+  isLinked: boolean;
+  /** For a monorepo's root: the names of its members that the project uses. */
+  members?: string[];
 }
 
-/** Folders that hold a package the project uses, and does not load from that folder already. */
+/** Folders that hold a package the project uses, or a monorepo that has some. */
 export function findLinkCandidates(
   project: Project,
   { open, recent }: { open: string[]; recent: string[] },
 ): LinkCandidate[] {
   const { host, root } = project;
-  const { names, folders } = findUsedPackages(project);
-  const seen = new Set(linkRecordsOf(project).links.map(({ folder }) => folder));
+  const isUsed = usedJudge(project);
+  const linked = new Set(linkRecordsOf(project).links.map(({ folder }) => folder));
+  const seen = new Set([root]);
   const read = (folder: string): Manifest[] =>
     [readManifest(host, realPathOrSame(host, folder)) ?? []].flat();
   const manifests = {
@@ -38,16 +39,17 @@ export function findLinkCandidates(
     nearby: findNearbyPackages(project, open),
     registered: [...findRegisteredPackages(host, root).values()].flatMap(read),
   };
-  return (['recent', 'nearby', 'registered'] as const)
-    .flatMap((origin) =>
-      manifests[origin].map(({ name, version, folder }) => {
-        return { name, version, folder, path: relativePath(host.platform, root, folder), origin };
-      }),
-    )
-    .filter(
-      ({ name, folder, path }) =>
-        names.has(name) && !folders.has(path) && !seen.has(folder) && seen.add(folder),
-    );
+  return (['recent', 'nearby', 'registered'] as const).flatMap((origin) =>
+    manifests[origin].flatMap((manifest): LinkCandidate | [] => {
+      const { name, version, folder } = manifest;
+      if (seen.has(folder) || !seen.add(folder)) return [];
+      const members = isUsed(manifest) ? undefined : membersOf(host, manifest).filter(isUsed);
+      if (members?.length === 0) return [];
+      const path = relativePath(host.platform, root, folder);
+      const isLinked = (members ?? [manifest]).every((each) => linked.has(each.folder));
+      return { name, version, folder, path, origin, isLinked, members: members?.map((each) => each.name) };
+    }),
+  );
 }
 
 /** What there is to decide about linking a folder. */
@@ -59,18 +61,20 @@ export interface LinkChoices {
   duplicatePeers: string[];
   /** Another reason why a symlink cannot work here. */
   symlinkFault?: string;
-  /** Set when there is no choice: the package manager could harm the folder through a symlink. */
+  /** Set when there is no choice: a symlink cannot work here, or could harm the folder. */
   mustBeSynced: boolean;
+  /** For a monorepo's root, what to choose from. */
+  members?: { name: string; version?: string; folder: string; isUsed: boolean }[];
+  /** Whether a script builds it, or one of the members that are used. */
+  hasBuild: boolean;
 }
 
 export function findLinkChoices(project: Project, folder: string): LinkChoices | undefined {
   const { host, root } = project;
   const manifest = readManifest(host, realPathOrSame(host, folder));
   if (!manifest || manifest.problem) return undefined;
-  const tree = project.lock ? lockedTree(project) : installedTree(project);
-  const copies = [...reachableFrom(tree, membersIn(project, tree))].filter(
-    ({ name, location }) => name === manifest.name && isOwnInstall(location),
-  );
+  const members = findMemberTargets(project, manifest);
+  const sources = members?.flatMap((each) => (each.isUsed ? each.manifest : [])) ?? [manifest];
   const awaited = peersOf(manifest).filter(
     (name) =>
       !name.startsWith('@types/') &&
@@ -79,13 +83,18 @@ export function findLinkChoices(project: Project, folder: string): LinkChoices |
   );
   return {
     name: manifest.name,
-    versions: [
-      ...new Set(
-        copies.flatMap((copy) => ((!project.lock && packageBehindLink(project, copy)) || copy).version ?? []),
-      ),
-    ],
+    versions: findUsedVersions(project).get(manifest.name) ?? [],
+    members: members?.map(({ manifest: { name, version, folder }, isUsed }) => ({
+      name,
+      version,
+      folder,
+      isUsed,
+    })),
+    hasBuild: [...new DependencyFinder(host).withSiblings(sources).values()].some((each) =>
+      findBuildScript(host, each),
+    ),
     duplicatePeers: [...awaited, ...findDuplicatePeers(host, manifest, root).map(({ name }) => name)],
-    mustBeSynced: findSymlinkHarm(project) !== undefined,
+    mustBeSynced: findWhySynced(project, manifest.name, manifest) !== undefined,
     symlinkFault: findSymlinkFault(project, manifest.name, manifest, linkRecordsOf(project).links),
   };
 }
@@ -97,19 +106,4 @@ export function findRegisteredPackages(host: Host, root: string): Map<string, st
     (name) => [name, realPathOrSame(host, host.platform.path.join(nodeModules, name))] as const,
   );
   return new Map(registered.filter(([, folder]) => !isInside(host.platform, nodeModules, folder)));
-}
-
-/** The names of the packages required at any depth, and the locations of the local folders among them. */
-export function findUsedPackages(project: Project): { names: Set<string>; folders: Set<string> } {
-  const tree = project.lock ? lockedTree(project) : installedTree(project);
-  const names = new Set<string>();
-  const folders = new Set<string>();
-  for (const { location, requirements } of reachableFrom(tree, membersIn(project, tree))) {
-    if (!isInNodeModules(location)) folders.add(location);
-    for (const { name, specifier } of requirements.values()) {
-      const alias = specifier.startsWith('npm:') ? parseSpecifier(name, specifier) : undefined;
-      names.add(alias && 'packageName' in alias ? alias.packageName : name);
-    }
-  }
-  return { names, folders };
 }

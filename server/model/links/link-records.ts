@@ -23,6 +23,8 @@ export interface LinkRecord {
   folder: string;
   /** A copy that follows the folder, instead of a symlink to it. */
   isSynced: boolean;
+  /** Nobody asked for it: another linked package needs it, and it goes with the last that does. */
+  isSibling?: boolean;
 }
 
 export interface LinkRecords {
@@ -77,6 +79,7 @@ function parseLinks(project: Project, json: JsonObject): Pick<LinkRecords, 'link
   const recorded = json.links ?? {};
   if (!isObject(recorded)) return { links: [], damage: 'has "links" that are not an object' };
   const synced = asStrings(asObject(json.lockstep).synced);
+  const siblings = asStrings(asObject(json.lockstep).siblings);
 
   const links: LinkRecord[] = [];
   for (const [key, path] of Object.entries(recorded)) {
@@ -95,6 +98,7 @@ function parseLinks(project: Project, json: JsonObject): Pick<LinkRecords, 'link
       path,
       folder,
       isSynced: synced.includes(key) || !isLaidOutAsLocked(project),
+      ...(siblings.includes(key) && { isSibling: true }),
     });
   }
   return { links };

@@ -1,10 +1,26 @@
 // Why a symlink to a package's folder cannot work in a project, where a synced link would.
-import { directUses } from '../dev-tools/tool-uses';
+import { directUses, refreshesDevServers } from '../dev-tools/tool-uses';
+import { isInside, relativePath } from '../host';
 import { resolveFolder } from '../installed/package-folders';
 import { readManifest, type Manifest } from '../manifests/manifest';
 import { isPeer, readRequirements } from '../package';
+import { findSymlinkHarm } from '../package-managers/layout';
 import type { Project } from '../project';
 import { linkFor, type LinkRecord } from './link-records';
+import { outputOf } from './output';
+
+/** Why a link to this package has to be a synced one here, as a sentence without its full stop. */
+export function findWhySynced(project: Project, name: string, source: Manifest): string | undefined {
+  const { host, root } = project;
+  const { folder } = outputOf(host, source);
+  const isOutside = !isInside(host.platform, root, source.folder);
+  const uses = isOutside && refreshesDevServers(project) ? directUses(project, name) : [];
+  const [harm] = uses.flatMap(({ tool }) => (tool.symlinkHarm ? `${tool.name} ${tool.symlinkHarm}` : []));
+  const published =
+    folder !== source.folder &&
+    `${name} is published from ${relativePath(host.platform, source.folder, folder)}/`;
+  return findSymlinkHarm(project) ?? harm ?? (published || undefined);
+}
 
 /** A sentence without its full stop. `name` is what the project requires the package as. A doubled peer has a finding of its own. */
 export function findSymlinkFault(

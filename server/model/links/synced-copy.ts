@@ -3,7 +3,7 @@
 import { OWN_FOLDER } from '../installed/own-files';
 import { isOutsideRoot } from '../package';
 import { folderAt, type Project } from '../project';
-import { asString, asStrings } from '../text/json';
+import { asObject, asString, asStrings } from '../text/json';
 import { readStoredJson } from '../text/stored-json';
 
 export const SYNCED_MARKER = '.lockstep-synced.json';
@@ -54,10 +54,17 @@ export interface SyncedCopy {
   path: string;
   /** The packages that were nested in it, by their locations within the copy. */
   dependencies: string[];
+  /** The source folder of each of those that is a local package. */
+  siblings: Record<string, string>;
 }
 
 export function readSyncedCopy(project: Project, location: string): SyncedCopy | undefined {
   const marker = readStoredJson(project.host, folderAt(project, `${location}/${SYNCED_MARKER}`));
   const path = asString(marker.path);
-  return path === undefined ? undefined : { path, dependencies: asStrings(marker.dependencies) };
+  const siblings = Object.entries(asObject(marker.siblings)).map(
+    ([inner, folder]) => [inner, String(folder)] as const,
+  );
+  return path === undefined
+    ? undefined
+    : { path, dependencies: asStrings(marker.dependencies), siblings: Object.fromEntries(siblings) };
 }

@@ -1,6 +1,6 @@
-// The file that importing a package loads, and how the package makes it.
+// The file that importing a package loads.
 import type { Host } from '../host';
-import { asObject, asString, isObject } from '../text/json';
+import { asObject, asString, isObject, type JsonObject } from '../text/json';
 import type { Manifest } from './manifest';
 
 export interface Entry {
@@ -15,13 +15,13 @@ export interface Entry {
 const CONDITIONS = ['browser', 'import', 'module', 'default'];
 const ENDINGS = ['', '.js', '.json', '.node', '/index.js'];
 const COMMON_JS = /\b(module\.exports|exports\.\w+\s*=|defineProperty\(exports\b|require\()/;
-const BUILD_FOLDER = /^(\.\/)?(dist|build|out|lib|es|esm|cjs)\//;
+const MAX_TARGETS = 5000;
 
 /** As a bundler for the browser finds it. */
 export function findEntry(host: Host, { value, folder }: Manifest): Entry {
-  const main = asObject(value.exports)['.'] ?? value.exports;
+  const main = mainExport(value.exports);
   const [exported, ...conditions] =
-    pickExport(main, CONDITIONS) ?? pickExport(main, [...CONDITIONS, 'require']) ?? [];
+    pickExport(main, CONDITIONS) ?? pickExport(main, [...CONDITIONS, 'require', 'node']) ?? [];
   const declared = exported ?? asString(value.module) ?? asString(value.main);
   const isForImport = exported
     ? conditions.some((each) => /^(import|module)$/.test(each))
@@ -42,14 +42,23 @@ export function isCommonJs(host: Host, manifest: Manifest): boolean {
   return !file || COMMON_JS.test(host.files.read(file, Infinity)?.text ?? '');
 }
 
-/** The script that rebuilds a package's output as its source changes, if it has output. */
-export function findWatchScript(host: Host, manifest: Manifest): string | undefined {
-  const isBuilt = BUILD_FOLDER.test(findEntry(host, manifest).declared ?? '');
-  return isBuilt ? firstScript(manifest, ['watch', 'build:watch', 'dev']) : undefined;
+/** Every file that the manifest names for loading, relative to its folder. A pattern is given up to its star. */
+export function declaredFiles({ value }: Manifest): string[] {
+  const targets = [value.main, value.module, value.browser, value.types, value.typings, value.exports];
+  for (const target of targets) {
+    if (typeof target === 'object' && target && targets.length < MAX_TARGETS) {
+      targets.push(...Object.values<unknown>(target as JsonObject));
+    }
+  }
+  const files = targets.flatMap((target) => asString(target)?.replace(/^\.\/|\*.*/g, '') || []);
+  return [...new Set(files)].filter((file) => !/^\/|(^|\/)\.\.(\/|$)/.test(file));
 }
 
-export function firstScript({ value }: Manifest, names: string[]): string | undefined {
-  return names.find((name) => asString(asObject(value.scripts)[name]));
+/** A package that has only subpaths is judged by the first of them. */
+function mainExport(exports: unknown): unknown {
+  const subpaths = Object.keys(asObject(exports)).filter((key) => key.startsWith('.'));
+  const main = subpaths.includes('.') ? '.' : subpaths.find((key) => !/\*|\/$|\.json$/.test(key));
+  return subpaths.length === 0 ? exports : main && asObject(exports)[main];
 }
 
 /** The path, then the conditions that lead to it. */

@@ -13,6 +13,8 @@ export const bun: PackageManager = {
   overridesFields: [['overrides'], ['resolutions']],
   isChanging: (words) => hasCommand(words, CHANGING),
 
+  wordsForClone: () => ['install', '--no-save'],
+
   wordsFor(change) {
     switch (change.kind) {
       case 'install':

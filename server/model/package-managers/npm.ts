@@ -15,6 +15,8 @@ export const npm: PackageManager = {
   // npm gives its process a title, which is at first only its name, and then has the command first.
   isChanging: ([command]) => command === undefined || CHANGING.test(command),
 
+  wordsForClone: () => ['install', '--no-save', '--include=dev', '--no-audit', '--no-fund'],
+
   wordsFor(change) {
     switch (change.kind) {
       case 'install':

@@ -21,6 +21,8 @@ export interface PackageManager {
   isChanging(words: string[]): boolean;
   /** The arguments for its command. */
   wordsFor(change: PackageChange): string[];
+  /** The arguments that install a clone and write no tracked file. `members` are the workspaces to be built, if only some are. */
+  wordsForClone(hasLock: boolean, members: string[]): string[];
   /**
    * Whether it sees only the folder that it is run in. An update then needs each range, and a change in a workspace
    * can lose packages until an install in the root.

@@ -19,6 +19,15 @@ export const pnpm: PackageManager = {
   isChanging: (words) => hasCommand(words, CHANGING),
   usesPlugAndPlay: (host, { folder }) => hasFile(host, folder, '.pnp.cjs'),
 
+  wordsForClone: (hasLock, members) => [
+    'install',
+    hasLock ? '--frozen-lockfile' : '--no-lockfile',
+    ...(members.length > 0 ? ['.', ...members.map((name) => `${name}...`)] : []).flatMap((filter) => [
+      '--filter',
+      filter,
+    ]),
+  ],
+
   wordsFor(change) {
     switch (change.kind) {
       case 'install':

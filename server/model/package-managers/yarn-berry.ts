@@ -23,6 +23,8 @@ export const yarnBerry: PackageManager = {
     return linker === 'pnp' && !hasFile(host, folder, 'node_modules/.yarn-state.yml');
   },
 
+  wordsForClone: (hasLock) => ['install', hasLock ? '--immutable' : '--no-immutable'],
+
   wordsFor(change) {
     switch (change.kind) {
       case 'install':

@@ -17,6 +17,8 @@ export const yarnClassic: PackageManager = {
   usesPlugAndPlay: (host, { folder }) => hasFile(host, folder, '.pnp.js'),
   readSettings: (_, { value }) => ({ overrides: asObject(value.resolutions) }),
 
+  wordsForClone: () => ['install', '--pure-lockfile', '--production=false'],
+
   wordsFor(change) {
     const inRoot = 'isInWorkspaceRoot' in change && change.isInWorkspaceRoot ? ['-W'] : [];
     switch (change.kind) {

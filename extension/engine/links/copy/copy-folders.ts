@@ -8,6 +8,7 @@ import { realPathOrSame, relativePath } from '../../../../server/model/host';
 import { packageNamesIn } from '../../../../server/model/installed/installed-tree';
 import { OWN_FOLDER } from '../../../../server/model/installed/own-files';
 import type { LinkRecord } from '../../../../server/model/links/link-records';
+import { outputOf } from '../../../../server/model/links/output';
 import {
   COPIES_FOLDER,
   holderLocationOf,
@@ -31,6 +32,8 @@ import { makePrivateFolder } from '../../disk/state-file';
 import { copyChangedFiles } from './mirror';
 
 export interface Copy {
+  /** Where the project loads it from. */
+  location: string;
   folder: string;
   place: CopyPlace;
   /** Whether its version gets a suffix, for the dev tools. */
@@ -53,13 +56,13 @@ export function chooseCopy(project: Project, link: LinkRecord, location: string)
   // What is nested in an installed package is bundled with that, wherever it is kept.
   const place =
     isVersioned && (isOwnFolder(owner) || isIsolatedOwner(project, owner))
-      ? placeOfCopy(project, link.name, readPackageFolder(link.folder))
+      ? placeOfCopy(project, link.name, outputOf(project.host, readPackageFolder(link.folder)))
       : 'in-place';
   const folder =
     place === 'in-place'
       ? folderAt(project, location)
       : path.join(holderOf(project, owner, place), withinHolder(location, place));
-  return { folder, place, isVersioned };
+  return { location, folder, place, isVersioned };
 }
 
 export function prepareCopyFolder(project: Project, location: string, { place }: Copy): void {

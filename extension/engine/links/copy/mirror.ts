@@ -1,11 +1,26 @@
 // Copies files into a folder of ours. It writes only what differs, and never through a symlink.
-import { chmodSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import {
+  chmodSync,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  type Stats,
+  truncateSync,
+  writeFileSync,
+} from 'node:fs';
 import path from 'node:path';
 import { move } from '../../disk/move';
 import { inspect } from '../../disk/node-modules';
 
 /** Where to read a file, or else its text. */
-export type Original = { source: string; isCommand?: boolean } | { text: string };
+export type Original =
+  { source: string; isCommand?: boolean; rewrite?: (text: string) => string } | { text: string };
+
+interface Contents {
+  bytes: Buffer;
+  mode: number;
+}
 
 const UNFINISHED = '.lockstep-unfinished';
 
@@ -24,30 +39,54 @@ export function copyChangedFiles(folder: string, files: Map<string, Original>): 
   };
 
   const written: string[] = [];
+  const replacements: [string, Contents][] = [];
   for (const [relative, given] of files) {
     const original = readOriginal(given);
     if (!original) continue;
     makeFolder(path.posix.dirname(relative));
     const file = path.join(folder, relative);
-    const mode = original.isExecutable ? 0o755 : 0o644;
     const stats = inspect(file);
     if (
       stats?.isFile() &&
       stats.size === original.bytes.length &&
       readFileSync(file).equals(original.bytes)
     ) {
-      if (process.platform !== 'win32' && (stats.mode ^ mode) & 0o100) chmodSync(file, mode);
-      continue;
+      if (hasOtherMode(stats, original) && stats.nlink === 1) chmodSync(file, original.mode);
+      if (!hasOtherMode(stats, original) || stats.nlink === 1) continue;
     }
-    // By a rename, so that a dev server never reads half a file.
-    const unfinished = path.join(folder, UNFINISHED);
-    rmSync(unfinished, { force: true });
-    writeFileSync(unfinished, original.bytes, { mode });
-    if (stats?.isDirectory()) rmSync(file, { recursive: true });
-    move(unfinished, file);
+    if (stats) replacements.push([file, original]);
+    else writeByRename(folder, file, original);
     written.push(relative);
   }
+  // After the new files, which these may import.
+  for (const [file, original] of replacements) replaceFile(folder, file, original);
   return written;
+}
+
+/**
+ * `node --watch` loses a file that is replaced by a rename, so one is overwritten where that is safe: not one that shares
+ * its bytes with a package manager's store, and not JSON, which has to be whole even after a kill.
+ */
+function replaceFile(folder: string, file: string, original: Contents): void {
+  const stats = inspect(file);
+  if (!stats?.isFile() || stats.nlink > 1 || hasOtherMode(stats, original) || file.endsWith('.json')) {
+    return writeByRename(folder, file, original);
+  }
+  // It is never empty meanwhile, which a dev server might read.
+  writeFileSync(file, original.bytes, { flag: 'r+' });
+  if (original.bytes.length < stats.size) truncateSync(file, original.bytes.length);
+}
+
+function writeByRename(folder: string, file: string, { bytes, mode }: Contents): void {
+  const unfinished = path.join(folder, UNFINISHED);
+  rmSync(unfinished, { force: true });
+  writeFileSync(unfinished, bytes, { mode });
+  if (inspect(file)?.isDirectory()) rmSync(file, { recursive: true });
+  move(unfinished, file);
+}
+
+function hasOtherMode(stats: Stats, { mode }: Contents): boolean {
+  return process.platform !== 'win32' && ((stats.mode ^ mode) & 0o100) !== 0;
 }
 
 /** On a disk that ignores case, `button.js` would pass for a renamed `Button.js`, and then be removed as a stranger. */
@@ -88,14 +127,14 @@ export function listInstalledFiles(folder: string, below = ''): string[] {
   });
 }
 
-function readOriginal(original: Original): { bytes: Buffer; isExecutable: boolean } | undefined {
-  if ('text' in original) return { bytes: Buffer.from(original.text), isExecutable: false };
-  const { source, isCommand = false } = original;
+function readOriginal(original: Original): Contents | undefined {
+  if ('text' in original) return { bytes: Buffer.from(original.text), mode: 0o644 };
+  const { source, isCommand = false, rewrite } = original;
   try {
     const stats = inspect(source);
-    return stats?.isFile()
-      ? { bytes: readFileSync(source), isExecutable: isCommand || (stats.mode & 0o100) !== 0 }
-      : undefined;
+    if (!stats?.isFile()) return undefined;
+    const bytes = rewrite ? Buffer.from(rewrite(readFileSync(source, 'utf8'))) : readFileSync(source);
+    return { bytes, mode: isCommand || stats.mode & 0o100 ? 0o755 : 0o644 };
   } catch (error) {
     if ((error as NodeJS.ErrnoException).code === 'ENOENT') return undefined;
     throw error;

@@ -22,6 +22,7 @@ import { hasNpmIndex, putNpmIndexBack, setNpmIndexAside } from '../../disk/npm-i
 import { relinkBins } from './bins';
 import { correctCommands } from './managers-commands';
 import { separateNestedPackages } from './mixed-packages';
+import type { SyncOptions } from '../copy/sync-copy';
 import { touchLinkRecords } from '../records';
 import { slotsOf, type Slot } from './slots';
 import { chooseCopy, prepareCopyFolder, type Copy } from '../copy/copy-folders';
@@ -31,6 +32,8 @@ export interface Arrangement {
   from: LinkRecord[];
   /** One whose folder has gone is left out, so that the locked version loads. */
   to: LinkRecord[];
+  /** Those among them that are new, so that an old copy of theirs is no last good one. */
+  fresh?: LinkRecord[];
   /** The links are lifted only for a while, so synced copies are kept to be brought back. */
   keepsCopies?: boolean;
   /** Every link becomes a plain copy in node_modules, through which nothing can reach its folder. */
@@ -48,7 +51,7 @@ export interface Arranged {
 
 export async function arrangeLinks(
   project: Project,
-  { from, to, keepsCopies, isSealed }: Arrangement,
+  { from, to, fresh = [], keepsCopies, isSealed }: Arrangement,
 ): Promise<Arranged> {
   const { root, host } = project;
   const arranged: Arranged = { linked: new Map(), lifted: [], hasChanged: false };
@@ -87,7 +90,7 @@ export async function arrangeLinks(
       writablePath(root, slot.location);
       setNpmIndexAside(root);
       const hasChanged = copy
-        ? await placeCopy(project, slot, link, copy, links)
+        ? await placeCopy(project, slot, link, copy, { links, isFresh: fresh.includes(link) })
         : placeSymlink(project, slot, link.folder);
       arranged.hasChanged ||= hasChanged;
     } else {
@@ -148,7 +151,7 @@ function originalIn(
 }
 
 function sealedCopy(project: Project, { location }: Slot): Copy {
-  return { folder: folderAt(project, location), place: 'in-place', isVersioned: false };
+  return { location, folder: folderAt(project, location), place: 'in-place', isVersioned: false };
 }
 
 /** Like the two below, it returns whether it changed anything. */
@@ -157,20 +160,20 @@ async function placeCopy(
   slot: Slot,
   link: LinkRecord,
   copy: Copy,
-  links: LinkRecord[],
+  options: SyncOptions,
 ): Promise<boolean> {
   const { location, spareLocation, holds } = slot;
   const { syncCopy } = await import('../copy/sync-copy');
   if (copy.place !== 'in-place') {
     prepareCopyFolder(project, location, copy);
-    const changed = await syncCopy(project, link, copy, links);
+    const changed = await syncCopy(project, link, copy, options);
     return placeSymlink(project, slot, copy.folder) || changed.length > 0;
   }
-  if (holds === 'copy') return (await syncCopy(project, link, copy, links)).length > 0;
+  if (holds === 'copy') return (await syncCopy(project, link, copy, options)).length > 0;
 
   const folder = path.dirname(writablePath(project.root, `${spareLocation}/${SYNCED_MARKER}`));
   mkdirSync(folder, { recursive: true });
-  await syncCopy(project, link, { ...copy, folder }, links);
+  await syncCopy(project, link, { ...copy, folder }, options);
   vacate(project, slot);
   moveLocation(project.root, spareLocation, location);
   return true;

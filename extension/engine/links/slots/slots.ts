@@ -94,7 +94,12 @@ function contentsOf(
   const next = path.resolve(folder, '..', readlinkSync(folder));
   if (!isLaidOutAsLocked(project) && !isInCopiesFolder(next)) return { holds: 'theirs' };
   const leadsTo = realPathOrSame(project.host, next);
-  if (links.some((link) => link.folder === leadsTo)) return { holds: 'symlink', leadsTo, linkedTo: leadsTo };
+  // npm's own symlink to a workspace or a `file:` folder waits aside like any package while that folder is synced.
+  const isNpms = ({ isSynced, path }: LinkRecord): boolean =>
+    isSynced && project.lock?.entries.get(location)?.target === path;
+  if (links.some((link) => link.folder === leadsTo && !isNpms(link))) {
+    return { holds: 'symlink', leadsTo, linkedTo: leadsTo };
+  }
   return isInCopiesFolder(leadsTo)
     ? { holds: 'symlink', leadsTo, linkedTo: copiedFrom ?? leadsTo }
     : { holds: 'package' };

@@ -3,6 +3,7 @@ import type { LinkChange } from '../../../../server/model/dev-tools/dev-tool';
 import { placeOfCopy } from '../../../../server/model/dev-tools/tool-uses';
 import { installedTree } from '../../../../server/model/installed/installed-tree';
 import { linkRecordsOf, type LinkRecord } from '../../../../server/model/links/link-records';
+import { readOutput } from '../../../../server/model/links/output';
 import { readManifest } from '../../../../server/model/manifests/manifest';
 import { oncePer } from '../../../../server/model/once-per';
 import { childLocation, folderName, isOwnInstall, type Package } from '../../../../server/model/package';
@@ -20,7 +21,7 @@ export function describeRelinking(project: Project, links: LinkRecord[]): LinkCh
   const names = links.map(({ name }) => name);
   const involvesSymlink = links.some(({ isSynced }) => !isSynced);
   const isInNodeModules = links.some(({ name, folder, isSynced }) => {
-    const manifest = isSynced && readManifest(project.host, folder);
+    const manifest = isSynced && readOutput(project.host, folder);
     return manifest && placeOfCopy(project, name, manifest) === 'in-place';
   });
   return {

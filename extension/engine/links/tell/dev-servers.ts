@@ -1,7 +1,8 @@
-// Makes the project's dev servers notice a link, an unlink or an edit. What each one needs is in server/model/dev-tools.
+// Step 5: makes the project's dev servers notice a link, an unlink or an edit. What each one needs is in server/model/dev-tools.
 import { mkdirSync, rmdirSync, rmSync, utimesSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import type { LinkChange, Refresh } from '../../../../server/model/dev-tools/dev-tool';
+import { mayBeRunning, respondForOthers, type Running } from '../../../../server/model/dev-tools/other-tools';
 import { refreshesDevServers, toolUses } from '../../../../server/model/dev-tools/tool-uses';
 import { disk } from '../../../../server/model/disk/disk';
 import { thisPlatform } from '../../../../server/model/disk/platform';
@@ -17,6 +18,15 @@ import { warnIfFails } from '../../failure';
 import type { Job } from '../../messages';
 import { describeRelinking } from './changes';
 import { removeUnusedCopies } from '../copy/copy-folders';
+import { findRunning } from './running-programs';
+
+interface NamedRefresh extends Refresh {
+  name: string;
+  /** Whether its process was seen. */
+  isSeen?: boolean;
+}
+
+const OTHER_PROGRAM = 'a program that is running in this project';
 
 /** After these links have come or gone. `isQuiet` is for an install that only put back what it had lifted. */
 export async function refreshAfterRelinking(
@@ -26,26 +36,34 @@ export async function refreshAfterRelinking(
 ): Promise<void> {
   const project = loadProject(disk, job.root);
   if (!project) return;
-  const notices = await refreshDevServers(job, project, [describeRelinking(project, links)]);
+  const { notices } = await refreshDevServers(job, project, [describeRelinking(project, links)]);
   for (const message of isQuiet ? [] : notices) job.emit({ kind: 'notice', message });
   await warnIfFails(job, 'An old synced copy could not be deleted.', () => removeUnusedCopies(project));
 }
 
+/** Whether a known tool would miss this change if nobody told it. */
 export function wouldRefresh(project: Project, change: LinkChange): boolean {
-  return refreshesFor(project, [change]).some(
+  return responsesOfTools(project, [change], undefined).some(
     ({ touch = [], ownFiles = [], needsNewIndex, needsRestart }) =>
       touch.length + ownFiles.length > 0 || (needsNewIndex ?? needsRestart),
   );
 }
 
-/** Returns what to tell the user about restarting. What fails is a warning: the link is there all the same. */
+/** `notices` are what to tell the user about restarting. What fails is a warning: the link is there all the same. */
 export async function refreshDevServers(
   job: Job,
   project: Project,
   changes: LinkChange[],
-): Promise<string[]> {
+): Promise<{ notices: string[]; hasRestarted: boolean }> {
   const { root } = project;
-  const refreshes = refreshesFor(project, changes);
+  if (!refreshesDevServers(project)) return { notices: [], hasRestarted: false };
+  const running = findRunning(root);
+  const ofTools = responsesOfTools(project, changes, running);
+  const ofOthers = changes.map((change) => ({
+    ...respondForOthers(project, change, running),
+    name: OTHER_PROGRAM,
+  }));
+  const refreshes: NamedRefresh[] = [...ofTools, ...ofOthers];
   const each = async (
     pick: (refresh: Refresh) => string[],
     act: (file: string) => unknown,
@@ -56,7 +74,7 @@ export async function refreshDevServers(
     for (const [file, name] of toolsByFile) {
       await warnIfFails(
         job,
-        `${name} may go on serving the old code until you clear its cache and restart it.`,
+        `${name === OTHER_PROGRAM ? 'A running program' : name} may go on serving the old code until you clear its cache and restart it.`,
         () => act(file),
       );
     }
@@ -89,11 +107,14 @@ export async function refreshDevServers(
     ({ touch = [] }) => touch.filter((file) => inspect(file)),
     (file) => utimesSync(file, new Date(), new Date()),
   );
-  const notices = refreshes.flatMap(({ name, needsRestart }) => {
-    if (needsRestart === 'surely') return `If ${name} is running, restart it to load the change.`;
-    return needsRestart ? `If ${name} is running and does not show the change, it needs a restart.` : [];
+  const notices = refreshes.flatMap(({ name, needsRestart, advice, isSeen }) => {
+    if (!needsRestart) return [];
+    if (needsRestart === 'perhaps') return `If ${name} does not show the change, it needs a restart.`;
+    const demand = isSeen ? `Restart ${name}` : `If ${name} is running, restart it`;
+    return `${demand} to load the change.${advice ? ` ${advice}` : ''}`;
   });
-  return [...new Set(notices)];
+  const hasRestarted = ofTools.some(({ touch = [], ownFiles = [] }) => touch.length + ownFiles.length > 0);
+  return { notices: [...new Set(notices)], hasRestarted };
 }
 
 /** In one step. A watcher that sees a file appear and then be written restarts its server twice at once, which breaks it. */
@@ -115,9 +136,14 @@ function takeAway(file: string): void {
   if (disk.files.names(path.dirname(file)).length === 0) rmdirSync(path.dirname(file));
 }
 
-function refreshesFor(project: Project, changes: LinkChange[]): (Refresh & { name: string })[] {
-  const uses = refreshesDevServers(project) ? toolUses(project) : [];
-  return uses.flatMap((use) =>
-    changes.map((change) => ({ ...use.tool.respond(use, change), name: use.tool.name })),
-  );
+/** A tool that is not running still has caches, but needs no restart. */
+function responsesOfTools(project: Project, changes: LinkChange[], running: Running): NamedRefresh[] {
+  return (refreshesDevServers(project) ? toolUses(project) : []).flatMap((use) => {
+    const { tool } = use;
+    const [mayRun, isSeen] = [mayBeRunning(use, running), running?.some((line) => tool.command.test(line))];
+    return changes.map((change) => {
+      const refresh = tool.respond(use, change, mayRun);
+      return { ...refresh, name: tool.name, isSeen, needsRestart: mayRun ? refresh.needsRestart : undefined };
+    });
+  });
 }

@@ -4,50 +4,47 @@ import { OWN_FOLDER } from '../../../../server/model/installed/own-files';
 import { findDuplicatePeers } from '../../../../server/model/installed/package-folders';
 import type { LinkRecord } from '../../../../server/model/links/link-records';
 import { findSymlinkFault } from '../../../../server/model/links/symlink-faults';
-import { readManifest, type Manifest } from '../../../../server/model/manifests/manifest';
+import { readManifest } from '../../../../server/model/manifests/manifest';
 import { childLocation } from '../../../../server/model/package';
-import { describeUnbuilt } from '../../../../server/rules/link-not-built';
 import type { ChangeableProject } from '../../disk/changeable-project';
 import type { Job } from '../../messages';
 import { describeEdit } from '../tell/changes';
 import { wouldRefresh } from '../tell/dev-servers';
 import { chooseCopy } from '../copy/copy-folders';
 
-export function adviseOnLink(
-  job: Job,
-  project: ChangeableProject,
-  record: LinkRecord,
-  manifest: Manifest,
-): void {
+export function adviseOnLinks(job: Job, project: ChangeableProject, made: LinkRecord[]): void {
   const { host, root, records } = project;
   // The editor shows these as findings, or does what they ask.
   const warn = (message: string): void => job.emit({ kind: 'warning', message, isExpected: true });
 
-  const unbuilt = describeUnbuilt(host, record, manifest);
-  if (unbuilt) warn(unbuilt);
-  const twice = record.isSynced ? [] : findDuplicatePeers(host, manifest, root);
-  if (twice.length > 0) {
-    warn(
-      `${twice.map(({ name }) => name).join(', ')} will load twice, because ${record.path} has its own copy. To have one, link it with --sync.`,
-    );
-  }
   // A new link can also be what an earlier symlink fails to load.
-  for (const { name, folder, path } of records.links.filter(({ isSynced }) => !isSynced)) {
-    const linked = readManifest(host, folder);
-    const fault = linked && findSymlinkFault(project, name, linked, records.links);
+  for (const link of records.links.filter(({ isSynced }) => !isSynced)) {
+    const { name, folder, path } = link;
+    const manifest = readManifest(host, folder);
+    if (!manifest) continue;
+    const isNew = made.some(({ key }) => key === link.key);
+    const twice = isNew ? findDuplicatePeers(host, manifest, root).map((peer) => peer.name) : [];
+    if (twice.length > 0) {
+      warn(
+        `${twice.join(', ')} will load twice, because ${path} has its own copy. To have one, link it with --sync.`,
+      );
+    }
+    const fault = findSymlinkFault(project, name, manifest, records.links);
     if (fault) warn(`${fault}. To make it work, link ${path} with --sync.`);
+    if (isNew && wouldRefresh(project, describeEdit(project, link, false))) {
+      warn(
+        `The dev server bundles ${name}, so it sees your edits only while the editor or "lockstep link --watch" runs.`,
+      );
+    }
   }
-  if (!record.isSynced && wouldRefresh(project, describeEdit(project, record, false))) {
-    warn(
-      `The dev server bundles ${record.name}, so it sees your edits only while the editor or "lockstep link --watch" runs.`,
-    );
-  }
-  if (
-    record.isSynced &&
-    chooseCopy(project, record, childLocation('', record.name)).place === 'project' &&
-    hasEslint9(project)
-  ) {
-    const message = `The copy of ${record.name} is in ${OWN_FOLDER}/, where the dev server can watch it. ESLint 9 lints that folder unless you ignore it.`;
+  const linted = made.find(
+    (link) =>
+      link.isSynced &&
+      hasEslint9(project) &&
+      chooseCopy(project, link, childLocation('', link.name)).place === 'project',
+  );
+  if (linted) {
+    const message = `The copy of ${linted.name} is in ${OWN_FOLDER}/, where the dev server can watch it. ESLint 9 lints that folder unless you ignore it.`;
     job.emit({ kind: 'notice', message });
   }
 }

@@ -1,9 +1,12 @@
 // Follows the publishable files of one package's folder. A saved file is reported at once. Deletions wait for quiet, so
-// that a build which empties its output and writes the same files again disturbs nothing.
+// that a build which empties its output and writes the same files again disturbs nothing. So does everything else once a
+// build is seen to be under way.
 import path from 'node:path';
 import { disk } from '../../../../server/model/disk/disk';
-import { MANIFEST_NAME, readManifest, type Manifest } from '../../../../server/model/manifests/manifest';
+import { readOutput, type Output } from '../../../../server/model/links/output';
+import { MANIFEST_NAME } from '../../../../server/model/manifests/manifest';
 import { listPublishableFiles } from '../copy/publishable-files';
+import { isMidBuild } from '../copy/sync-copy';
 import { watchFolder } from './watch-folder';
 
 // Long enough to see a truncation and the write that follows it as one.
@@ -11,10 +14,11 @@ const BATCH_MS = 5;
 // An editor's temporary file is gone again by then.
 const TEMPORARY_MS = 20;
 const QUIET_MS = 1000;
+const AFTER_BUILD_MS = 150;
 const SAYS_WHAT_IS_PUBLISHED = /^package\.json$|(^|\/)\.(npm|git)ignore$/;
 
 export interface PackageListener {
-  didSave(manifest: Manifest, files: string[]): Promise<void>;
+  didSave(output: Output, files: string[]): Promise<void>;
   /** Anything may have changed: files may be gone, or published no longer. */
   didSettle(hasManifestChanged: boolean): Promise<void>;
   didFail(error: unknown): void;
@@ -28,14 +32,16 @@ export class FolderFollower {
   private readonly unknown = new Set<string>();
   private readonly changed = new Set<string>();
   private hasManifestChanged = true;
+  /** Changes have been passed over, because of a build. */
+  private isBehind = false;
   private quietTimer?: NodeJS.Timeout;
   private listingTimer?: NodeJS.Timeout;
 
   constructor(
-    private readonly folder: string,
+    private output: Output,
     private readonly listener: PackageListener,
   ) {
-    this.stopWatching = watchFolder(folder, {
+    this.stopWatching = watchFolder(output.folder, {
       didChange: (file) => this.didChange(file),
       didFail: (error) => listener.didFail(error),
     });
@@ -44,25 +50,37 @@ export class FolderFollower {
   /** Catches up with everything, deletions included. */
   async settle(): Promise<void> {
     this.quietTimer = undefined;
-    const manifest = this.readManifest();
-    if (!manifest) return;
+    const output = this.readOutput();
+    this.isBehind = true;
+    if (!output) return;
+    this.output = output;
+    this.isBehind = isMidBuild(output);
     const { hasManifestChanged } = this;
-    this.hasManifestChanged = false;
-    this.published = new Set(await listPublishableFiles(manifest));
+    this.hasManifestChanged &&= this.isBehind;
+    this.published = new Set(await listPublishableFiles(output));
     this.unpublished = new Set(
       [...this.unpublished].filter((file) => !this.published.has(file) && this.kindOf(file)),
     );
     await this.listener.didSettle(hasManifestChanged);
+    this.isBehind ||= isMidBuild(output);
+  }
+
+  /** A build that Lockstep runs can end without another file event. */
+  catchUpAfterBuild(): void {
+    const output = this.isBehind && !this.quietTimer && this.readOutput();
+    if (output && !isMidBuild(output)) this.attempt(this.settle());
   }
 
   stop(): void {
     this.stopWatching();
     clearTimeout(this.quietTimer);
     clearTimeout(this.listingTimer);
+    this.changed.clear();
   }
 
   private didChange(file: string): void {
     this.hasManifestChanged ||= file === MANIFEST_NAME;
+    if (this.isBehind) return this.settleWhenQuiet();
     const kind = this.kindOf(file);
     const wasPublished = (): boolean =>
       this.published.has(file) || [...this.published].some((each) => each.startsWith(`${file}/`));
@@ -79,7 +97,10 @@ export class FolderFollower {
 
   private settleWhenQuiet(): void {
     clearTimeout(this.quietTimer);
-    this.quietTimer = setTimeout(() => this.attempt(this.settle()), QUIET_MS);
+    this.quietTimer = setTimeout(
+      () => this.attempt(this.settle()),
+      this.isBehind ? AFTER_BUILD_MS : QUIET_MS,
+    );
   }
 
   private reportSoon(file: string): void {
@@ -88,24 +109,28 @@ export class FolderFollower {
   }
 
   private async reportChanged(): Promise<void> {
-    const manifest = this.readManifest();
     const files = [...this.changed];
+    // A changed file may import a new one beside it, which is not known yet to be published.
+    const topOf = (file: string): string => file.slice(0, file.indexOf('/') + 1);
+    if ([...this.unknown].some((other) => files.some((file) => topOf(file) === topOf(other)))) return;
     this.changed.clear();
-    if (manifest) await this.listener.didSave(manifest, files);
+    this.isBehind ||= isMidBuild(this.output);
+    if (this.isBehind) this.settleWhenQuiet();
+    else if (files.length > 0) await this.listener.didSave(this.output, files);
   }
 
   private async findNewFiles(): Promise<void> {
     try {
       while (this.unknown.size > 0) {
-        const files = [...this.unknown].filter((file) => this.kindOf(file) === 'file');
-        this.unknown.clear();
-        const manifest = files.length > 0 && this.readManifest();
-        if (!manifest) continue;
-        const listed = new Set(await listPublishableFiles(manifest));
+        const looked = [...this.unknown];
+        const files = looked.filter((file) => this.kindOf(file) === 'file');
+        const listed = new Set(files.length > 0 ? await listPublishableFiles(this.output) : []);
+        for (const file of looked) this.unknown.delete(file);
+        if (files.length === 0) continue;
         for (const file of files) {
           if (listed.has(file)) {
             this.published.add(file);
-            this.reportSoon(file);
+            this.changed.add(file);
           } else this.unpublished.add(file);
         }
         // A new file may be a command, and one that was not listed may only have been deleted meanwhile.
@@ -113,17 +138,19 @@ export class FolderFollower {
       }
     } finally {
       this.listingTimer = undefined;
+      this.unknown.clear();
     }
+    await this.reportChanged();
   }
 
   private kindOf(file: string): 'file' | 'folder' | undefined {
-    return disk.files.kind(path.join(this.folder, file));
+    return disk.files.kind(path.join(this.output.folder, file));
   }
 
-  /** Undefined while it is half written. */
-  private readManifest(): Manifest | undefined {
-    const manifest = readManifest(disk, this.folder);
-    return manifest?.problem ? undefined : manifest;
+  /** Undefined while the manifest is half written, and when another folder has become the output. */
+  private readOutput(): Output | undefined {
+    const output = readOutput(disk, this.output.source.folder);
+    return output?.folder === this.output.folder ? output : undefined;
   }
 
   private attempt(work: Promise<void>): void {

@@ -1,17 +1,19 @@
 import path from 'node:path';
-import { toolUses } from '../../../../server/model/dev-tools/tool-uses';
 import { disk, stampOf } from '../../../../server/model/disk/disk';
 import { foldersUpFrom } from '../../../../server/model/host';
 import type { LinkRecord } from '../../../../server/model/links/link-records';
+import { readOutput } from '../../../../server/model/links/output';
+import { isLocalFolder } from '../../../../server/model/links/siblings';
 import { MANIFEST_NAME } from '../../../../server/model/manifests/manifest';
 import { NPM_INDEX_LOCATION } from '../../../../server/model/package-managers/npm';
-import { isLocalFolder, planDependencies } from '../../../../server/model/links/copy-dependencies';
+import { planDependencies } from '../../../../server/model/links/copy-dependencies';
 import { FolderFollower } from './follow-folder';
 import type { WatchedProject } from './watched-project';
 
 /** Follows one link's folder, and the local folders that its synced copy has nested in it. */
 export class LinkWatcher {
-  private readonly followers = new Map<string, FolderFollower>();
+  /** By source folder. `id` tells which output folder it follows, since a build may delete that and make another. */
+  private readonly followers = new Map<string, { id: string; follower: FolderFollower }>();
   /** By folder: where within the copy it is. */
   private sources = new Map<string, string[]>();
   private handled?: string;
@@ -22,49 +24,61 @@ export class LinkWatcher {
     private readonly link: LinkRecord,
   ) {}
 
-  /** Acts when what the folders depend on has changed, once an install there has been quiet for one poll. */
   async poll(): Promise<void> {
-    const stamp = this.stampOfDependencies();
-    const isQuiet = stamp === (this.lastSeen ?? stamp);
-    this.lastSeen = stamp;
-    if (stamp === this.handled || !isQuiet) return;
     const isFirst = this.handled === undefined;
-    this.sources = this.findSources();
-    this.handled = this.lastSeen = this.stampOfDependencies();
-
-    for (const [folder, follower] of this.followers) {
+    const hasNewDependencies = this.lookAtDependencies();
+    for (const [folder, { follower }] of this.followers) {
       if (!this.sources.has(folder) && this.followers.delete(folder)) follower.stop();
     }
-    for (const folder of [...this.sources.keys()].filter((each) => !this.followers.has(each))) {
-      await this.follow(folder).settle();
-    }
-    if (!isFirst && this.link.isSynced) await this.watched.catchUp(this.link, true);
+    for (const folder of this.sources.keys()) await this.follow(folder);
+    if (hasNewDependencies && !isFirst && this.link.isSynced) await this.watched.catchUp(this.link, true);
   }
 
   stop(): void {
-    for (const follower of this.followers.values()) follower.stop();
+    for (const { follower } of this.followers.values()) follower.stop();
   }
 
-  private follow(folder: string): FolderFollower {
+  /** True when what the folders depend on has changed, once an install there has been quiet for one poll. */
+  private lookAtDependencies(): boolean {
+    const stamp = this.stampOfDependencies();
+    const isQuiet = stamp === (this.lastSeen ?? stamp);
+    this.lastSeen = stamp;
+    if (stamp === this.handled || !isQuiet) return false;
+    this.sources = this.findSources();
+    this.handled = this.lastSeen = this.stampOfDependencies();
+    return true;
+  }
+
+  private async follow(folder: string): Promise<void> {
     const { watched, link } = this;
-    const follower = new FolderFollower(folder, {
-      didSave: (manifest, files) => watched.didSave(link, this.sources.get(folder) ?? [], manifest, files),
+    const output = readOutput(disk, folder);
+    if (!output) return;
+    const id = `${output.folder} ${disk.files.identity(output.folder)} ${output.isStandIn}`;
+    const known = this.followers.get(folder);
+    if (known?.id === id || (known && disk.builds?.activityIn(folder) === 'building')) {
+      return known.follower.catchUpAfterBuild();
+    }
+
+    known?.follower.stop();
+    const follower = new FolderFollower(output, {
+      didSave: (saved, files) => watched.didSave(link, this.sources.get(folder) ?? [], saved, files),
       didSettle: (hasManifestChanged) => watched.catchUp(link, hasManifestChanged || folder !== link.folder),
       didFail: (error) => watched.didFail(link, error),
     });
-    this.followers.set(folder, follower);
-    return follower;
+    this.followers.set(folder, { id, follower });
+    await follower.settle();
   }
 
   private findSources(): Map<string, string[]> {
     const { link, watched } = this;
     const { project } = watched;
-    if (!link.isSynced && toolUses(project).length === 0) return new Map();
     const sources = new Map([[link.folder, ['']]]);
-    for (const [inner, folder] of link.isSynced
-      ? planDependencies(project, link, project.records.links)
-      : []) {
-      if (isLocalFolder(folder)) sources.set(folder, [...(sources.get(folder) ?? []), inner]);
+    for (const location of watched.locationsOf(link)) {
+      for (const [inner, folder] of planDependencies(project, link, project.records.links, location).nested) {
+        if (isLocalFolder(disk, folder)) {
+          sources.set(folder, [...new Set([...(sources.get(folder) ?? []), inner])]);
+        }
+      }
     }
     return sources;
   }
@@ -80,6 +94,10 @@ export class LinkWatcher {
       ),
       ...(lock ? [lock.file.path] : []),
     ];
-    return JSON.stringify([records.links, files.map((file) => stampOf(file))]);
+    return JSON.stringify([
+      records.links,
+      this.watched.locationsOf(this.link),
+      files.map((file) => stampOf(file)),
+    ]);
   }
 }

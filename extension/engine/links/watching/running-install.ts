@@ -1,12 +1,10 @@
 // A link that came back in the middle of an install would be taken for an installed package, or patched by a script.
 import { spawnSync } from 'node:child_process';
-import { readFileSync } from 'node:fs';
 import path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { disk } from '../../../../server/model/disk/disk';
-import { isInside } from '../../../../server/model/host';
 import { PACKAGE_MANAGERS } from '../../../../server/model/package-managers/find-manager';
 import type { Job } from '../../messages';
+import { argumentsOf, processesIn } from '../tell/running-programs';
 
 const PAUSE_MS = 250;
 
@@ -25,10 +23,7 @@ function isInstallRunning(root: string): boolean {
     const titles = spawnSync('ps', ['-xo', 'command='], { encoding: 'utf8' }).stdout ?? '';
     return titles.split('\n').some((title) => isInstall([title]));
   }
-  return disk.files
-    .names('/proc')
-    .filter((name) => /^\d+$/.test(name) && isInstall(argumentsOf(name)))
-    .some((pid) => isInside(disk.platform, root, disk.files.realPath(`/proc/${pid}/cwd`) ?? '/'));
+  return processesIn(root).some((pid) => isInstall(argumentsOf(pid)));
 }
 
 /** A manager is a program of its own, or a script that Node runs, such as `yarn-4.1.0.cjs`. A title is a single argument. */
@@ -37,12 +32,4 @@ function isInstall(given: string[]): boolean {
   const [program = '', ...rest] = /^node(js)?$/.test(path.basename(words[0] ?? '')) ? words.slice(1) : words;
   const command = /^[a-z]+(?=$|\.|-\d)/.exec(path.basename(program))?.[0];
   return PACKAGE_MANAGERS.some((manager) => manager.command === command && manager.isChanging(rest));
-}
-
-function argumentsOf(pid: string): string[] {
-  try {
-    return readFileSync(`/proc/${pid}/cmdline`, 'utf8').split('\0').filter(Boolean);
-  } catch {
-    return [];
-  }
 }

@@ -3,8 +3,9 @@ import path from 'node:path';
 import type { LinkChange } from '../../../../server/model/dev-tools/dev-tool';
 import { stampOf } from '../../../../server/model/disk/disk';
 import { LINK_RECORDS_LOCATION, type LinkRecord } from '../../../../server/model/links/link-records';
+import type { Output } from '../../../../server/model/links/output';
 import { readSyncedCopy, SYNCED_MARKER } from '../../../../server/model/links/synced-copy';
-import { MANIFEST_NAME, type Manifest } from '../../../../server/model/manifests/manifest';
+import { MANIFEST_NAME } from '../../../../server/model/manifests/manifest';
 import { NPM_INDEX_LOCATION } from '../../../../server/model/package-managers/npm';
 import { folderAt, isNpmProject, type Project } from '../../../../server/model/project';
 import { loadChangeableProject, type ChangeableProject } from '../../disk/changeable-project';
@@ -16,7 +17,7 @@ import type { Job } from '../../messages';
 import { arrangeLinks } from '../slots/arrange';
 import { relinkBins } from '../slots/bins';
 import { describeEdit } from '../tell/changes';
-import { refreshAfterRelinking, refreshDevServers, wouldRefresh } from '../tell/dev-servers';
+import { refreshAfterRelinking, refreshDevServers } from '../tell/dev-servers';
 import { slotsOf, type Slot } from '../slots/slots';
 import { chooseCopy, type Copy } from '../copy/copy-folders';
 import { copySavedFiles, syncCopy } from '../copy/sync-copy';
@@ -37,7 +38,7 @@ interface Survey {
 export class WatchedProject {
   private survey: Survey;
   private queue: Promise<unknown> = Promise.resolve();
-  private readonly edits: LinkChange[] = [];
+  private readonly edits = new Map<string, LinkChange>();
   private refreshTimer?: NodeJS.Timeout;
   private lastRefresh = 0;
   private readonly said = new Set<string>();
@@ -70,10 +71,17 @@ export class WatchedProject {
     return JSON.stringify([this.survey.stamp, places.map((marker) => !inspect(marker))]);
   }
 
+  /** Where the project has synced copies of a link, as last surveyed. */
+  locationsOf({ folder, isSynced }: LinkRecord): string[] {
+    return this.survey.slots.flatMap(({ location, linkedTo }) =>
+      isSynced && linkedTo === folder ? location : [],
+    );
+  }
+
   /** `inners` are the places within the link's copy that hold this package: '' for the linked one itself. */
-  didSave(link: LinkRecord, inners: string[], manifest: Manifest, files: string[]): Promise<void> {
+  didSave(link: LinkRecord, inners: string[], output: Output, files: string[]): Promise<void> {
     return this.update(link, (_, copy) =>
-      inners.flatMap((inner) => copySavedFiles(copy, inner, manifest, files)),
+      inners.flatMap((inner) => copySavedFiles(copy, inner, output, files)),
     );
   }
 
@@ -81,12 +89,9 @@ export class WatchedProject {
     await this.inTurn(() => this.moveCopies(link));
     await this.update(link, async (location, copy) => {
       const { project } = this.survey;
-      const changed = await syncCopy(
-        project,
-        link,
-        copy,
-        withDependencies ? project.records.links : undefined,
-      );
+      const changed = await syncCopy(project, link, copy, {
+        links: withDependencies ? project.records.links : undefined,
+      });
       await relinkBins(project, location);
       return changed;
     });
@@ -160,9 +165,10 @@ export class WatchedProject {
   }
 
   private didEdit(link: LinkRecord, isInNodeModules: boolean): void {
-    const edit = describeEdit(this.survey.project, link, isInNodeModules);
-    if (!wouldRefresh(this.survey.project, edit)) return;
-    this.edits.push(edit);
+    this.edits.set(
+      `${link.key} ${isInNodeModules}`,
+      describeEdit(this.survey.project, link, isInNodeModules),
+    );
     clearTimeout(this.refreshTimer);
     this.refreshTimer = setTimeout(
       () => void this.inTurn(() => this.refresh()).catch((error: unknown) => this.didFail(link, error)),
@@ -171,9 +177,12 @@ export class WatchedProject {
   }
 
   private async refresh(): Promise<void> {
-    if (this.edits.length === 0) return;
-    this.lastRefresh = Date.now();
-    for (const message of await refreshDevServers(this.job, this.project, this.edits.splice(0))) {
+    const edits = [...this.edits.values()];
+    this.edits.clear();
+    if (edits.length === 0) return;
+    const { notices, hasRestarted } = await refreshDevServers(this.job, this.project, edits);
+    if (hasRestarted) this.lastRefresh = Date.now();
+    for (const message of notices) {
       if (!this.said.has(message)) this.job.emit({ kind: 'notice', message });
       this.said.add(message);
     }

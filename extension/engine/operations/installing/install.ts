@@ -1,13 +1,14 @@
 // `install`, `ci`, `update` and `uninstall`: one operation, from the checks to the project's own scripts.
 import { installedTree } from '../../../../server/model/installed/installed-tree';
 import { HELD_SCRIPTS } from '../../../../server/model/installed/own-files';
-import { findUsedPackages } from '../../../../server/model/links/link-candidates';
+import { findUsedPackages } from '../../../../server/model/links/link-targets';
 import type { LinkRecord } from '../../../../server/model/links/link-records';
 import { linkStates } from '../../../../server/model/links/link-states';
 import { changeProject, loadChangeableProject, type ChangeableProject } from '../../disk/changeable-project';
 import { hasCode } from '../../disk/move';
 import { readList } from '../../disk/state-file';
 import { isDryRun } from '../../disk/switches';
+import { findUnneededSiblings } from '../../links/find/find-links';
 import { arrangeLinks } from '../../links/slots/arrange';
 import { refreshAfterRelinking } from '../../links/tell/dev-servers';
 import { findWipedLinks, withLinksToKeep } from '../../links/kept-links';
@@ -161,6 +162,12 @@ async function dropUnusedLinks(job: Job, before: ChangeableProject): Promise<str
   const project = loadChangeableProject(job.root, { mergesLock: true });
   const [wasUsed, isUsed] = [findUsedPackages(before).names, findUsedPackages(project).names];
   const unused = project.records.links.filter(({ name }) => wasUsed.has(name) && !isUsed.has(name));
+  unused.push(
+    ...findUnneededSiblings(
+      project,
+      project.records.links.filter((link) => !unused.includes(link)),
+    ),
+  );
   await removeLinks(job, project, unused);
   return unused.map(({ key }) => key);
 }

@@ -1,15 +1,17 @@
-// The one thing the engine does in a linked or outside folder: a package cannot load without its own dependencies.
+// The one thing the engine does unasked in a linked or outside folder: a package cannot load without its own dependencies.
 // No project's lock may be held meanwhile, or two projects that use each other could wait for each other.
 import path from 'node:path';
 import { findProjectRoot } from '../../../../server/model/discovery';
 import { disk } from '../../../../server/model/disk/disk';
 import { isInside } from '../../../../server/model/host';
 import { packageNamesIn } from '../../../../server/model/installed/installed-tree';
-import { findMissingDependencies } from '../../../../server/model/installed/package-folders';
-import { linkRecordsOf, type LinkRecord } from '../../../../server/model/links/link-records';
+import { findUnresolved } from '../../../../server/model/installed/package-folders';
+import { findMissingDependencies } from '../../../../server/model/links/copy-dependencies';
+import { linkRecordsOf } from '../../../../server/model/links/link-records';
 import { outsideFolders } from '../../../../server/model/manifests/local-folders';
 import { loadProject } from '../../../../server/model/project';
 import { changeProject } from '../../disk/changeable-project';
+import { hasCode } from '../../disk/move';
 import { readPackageFolder } from '../../disk/package-folder';
 import { isDryRun, isSwitchedOn } from '../../disk/switches';
 import { describeFailure } from '../../failure';
@@ -42,23 +44,29 @@ export async function installFolderDependencies(
     : [...added, ...(project ? outsideFolders(project) : [])];
   const folders = [...links.map(({ folder }) => folder), ...outside];
   // The deepest first.
-  await installInFolders(job, folders.reverse(), { links });
+  await installInFolders(job, folders.reverse());
 }
 
-/** A failure is a warning, because the rest of the work may be all that the user needs. Returns whether it installed. */
+/**
+ * A failure is a warning, because the rest of the work may be all that the user needs. Returns whether it installed.
+ * `isQuiet` is for a caller that says itself what another manager's folder lacks.
+ */
 export async function installInFolders(
   job: Job,
   folders: string[],
-  { links = [] }: { links?: LinkRecord[] } = {},
+  { isQuiet = false } = {},
 ): Promise<boolean> {
+  const project = folders.length > 0 ? loadProject(disk, job.root) : undefined;
+  const links = project ? linkRecordsOf(project).links : [];
   let hasInstalled = false;
   for (const folder of folders) {
-    const missing = findMissingDependencies(disk, folder, links);
+    const missing = project ? findMissingDependencies(project, folder, links) : findUnresolved(disk, folder);
     if (missing.length === 0) continue;
     try {
       await installInFolder(job, folder);
       hasInstalled = true;
     } catch (error) {
+      if (isQuiet && hasCode(error, /^E(PACKAGEMANAGER|WORKSPACE)$/)) continue;
       const { name } = readPackageFolder(folder);
       const subject = links.some((link) => link.folder === folder) ? `${name} is linked, but` : name;
       const advice = job.signal.aborted ? `Run an install in ${folder}.` : describeFailure(error).message;

@@ -1,34 +1,56 @@
-import type { LinkRecord } from '../../../../server/model/links/link-records';
-import { findSymlinkHarm } from '../../../../server/model/package-managers/layout';
-import { changeLinks } from '../../disk/changeable-project';
-import { readPackageFolder } from '../../disk/package-folder';
+// The five steps of a link: find, prepare, copy, verify, tell.
+import { disk } from '../../../../server/model/disk/disk';
+import { realPathOrSame } from '../../../../server/model/host';
+import { changeLinks, loadChangeableProject } from '../../disk/changeable-project';
+import { isDryRun, refuseDryRun } from '../../disk/switches';
 import { warnIfFails } from '../../failure';
-import { addLink, requireKnownLayout, toRecord } from '../../links/slots/add-links';
-import { adviseOnLink } from '../../links/verify/advice';
+import type { FinishedBuild, Linked, LinkRequest } from '../../link-messages';
+import { findLinks } from '../../links/find/find-links';
+import { rememberAsRecent } from '../../links/records';
+import { addLinks, requireLinkable } from '../../links/slots/add-links';
 import { arrangeLinks } from '../../links/slots/arrange';
 import { refreshAfterRelinking } from '../../links/tell/dev-servers';
-import { rememberAsRecent } from '../../links/records';
-import type { Job, Operations } from '../../messages';
+import { verifyLinks } from '../../links/verify/verify-links';
+import type { Job } from '../../messages';
 import { installInFolders } from './folder-dependencies';
 
-export async function link(job: Job, request: Operations['link']['params']): Promise<LinkRecord> {
-  const manifest = readPackageFolder(request.folder);
-  const [record, before, links] = await changeLinks(job, async (project) => {
-    requireKnownLayout(project);
-    const harm = request.isSynced ? undefined : findSymlinkHarm(project);
-    const record = toRecord(project, manifest, harm ? { ...request, isSynced: true } : request);
-    const links = await addLink(job, project, record);
-    if (harm) job.emit({ kind: 'notice', message: `This is a synced link, because ${harm}.` });
-    return [record, project.records.links, links] as const;
-  });
-  await warnIfFails(job, 'The link will not be among the recent ones.', () => rememberAsRecent(record));
+export async function link(job: Job, request: LinkRequest): Promise<Linked> {
+  const builds = request.builds ? await prepareSources(job, request) : [];
 
-  const hasInstalled = await installInFolders(job, [record.folder], { links });
-  // The link is made, so a cancel that comes now must not leave the dev servers unaware of it.
-  await changeLinks({ ...job, signal: new AbortController().signal }, async (project) => {
-    if (hasInstalled && record.isSynced) await arrangeLinks(project, { from: [], to: project.records.links });
-    await refreshAfterRelinking(job, [record, ...before.filter(({ name }) => name === record.name)]);
-    adviseOnLink(job, project, record, manifest);
+  const [records, before] = await changeLinks(job, async (project) => {
+    const { records, notices } = findLinks(project, request);
+    await addLinks(job, project, records);
+    for (const message of notices) job.emit({ kind: 'notice', message });
+    return [records, project.records.links] as const;
   });
-  return record;
+  const named = request.wanted.map(({ folder }) => realPathOrSame(disk, folder));
+  await warnIfFails(job, 'The link will not be among the recent ones.', () => rememberAsRecent(named));
+
+  const hasInstalled = await installInFolders(
+    job,
+    records.map(({ folder }) => folder),
+    { isQuiet: true },
+  );
+  // The links are made, so a cancel that comes now must not leave the dev servers unaware of them.
+  const links = await changeLinks({ ...job, signal: new AbortController().signal }, async (project) => {
+    if (hasInstalled) await arrangeLinks(project, { from: [], to: project.records.links });
+    const verified = verifyLinks(job, project, records);
+    const replaced = before.filter((old) => records.some(({ name }) => name === old.name));
+    await refreshAfterRelinking(job, [...records, ...replaced]);
+    return verified;
+  });
+  return { links, builds };
+}
+
+/** A build can take minutes, so the project's lock is not held meanwhile. */
+async function prepareSources(job: Job, request: LinkRequest): Promise<FinishedBuild[]> {
+  if (isDryRun(job)) refuseDryRun();
+  const project = loadChangeableProject(job.root, { mergesLock: true, isForLinks: true });
+  const { records } = findLinks(project, request);
+  requireLinkable(project, records);
+  const [{ planBuilds }, { prepare }] = await Promise.all([
+    import('../../links/prepare/plan-builds'),
+    import('../../links/prepare/prepare'),
+  ]);
+  return prepare(job, planBuilds(job.root, records));
 }

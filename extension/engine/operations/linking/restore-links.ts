@@ -23,7 +23,6 @@ export async function restoreLinks(
     await installInFolders(
       job,
       links.map(({ folder }) => folder),
-      { links },
     );
   }
   return changeLinks(job, async (project) => {

@@ -3,7 +3,8 @@ import { resolveLocalPath, parseLocalPath } from '../../../../server/model/manif
 import { loadChangeableProject } from '../../disk/changeable-project';
 import { readPackageFolder } from '../../disk/package-folder';
 import { describeFailure } from '../../failure';
-import { addLink, toRecord } from '../../links/slots/add-links';
+import { toRecord } from '../../links/find/to-record';
+import { addLinks } from '../../links/slots/add-links';
 import type { Job } from '../../messages';
 
 /** A link that cannot be made is a warning: the locked version is installed. Call it under the project's lock. */
@@ -20,7 +21,7 @@ export async function makeSuggestedLinks(job: Job): Promise<void> {
         (other) => other.name === name && other.suggestedLink !== suggestedLink && other.version !== version,
       );
       const selector = hasOtherCopies && version ? `${name}@${version}` : name;
-      await addLink(job, project, toRecord(project, manifest, { selector }));
+      await addLinks(job, project, [toRecord(project, manifest, { selector })]);
       if (version !== undefined && manifest.version !== version) {
         warn(
           `${suggestedLink} has ${name} ${manifest.version ?? 'without a version'}, but the lock has ${version}.`,

@@ -1,7 +1,10 @@
 import { realPathOrSame } from '../../../../server/model/host';
 import type { LinkRecord } from '../../../../server/model/links/link-records';
+import { membersOf } from '../../../../server/model/links/siblings';
 import { parseLocalPath, resolveLocalPath } from '../../../../server/model/manifests/local-path';
+import { readManifest } from '../../../../server/model/manifests/manifest';
 import { changeLinks, type ChangeableProject } from '../../disk/changeable-project';
+import { findUnneededSiblings } from '../../links/find/find-links';
 import { EngineError, type Job, type Operations } from '../../messages';
 import { removeLinks } from './remove-links';
 
@@ -11,7 +14,12 @@ export function unlink(
 ): Promise<LinkRecord[]> {
   return changeLinks(job, async (project) => {
     const named = new Set(targets.flatMap((target) => selectLinks(project, cwd, target)));
-    const removed = targets.length === 0 ? project.records.links : [...named];
+    const { links } = project.records;
+    const unneeded = findUnneededSiblings(
+      project,
+      links.filter((link) => !named.has(link)),
+    );
+    const removed = targets.length === 0 ? links : [...named, ...unneeded];
     await removeLinks(job, project, removed);
     return removed;
   });
@@ -24,8 +32,12 @@ function selectLinks(
 ): LinkRecord[] {
   const path = resolveLocalPath(host.platform, cwd, parseLocalPath(target));
   const named = links.filter(({ key, name }) => key === target || name === target);
+  const real = path && realPathOrSame(host, path);
+  const isFolder = ({ folder }: LinkRecord): boolean => folder === real;
+  const root = real && !links.some(isFolder) && readManifest(host, real);
+  const members = root ? membersOf(host, root).map(({ folder }) => folder) : [];
   const selected =
-    named.length > 0 ? named : links.filter(({ folder }) => path && folder === realPathOrSame(host, path));
+    named.length > 0 ? named : links.filter((link) => isFolder(link) || members.includes(link.folder));
   if (selected.length > 0) return selected;
   const existing =
     links.length > 0

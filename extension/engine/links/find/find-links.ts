@@ -1,0 +1,123 @@
+// Step 1: from the folders that were named to the links that they mean.
+import validRange from 'semver/ranges/valid';
+import { relativePath } from '../../../../server/model/host';
+import { findMemberTargets, findUsedVersions, usedJudge } from '../../../../server/model/links/link-targets';
+import type { LinkRecord } from '../../../../server/model/links/link-records';
+import { DependencyFinder } from '../../../../server/model/links/siblings';
+import { findWhySynced } from '../../../../server/model/links/symlink-faults';
+import { readManifest, type Manifest } from '../../../../server/model/manifests/manifest';
+import { workspacesMatching, type Project } from '../../../../server/model/project';
+import { someOf } from '../../../../server/rules/some-of';
+import type { ChangeableProject } from '../../disk/changeable-project';
+import { readPackageFolder } from '../../disk/package-folder';
+import type { LinkRequest, WantedLink } from '../../link-messages';
+import { EngineError } from '../../messages';
+import { requireLinks } from '../records';
+import { cannotLink, toRecord } from './to-record';
+
+export interface Found {
+  records: LinkRecord[];
+  /** What was decided for the user. */
+  notices: string[];
+}
+
+export function findLinks(project: ChangeableProject, request: LinkRequest): Found {
+  if (request.wanted.length === 0) {
+    return {
+      records: requireLinks(project).filter(({ key }) => request.keys?.includes(key) ?? true),
+      notices: [],
+    };
+  }
+  const versions = request.workspaces?.length ? versionsIn(project, request.workspaces) : undefined;
+  const named = request.wanted.flatMap((wanted) => packagesIn(project, wanted, versions));
+  const siblings = findSiblings(
+    project,
+    named.map(({ manifest }) => manifest),
+    versions,
+  );
+  const notices = new Set<string>();
+
+  const records = [...named, ...siblings].map(({ manifest, selector, isSibling }) => {
+    const record = toRecord(project, manifest, { selector, isSynced: request.isSynced || request.builds });
+    const range = record.range ?? versions?.get(record.name)?.join(' || ');
+    if (versions && !range) {
+      throw cannotLink(`${request.workspaces?.join(', ')} does not use ${record.name}.`);
+    }
+    const reason = !record.isSynced && findWhySynced(project, record.name, manifest);
+    if (reason) notices.add(`This is a synced link, because ${reason}.`);
+    const key = range ? `${record.name}@${range}` : record.name;
+    return { ...record, key, range, isSynced: record.isSynced || !!reason, ...(isSibling && { isSibling }) };
+  });
+  const rival = records.find((one) =>
+    records.some((other) => other.key === one.key && other.folder !== one.folder),
+  );
+  if (rival) {
+    throw cannotLink(`Two of these folders hold ${rival.key}. Name one of them, or give each a range.`);
+  }
+  if (siblings.length > 0) {
+    const names = siblings.map(({ manifest }) => manifest.name).join(', ');
+    notices.add(
+      `Also linking ${names}, which ${someOf(named.map(({ manifest }) => manifest.name))} and this project both use, so that each loads once.`,
+    );
+  }
+  return {
+    records: [...new Map(records.map((record) => [record.key, record])).values()],
+    notices: [...notices],
+  };
+}
+
+/** The links that were made only as siblings, and that none of these needs any more. */
+export function findUnneededSiblings({ host }: Project, links: LinkRecord[]): LinkRecord[] {
+  if (!links.some(({ isSibling }) => isSibling)) return [];
+  const named = links.flatMap(({ isSibling, folder }) => (!isSibling && readManifest(host, folder)) || []);
+  const needed = new DependencyFinder(host).withSiblings(named);
+  return links.filter(({ isSibling, folder }) => isSibling && !needed.has(folder));
+}
+
+interface Target {
+  manifest: Manifest;
+  selector?: string;
+  isSibling?: boolean;
+}
+
+/** By name, for the workspaces that were chosen. */
+type Versions = Map<string, string[]> | undefined;
+
+function packagesIn(project: Project, { folder, selector }: WantedLink, versions: Versions): Target[] {
+  const manifest = readPackageFolder(folder);
+  const isRenamed = selector !== undefined && !validRange(selector);
+  const members = isRenamed ? undefined : findMemberTargets(project, manifest);
+  if (!members) return [{ manifest, selector }];
+  const used = members.filter((member) => member.isUsed && (versions?.has(member.manifest.name) ?? true));
+  if (used.length > 0) return used.map((member) => ({ manifest: member.manifest, selector }));
+  const { platform } = project.host;
+  const published = members.filter((member) => member.manifest.value.private !== true);
+  const lines = (published.length > 0 ? published : members).map(
+    (member) =>
+      `\n  ${member.manifest.name}  ${relativePath(platform, project.root, member.manifest.folder)}`,
+  );
+  throw cannotLink(
+    `${relativePath(platform, project.root, manifest.folder)} is a monorepo, and this project uses none of its packages. Install one, or link it by its own folder:${lines.join('')}`,
+  );
+}
+
+/** One that is linked already stays as it is, unless it was only brought along before. */
+function findSiblings(project: ChangeableProject, named: Manifest[], versions: Versions): Target[] {
+  const reached = [...new DependencyFinder(project.host).withSiblings(named).values()];
+  const others = reached.filter(({ name }) => !named.some((each) => each.name === name));
+  const isUsed = others.length > 0 ? usedJudge(project) : () => false;
+  const isTaken = ({ name }: Manifest): boolean =>
+    project.records.links.some((link) => link.name === name && !link.isSibling);
+  return others
+    .filter((each) => isUsed(each) && !isTaken(each) && (versions?.has(each.name) ?? true))
+    .map((manifest) => ({ manifest, isSibling: true }));
+}
+
+function versionsIn(project: Project, workspaces: string[]): Versions {
+  const members = workspaces.flatMap((word) => {
+    const matching = workspacesMatching(project, word, project.root);
+    if (matching.length > 0) return matching;
+    throw new EngineError({ code: 'ENOWORKSPACE', message: `This project has no workspace named ${word}.` });
+  });
+  return findUsedVersions(project, members);
+}
