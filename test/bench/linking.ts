@@ -18,6 +18,7 @@ import {
 } from './measure';
 
 const SAVES = 100;
+const IDLE_MS = 10_000;
 
 export async function measureLinking(): Promise<void> {
   const [npmApp = '', app = ''] = ['npm-linking', 'linking'].map(copyBenchApp);
@@ -44,6 +45,35 @@ export async function measureLinking(): Promise<void> {
   reportBesideNpm('link', link, npm, 0.25);
   reportBesideNpm('unlink', unlink, npm, 0.25);
   await measureSync(app, source);
+  measureMonorepo(app);
+}
+
+/** Ten of the app's real packages, as the members of one monorepo. */
+function measureMonorepo(app: string): void {
+  const root = path.join(SCRATCH, 'monorepo');
+  const { packages } = JSON.parse(fs.readFileSync(path.join(app, 'package-lock.json'), 'utf8'));
+  const names = Object.keys(packages)
+    .filter((location) => /^node_modules\/is-[^/]+$/.test(location) && !packages[location].dependencies)
+    .slice(0, 10)
+    .map((location) => path.basename(location));
+  assert.equal(names.length, 10);
+  timeProcess(app, [...CLI, 'unlink']);
+  for (const name of names) {
+    fs.cpSync(path.join(app, 'node_modules', name), path.join(root, name), { recursive: true });
+  }
+  fs.writeFileSync(path.join(root, 'package.json'), JSON.stringify({ workspaces: ['*'] }));
+  const linking = (folder: string) => () => {
+    const measured = timeProcess(app, [...CLI, 'link', folder, '--sync']);
+    timeProcess(app, [...CLI, 'unlink']);
+    return measured;
+  };
+  const { one, ten } = medians({ one: linking(path.join(root, names[0]!)), ten: linking(root) });
+  report('ten members of a monorepo', `${ten.ms.toFixed(0)} ms`, ten.ms / one.ms, 10, 'of one link');
+}
+
+/** In milliseconds. Only Linux has this file. */
+function processorTimeOf(pid: number): number {
+  return Number(fs.readFileSync(`/proc/${pid}/schedstat`, 'utf8').split(' ')[0]) / 1e6;
 }
 
 /** From before the write, which is before the watcher's event, until the copy has the new text. */
@@ -83,7 +113,7 @@ async function measureSync(app: string, source: string): Promise<void> {
       'save to synced copy, p95',
       `median ${percentile(times, 0.5).toFixed(0)}, most ${Math.max(...times).toFixed(0)}`,
       percentile(times, 0.95),
-      100,
+      50,
       'ms',
     );
     report(
@@ -93,7 +123,18 @@ async function measureSync(app: string, source: string): Promise<void> {
       1,
       'file',
     );
+    if (process.platform !== 'linux') return;
+    const used = processorTimeOf(watcher.pid!);
+    await sleep(IDLE_MS);
+    report(
+      'idle watcher',
+      `over ${IDLE_MS / 1000} s`,
+      ((processorTimeOf(watcher.pid!) - used) / IDLE_MS) * 100,
+      1,
+      '% of a core',
+    );
   } finally {
     watcher.kill();
+    await once(watcher, 'exit');
   }
 }

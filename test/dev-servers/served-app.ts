@@ -114,7 +114,9 @@ export class ServedApp {
     const before = await status();
     const run = async (words: string[], text: string) => {
       const { stderr } = await terminal.lockstep(...words);
-      await (/restart it/.test(stderr) ? this.showsAfterRestart(text) : this.shows(text));
+      await (/[Rr]estart .*to load the change/.test(stderr)
+        ? this.showsAfterRestart(text)
+        : this.shows(text));
     };
     terminal.write(library('linked', shape));
     await run(['link', '../ui', ...flags], 'linked');

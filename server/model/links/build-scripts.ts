@@ -8,8 +8,8 @@ import { isBuilt, outputOf } from './output';
 
 const BUILD_NAMES = ['build', 'compile', 'bundle'];
 /** People name these for what they want; the others may do anything. */
-const SURE_WATCH_NAMES = ['build:watch', 'watch:build', 'build-watch'];
-const OTHER_WATCH_NAMES = ['watch', 'dev', 'start'];
+const SURE_WATCH_NAMES = ['build:watch', 'watch:build', 'build-watch', 'watch'];
+const OTHER_WATCH_NAMES = ['dev', 'start'];
 const WATCHES = /(^|\s)(--watch(?!=false)|-c?wc?|watch|nodemon|chokidar)(\s|=|$)/;
 const SERVES_OR_TESTS =
   /\b(serve|storybook|jest|vitest|mocha|karma|playwright|cypress|dev-server|(next|nuxt|astro) dev)\b|\bvite(?! build)(\s|$)|\b(node|tsx) (--)?watch/;

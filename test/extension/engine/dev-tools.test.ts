@@ -2,7 +2,7 @@
 import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import path from 'node:path';
-import { test } from 'node:test';
+import { test, type TestContext } from 'node:test';
 import { eventually } from '../../support/eventually';
 import { installed, source, tracked } from '../../support/linked-app';
 import type { FileContents } from '../../support/scratch';
@@ -10,7 +10,7 @@ import type { Terminal } from '../../support/terminal';
 import { startWatching } from '../../support/watching';
 
 const TOOLS = [
-  ...['vite', 'webpack'].map((name) => ({ name, version: '1.0.0' })),
+  ...['vite', 'webpack', 'parcel', 'metro', '@angular/build'].map((name) => ({ name, version: '1.0.0' })),
   { name: 'next', version: '15.0.0' },
   { name: 'eslint', version: '9.0.0' },
 ];
@@ -31,6 +31,16 @@ const using = (tools: string[], files: FileContents = ES_LIBRARY) =>
     files,
     TOOLS,
   );
+const linuxOnly = { skip: process.platform !== 'linux' && 'only Linux says what runs in a folder' };
+/** A process in the app's folder, with these arguments, until the test ends. */
+function pretendToRun(t: TestContext, terminal: Terminal, ...words: string[]): void {
+  const { child, outcome } = terminal.spawn(process.execPath, [
+    '-e',
+    'setInterval(() => {}, 1000)',
+    ...words,
+  ]);
+  t.after(() => (child.kill(), outcome));
+}
 const copyOf = (terminal: Terminal) => fs.realpathSync(terminal.path('app/node_modules/lib'));
 
 for (const [tool, holder] of Object.entries({ vite: 'home', next: 'folder' } as const)) {
@@ -96,26 +106,56 @@ test('a copy moves into node_modules when its package turns out to be CommonJS',
   await eventually(async () => assert.equal(await terminal.require('lib'), 'edited'));
 });
 
-test('a restart is demanded at the link and the unlink, only where it is sure to be needed', async () => {
-  const terminal = await using(['webpack']);
-  assert.doesNotMatch((await terminal.lockstep('link', '../lib', '--sync')).stderr, /restart it/);
-  await terminal.lockstep('unlink');
-  await terminal.lockstep('install', 'user');
-  for (const words of [['link', '../lib', '--sync'], ['unlink']]) {
-    assert.match((await terminal.lockstep(...words)).stderr, /If webpack is running, restart it/);
-    assert.doesNotMatch((await terminal.lockstep('ci')).stderr, /restart/);
-  }
-});
+test(
+  'a restart is demanded at the link and the unlink, only where it is sure to be needed',
+  linuxOnly,
+  async (t) => {
+    const terminal = await using(['webpack']);
+    await terminal.lockstep('install', 'user');
+    assert.doesNotMatch((await terminal.lockstep('link', '../lib', '--sync')).stderr, /restart/i);
+    await terminal.lockstep('unlink');
+    pretendToRun(t, terminal, 'webpack', 'serve');
+    for (const words of [['link', '../lib', '--sync'], ['unlink']]) {
+      assert.match((await terminal.lockstep(...words)).stderr, /Restart webpack to load the change/);
+      assert.doesNotMatch((await terminal.lockstep('ci')).stderr, /restart/i);
+    }
+    await terminal.lockstep('uninstall', 'user');
+    assert.doesNotMatch((await terminal.lockstep('link', '../lib', '--sync')).stderr, /Restart webpack/);
+  },
+);
 
-test('with nothing to touch and an env file that git would see, Vite has to be restarted by hand', async () => {
+test('with nothing to touch and an env file that git would see, Vite has to be restarted by hand', async (t) => {
   const terminal = await using(['vite']);
   terminal.write({ 'app/node_modules/.vite/deps/_metadata.json': 'of an unknown version' });
+  pretendToRun(t, terminal, 'server.js');
   assert.match(
     (await terminal.lockstep('link', '../lib', '--sync')).stderr,
     /If Vite is running, restart it/,
   );
   assert.ok(!terminal.exists('app/.env.development.local'));
 });
+
+test('where a symlink would crash the tool, the link is synced and says why', async () => {
+  const terminal = await using(['metro']);
+  const { stdout, stderr } = await terminal.lockstep('link', '../lib');
+  assert.match(stdout + stderr, /\(synced\)[^]*synced link, because Metro crashes on a symlink/);
+});
+
+for (const [tool, cache, command] of [
+  ['parcel', '.parcel-cache/data', 'parcel'],
+  ['@angular/build', '.angular/cache/22.0.0/app/vite/deps/_metadata.json', 'ng serve'],
+] as const) {
+  test(
+    `the cache of ${tool} is dropped, so that the restart which is asked for is enough`,
+    linuxOnly,
+    async (t) => {
+      const terminal = await using([tool], { ...ES_LIBRARY, [`app/${cache}`]: '' });
+      pretendToRun(t, terminal, command);
+      assert.match((await terminal.lockstep('link', '../lib')).stderr, /Restart (Parcel|Angular) to load/);
+      assert.equal(terminal.exists(`app/${cache}`), false);
+    },
+  );
+}
 
 test('a cache that cannot be cleared costs a warning, and nothing is deleted through a symlink', async () => {
   const terminal = await using(['webpack'], { 'elsewhere/webpack/kept': '' });
