@@ -3,7 +3,7 @@ import { isInRange } from '../model/manifests/ranges';
 import { parseSpecifier } from '../model/manifests/specifier';
 import type { Edge } from '../model/package';
 import { effectiveSpecifier } from '../model/package-managers/specifiers';
-import type { Project } from '../model/project';
+import { isLaidOutAsLocked, type Project } from '../model/project';
 import { activeLinks, placeOfEdge } from './linked-edges';
 import type { Rule } from './rule';
 
@@ -14,9 +14,12 @@ export const linkVersionMismatch: Rule = {
     'The version in a linked folder is outside a range that the link stands in for. A link can be limited to the copies in one range: `lockstep link ../lib ^2.0.0`.',
   sharesPlace: true,
   *check(project, installed) {
-    for (const { link, manifest, edges } of activeLinks(project, installed)) {
+    const links = activeLinks(project, installed);
+    // What a package wanted as it was published no longer counts once it is linked too.
+    const replaced = new Set(isLaidOutAsLocked(project) ? links.flatMap(({ state }) => state.placed) : []);
+    for (const { link, manifest, edges } of links) {
       const { version } = manifest;
-      const edge = version && edges.find((each) => !accepts(project, each, version));
+      const edge = version && edges.find((each) => !replaced.has(each.dependent.location) && !accepts(project, each, version));
       if (!edge) continue;
       const { dependent, requirement } = edge;
       yield {

@@ -70,7 +70,7 @@ test('a library that has to be built is linked, built, edited and unlinked under
 
   await terminal.lockstep('link', '../ui', '--sync');
   await workbench.row(/ui.* → \.\.\/ui/).waitFor();
-  terminal.write(sourceOf('again'));
+  terminal.write({ 'ui/dist/index.js': sourceOf('again')['ui/src/index.js'] });
   await app.shows('again');
 });
 
@@ -112,10 +112,11 @@ test('a TypeScript monorepo: one pick and one answer, and the app, the types and
   });
   const app = await ServedApp.start(t, terminal, VITE);
   const workbench = await Workbench.start({ vsix: VSIX, env: terminal.env, settings: PLAIN_SHELL });
-  t.after(() => workbench.stop());
+  t.after(() => workbench.screenshot('build-end').finally(() => workbench.stop()));
   const { page } = workbench;
-  const openFile = JSON.stringify([['openFile', `vscode-remote://${terminal.path('app/src/typed.ts')}`]]);
-  await workbench.open(terminal.path('app'), { payload: openFile });
+  const remote = `vscode-remote://${new URL(workbench.server.origin).host}`;
+  const payload = JSON.stringify([['openFile', remote + terminal.path('app/src/typed.ts')]]);
+  await workbench.open(terminal.path('app'), { payload });
   await workbench.showSidebar();
   const unknownNames = async (count: number) =>
     eventually(async () =>

@@ -26,7 +26,7 @@ if (process.argv.includes('--watch')) {
 export const LIBRARY_PACKAGES: TestPackage[] = [
   v1('builder', { bin: 'build.js', files: { 'build.js': BUILDER } }),
   v1('core'),
-  v1('view', { dependencies: { core: '1' } }),
+  v1('view', { dependencies: { core: '1.0.0' } }),
 ];
 
 export const exporting = (text: string) => `module.exports = '${text}';\n`;

@@ -91,7 +91,7 @@ test('a monorepo: what is needed is built in order, each edit arrives, and a fai
 });
 
 test('a package that is assembled in dist/ is copied from there, and what its build writes sets off no other', async (t) => {
-  const scripts = { build: 'builder --assemble --stamp', dev: 'vite' };
+  const scripts = { build: 'builder --assemble --stamp', watch: 'builder --watch' };
   const terminal = await beside(builtLibrary('lib', 'lib', { main: 'index.js', files: undefined, scripts }));
   await startWatching(t, terminal, '../lib', '--build');
   assert.equal(await terminal.require('lib'), 'local lib');

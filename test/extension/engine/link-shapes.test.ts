@@ -21,6 +21,7 @@ test('a member brings the sibling that the project has too, and takes it away ag
   const { stdout, stderr } = await terminal.lockstep('link', '../mono/packages/view', '--sync');
   assert.match(stdout, /^Linked view .*\nLinked core /);
   assert.match(stderr, /Also linking core/);
+  assert.doesNotMatch(stderr, /warning/);
   assert.equal(await terminal.require('view'), 'local view,local core,local inner');
   assert.deepEqual(fs.readdirSync(terminal.path('app/node_modules/view/node_modules')), ['inner']);
   assert.deepEqual(terminal.readJson('app/node_modules/view/package.json').dependencies, { core: '^1.1.0', inner: '^1.1.0' });

@@ -199,7 +199,7 @@ describe("the linked package's own dependencies", () => {
     const before = terminal.snapshot('lib');
     assert.match(
       (await terminal.lockstep('link', '../lib')).stderr,
-      /lib is linked, but cannot load tool\. .*Use yarn there/,
+      /does not work yet\. lib cannot load tool\. .*link it with --build/,
     );
     assert.deepEqual(terminal.snapshot('lib'), before);
   });

@@ -121,16 +121,16 @@ test("link-duplicate-peer: two versions of a peer's types, and not two copies of
   );
 });
 
-test('link-not-built: the entry file is not there, and the fixes run its scripts', () => {
+test('link-not-built: the entry file is not there, and the fix builds it', () => {
   const unbuilt = lib({ main: './dist/index', scripts: { build: 'tsc', dev: 'tsc -w' } });
   const [finding] = linkFindings(linkedWith([], unbuilt));
   assert.equal(
     finding!.message,
-    '../lib has no dist/index yet, so lib cannot be loaded. Build it there: npm run build',
+    '../lib has no dist/index yet, so lib cannot be loaded. To build it, link it with --build.',
   );
   assert.deepEqual(
     finding!.fixes!().map(({ title }) => title),
-    ['Run "dev" in ../lib', 'Run "build" in ../lib'],
+    ['Build ../lib, and keep it building'],
   );
   assert.deepEqual(codes([], { ...unbuilt, '../lib/dist/index.js': '' }), []);
   assert.deepEqual(codes([], lib({ types: 'index.d.ts' })), []);

@@ -6,8 +6,10 @@ import { findProjectRoot } from '../../../../server/model/discovery';
 import { builds as notes, readBuildNote } from '../../../../server/model/disk/builds';
 import { disk } from '../../../../server/model/disk/disk';
 import { relativePath, type BuildActivity } from '../../../../server/model/host';
+import { findWatchScript } from '../../../../server/model/links/build-scripts';
 import { readManifest } from '../../../../server/model/manifests/manifest';
 import { asString } from '../../../../server/model/text/json';
+import { readPackageFolder } from '../../disk/package-folder';
 import { writeNote } from '../../disk/state-file';
 import type { Build, FinishedBuild, Preparation } from '../../link-messages';
 import { EngineError, type Job } from '../../messages';
@@ -39,7 +41,9 @@ export async function prepare(job: Job, { installs, builds }: Preparation): Prom
     } finally {
       noteActivity(build, undefined);
     }
-    finished.push({ ...build, ran: [start, Date.now()] });
+    // Only now is it known whether the build assembles a folder to publish.
+    const watchScript = build.watchScript && findWatchScript(disk, readPackageFolder(build.folder));
+    finished.push({ ...build, watchScript, ran: [start, Date.now()] });
   }
   return finished;
 }
