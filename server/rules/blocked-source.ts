@@ -73,6 +73,8 @@ export const blockedSource: Rule = {
         place,
         related,
         entry,
+        // That it is not locked is said too, and that finding's fix would fail.
+        sharesPlace: entry === undefined,
         message: `${someOf(names)} ${names.length === 1 ? 'comes' : 'come'} from ${source}, and ${rule}, so ${outcome}.`,
         // A variable outranks .npmrc.
         fixes: () => (settings[0]?.[setting] === undefined ? [allowInNpmrc(project, setting, value)] : []),

@@ -121,8 +121,8 @@ function oneForEachCause(project: Project, findings: Finding[]): Finding[] {
 
   return findings
     .toSorted((one, other) => rank(one) - rank(other))
-    .filter(({ place, code, entry }) => {
-      if (SHARING_PLACES.has(code)) return true;
+    .filter(({ place, code, entry, sharesPlace }) => {
+      if (sharesPlace ?? SHARING_PLACES.has(code)) return true;
       const key = JSON.stringify([place.file.path, 'path' in place ? place.path : place.span]);
       const isInLock = place.file === project.lock?.file;
       // Several manifests can each be wrong about one entry.

@@ -21,6 +21,8 @@ export interface Rule {
 }
 
 export interface Report {
+  /** In place of the rule's own. */
+  sharesPlace?: boolean;
   place: Place;
   /** What is wrong, and what will happen. */
   message: string;

@@ -39,7 +39,7 @@ function linkers(): Record<string, Linker> {
     'yalc link': withYalc('link'),
     'pnpm link': { manager: [pnpm], link: (shop) => shop.run(pnpm, 'link', '../ui') },
     'lockstep link --sync --watch': {
-      link: async (shop) => shop.keepRunning(shop.start(['link', '../ui', '--sync', '--watch'])),
+      link: async (shop) => shop.keepRunning(shop.start(['link', '../ui', '--build', '--watch'])),
     },
   };
 }

@@ -82,7 +82,9 @@ test('a TypeScript monorepo: one pick and one answer, and the app, the types and
       type: 'module',
       main: 'dist/index.js',
       files: ['dist'],
-      scripts: { build: `node "${require.resolve('typescript/bin/tsc')}"` },
+      scripts: {
+        build: `while [ -e ../../hold ]; do sleep 0.1; done; node "${require.resolve('typescript/bin/tsc')}"`,
+      },
       dependencies,
     },
     [`mono/packages/${name}/tsconfig.json`]: {
@@ -137,9 +139,11 @@ test('a TypeScript monorepo: one pick and one answer, and the app, the types and
   await unknownNames(1);
   await workbench.screenshot('build-watching');
 
-  terminal.write({ [SOURCE]: sourceOf('404') });
+  terminal.write({ 'mono/hold': '', [SOURCE]: sourceOf('404') });
   await workbench.status('1 link, building').waitFor();
+  await workbench.row(/ui.* building/).waitFor();
   await workbench.screenshot('build-building');
+  terminal.remove('mono/hold');
   await workbench.row(/ui.* build failed/).waitFor();
   await page.locator('.xterm-rows', { hasText: 'error TS2345' }).waitFor();
   await workbench.screenshot('build-failed');

@@ -25,7 +25,7 @@ type Frame = (caption: string, seconds: number) => Promise<void>;
 async function play(shop: Shop, workbench: Workbench, tab: Page, frame: Frame): Promise<void> {
   const { page } = workbench;
   await workbench.open(shop.path('app'), {
-    payload: JSON.stringify([['openFile', `vscode-remote://${shop.path('ui/index.js')}`]]),
+    payload: JSON.stringify([['openFile', `vscode-remote://${new URL(workbench.server.origin).host}${shop.path('ui/src/index.js')}`]]),
   });
   await workbench.showSidebar();
   await workbench.row('@acme/ui@1.0.0').waitFor();
@@ -34,18 +34,18 @@ async function play(shop: Shop, workbench: Workbench, tab: Page, frame: Frame): 
   // The editor's own start-up shows spinners for a while.
   await sleep(10_000);
   await tab.getByText('From the registry').waitFor();
-  await frame('The app runs the published @acme/ui. Its source is in ../ui', 2.5);
+  await frame('The app runs the published @acme/ui. A fresh clone is in ../ui', 2.5);
 
   await workbench.clickOnRow('@acme/ui@1.0.0', 'Link to a local folder');
   await page.getByRole('option', { name: /\.\.\/ui/ }).waitFor();
   await frame('1. Link it', 1.5);
   await workbench.pick(/\.\.\/ui/);
-  await page.getByRole('option', { name: /Synced link/ }).waitFor();
+  await page.getByRole('option', { name: /Install, build and watch/ }).waitFor();
   await frame('1. Link it', 1.5);
   await page.keyboard.press('Enter');
   await tab.getByText('From my folder').waitFor();
   await workbench.row(/@acme\/ui.* → \.\.\/ui/).waitFor();
-  await frame('1. Link it. package.json and the lock do not change', 2.5);
+  await frame('1. Link it. It is installed and built, and no tracked file changes', 2.5);
 
   await workbench.runCommand('Notifications: Clear All Notifications');
   await page.locator('.view-line').getByText('royalblue').dblclick();
@@ -56,6 +56,7 @@ async function play(shop: Shop, workbench: Workbench, tab: Page, frame: Frame): 
   await tab.locator('button[style*="seagreen"]').waitFor();
   await frame('3. Save, and see it', 2.5);
 
+  await workbench.runCommand('Terminal: Create New Terminal');
   await workbench.typeInTerminal('npm ci');
   await workbench.notification('Restored the link').waitFor();
   await sleep(3000);
@@ -63,10 +64,22 @@ async function play(shop: Shop, workbench: Workbench, tab: Page, frame: Frame): 
   await frame('npm ci wipes the link, and it comes back by itself', 3.5);
 }
 
+/** With a build, and nothing installed. */
+function makeFreshClone(shop: Shop): void {
+  const build = 'esbuild src/index.js --format=esm --outdir=dist';
+  shop.write({ 'ui/src/index.js': shop.read('ui/index.js') });
+  shop.editJson('ui/package.json', (json) => {
+    Object.assign(json, { main: 'dist/index.js', files: ['dist'], scripts: { build, watch: `${build} --watch` } });
+    json.devDependencies.esbuild = '*';
+  });
+  for (const name of ['index.js', 'node_modules', 'package-lock.json']) shop.remove(`ui/${name}`);
+}
+
 async function record(): Promise<void> {
   const folder = makeTemporaryFolder();
   const convert = (...words: string[]) => execFileSync('convert', words, { cwd: folder });
   const shop = await Shop.open();
+  makeFreshClone(shop);
   const tab = await shop.serve([], TAB);
   const workbench = await Workbench.start({ vsix: VSIX, env: shop.env, settings: SETTINGS });
   const frames: string[][] = [];

@@ -1,4 +1,5 @@
 // Metro, which Expo and React Native run. It watches all of node_modules, and nothing outside the project.
+import { resolveFolder } from '../installed/package-folders';
 import type { DevTool } from './dev-tool';
 
 export const metro: DevTool = {
@@ -10,5 +11,10 @@ export const metro: DevTool = {
 
   placeCopy: () => 'in-place',
 
-  respond: () => ({}),
+  // It can go on watching a folder that has been swapped for another. Touching the new one makes it read that again.
+  respond: ({ project, member }, { names, isInNodeModules }) => ({
+    touch: isInNodeModules
+      ? names.flatMap((name) => resolveFolder(project.host, member.manifest.folder, name) ?? [])
+      : [],
+  }),
 };

@@ -116,6 +116,8 @@ test("git and addresses are blocked by the defaults of the user's npm, and allow
   ] as const) {
     assert.deepEqual(codesOf(withNpm('11.19.1', specifier), options), []);
     assert.deepEqual(codesOf(withNpm('12.2.3', specifier), options), ['blocked-source']);
+    const unlocked = { ...withNpm('12.2.3', specifier), 'package-lock.json': lockOf({}) };
+    assert.deepEqual(codesOf(unlocked, options), ['lock-missing-dependency', 'blocked-source']);
     const fixed = afterFix(withNpm('12.2.3', specifier), `Allow it in .npmrc: ${line}`, options);
     assert.deepEqual(fixed, { '.npmrc': `${line}\n` });
   }

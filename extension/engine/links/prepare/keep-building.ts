@@ -65,7 +65,8 @@ async function buildOnChange(
     signal.throwIfAborted();
     const isBehind = takeChanges(true);
     noteActivity(build, isBuilt ? 'watching' : 'failed');
-    if (isBuilt) didBuild();
+    didBuild();
+    if (isBuilt) job.emit({ kind: 'progress', message: `Built ${build.name}` });
     else {
       job.emit({
         kind: 'warning',
