@@ -159,7 +159,7 @@ export class Workbench {
   async typeInTerminal(command: string): Promise<void> {
     await this.runCommand('Terminal: Focus on Terminal View');
     await this.page.locator('.xterm-rows', { hasText: 'ready$' }).waitFor();
-    await this.page.locator('.xterm-helper-textarea').focus();
+    await this.page.locator('.xterm-helper-textarea').last().focus();
     await this.page.keyboard.type(`${command}\n`);
   }
 

@@ -3,6 +3,9 @@
 import { configText, findPaths, type DevTool } from './dev-tool';
 import { findImporters } from './importers';
 
+/** Its versions differ in how deep they keep this. */
+const CACHES = ['.angular/cache/*/*', '.angular/cache/*/*/*'];
+
 export const angular: DevTool = {
   name: 'Angular',
   packageName: '@angular/build',
@@ -11,20 +14,18 @@ export const angular: DevTool = {
 
   placeCopy: () => 'home',
 
-  respond(use, change) {
+  respond(use, change, { seen }) {
     const [, setting = ''] = /"prebundle"\s*:\s*(false|\{[^}]*)/.exec(configText(use)) ?? [];
     const imported = [...change.names, ...change.dependents];
-    const bundled = imported.filter((name) => setting !== 'false' && !setting.includes(`"${name}"`));
+    const isOff =
+      setting === 'false' || seen.some((line) => /--prebundle[= ]false|--no-prebundle/.test(line));
+    const bundled = imported.filter((name) => !isOff && !setting.includes(`"${name}"`));
     const touch = change.kind === 'relinked' ? findImporters(use.project, use.member, imported) : [];
     if (bundled.length === 0) return { touch };
     return {
       touch,
       needsNewIndex: true,
-      remove: ['deps', 'deps_ssr'].flatMap((name) =>
-        findPaths(use, `.angular/cache/*/*/*/vite/${name}/_metadata.json`).concat(
-          findPaths(use, `.angular/cache/*/*/vite/${name}/_metadata.json`),
-        ),
-      ),
+      remove: CACHES.flatMap((cache) => findPaths(use, `${cache}/vite/*/_metadata.json`)),
       needsRestart: 'surely',
       advice: `Each edit needs a restart too, unless you run "ng serve --prebundle=false" or list ${bundled.join(' and ')} under prebundle.exclude in angular.json.`,
     };

@@ -19,8 +19,14 @@ export interface DevTool {
   /** Why a symlink to this package cannot work, as a sentence without its full stop. */
   findSymlinkFault?(use: ToolUse, linked: Manifest): string | undefined;
   placeCopy(use: ToolUse, linked: Manifest): CopyPlace;
-  /** `mayRun` is false when the tool is known not to be running. */
-  respond(use: ToolUse, change: LinkChange, mayRun: boolean): Refresh;
+  respond(use: ToolUse, change: LinkChange, presence: Presence): Refresh;
+}
+
+export interface Presence {
+  /** False when the tool is known not to be running. */
+  mayRun: boolean;
+  /** The command lines that it was seen to run with. */
+  seen: string[];
 }
 
 /** One tool, in the root or a workspace that runs it. */

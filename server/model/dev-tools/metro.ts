@@ -11,10 +11,13 @@ export const metro: DevTool = {
 
   placeCopy: () => 'in-place',
 
-  // It can go on watching a folder that has been swapped for another. Touching the new one makes it read that again.
-  respond: ({ project, member }, { names, isInNodeModules }) => ({
-    touch: isInNodeModules
-      ? names.flatMap((name) => resolveFolder(project.host, member.manifest.folder, name) ?? [])
-      : [],
-  }),
+  // It goes on watching a folder that has been swapped for another, the scope's too. A touch makes it read the new one.
+  respond({ project: { host }, member }, { names, isInNodeModules }) {
+    const { path } = host.platform;
+    const folders = names.flatMap((name) => {
+      const folder = isInNodeModules && resolveFolder(host, member.manifest.folder, name);
+      return folder ? [folder, ...(name.startsWith('@') ? [path.dirname(folder)] : [])] : [];
+    });
+    return { touch: folders };
+  },
 };

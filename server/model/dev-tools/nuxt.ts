@@ -11,6 +11,6 @@ export const nuxt: DevTool = {
 
   placeCopy: () => 'home',
 
-  respond: (use, change, mayRun) =>
+  respond: (use, change, { mayRun }) =>
     change.kind === 'edited' && !change.isInNodeModules ? {} : restartByEnvFile(use, mayRun, ['.env']),
 };

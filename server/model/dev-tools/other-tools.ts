@@ -1,7 +1,7 @@
 // Every tool that has no file of its own: test runners, nodemon, `node --watch`, and those yet to be written. Nearly all
 // of them watch the project's own files, so the files that import a linked package are touched.
 import type { Project } from '../project';
-import type { LinkChange, Refresh, ToolUse } from './dev-tool';
+import type { LinkChange, Presence, Refresh, ToolUse } from './dev-tool';
 import { findImporters } from './importers';
 import { toolUses } from './tool-uses';
 
@@ -11,9 +11,10 @@ export type Running = string[] | undefined;
 const WATCHER = /watch|\b(nodemon|vitest|jest|node-dev|ts-node-dev)\b/i;
 
 /** A program that we cannot name may have any tool inside it, as a custom server has Vite. */
-export function mayBeRunning({ tool, project }: ToolUse, running: Running): boolean {
-  const isPlainlyOther = (line: string): boolean => WATCHER.test(line) || isKnown(project, line);
-  return running?.some((line) => tool.command.test(line) || !isPlainlyOther(line)) ?? true;
+export function presenceOf({ tool, project }: ToolUse, running: Running): Presence {
+  const seen = running?.filter((line) => tool.command.test(line)) ?? [];
+  const hasStrangers = running?.some((line) => !WATCHER.test(line) && !isKnown(project, line)) ?? true;
+  return { seen, mayRun: seen.length > 0 || hasStrangers };
 }
 
 export function respondForOthers(project: Project, change: LinkChange, running: Running): Refresh {

@@ -10,7 +10,7 @@ export const storybook: DevTool = {
 
   placeCopy: () => 'home',
 
-  respond(use, change, mayRun) {
+  respond(use, change, { mayRun }) {
     if (change.kind === 'edited' && !change.isInNodeModules && change.dependents.length === 0) return {};
     const bundled = findPaths(use, 'node_modules/.cache/storybook/*/*/sb-vite/deps/_metadata.json');
     return { needsNewIndex: true, remove: bundled, ...restartByEnvFile(use, mayRun) };

@@ -2,7 +2,7 @@
 import { mkdirSync, rmdirSync, rmSync, utimesSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import type { LinkChange, Refresh } from '../../../../server/model/dev-tools/dev-tool';
-import { mayBeRunning, respondForOthers, type Running } from '../../../../server/model/dev-tools/other-tools';
+import { presenceOf, respondForOthers, type Running } from '../../../../server/model/dev-tools/other-tools';
 import { refreshesDevServers, toolUses } from '../../../../server/model/dev-tools/tool-uses';
 import { disk } from '../../../../server/model/disk/disk';
 import { thisPlatform } from '../../../../server/model/disk/platform';
@@ -26,7 +26,7 @@ interface NamedRefresh extends Refresh {
   isSeen?: boolean;
 }
 
-const OTHER_PROGRAM = 'a program that is running in this project';
+const OTHER_PROGRAM = 'A program in this project';
 
 /** After these links have come or gone. `isQuiet` is for an install that only put back what it had lifted. */
 export async function refreshAfterRelinking(
@@ -74,7 +74,7 @@ export async function refreshDevServers(
     for (const [file, name] of toolsByFile) {
       await warnIfFails(
         job,
-        `${name === OTHER_PROGRAM ? 'A running program' : name} may go on serving the old code until you clear its cache and restart it.`,
+        `${name} may go on serving the old code until you clear its cache and restart it.`,
         () => act(file),
       );
     }
@@ -109,7 +109,7 @@ export async function refreshDevServers(
   );
   const notices = refreshes.flatMap(({ name, needsRestart, advice, isSeen }) => {
     if (!needsRestart) return [];
-    if (needsRestart === 'perhaps') return `If ${name} does not show the change, it needs a restart.`;
+    if (needsRestart === 'perhaps') return `${name} may need a restart to show the change.`;
     const demand = isSeen ? `Restart ${name}` : `If ${name} is running, restart it`;
     return `${demand} to load the change.${advice ? ` ${advice}` : ''}`;
   });
@@ -140,10 +140,11 @@ function takeAway(file: string): void {
 function responsesOfTools(project: Project, changes: LinkChange[], running: Running): NamedRefresh[] {
   return (refreshesDevServers(project) ? toolUses(project) : []).flatMap((use) => {
     const { tool } = use;
-    const [mayRun, isSeen] = [mayBeRunning(use, running), running?.some((line) => tool.command.test(line))];
+    const presence = presenceOf(use, running);
     return changes.map((change) => {
-      const refresh = tool.respond(use, change, mayRun);
-      return { ...refresh, name: tool.name, isSeen, needsRestart: mayRun ? refresh.needsRestart : undefined };
+      const refresh = tool.respond(use, change, presence);
+      const needsRestart = presence.mayRun ? refresh.needsRestart : undefined;
+      return { ...refresh, name: tool.name, isSeen: presence.seen.length > 0, needsRestart };
     });
   });
 }

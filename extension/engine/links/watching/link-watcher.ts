@@ -7,6 +7,7 @@ import { isLocalFolder } from '../../../../server/model/links/siblings';
 import { MANIFEST_NAME } from '../../../../server/model/manifests/manifest';
 import { NPM_INDEX_LOCATION } from '../../../../server/model/package-managers/npm';
 import { planDependencies } from '../../../../server/model/links/copy-dependencies';
+import { isMidBuild } from '../copy/sync-copy';
 import { FolderFollower } from './follow-folder';
 import type { WatchedProject } from './watched-project';
 
@@ -16,6 +17,8 @@ export class LinkWatcher {
   private readonly followers = new Map<string, { id: string; follower: FolderFollower }>();
   /** By folder: where within the copy it is. */
   private sources = new Map<string, string[]>();
+  /** A copy is left alone during a build, and then still needs the dependencies that changed meanwhile. */
+  private owesDependencies = false;
   private handled?: string;
   private lastSeen?: string;
 
@@ -31,7 +34,10 @@ export class LinkWatcher {
       if (!this.sources.has(folder) && this.followers.delete(folder)) follower.stop();
     }
     for (const folder of this.sources.keys()) await this.follow(folder);
-    if (hasNewDependencies && !isFirst && this.link.isSynced) await this.watched.catchUp(this.link, true);
+    const isDue = (hasNewDependencies && !isFirst) || (this.owesDependencies && !this.isAnyMidBuild());
+    if (!isDue || !this.link.isSynced) return;
+    await this.watched.catchUp(this.link, true);
+    this.owesDependencies = this.isAnyMidBuild();
   }
 
   stop(): void {
@@ -67,6 +73,10 @@ export class LinkWatcher {
     });
     this.followers.set(folder, { id, follower });
     await follower.settle();
+  }
+
+  private isAnyMidBuild(): boolean {
+    return [...this.sources.keys()].flatMap((folder) => readOutput(disk, folder) ?? []).some(isMidBuild);
   }
 
   private findSources(): Map<string, string[]> {
