@@ -19,7 +19,9 @@ export const linkVersionMismatch: Rule = {
     const replaced = new Set(isLaidOutAsLocked(project) ? links.flatMap(({ state }) => state.placed) : []);
     for (const { link, manifest, edges } of links) {
       const { version } = manifest;
-      const edge = version && edges.find((each) => !replaced.has(each.dependent.location) && !accepts(project, each, version));
+      const edge =
+        version &&
+        edges.find((each) => !replaced.has(each.dependent.location) && !accepts(project, each, version));
       if (!edge) continue;
       const { dependent, requirement } = edge;
       yield {

@@ -57,6 +57,7 @@ export function monorepo(specifier = '^1.0.0'): FileContents {
     ...builtLibrary('mono/packages/core', 'core'),
     ...builtLibrary('mono/packages/inner', 'inner'),
     ...builtLibrary('mono/packages/unused', 'unused'),
-    'mono/packages/view/src/index.js': "module.exports = ['local view', require('core'), require('inner')].join();\n",
+    'mono/packages/view/src/index.js':
+      "module.exports = ['local view', require('core'), require('inner')].join();\n",
   };
 }

@@ -12,11 +12,20 @@ import { startWatching } from '../../support/watching';
 const loads = (terminal: Terminal, name: string, text: string) =>
   eventually(async () => assert.equal(await terminal.require(name), text));
 const builtIn = (...members: string[]) =>
-  Object.fromEntries(members.map((name) => [`mono/packages/${name}/dist/index.js`, monorepo()[`mono/packages/${name}/src/index.js`]!]));
+  Object.fromEntries(
+    members.map((name) => [
+      `mono/packages/${name}/dist/index.js`,
+      monorepo()[`mono/packages/${name}/src/index.js`]!,
+    ]),
+  );
 const asForPnpm = { ...monorepo('workspace:^'), 'mono/pnpm-workspace.yaml': 'packages: [packages/*]' };
 
 test('a member brings the sibling that the project has too, and takes it away again', async () => {
-  const terminal = await installed({ view: '1' }, { ...asForPnpm, ...builtIn('view', 'core', 'inner') }, LIBRARY_PACKAGES);
+  const terminal = await installed(
+    { view: '1' },
+    { ...asForPnpm, ...builtIn('view', 'core', 'inner') },
+    LIBRARY_PACKAGES,
+  );
   const before = terminal.snapshot('app');
   const { stdout, stderr } = await terminal.lockstep('link', '../mono/packages/view', '--sync');
   assert.match(stdout, /^Linked view .*\nLinked core /);
@@ -24,13 +33,20 @@ test('a member brings the sibling that the project has too, and takes it away ag
   assert.doesNotMatch(stderr, /warning/);
   assert.equal(await terminal.require('view'), 'local view,local core,local inner');
   assert.deepEqual(fs.readdirSync(terminal.path('app/node_modules/view/node_modules')), ['inner']);
-  assert.deepEqual(terminal.readJson('app/node_modules/view/package.json').dependencies, { core: '^1.1.0', inner: '^1.1.0' });
+  assert.deepEqual(terminal.readJson('app/node_modules/view/package.json').dependencies, {
+    core: '^1.1.0',
+    inner: '^1.1.0',
+  });
   await terminal.lockstep('unlink', 'view');
   assert.deepEqual(terminal.snapshot('app'), before);
 });
 
 test('a sibling that is nested and not built is reported', async () => {
-  const terminal = await installed({ view: '1' }, { ...asForPnpm, ...builtIn('view', 'core') }, LIBRARY_PACKAGES);
+  const terminal = await installed(
+    { view: '1' },
+    { ...asForPnpm, ...builtIn('view', 'core') },
+    LIBRARY_PACKAGES,
+  );
   const { stdout, stderr } = await terminal.lockstep('link', '../mono', '--sync');
   assert.doesNotMatch(stdout, /Linked view/);
   assert.match(stderr, /packages\/inner has no dist\/index\.js yet, so view cannot be loaded/);
@@ -39,12 +55,20 @@ test('a sibling that is nested and not built is reported', async () => {
 
 test('a monorepo of which nothing is used is refused, with its members', async () => {
   const terminal = await installed({ lib: '1' }, monorepo());
-  await terminal.refuses(['link', '../mono'], /uses none of its packages[^]*view +\.\.\/mono\/packages\/view/);
+  await terminal.refuses(
+    ['link', '../mono'],
+    /uses none of its packages[^]*view +\.\.\/mono\/packages\/view/,
+  );
 });
 
 test('publishConfig is applied, with the source standing in until it is built, and the copy stays through a rebuild', async (t) => {
   const terminal = await installed(undefined, {
-    ...source('lib', { name: 'lib', main: 'src/index.js', files: ['dist'], publishConfig: { main: 'dist/index.js' } }),
+    ...source('lib', {
+      name: 'lib',
+      main: 'src/index.js',
+      files: ['dist'],
+      publishConfig: { main: 'dist/index.js' },
+    }),
     'lib/src/index.js': "module.exports = require('./part');",
     'lib/src/part.js': exporting('source'),
   });
@@ -61,29 +85,41 @@ test('publishConfig is applied, with the source standing in until it is built, a
 });
 
 test('publishConfig.directory, and output that only .gitignore keeps out, are copied', async () => {
-  const terminal = await installed({ lib: '1', other: '1' }, {
-    ...source('lib', { name: 'lib', publishConfig: { directory: 'release' } }),
-    'lib/release/package.json': { name: 'lib', version: '1.1.0' },
-    'lib/release/index.js': exporting('released'),
-    ...source('other', { name: 'other', exports: './out/index.js', types: 'out/index.d.ts' }),
-    'other/.gitignore': 'out\n.env\n',
-    'other/.env': '',
-    'other/out/index.js': "module.exports = require('./part');",
-    'other/out/part.js': exporting('ignored'),
-    'other/out/index.d.ts.map': { sources: ['../src/index.ts'] },
-  });
-  assert.match((await terminal.lockstep('link', '../lib')).stderr, /synced link, because lib is published from release\//);
+  const terminal = await installed(
+    { lib: '1', other: '1' },
+    {
+      ...source('lib', { name: 'lib', publishConfig: { directory: 'release' } }),
+      'lib/release/package.json': { name: 'lib', version: '1.1.0' },
+      'lib/release/index.js': exporting('released'),
+      ...source('other', { name: 'other', exports: './out/index.js', types: 'out/index.d.ts' }),
+      'other/.gitignore': 'out\n.env\n',
+      'other/.env': '',
+      'other/out/index.js': "module.exports = require('./part');",
+      'other/out/part.js': exporting('ignored'),
+      'other/out/index.d.ts.map': { sources: ['../src/index.ts'] },
+    },
+  );
+  assert.match(
+    (await terminal.lockstep('link', '../lib')).stderr,
+    /synced link, because lib is published from release\//,
+  );
   await terminal.lockstep('link', '../other', '--sync');
   assert.deepEqual([await terminal.require('lib'), await terminal.require('other')], ['released', 'ignored']);
   assert.equal(terminal.exists('app/node_modules/other/.env'), false);
-  assert.match(terminal.readJson('app/node_modules/other/out/index.d.ts.map').sourceRoot, /(?<!node_modules)\/other\/out$/);
+  assert.match(
+    terminal.readJson('app/node_modules/other/out/index.d.ts.map').sourceRoot,
+    /(?<!node_modules)\/other\/out$/,
+  );
 });
 
 test("a dependency comes from the project when that has a version which fits, after the project's overrides", async () => {
-  const terminal = await installed({ other: '1', lib: '^1.0.0' }, {
-    ...source('other', { name: 'other', dependencies: { lib: '^1.0.0' } }),
-    'other/index.js': "module.exports = require('lib');",
-  });
+  const terminal = await installed(
+    { other: '1', lib: '^1.0.0' },
+    {
+      ...source('other', { name: 'other', dependencies: { lib: '^1.0.0' } }),
+      'other/index.js': "module.exports = require('lib');",
+    },
+  );
   await terminal.lockstep('link', '../other', '--sync');
   assert.equal(terminal.exists('app/node_modules/other/node_modules'), false);
   assert.equal(terminal.exists('other/node_modules'), false);
@@ -97,10 +133,13 @@ test("a dependency comes from the project when that has a version which fits, af
 });
 
 test('a chain: the app syncs one package, which syncs another, and an edit of that reaches the app', async (t) => {
-  const terminal = await installed({ user: '1' }, {
-    ...source('user', { name: 'user', dependencies: { lib: '^2.0.0' } }),
-    'user/index.js': "module.exports = require('lib');",
-  });
+  const terminal = await installed(
+    { user: '1' },
+    {
+      ...source('user', { name: 'user', dependencies: { lib: '^2.0.0' } }),
+      'user/index.js': "module.exports = require('lib');",
+    },
+  );
   await terminal.within('user', async () => {
     await terminal.lockstep('install');
     await terminal.lockstep('link', '../lib', '--sync');
@@ -123,10 +162,13 @@ test('-w selects the version that a workspace uses, and a range that is not met 
 });
 
 test('a file: folder can be synced, so that its peer loads once', async () => {
-  const terminal = await installed({ lib: 'file:../lib', tool: '1' }, {
-    ...source('lib', { name: 'lib', peerDependencies: { tool: '1' } }),
-    'lib/index.js': "module.exports = require.resolve('tool');",
-  });
+  const terminal = await installed(
+    { lib: 'file:../lib', tool: '1' },
+    {
+      ...source('lib', { name: 'lib', peerDependencies: { tool: '1' } }),
+      'lib/index.js': "module.exports = require.resolve('tool');",
+    },
+  );
   const [before, files] = [terminal.snapshot('app'), tracked(terminal)];
   const shared = terminal.path('app/node_modules/tool/index.js');
   assert.notEqual(await terminal.require('lib'), shared);
