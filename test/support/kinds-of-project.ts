@@ -126,7 +126,7 @@ export const PROJECTS: Record<string, (terminal: Terminal) => FileContents | Pro
 };
 
 /** The quick tests compare these, and the long ones the rest. */
-export const COMMON_KINDS = ['registry', 'folder', 'workspaces', 'bundled', 'git'];
+export const COMMON_KINDS = ['registry', 'workspaces'];
 
 export async function compareInstalls(terminal: Terminal, kind: string): Promise<void> {
   writeTwice(terminal, await PROJECTS[kind]!(terminal));

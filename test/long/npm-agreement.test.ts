@@ -2,8 +2,8 @@
 import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import { test } from 'node:test';
-import { pack } from '../../support/registry';
-import { Terminal } from '../../support/terminal';
+import { pack } from '../support/registry';
+import { Terminal } from '../support/terminal';
 
 const PACKAGES = [
   { name: 'a', version: '1.0.0', dependencies: { shared: '^1.0.0' }, peerDependencies: { host: '^1.0.0' } },
