@@ -1,5 +1,5 @@
 // Arborist, with corrections to what it makes of a lock. This is the one place that goes beyond its documented API:
-// it has no option to resolve one entry afresh, or to look below a workspace. test/extension/engine/true-fixes.test.ts
+// it has no option to resolve one entry afresh, or to look below a workspace. test/long/engine/true-fixes.test.ts
 // fails if an upgrade moves what is used here.
 import Arborist, { type Node, type Options } from '@npmcli/arborist';
 import { isOwnInstall, isPackageLocation } from '../../../server/model/package';
