@@ -72,6 +72,7 @@ describe('development links', () => {
     await workbench.notification('Restored the link').getByRole('button', { name: 'Unlink Instead' }).click();
     await workbench.status('Unlinked lib').waitFor();
     assert.equal(await app.require('lib'), 'lib@1.0.0');
+    await eventually(() => assert.deepEqual(workbench.server.processIds(/engine\.js/), []));
   });
 
   step('a package with a peer is offered as a synced link, and a saved file reaches the copy', async () => {
@@ -87,7 +88,6 @@ describe('development links', () => {
 
   step('the quick fix for a duplicate peer switches to a synced link', async () => {
     await app.lockstep('link', '../a');
-    await eventually(() => assert.deepEqual(workbench.server.processIds(/engine\.js/), []));
     await workbench.clickRow(/@s\/a@1\.0\.0 → \.\.\/a linked$/);
     await workbench.page.locator('.monaco-editor .squiggly-warning').waitFor();
     await workbench.runCommand('View: Focus Active Editor Group');
