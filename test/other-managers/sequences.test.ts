@@ -38,6 +38,15 @@ async function runTheirs(terminal: Terminal, manager: Manager, command: string):
   await terminal.run(manager.command, ...words.split(' '), ...(name ? (manager.inRoot?.[verb] ?? []) : []));
 }
 
+/** Whether the workspace's `lib` finds version 2 of `tool` in the project, to share. An isolated layout puts version 1 beside it. */
+function hasFittingTool(terminal: Terminal): boolean {
+  if (['.pnpm', '.bun'].some((store) => terminal.exists(`app/node_modules/${store}`))) return false;
+  const folders = ['app/packages/web/node_modules', 'app/node_modules'];
+  const above = folders.slice(folders.findIndex((folder) => terminal.exists(`${folder}/lib`)));
+  const manifest = above.map((folder) => `${folder}/tool/package.json`).find((file) => terminal.exists(file));
+  return !!manifest && terminal.readJson(manifest).version === '2.0.0';
+}
+
 async function runSequence(
   manager: Manager,
   devTool: 'vite' | 'next' | undefined,
@@ -63,7 +72,10 @@ async function runSequence(
     if (!command.startsWith('link')) continue;
     const { stdout } = await terminal.lockstep('link', '--list');
     assert.doesNotMatch(stdout, /not in place/, command);
-    if (/^lib(@\S+)? ->/m.test(stdout)) assert.equal((await loaded(terminal))[2], LINKED, command);
+    if (/^lib(@\S+)? ->/m.test(stdout)) {
+      const expected = hasFittingTool(terminal) ? LINKED.replace('own tool', 'tool@2.0.0') : LINKED;
+      assert.equal((await loaded(terminal))[2], expected, command);
+    }
   }
 
   // What is left has to be what the manager makes from nothing.
