@@ -1,7 +1,12 @@
 // Step 1: from the folders that were named to the links that they mean.
 import validRange from 'semver/ranges/valid';
 import { relativePath } from '../../../../server/model/host';
-import { findMemberTargets, findUsedVersions, usedJudge } from '../../../../server/model/links/link-targets';
+import {
+  findMemberTargets,
+  findUsedPackages,
+  findUsedVersions,
+  usedJudge,
+} from '../../../../server/model/links/link-targets';
 import type { LinkRecord } from '../../../../server/model/links/link-records';
 import { DependencyFinder } from '../../../../server/model/links/siblings';
 import { findWhySynced } from '../../../../server/model/links/symlink-faults';
@@ -13,7 +18,7 @@ import { readPackageFolder } from '../../disk/package-folder';
 import type { LinkRequest, WantedLink } from '../../link-messages';
 import { EngineError } from '../../messages';
 import { requireLinks } from '../records';
-import { cannotLink, toRecord } from './to-record';
+import { cannotLink, requireNotLocal, toRecord } from './to-record';
 
 export interface Found {
   records: LinkRecord[];
@@ -44,7 +49,10 @@ export function findLinks(project: ChangeableProject, request: LinkRequest): Fou
       throw cannotLink(`${request.workspaces?.join(', ')} does not use ${record.name}.`);
     }
     const reason = !record.isSynced && findWhySynced(project, record.name, manifest);
-    if (reason) notices.add(`This is a synced link, because ${reason}.`);
+    if (reason) {
+      requireNotLocal(project, record, findUsedPackages(project).folders);
+      notices.add(`This is a synced link, because ${reason}.`);
+    }
     const key = range ? `${record.name}@${range}` : record.name;
     return { ...record, key, range, isSynced: record.isSynced || !!reason, ...(isSibling && { isSibling }) };
   });

@@ -4,7 +4,8 @@ import type { LinkRecord } from '../../../../server/model/links/link-records';
 import type { Manifest } from '../../../../server/model/manifests/manifest';
 import { isPackageName, splitNameAndRange } from '../../../../server/model/manifests/specifier';
 import { isOwnInstall } from '../../../../server/model/package';
-import type { Project } from '../../../../server/model/project';
+import { isLaidOutAsLocked, type Project } from '../../../../server/model/project';
+import { findLeakedLinks } from '../../../../server/rules/lock-leaked-link';
 import { nameOfPackage } from '../../disk/package-folder';
 import { EngineError } from '../../messages';
 
@@ -29,6 +30,22 @@ export function toRecord(
   if (!isPackageName(name)) throw cannotLink(`${JSON.stringify(name)} is not a valid package name.`);
   if (range && !validRange(range)) throw cannotLink(`${JSON.stringify(range)} is not a version range.`);
   return { key: range ? `${name}@${range}` : name, name, range, path, folder, isSynced };
+}
+
+/** A folder that the project loads anyway is linked only where a synced copy was asked for. */
+export function requireNotLocal(
+  project: Project,
+  { path, isSynced }: LinkRecord,
+  localFolders: Set<string>,
+): void {
+  if (isSynced || !localFolders.has(path) || findLeakedLinks(project).some(({ target }) => target === path))
+    return;
+  const advice = isLaidOutAsLocked(project)
+    ? ' For a copy that takes its peers from the project, add --sync.'
+    : '';
+  throw cannotLink(
+    `${path} is already a local dependency or a workspace of this project, so it needs no link.${advice}`,
+  );
 }
 
 export function cannotLink(message: string): EngineError {

@@ -4,10 +4,9 @@ import { LINK_RECORDS_LOCATION, type LinkRecord } from '../../../../server/model
 import { readManifest } from '../../../../server/model/manifests/manifest';
 import { findLayoutFault } from '../../../../server/model/package-managers/layout';
 import { folderAt, isLaidOutAsLocked, type Project } from '../../../../server/model/project';
-import { findLeakedLinks } from '../../../../server/rules/lock-leaked-link';
 import type { ChangeableProject } from '../../disk/changeable-project';
 import { EngineError, type Job } from '../../messages';
-import { cannotLink } from '../find/to-record';
+import { cannotLink, requireNotLocal } from '../find/to-record';
 import { arrangeLinks } from './arrange';
 import { areRecordsCommitted, writeLinkRecords } from '../records';
 
@@ -61,15 +60,7 @@ export function requireLinkable(
   used = findUsedPackages(project),
 ): void {
   requireKnownLayout(project);
-  const needless = records.find(
-    ({ path, isSynced }) =>
-      !isSynced && used.folders.has(path) && !findLeakedLinks(project).some(({ target }) => target === path),
-  );
-  if (needless) {
-    throw cannotLink(
-      `${needless.path} is already a local dependency or a workspace of this project, so it needs no link. For a copy that takes its peers from the project, add --sync.`,
-    );
-  }
+  for (const record of records) requireNotLocal(project, record, used.folders);
   if (areRecordsCommitted(project)) {
     throw cannotLink(
       `${LINK_RECORDS_LOCATION} is tracked by git, and a link would change it. Remove it from the repository first.`,
