@@ -34,7 +34,14 @@ async function main(): Promise<void> {
   // Where it is permitted, the tests get a network that has only loopback.
   const loopbackOnly = ['unshare', '--net', 'sh', '-c', 'ip link set lo up && exec "$@"', 'sh'];
   const isolation = !needsNetwork && run([...loopbackOnly, 'true'], 'ignore') === 0 ? loopbackOnly : [];
-  const flags = ['--test', '--test-reporter=spec', '--test-concurrency=2', '--test-timeout=900000'];
+  // The others wait for editors and servers much of the time.
+  const concurrency = files.every(isQuick) ? 2 : 3;
+  const flags = [
+    '--test',
+    '--test-reporter=spec',
+    `--test-concurrency=${concurrency}`,
+    '--test-timeout=900000',
+  ];
   process.exitCode =
     run([...isolation, process.execPath, '--import', 'tsx', ...flags, ...files], 'inherit') ?? 1;
 }
