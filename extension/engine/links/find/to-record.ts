@@ -38,8 +38,9 @@ export function requireNotLocal(
   { path, isSynced }: LinkRecord,
   localFolders: Set<string>,
 ): void {
-  if (isSynced || !localFolders.has(path) || findLeakedLinks(project).some(({ target }) => target === path))
+  if (isSynced || !localFolders.has(path) || findLeakedLinks(project).some(({ target }) => target === path)) {
     return;
+  }
   const advice = isLaidOutAsLocked(project)
     ? ' For a copy that takes its peers from the project, add --sync.'
     : '';
