@@ -5,7 +5,7 @@ import path from 'node:path';
 import { after, before, describe } from 'node:test';
 import { eventually } from '../support/eventually';
 import { Terminal } from '../support/terminal';
-import { PLAIN_SHELL, VSIX } from './profile';
+import { VSIX } from './profile';
 import { Workbench } from './workbench';
 
 const LOCK = 'app/package-lock.json';
@@ -49,7 +49,6 @@ describe('a repository', () => {
     await app.npm('install');
     const env = { PATH: [app.path('bin'), path.dirname(process.execPath), '/bin'].join(path.delimiter) };
     const settings = {
-      ...PLAIN_SHELL,
       'terminal.integrated.env.linux': env,
       'terminal.integrated.env.osx': env,
     };

@@ -5,7 +5,7 @@ import { test } from 'node:test';
 import { VITE, viteApp } from '../dev-servers/apps';
 import { library, openApp, ServedApp } from '../dev-servers/served-app';
 import { eventually } from '../support/eventually';
-import { PLAIN_SHELL, VSIX } from './profile';
+import { VSIX } from './profile';
 import { Workbench } from './workbench';
 
 // Stands in for a compiler in watch mode.
@@ -33,7 +33,7 @@ test('a library that has to be built is linked, built, edited and unlinked under
     },
   });
   const app = await ServedApp.start(t, terminal, VITE);
-  const workbench = await Workbench.start({ vsix: VSIX, env: terminal.env, settings: PLAIN_SHELL });
+  const workbench = await Workbench.start({ vsix: VSIX, env: terminal.env });
   t.after(() => workbench.stop());
   await workbench.open(terminal.path('app'));
   await workbench.showSidebar();
@@ -113,7 +113,7 @@ test('a TypeScript monorepo: one pick and one answer, and the app, the types and
     'mono/packages/same/src/index.ts': 'export const same = (text: string): string => text;\n',
   });
   const app = await ServedApp.start(t, terminal, VITE);
-  const workbench = await Workbench.start({ vsix: VSIX, env: terminal.env, settings: PLAIN_SHELL });
+  const workbench = await Workbench.start({ vsix: VSIX, env: terminal.env });
   t.after(() => workbench.screenshot('build-end').finally(() => workbench.stop()));
   const { page } = workbench;
   const remote = `vscode-remote://${new URL(workbench.server.origin).host}`;

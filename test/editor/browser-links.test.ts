@@ -5,7 +5,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { eventually } from '../support/eventually';
 import { installed, source, tracked } from '../support/linked-app';
 import type { Terminal } from '../support/terminal';
-import { PLAIN_SHELL, VSIX } from './profile';
+import { VSIX } from './profile';
 import { Workbench } from './workbench';
 
 // Notes, three seconds after npm has installed the packages, whether the link is back already.
@@ -31,7 +31,7 @@ describe('development links', () => {
       ...source('far/away/user', { name: 'user' }),
     });
     await app.within('far/away/user', () => app.lockstep('link', '--register'));
-    workbench = await Workbench.start({ vsix: VSIX, env: app.env, settings: PLAIN_SHELL });
+    workbench = await Workbench.start({ vsix: VSIX, env: app.env });
     await workbench.open(app.path('app'));
     await workbench.showSidebar();
   });

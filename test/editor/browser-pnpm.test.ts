@@ -5,7 +5,7 @@ import { MANAGERS } from '../other-managers/managers';
 import { installedBy, LINKED, loaded } from '../other-managers/monorepo';
 import { eventually } from '../support/eventually';
 import type { Terminal } from '../support/terminal';
-import { PLAIN_SHELL, VSIX } from './profile';
+import { VSIX } from './profile';
 import { Workbench } from './workbench';
 
 describe('a pnpm monorepo', () => {
@@ -25,8 +25,7 @@ describe('a pnpm monorepo', () => {
       },
     });
     app.registry.publish({ name: '@s/a', version: '1.1.0' }, { name: 'other', version: '2.0.0' });
-    const settings = { ...PLAIN_SHELL, 'terminal.integrated.automationProfile.linux': { path: '/bin/sh' } };
-    workbench = await Workbench.start({ vsix: VSIX, env: app.env, settings });
+    workbench = await Workbench.start({ vsix: VSIX, env: app.env });
     await workbench.open(app.path('app'));
     await workbench.showSidebar();
   });

@@ -1,14 +1,7 @@
+import fs from 'node:fs';
 import path from 'node:path';
 import manifest from '../../package.json';
 import { makeTemporaryFolder, REPOSITORY, writeFiles } from '../support/scratch';
-
-/** For tests that type in the terminal: the user's own shell could take long to start, and reset PATH. */
-export const PLAIN_SHELL = Object.fromEntries(
-  ['linux', 'osx'].flatMap((system) => [
-    [`terminal.integrated.profiles.${system}`, { plain: { path: '/bin/sh', env: { PS1: 'ready$ ' } } }],
-    [`terminal.integrated.defaultProfile.${system}`, 'plain'],
-  ]),
-);
 
 export const EXTENSION_ID = `${manifest.publisher}.${manifest.name}`;
 export const VSIX = path.join(REPOSITORY, 'lockstep.vsix');
@@ -31,6 +24,21 @@ const QUIET_SETTINGS = {
   'workbench.secondarySideBar.defaultVisibility': 'hidden',
   'workbench.startupEditor': 'none',
 };
+
+const PLAIN_SHELL = `#!/bin/sh
+while [ "$1" = -i ] || [ "$1" = -l ]; do shift; done
+PS1='ready$ ' exec /bin/sh "$@"
+`;
+
+/**
+ * A program for SHELL that reads no login files, which could take long and reset PATH. A terminal profile would not do:
+ * VS Code finds its profiles in the background, and a terminal that opens without the right one gets SHELL.
+ */
+export function makePlainShell(): string {
+  const file = path.join(makeTemporaryFolder(), 'plain');
+  fs.writeFileSync(file, PLAIN_SHELL, { mode: 0o755 });
+  return file;
+}
 
 /** Makes a throwaway profile, and returns the flags that select it in desktop VS Code or code-server. */
 export function makeProfile(settings: object = {}): string[] {

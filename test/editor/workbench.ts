@@ -1,11 +1,12 @@
 // Drives code-server's workbench in headless Chromium, the way a person would.
+import assert from 'node:assert/strict';
 import path from 'node:path';
 import { test } from 'node:test';
 import { chromium, type Browser, type FrameLocator, type Locator, type Page } from 'playwright-core';
 import { eventually } from '../support/eventually';
 import { REPOSITORY } from '../support/scratch';
 import { startCodeServer, workspaceAddress, type CodeServer, type CodeServerOptions } from './code-server';
-import { EXTENSION_ID } from './profile';
+import { EXTENSION_ID, makePlainShell } from './profile';
 import { requireChromium } from './set-up';
 
 export const OFFLINE_FLAGS = [
@@ -28,7 +29,7 @@ export class Workbench {
   ) {}
 
   static async start(options: CodeServerOptions): Promise<Workbench> {
-    const server = await startCodeServer(options);
+    const server = await startCodeServer({ ...options, env: { ...options.env, SHELL: makePlainShell() } });
     const browser = await chromium.launch({ executablePath: requireChromium(), args: OFFLINE_FLAGS });
     const page = await browser.newPage({ viewport: { width: 1280, height: 800 }, locale: 'en-US' });
     page.setDefaultTimeout(60_000);
@@ -155,10 +156,12 @@ export class Workbench {
     await this.page.keyboard.press('Enter');
   }
 
-  /** Needs the settings in `PLAIN_SHELL`. It does not wait for the command to end. */
+  /** It does not wait for the command to end. */
   async typeInTerminal(command: string): Promise<void> {
     await this.runCommand('Terminal: Focus on Terminal View');
-    await this.page.locator('.xterm-rows', { hasText: 'ready$' }).waitFor();
+    await eventually(async () =>
+      assert.match((await this.page.locator('.xterm-rows').allInnerTexts()).join(), /ready\$/),
+    );
     await this.page.locator('.xterm-helper-textarea').last().focus();
     await this.page.keyboard.type(`${command}\n`);
   }

@@ -3,7 +3,7 @@ import { execFileSync } from 'node:child_process';
 import path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Page } from 'playwright-core';
-import { PLAIN_SHELL, VSIX } from '../editor/profile';
+import { VSIX } from '../editor/profile';
 import { Workbench } from '../editor/workbench';
 import { makeTemporaryFolder, REPOSITORY } from '../support/scratch';
 import { Shop } from './shop';
@@ -11,7 +11,6 @@ import { Shop } from './shop';
 const EDITOR = { width: 880, height: 480 };
 const TAB = { width: 280, height: 480 };
 const SETTINGS = {
-  ...PLAIN_SHELL,
   'breadcrumbs.enabled': false,
   'editor.cursorBlinking': 'solid',
   'editor.minimap.enabled': false,

@@ -91,8 +91,6 @@ export async function openWith(
   const quoted = manager.program().map((word) => `'${word}'`);
   writeFiles(home, {
     [`bin/${manager.command}`]: `#!/bin/sh\nexec ${quoted.join(' ')} "$@"\n`,
-    // An editor takes its PATH from a login shell.
-    '.profile': `PATH='${path.join(home, 'bin')}':$PATH\n`,
     '.npmrc': `registry=${registry.url}\n${registry.tokenSetting}=${registry.token}\nalways-auth=true\n`,
     '.yarnrc': `registry "${registry.url}"\ndisable-self-update-check true\n`,
     '.yarnrc.yml': {
