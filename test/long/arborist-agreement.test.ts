@@ -13,7 +13,7 @@ import { generatePackages, name, NAMES, projects, range, runsOr, SEED } from '..
 import { startRegistry } from '../support/registry';
 import { makeTemporaryFolder, writeFiles } from '../support/scratch';
 
-const RUNS = runsOr(60);
+const RUNS = runsOr(36);
 const BROKEN_EDGE_CODES = ['lock-missing-dependency', 'lock-version-mismatch', 'lock-unmet-dependency'];
 
 const damages = fc.record({

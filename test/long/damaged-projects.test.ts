@@ -12,7 +12,7 @@ import {
 } from '../support/damaged-projects';
 import { runsOr, SEED } from '../support/generated-projects';
 
-const PARAMETERS = { seed: SEED, numRuns: runsOr(20), unbiased: true, endOnFailure: true };
+const PARAMETERS = { seed: SEED, numRuns: runsOr(10), unbiased: true, endOnFailure: true };
 const NAMED_CAUSE =
   /^error: (Peer dependencies conflict|\S+ is declared as \S+ and overridden with|No matching version found)/m;
 

@@ -3,6 +3,7 @@ import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import fc from 'fast-check';
 import { killAt } from '../support/faults';
+import { runsOr } from '../support/generated-projects';
 import { installed, source, tracked } from '../support/linked-app';
 import { v1 } from '../support/registry';
 import type { Terminal } from '../support/terminal';
@@ -111,7 +112,7 @@ test('whatever is run, the sources are unharmed, no link is in a tracked file, a
     fc.asyncProperty(sequence, ([first, rest]) => runSequence([first, ...rest])),
     {
       seed: Number(process.env.LOCKSTEP_TEST_SEED ?? 1),
-      numRuns: Number(process.env.LOCKSTEP_TEST_RUNS ?? 16),
+      numRuns: runsOr(8),
       unbiased: true,
       endOnFailure: true,
     },

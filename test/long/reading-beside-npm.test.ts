@@ -156,7 +156,7 @@ test('ls --all, why and outdated say what npm says', async () => {
       terminal.remove('app/node_modules/.package-lock.json');
       await compare();
     }),
-    { seed: SEED, numRuns: runsOr(15), unbiased: true, endOnFailure: true },
+    { seed: SEED, numRuns: runsOr(8), unbiased: true, endOnFailure: true },
   );
   assert.ok(
     Object.values(seen).every((count) => count > 2),

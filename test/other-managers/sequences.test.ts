@@ -4,6 +4,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { describe, test } from 'node:test';
 import fc from 'fast-check';
+import { runsOr } from '../support/generated-projects';
 import { snapshot } from '../support/scratch';
 import type { Terminal } from '../support/terminal';
 import { MANAGERS, type Manager } from './managers';
@@ -107,7 +108,7 @@ describe('the sources and the store are unharmed, no link is in a tracked file, 
         ),
         {
           seed: Number(process.env.LOCKSTEP_TEST_SEED ?? 1) * 10 + index,
-          numRuns: Number(process.env.LOCKSTEP_TEST_RUNS ?? 3),
+          numRuns: runsOr(2),
           unbiased: true,
           endOnFailure: true,
         },

@@ -75,6 +75,8 @@ test('package.json and the lock may each be mounted as one file', options, async
 for (const state of ['empty', 'in use']) {
   test(`a read-only home that is ${state} costs only speed`, options, async () => {
     const terminal = await installed();
+    // It leads out of the home, to a folder that stays writable.
+    fs.unlinkSync(path.join(terminal.home, 'lockstep/compiled'));
     if (state === 'empty') {
       for (const name of ['lockstep', 'cache']) {
         fs.rmSync(path.join(terminal.home, name), { recursive: true });

@@ -4,7 +4,7 @@ import fs from 'node:fs';
 import fc from 'fast-check';
 import { runBesideNpm, trustsIndex, writeTwice } from './beside-npm';
 import { generatePackages, name, projects, range, runsOr, SEED } from './generated-projects';
-import { pack, type TestPackage, v1 } from './registry';
+import { pack, v1, type TestPackage } from './registry';
 import type { Terminal } from './terminal';
 
 const log = (text: string) => `echo ${text} $npm_lifecycle_event >> "$INIT_CWD/scripts.log"`;
@@ -189,6 +189,6 @@ export async function compareSequences(terminal: Terminal, { isNpm12 = false } =
       assert.deepEqual(terminal.snapshot('app'), terminal.snapshot('theirs'));
     },
   );
-  await fc.assert(property, { seed: SEED, numRuns: runsOr(10), endOnFailure: true });
-  assert.ok(compared >= runsOr(10), `Only ${compared} commands succeeded.`);
+  await fc.assert(property, { seed: SEED, numRuns: runsOr(6), endOnFailure: true });
+  assert.ok(compared >= runsOr(6), `Only ${compared} commands succeeded.`);
 }

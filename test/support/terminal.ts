@@ -1,4 +1,6 @@
 // A shell with a registry of its own, which knows nothing of this machine's npm settings.
+import fs from 'node:fs';
+import path from 'node:path';
 import { loopbackCertificate } from './certificate';
 import { startRegistry, type Registry, type TestPackage } from './registry';
 import {
@@ -9,6 +11,9 @@ import {
   type FileContents,
 } from './scratch';
 import { Shell } from './shell';
+
+/** The terminals of one test file share the command's compiled code, as one user's projects do. */
+let compiled: string | undefined;
 
 export class Terminal extends Shell {
   private constructor(
@@ -29,6 +34,9 @@ export class Terminal extends Shell {
     writeFiles(terminal.home, {
       'user.npmrc': `cafile=${file}\n${registry.tokenSetting}=${registry.token}\n`,
     });
+    fs.mkdirSync(terminal.env.LOCKSTEP_HOME!);
+    compiled ??= makeTemporaryFolder();
+    fs.symlinkSync(compiled, path.join(terminal.env.LOCKSTEP_HOME!, 'compiled'), 'junction');
     terminal.write(files);
     return terminal;
   }
