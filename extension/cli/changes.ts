@@ -24,8 +24,8 @@ export async function changes(ref: string, options: { format: string; json?: boo
   const format = options.json ? 'json' : options.format;
   const project = currentProject();
   const missing = describeMissingLock(project);
-  if (missing || !project.lock) throw new Error(missing);
-  const comparison = compareLocks(project, project.lock, await readFilesAt(project.root, ref), ref);
+  if (missing || !project.npmLock) throw new Error(missing);
+  const comparison = compareLocks(project, project.npmLock, await readFilesAt(project.root, ref), ref);
   if (comparison.problem !== undefined) throw new Error(comparison.problem);
 
   const found = comparison.changes;

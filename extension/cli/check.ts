@@ -1,7 +1,7 @@
-import { findRepository } from '../../server/model/discovery';
 import { disk } from '../../server/model/disk/disk';
 import { relativePath } from '../../server/model/host';
 import { installedTree } from '../../server/model/installed/installed-tree';
+import { findRepository } from '../../server/model/loading/discovery';
 import { checkProject, safeEdits } from '../../server/rules/check';
 import { countOf } from '../engine/summaries';
 import { currentProject } from './current-project';

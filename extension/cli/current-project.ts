@@ -1,11 +1,12 @@
 import path from 'node:path';
-import { findPackageFolder, findProjectRoot } from '../../server/model/discovery';
 import { disk } from '../../server/model/disk/disk';
 import { realPathOrSame } from '../../server/model/host';
+import { describePlugAndPlay } from '../../server/model/installed/layout';
+import { findPackageFolder, findProjectRoot } from '../../server/model/loading/discovery';
+import { loadProject } from '../../server/model/loading/load-project';
 import { hasManifest } from '../../server/model/manifests/manifest';
-import { describePlugAndPlay } from '../../server/model/package-managers/layout';
-import { loadProject, workspacesMatching, type Member, type Project } from '../../server/model/project';
-import { unreadableFiles } from '../../server/rules/syntax';
+import { workspacesMatching, type Member, type Project } from '../../server/model/project/project';
+import { unreadableFiles } from '../../server/rules/manifests/syntax';
 import { flagValues } from './settings';
 
 /** Walks up from a folder. `packageFolder` differs from `root` inside a workspace. With `mayBeNew`, a folder in no project is its own. */

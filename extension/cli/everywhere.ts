@@ -1,7 +1,7 @@
 // `--everywhere`: the same change in every project that Lockstep knows.
 import { loadKnownProjects } from '../../server/model/disk/known-projects';
 import { findUsedPackages } from '../../server/model/links/link-targets';
-import type { Project } from '../../server/model/project';
+import type { Project } from '../../server/model/project/project';
 import { CANCELLED, type InstallOptions } from '../engine/messages';
 import { countOf } from '../engine/summaries';
 import { confirm } from './confirm';

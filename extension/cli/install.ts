@@ -2,7 +2,7 @@ import path from 'node:path';
 import type { Command } from 'commander';
 import { disk } from '../../server/model/disk/disk';
 import { realPathOrSame } from '../../server/model/host';
-import { globalNodeModules } from '../../server/model/npm-settings';
+import { globalNodeModules } from '../../server/model/settings/npm-settings';
 import type { InstallOptions, InstallResult } from '../engine/messages';
 import { shellWord } from '../engine/shell-word';
 import { summarizeInstall } from '../engine/summaries';

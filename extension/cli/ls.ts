@@ -4,7 +4,7 @@ import { LINK_RECORDS_LOCATION } from '../../server/model/links/link-records';
 import { isInRange } from '../../server/model/manifests/ranges';
 import { splitNameAndRange } from '../../server/model/manifests/specifier';
 import { nameAndVersion } from '../../server/model/package';
-import { memberAt } from '../../server/model/project';
+import { memberAt } from '../../server/model/project/project';
 import { currentReadableProject, selectedWorkspaces } from './current-project';
 import { flagValues, setting } from './settings';
 import { paint, printJson, printLines, printWarning } from './terminal';

@@ -1,6 +1,6 @@
 // The npm settings that were given as flags, and those that the CLI itself acts on.
 import { disk } from '../../server/model/disk/disk';
-import { readNpmSettings, settingsInFlags } from '../../server/model/npm-settings';
+import { readNpmSettings, settingsInFlags } from '../../server/model/settings/npm-settings';
 import type { JsonObject } from '../../server/model/text/json';
 
 let given: string[] = [];

@@ -7,7 +7,7 @@ import {
   type WorkspaceEdit,
 } from 'vscode-languageserver';
 import { isAnythingInstalled } from '../model/installed/installed-tree';
-import type { Project } from '../model/project';
+import type { Project } from '../model/project/project';
 import { withoutOverlaps, type TextEdit } from '../model/text/json-edit';
 import { safeEdits } from '../rules/check';
 import type { Finding, Fix } from '../rules/rule';

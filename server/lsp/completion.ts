@@ -10,7 +10,7 @@ import {
 import { isTarballName, parseLocalPath, resolveLocalPath } from '../model/manifests/local-path';
 import { MANIFEST_NAME, readManifest } from '../model/manifests/manifest';
 import { nameAndVersion, SECTIONS } from '../model/package';
-import { offsetAt } from '../model/text/json-position';
+import { offsetAt } from '../model/text/position';
 import { rangeOf, type Workspace } from './workspace';
 
 const MAX_ITEMS = 500;

@@ -2,8 +2,8 @@
 import type { TextDocumentPositionParams } from 'vscode-languageserver';
 import type { TextFile } from '../model/host';
 import { SECTIONS, type Package, type Requirement } from '../model/package';
-import type { Project } from '../model/project';
-import { offsetAt, propertyListAt, type Property } from '../model/text/json-position';
+import type { Project } from '../model/project/project';
+import { offsetAt, propertyListAt, type Property } from '../model/text/position';
 import type { Workspace } from './workspace';
 
 export interface DependencyAtCursor {
@@ -21,7 +21,7 @@ export function dependencyAt(
   const project = workspace.projectOf(textDocument.uri);
   const path = workspace.pathOf(textDocument.uri);
   const member = project?.members.find(({ manifest }) => manifest.file.path === path);
-  const source = member?.manifest ?? (project?.lock?.file.path === path ? project?.lock : undefined);
+  const source = member?.manifest ?? (project?.npmLock?.file.path === path ? project?.npmLock : undefined);
   if (!project || !source || source.problem) return undefined;
 
   const properties = propertiesAround(source.file, offsetAt(source.file, position));
@@ -33,7 +33,7 @@ export function dependencyAt(
     ? owner === '[]'
       ? member
       : undefined
-    : [...(project.lock?.entries.values() ?? [])].find((entry) => JSON.stringify(entry.path) === owner);
+    : [...(project.npmLock?.entries.values() ?? [])].find((entry) => JSON.stringify(entry.path) === owner);
   const requirement = isSection ? dependent?.requirements.get(name) : undefined;
   const property = properties.at(-1);
   return (

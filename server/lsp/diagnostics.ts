@@ -1,5 +1,6 @@
 import { DiagnosticSeverity, type Connection, type Diagnostic } from 'vscode-languageserver';
-import { loadProject, type Project } from '../model/project';
+import { loadProject } from '../model/loading/load-project';
+import type { Project } from '../model/project/project';
 import { checkProject } from '../rules/check';
 import type { Finding } from '../rules/rule';
 import { linkToExplanation } from './findings-page';

@@ -3,10 +3,11 @@ import { watchFile } from 'node:fs';
 import { compareLocks, describeMissingLock, type Comparison } from '../model/changes/compare-locks';
 import { disk } from '../model/disk/disk';
 import { findHistoryFiles, readFilesAt } from '../model/disk/git';
-import { parseLock, type Lock } from '../model/lock/lock';
-import { loadProject } from '../model/project';
-import { spanOf } from '../model/text/json-position';
-import { placeInLock } from '../rules/locked-requirements';
+import { loadProject } from '../model/loading/load-project';
+import type { NpmLock } from '../model/lock/npm-lock';
+import { parseNpmLock } from '../model/managers/npm/read-lock';
+import { spanOf } from '../model/text/position';
+import { placeInLock } from '../rules/lock/places';
 import type { Requests } from './protocol';
 import { rangeOf, type Workspace } from './workspace';
 
@@ -15,7 +16,7 @@ const POLLING = { interval: 1000, persistent: false };
 export class LockChanges {
   private readonly followed = new Set<string>();
   /** Every change on the disk asks again, and few are to the lock. */
-  private readonly answers = new WeakMap<Lock, { id: string; comparison: Comparison }>();
+  private readonly answers = new WeakMap<NpmLock, { id: string; comparison: Comparison }>();
 
   constructor(
     private readonly workspace: Workspace,
@@ -25,8 +26,8 @@ export class LockChanges {
   async compare({ root, ref }: Requests['lockstep/lockChanges']['params']): Promise<Comparison> {
     const project = loadProject(disk, root);
     const missing = project ? describeMissingLock(project) : 'This folder has no package.json.';
-    if (missing || !project?.lock) return { problem: missing ?? '' };
-    const { lock, members } = project;
+    if (missing || !project?.npmLock) return { problem: missing ?? '' };
+    const { npmLock: lock, members } = project;
     try {
       await this.followHistory(root);
       const files = await readFilesAt(root, ref);
@@ -47,8 +48,8 @@ export class LockChanges {
   }: Requests['lockstep/lockEntry']['params']): Promise<Requests['lockstep/lockEntry']['result']> {
     const earlier = ref === undefined ? undefined : await readFilesAt(root, ref);
     const lock = earlier
-      ? parseLock(disk.platform, root, earlier.lock, earlier.lockName)
-      : loadProject(this.workspace.host, root)?.lock;
+      ? parseNpmLock(disk.platform, root, earlier.lock, earlier.lockName)
+      : loadProject(this.workspace.host, root)?.npmLock;
     const entry = lock?.entries.get(location);
     if (!lock || !entry) return null;
     const range = rangeOf(lock.file, spanOf(placeInLock(lock, entry)));

@@ -1,17 +1,17 @@
 // Where a click leads: from a dependency to its lock entry, and from a local specifier to its package.
 import path from 'node:path';
 import type { DefinitionParams, DocumentLink, Location } from 'vscode-languageserver';
-import { entriesOf } from '../model/lock/lock';
+import { entriesOf } from '../model/managers/npm/read-lock';
 import { MANIFEST_NAME } from '../model/manifests/manifest';
 import { resolvePackage } from '../model/package';
-import { placeInLock } from '../rules/locked-requirements';
-import { localSpecifiers } from '../rules/written-specifiers';
+import { placeInLock } from '../rules/lock/places';
+import { localSpecifiers } from '../rules/manifests/written-specifiers';
 import { dependencyAt } from './cursor';
 import type { Workspace } from './workspace';
 
 export function definition(workspace: Workspace, params: DefinitionParams): Location | null {
   const found = dependencyAt(workspace, params);
-  const lock = found?.project.lock;
+  const lock = found?.project.npmLock;
   if (!found || !lock) return null;
   const entry = resolvePackage(entriesOf(lock), found.dependent.location, found.requirement.name);
   return entry ? workspace.locationOf(placeInLock(lock, entry)) : null;

@@ -4,13 +4,13 @@ import path from 'node:path';
 import { builds } from '../model/disk/builds';
 import { stampOf } from '../model/disk/disk';
 import { LINK_RECORDS_LOCATION, linkRecordsOf } from '../model/links/link-records';
-import { outsideFolders } from '../model/manifests/local-folders';
 import { isTarballName } from '../model/manifests/local-path';
 import { MANIFEST_NAME, readManifest } from '../model/manifests/manifest';
 import { findEntry } from '../model/manifests/package-entry';
 import { childLocation } from '../model/package';
-import { folderAt, trackedFiles, type Project } from '../model/project';
-import { localSpecifiers } from '../rules/written-specifiers';
+import { outsideFolders } from '../model/project/local-folders';
+import { folderAt, trackedFiles, type Project } from '../model/project/project';
+import { localSpecifiers } from '../rules/manifests/written-specifiers';
 
 const INTERVAL_MS = 1000;
 

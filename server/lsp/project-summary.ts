@@ -2,17 +2,17 @@ import path from 'node:path';
 import type { Listing } from '../model/answers/listing';
 import { stampOf } from '../model/disk/disk';
 import { installedTree } from '../model/installed/installed-tree';
+import { describePlugAndPlay, hasInstalled } from '../model/installed/layout';
 import { HELD_SCRIPTS } from '../model/installed/own-files';
 import { findBuildScript } from '../model/links/build-scripts';
 import { LINK_RECORDS_LOCATION } from '../model/links/link-records';
 import { linkStates, type LinkState } from '../model/links/link-states';
 import { readOutput } from '../model/links/output';
 import { buildStateOf } from '../model/links/readiness';
-import { describePlugAndPlay, hasInstalled } from '../model/package-managers/layout';
-import { NPM_INDEX_LOCATION } from '../model/package-managers/npm';
-import { folderAt, isNpmProject, type Project } from '../model/project';
+import { NPM_INDEX_LOCATION } from '../model/managers/npm/npm';
+import { folderAt, isNpmProject, type Project } from '../model/project/project';
 import { readStoredList } from '../model/text/stored-json';
-import { unreadableFiles } from '../rules/syntax';
+import { unreadableFiles } from '../rules/manifests/syntax';
 import type { ProjectSummary } from './protocol';
 
 export function summarize({ project, tree, records }: Listing): ProjectSummary {
@@ -44,7 +44,7 @@ export function summarize({ project, tree, records }: Listing): ProjectSummary {
     name,
     version,
     members: project.members.map(({ name, location, manifest: { folder } }) => ({ name, location, folder })),
-    lockStamp: project.lock ? stampOf(project.lock.file.path) : '',
+    lockStamp: project.npmLock ? stampOf(project.npmLock.file.path) : '',
     heldScripts: readStoredList(project.host, folderAt(project, HELD_SCRIPTS)),
     source: tree.source,
     links,

@@ -10,7 +10,7 @@ import type { LinkCandidate, LinkChoices } from '../model/links/link-candidates'
 import type { LinkRecord } from '../model/links/link-records';
 import type { LinkState } from '../model/links/link-states';
 import type { BuildState } from '../model/links/readiness';
-import type { PackageManager } from '../model/package-managers/package-manager';
+import type { PackageManager } from '../model/project/package-manager';
 
 export interface InitializationOptions {
   /** Push findings even though the client could pull them, so that closed files are covered too. */

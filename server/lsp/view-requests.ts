@@ -7,19 +7,19 @@ import { listRefs, readFilesAt } from '../model/disk/git';
 import { recentLinksFile } from '../model/disk/home';
 import { installedTree, isAnythingInstalled } from '../model/installed/installed-tree';
 import { findLinkCandidates, findLinkChoices } from '../model/links/link-candidates';
+import { loadProject } from '../model/loading/load-project';
 import { readManifest } from '../model/manifests/manifest';
 import {
   asPackage,
   declarationOf,
   folderAt,
-  loadProject,
   memberAt,
   trackedFiles,
   type Project,
-} from '../model/project';
+} from '../model/project/project';
 import { readStoredList } from '../model/text/stored-json';
 import { checkProject } from '../rules/check';
-import { placeInLock } from '../rules/locked-requirements';
+import { placeInLock } from '../rules/lock/places';
 import { LockChanges } from './lock-changes';
 import { describeCandidates } from './outdated-details';
 import { summarize } from './project-summary';
@@ -116,7 +116,7 @@ function findDeclaration(
   const manifest = readManifest(workspace.host, folderAt(project, location));
   if (!manifest) {
     // Not installed: the lock is the only place that lists what it requires.
-    const { lock } = project;
+    const { npmLock: lock } = project;
     const entry = lock?.entries.get(location);
     return lock && entry ? workspace.locationOf(placeInLock(lock, entry)) : null;
   }

@@ -4,11 +4,11 @@ import { WatchKind, type FileEvent, type FileSystemWatcher } from 'vscode-langua
 import { URI } from 'vscode-uri';
 import { disk } from '../model/disk/disk';
 import { LINK_RECORDS_LOCATION } from '../model/links/link-records';
+import { PACKAGE_MANAGERS } from '../model/loading/find-manager';
+import { PNPM_WORKSPACE_FILE } from '../model/managers/pnpm/pnpm';
+import { YARN_BERRY_FILE } from '../model/managers/yarn-berry/yarn-berry';
 import { isTarballName } from '../model/manifests/local-path';
 import { hasManifest } from '../model/manifests/manifest';
-import { PACKAGE_MANAGERS } from '../model/package-managers/find-manager';
-import { PNPM_WORKSPACE_FILE } from '../model/package-managers/pnpm';
-import { YARN_BERRY_FILE } from '../model/package-managers/yarn-berry';
 import { CHECKED_NAMES, type Workspace } from './workspace';
 
 const ALL_LOCK_NAMES = PACKAGE_MANAGERS.flatMap(({ lockNames }) => lockNames);

@@ -3,15 +3,16 @@ import path from 'node:path';
 import type { Location, Range, TextDocuments } from 'vscode-languageserver';
 import type { TextDocument } from 'vscode-languageserver-textdocument';
 import { URI } from 'vscode-uri';
-import { discoverProjectRoots, findProjectRoot } from '../model/discovery';
 import { disk } from '../model/disk/disk';
 import { isInside, realPathOrSame, sizeProblem, type Host, type TextFile } from '../model/host';
 import { installedTree } from '../model/installed/installed-tree';
-import { LOCK_NAMES } from '../model/lock/lock';
+import { discoverProjectRoots, findProjectRoot } from '../model/loading/discovery';
+import { loadProject } from '../model/loading/load-project';
+import { LOCK_NAMES } from '../model/managers/npm/read-lock';
 import { MANIFEST_NAME } from '../model/manifests/manifest';
 import type { PackageTree } from '../model/package';
-import { loadProject, type Project } from '../model/project';
-import { positionAt, spanOf, type Place, type Span } from '../model/text/json-position';
+import type { Project } from '../model/project/project';
+import { positionAt, spanOf, type Place, type Span } from '../model/text/position';
 
 export const CHECKED_NAMES = [MANIFEST_NAME, ...LOCK_NAMES];
 

@@ -1,7 +1,7 @@
 import type { PackageTree } from '../model/package';
-import type { Project } from '../model/project';
+import type { Project } from '../model/project/project';
 import type { TextEdit } from '../model/text/json-edit';
-import type { Place } from '../model/text/json-position';
+import type { Place } from '../model/text/position';
 
 export const SEVERITIES = ['error', 'warning', 'information', 'hint'] as const;
 export type Severity = (typeof SEVERITIES)[number];

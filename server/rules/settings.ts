@@ -1,5 +1,5 @@
 // How a project re-grades findings: `"lockstep": { "findings": { "<code>": "off" } }` in its root manifest.
-import type { Project } from '../model/project';
+import type { Project } from '../model/project/project';
 import { asObject } from '../model/text/json';
 import { setValue } from '../model/text/json-edit';
 import { SEVERITIES, type Fix } from './rule';

@@ -1,6 +1,6 @@
 // A healthy project whose lock is shaped like a real one: mostly hoisted, some nested, three requirements an entry.
 import { createHash } from 'node:crypto';
-import { PUBLIC_REGISTRY } from '../../server/model/npm-settings';
+import { PUBLIC_REGISTRY } from '../../server/model/settings/npm-settings';
 import { makeTemporaryFolder, writeFiles } from '../support/scratch';
 
 const DIRECT = 100;

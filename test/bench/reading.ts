@@ -2,11 +2,11 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { disk } from '../../server/model/disk/disk';
-import { loadProject } from '../../server/model/project';
+import { loadProject } from '../../server/model/loading/load-project';
 import { withEarlierLock } from './earlier-lock';
 import { generateProject } from './generated-project';
-import { measureServer } from './measure-server';
 import { CLI, medians, report, timeProcess } from './measure';
+import { measureServer } from './measure-server';
 
 const ENTRIES = 3645;
 
@@ -15,7 +15,7 @@ const npmLs = (folder: string) =>
   timeProcess(folder, ['npm', 'ls', '--all', '--package-lock-only'], { mayFind: true });
 
 async function compareWithNpm(folder: string, name: string): Promise<void> {
-  const lock = loadProject(disk, folder)?.lock;
+  const lock = loadProject(disk, folder)?.npmLock;
   if (!lock || lock.problem) throw new Error(`${folder} needs a package.json and a readable lock.`);
   const {
     ours: { ms: ours },

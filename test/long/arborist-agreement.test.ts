@@ -6,7 +6,7 @@ import { test } from 'node:test';
 import Arborist from '@npmcli/arborist';
 import fc from 'fast-check';
 import { disk } from '../../server/model/disk/disk';
-import { loadProject } from '../../server/model/project';
+import { loadProject } from '../../server/model/loading/load-project';
 import { checkProject } from '../../server/rules/check';
 import { loopbackCertificate } from '../support/certificate';
 import { generatePackages, name, NAMES, projects, range, runsOr, SEED } from '../support/generated-projects';

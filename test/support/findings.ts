@@ -1,9 +1,9 @@
 import assert from 'node:assert/strict';
 import { relativePath } from '../../server/model/host';
 import { installedTree } from '../../server/model/installed/installed-tree';
+import type { Project } from '../../server/model/project/project';
 import { applyEdits } from '../../server/model/text/json-edit';
-import type { Project } from '../../server/model/project';
-import { spanOf } from '../../server/model/text/json-position';
+import { spanOf } from '../../server/model/text/position';
 import { checkProject } from '../../server/rules/check';
 import { memoryProject, type MemoryFiles, type MemoryOptions } from './memory-host';
 

@@ -1,7 +1,8 @@
 // Projects in memory, for the model and the rules, on either kind of system.
 import path from 'node:path';
 import type { Host } from '../../server/model/host';
-import { loadProject, type Project } from '../../server/model/project';
+import { loadProject } from '../../server/model/loading/load-project';
+import type { Project } from '../../server/model/project/project';
 import { asText } from './scratch';
 
 export interface MemoryOptions {

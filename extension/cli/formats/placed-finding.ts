@@ -1,5 +1,5 @@
 import { relativePath, type Platform } from '../../../server/model/host';
-import { positionAt, spanOf } from '../../../server/model/text/json-position';
+import { positionAt, spanOf } from '../../../server/model/text/position';
 import type { Finding, Severity } from '../../../server/rules/rule';
 
 /** A finding as the reports give it. Lines and columns count from 1, and the end is just past the last character. */

@@ -7,10 +7,11 @@ import {
   linkRecordsOf,
   type LinkRecords,
 } from '../../../server/model/links/link-records';
-import { folderAt, isNpmProject, loadProject, type Project } from '../../../server/model/project';
-import { positionAt, spanOf } from '../../../server/model/text/json-position';
+import { loadProject } from '../../../server/model/loading/load-project';
+import { folderAt, isNpmProject, type Project } from '../../../server/model/project/project';
+import { positionAt, spanOf } from '../../../server/model/text/position';
+import { unreadableFiles } from '../../../server/rules/manifests/syntax';
 import type { Report } from '../../../server/rules/rule';
-import { unreadableFiles } from '../../../server/rules/syntax';
 import { EngineError, type Job, type ManagerCommand } from '../messages';
 import { shellWord } from '../shell-word';
 import { withMergedLock, type MergedProject } from './merged-lock';

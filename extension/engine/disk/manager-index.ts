@@ -1,7 +1,7 @@
 // pnpm's or yarn's record of what is installed. Vite keeps its bundles for as long as that file's text is the same.
 import { randomBytes } from 'node:crypto';
 import { readFileSync, utimesSync } from 'node:fs';
-import { folderAt, type Project } from '../../../server/model/project';
+import { folderAt, type Project } from '../../../server/model/project/project';
 import { writeWhole } from './move';
 import { inspect, unnoticedByNpm, writablePath } from './node-modules';
 

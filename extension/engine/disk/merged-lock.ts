@@ -2,8 +2,8 @@
 // drops what no manifest wants. Left to itself, it throws away a lock that it cannot merge, and upgrades everything.
 import parseConflictJson from 'parse-conflict-json';
 import semver from 'semver';
-import { parseLock } from '../../../server/model/lock/lock';
-import type { Project } from '../../../server/model/project';
+import { parseNpmLock } from '../../../server/model/managers/npm/read-lock';
+import type { Project } from '../../../server/model/project/project';
 import { asObject, asString, parseJson, type JsonObject } from '../../../server/model/text/json';
 import { EngineError } from '../messages';
 
@@ -16,7 +16,7 @@ export interface MergedProject extends Project {
 
 /** Nothing is written. */
 export function withMergedLock(project: Project): MergedProject {
-  const { host, root, lock } = project;
+  const { host, root, npmLock: lock } = project;
   if (!lock?.problem?.conflicts) return project;
   const { file, fileName } = lock;
   const [ours, theirs] = [sideOf(file.text, '<'), sideOf(file.text, '=')];
@@ -32,7 +32,7 @@ export function withMergedLock(project: Project): MergedProject {
   return {
     ...project,
     conflictedLock: file.text,
-    lock: parseLock(host.platform, root, { path: file.path, text: JSON.stringify(merged) }, fileName),
+    npmLock: parseNpmLock(host.platform, root, { path: file.path, text: JSON.stringify(merged) }, fileName),
     mergeWarning:
       ours && theirs
         ? undefined

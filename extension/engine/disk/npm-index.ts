@@ -4,8 +4,8 @@ import { lutimesSync, mkdirSync, readFileSync, rmSync, type Stats } from 'node:f
 import path from 'node:path';
 import { disk } from '../../../server/model/disk/disk';
 import { INDEX_ASIDE } from '../../../server/model/installed/npm-index';
+import { NPM_INDEX_LOCATION } from '../../../server/model/managers/npm/npm';
 import { isOwnInstall } from '../../../server/model/package';
-import { NPM_INDEX_LOCATION } from '../../../server/model/package-managers/npm';
 import { asObject } from '../../../server/model/text/json';
 import { readStoredJson } from '../../../server/model/text/stored-json';
 import { move } from './move';

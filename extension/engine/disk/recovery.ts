@@ -2,7 +2,7 @@
 import path from 'node:path';
 import { OWN_FOLDER } from '../../../server/model/installed/own-files';
 import { isOwnFolder } from '../../../server/model/package';
-import { folderAt, ownFolders, trackedFiles, type Project } from '../../../server/model/project';
+import { folderAt, ownFolders, trackedFiles, type Project } from '../../../server/model/project/project';
 import { warnIfFails } from '../failure';
 import type { Job } from '../messages';
 import { spareFolderOf } from './journal';

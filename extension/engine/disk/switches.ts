@@ -1,6 +1,6 @@
 // npm's switches, `dry-run` above all, for what acts before npm's whole configuration is loaded, or without it.
 import { disk } from '../../../server/model/disk/disk';
-import { readNpmSettings, settingsInFlags } from '../../../server/model/npm-settings';
+import { readNpmSettings, settingsInFlags } from '../../../server/model/settings/npm-settings';
 import { EngineError, type Job } from '../messages';
 
 export function isDryRun(job: Job): boolean {

@@ -2,7 +2,7 @@
 import { readdirSync } from 'node:fs';
 import path from 'node:path';
 import { HELD_SCRIPTS } from '../../../server/model/installed/own-files';
-import { NPM_INDEX_LOCATION } from '../../../server/model/package-managers/npm';
+import { NPM_INDEX_LOCATION } from '../../../server/model/managers/npm/npm';
 import { hasOtherInstallRun, writeJournal, type Change, type JournalRecord } from './journal-record';
 import { hasCode, remove } from './move';
 import { inspect, moveWithin, removeEmptyParents, writablePath } from './node-modules';

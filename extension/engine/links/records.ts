@@ -8,7 +8,7 @@ import {
   recordsCopyFile,
   type LinkRecord,
 } from '../../../server/model/links/link-records';
-import { folderAt } from '../../../server/model/project';
+import { folderAt } from '../../../server/model/project/project';
 import { asObject, parseJson, type JsonObject } from '../../../server/model/text/json';
 import { readStoredList } from '../../../server/model/text/stored-json';
 import type { ChangeableProject } from '../disk/changeable-project';

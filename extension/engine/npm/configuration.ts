@@ -2,7 +2,7 @@
 import path from 'node:path';
 import Config from '@npmcli/config';
 import definitions from '@npmcli/config/lib/definitions/index.js';
-import { defaultsOfNpm } from '../../../server/model/npm-settings';
+import { defaultsOfNpm } from '../../../server/model/settings/npm-settings';
 import { asObject, isObject } from '../../../server/model/text/json';
 import { writableFolder } from '../disk/spare-folders';
 import { describePeerConflict } from '../failure';

@@ -9,7 +9,7 @@ import pacote from 'pacote';
 import semver from 'semver';
 import { create } from 'tar';
 import { MANIFEST_NAME } from '../../../server/model/manifests/manifest';
-import type { Member, Project } from '../../../server/model/project';
+import type { Member, Project } from '../../../server/model/project/project';
 import { asObject, asString, type JsonObject } from '../../../server/model/text/json';
 import { makeTemporaryFolder } from '../disk/spare-folders';
 import { EngineError, type Job } from '../messages';

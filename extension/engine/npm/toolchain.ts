@@ -2,7 +2,7 @@
 import { disk } from '../../../server/model/disk/disk';
 import { askNode, OWN_NODE, type UsersNode } from '../../../server/model/disk/users-node';
 import { readManifest } from '../../../server/model/manifests/manifest';
-import { findNodeCommand, findNpmFolder } from '../../../server/model/npm-settings';
+import { findNodeCommand, findNpmFolder } from '../../../server/model/settings/npm-settings';
 
 export interface Toolchain {
   node: UsersNode;

@@ -1,6 +1,6 @@
 // `check --fix`. Unlike an install, it edits text, so it also serves yarn, pnpm and bun projects.
 import { disk } from '../../../server/model/disk/disk';
-import { loadProject } from '../../../server/model/project';
+import { loadProject } from '../../../server/model/loading/load-project';
 import { applyEdits } from '../../../server/model/text/json-edit';
 import { checkProject, safeEdits } from '../../../server/rules/check';
 import { withProjectLock } from '../disk/project-lock';

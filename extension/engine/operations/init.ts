@@ -1,9 +1,9 @@
 // `init`: a manifest and a lock, with nothing installed.
 import path from 'node:path';
-import { findProjectRoot } from '../../../server/model/discovery';
 import { disk } from '../../../server/model/disk/disk';
+import { findProjectRoot } from '../../../server/model/loading/discovery';
 import { hasManifest, MANIFEST_NAME } from '../../../server/model/manifests/manifest';
-import { readNpmSettings, settingIn, settingsInFlags } from '../../../server/model/npm-settings';
+import { readNpmSettings, settingIn, settingsInFlags } from '../../../server/model/settings/npm-settings';
 import { changeProject } from '../disk/changeable-project';
 import type { Job } from '../messages';
 import { withNewManifest } from './installing/new-manifest';
@@ -16,7 +16,7 @@ export async function init(job: Job): Promise<string[]> {
     // The new package may be a workspace.
     const there = { ...job, root: findProjectRoot(disk, job.root) };
     return changeProject(there, async (project) =>
-      project.lock && !isNew ? [] : await refreshLock(there, project),
+      project.npmLock && !isNew ? [] : await refreshLock(there, project),
     );
   };
   const written = await withNewManifest(job, { isWanted: true }, addLock, defaultManifest(job));

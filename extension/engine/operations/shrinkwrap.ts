@@ -1,4 +1,4 @@
-import { folderAt } from '../../../server/model/project';
+import { folderAt } from '../../../server/model/project/project';
 import { changeProject } from '../disk/changeable-project';
 import { move } from '../disk/move';
 import { inspect } from '../disk/node-modules';
@@ -14,7 +14,7 @@ export function shrinkwrap(job: Job): Promise<boolean> {
   return changeProject(job, async (project) => {
     requireNameAndVersion(project.members[0].manifest);
     const written = await refreshLock(job, project);
-    if (project.lock?.fileName === SHRINKWRAP) return written.length > 0;
+    if (project.npmLock?.fileName === SHRINKWRAP) return written.length > 0;
     if (inspect(folderAt(project, SHRINKWRAP))) throw changedMeanwhile(folderAt(project, SHRINKWRAP));
     move(folderAt(project, 'package-lock.json'), folderAt(project, SHRINKWRAP));
     return true;

@@ -4,9 +4,9 @@ import path from 'node:path';
 import { disk } from '../../../server/model/disk/disk';
 import { inLockstepHome } from '../../../server/model/disk/home';
 import { loadKnownProjects } from '../../../server/model/disk/known-projects';
+import { HOME_COPIES } from '../../../server/model/installed/synced-copy';
 import { linkRecordsOf } from '../../../server/model/links/link-records';
-import { HOME_COPIES } from '../../../server/model/links/synced-copy';
-import type { Project } from '../../../server/model/project';
+import type { Project } from '../../../server/model/project/project';
 import { inspect } from '../disk/node-modules';
 import { isDryRun, refuseDryRun } from '../disk/switches';
 import type { Job, Removed, StoreStatus } from '../messages';
@@ -77,7 +77,7 @@ function allEntries(): string[] {
   return disk.files.names(storeFolder('packages')).map((name) => storeFolder('packages', name));
 }
 
-function keysUsedBy({ lock }: Project): string[] {
+function keysUsedBy({ npmLock: lock }: Project): string[] {
   return [
     ...new Set(
       [...(lock?.entries.values() ?? [])].flatMap(({ integrity }) => hashesIn(integrity).map(keyOf)),

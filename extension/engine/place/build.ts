@@ -4,10 +4,10 @@ import { availableParallelism } from 'node:os';
 import path from 'node:path';
 import pLimit from 'p-limit';
 import { disk } from '../../../server/model/disk/disk';
-import type { LockEntry } from '../../../server/model/lock/lock-entry';
+import type { NpmEntry } from '../../../server/model/lock/npm-lock';
 import { readManifest } from '../../../server/model/manifests/manifest';
 import { isOwnInstall, isPackageLocation, type Package } from '../../../server/model/package';
-import { folderAt } from '../../../server/model/project';
+import { folderAt } from '../../../server/model/project/project';
 import { asObject } from '../../../server/model/text/json';
 import { readCommand } from '../links/slots/bins';
 import { commandsOf, filesOfCommand, inBuildOrder, makeCommands, type Command } from './commands';
@@ -24,7 +24,7 @@ const FOLDER_STAGES = ['preinstall', 'prepare', COMMANDS, 'install', 'postinstal
 export async function build(
   placing: Placing,
   policy: ScriptPolicy,
-  candidates: LockEntry[],
+  candidates: NpmEntry[],
   commands: Command[],
 ): Promise<string[]> {
   const { npm, journal, behindLinks, dropped } = placing;
@@ -41,7 +41,7 @@ export async function build(
   journal.willBuild(allowed.map(({ entry }) => entry.target ?? behind(behindLinks, entry.location)));
 
   for (const isFolder of [false, true]) {
-    const isInTurn = (entry: LockEntry): boolean =>
+    const isInTurn = (entry: NpmEntry): boolean =>
       (entry.target !== undefined) === isFolder && !dropped.has(entry);
     for (const stage of isFolder ? FOLDER_STAGES : PACKAGE_STAGES) {
       if (stage === COMMANDS) {
@@ -60,7 +60,7 @@ export async function build(
   }
   retireDropped(placing);
   // A folder's scripts run on every install, so they need no reminder.
-  const isHeld = (entry: LockEntry): boolean =>
+  const isHeld = (entry: NpmEntry): boolean =>
     policy.verdictOn(entry) === 'held' ||
     (Boolean(npm.ignoreScripts) && policy.verdictOn(entry) === 'allowed' && entry.target === undefined);
   const held = withScripts.filter(({ entry }) => !dropped.has(entry) && isHeld(entry));
@@ -82,13 +82,13 @@ export function scriptsIn(folder: string, isSymlinked: boolean): string[] {
   return isNative ? [...events, 'install'] : events;
 }
 
-async function runEach(placing: Placing, event: string, entries: LockEntry[]): Promise<void> {
+async function runEach(placing: Placing, event: string, entries: NpmEntry[]): Promise<void> {
   if (entries.length === 0) return;
   const { job, npm, dropped } = placing;
   const { runDependencyScript } = await import('../npm/scripts');
   job.emit({ kind: 'progress', message: 'Running install scripts' });
   const faults: unknown[] = [];
-  const run = async (entry: LockEntry): Promise<void> => {
+  const run = async (entry: NpmEntry): Promise<void> => {
     if (faults.length > 0 || dropped.has(entry)) return;
     await runDependencyScript(job, npm, folderOf(placing, entry), event, variablesOf(placing, entry))
       .catch((error: unknown) => dropIfOptional(placing, entry, error))
@@ -99,7 +99,7 @@ async function runEach(placing: Placing, event: string, entries: LockEntry[]): P
   if (faults.length > 0) throw faults[0];
 }
 
-function variablesOf({ graph }: Placing, entry: LockEntry): NodeJS.ProcessEnv {
+function variablesOf({ graph }: Placing, entry: NpmEntry): NodeJS.ProcessEnv {
   const { dev, optional, peer, devOptional } = graph.flagsOf(entry);
   const flag = (isSet: boolean): string => (isSet ? '1' : '');
   return {
@@ -112,7 +112,7 @@ function variablesOf({ graph }: Placing, entry: LockEntry): NodeJS.ProcessEnv {
   };
 }
 
-function folderOf({ project, behindLinks }: Placing, { location, target }: LockEntry): string {
+function folderOf({ project, behindLinks }: Placing, { location, target }: NpmEntry): string {
   return folderAt(project, target ?? behind(behindLinks, location));
 }
 

@@ -4,9 +4,9 @@ import path from 'node:path';
 import binLinks from 'bin-links';
 import fixBin from 'bin-links/lib/fix-bin.js';
 import normalizeBins from 'npm-normalize-package-bin';
-import type { LockEntry } from '../../../server/model/lock/lock-entry';
+import type { NpmEntry } from '../../../server/model/lock/npm-lock';
 import { childLocation, parentLocation } from '../../../server/model/package';
-import { folderAt, type Project } from '../../../server/model/project';
+import { folderAt, type Project } from '../../../server/model/project/project';
 import { asObject } from '../../../server/model/text/json';
 import { compareNames } from '../../../server/model/text/name-order';
 import type { NpmOptions } from '../npm/configuration';
@@ -24,7 +24,7 @@ export interface CommandPlan {
 export interface Command {
   name: string;
   location: string;
-  owner: LockEntry;
+  owner: NpmEntry;
   /** Within the package. */
   file: string;
 }
@@ -51,7 +51,7 @@ export function planCommands(project: Project, plan: Omit<Plan, 'commands'>, npm
     ({ entry, bundler }) => entry.target === undefined && (!bundler || npm.rebuildBundle !== false),
   );
   const claims = new Map<string, Command>();
-  const claim = (entries: LockEntry[], isWanted: (command: Command) => boolean): void => {
+  const claim = (entries: NpmEntry[], isWanted: (command: Command) => boolean): void => {
     for (const command of inBuildOrder(entries.filter((entry) => recordWithBin(graph, entry).bin)).flatMap(
       (entry) => commandsOf(graph, entry),
     )) {
@@ -79,7 +79,7 @@ export function planCommands(project: Project, plan: Omit<Plan, 'commands'>, npm
   return { stale, made: [...claims.values()].filter(isNeeded) };
 }
 
-export function commandsOf(graph: Graph, owner: LockEntry): Command[] {
+export function commandsOf(graph: Graph, owner: NpmEntry): Command[] {
   const { name = owner.name, bin } = recordWithBin(graph, owner);
   if (!bin) return [];
   return Object.entries(normalizeBins({ name: String(name), bin }).bin ?? {}).map(([command, file]) => ({
@@ -116,11 +116,7 @@ export async function makeCommands(placing: Placing, commands: Command[]): Promi
 }
 
 /** For commands in npm's global folder whose files a script has made since Arborist looked. */
-export async function makeGlobalCommands(
-  project: Project,
-  graph: Graph,
-  entries: LockEntry[],
-): Promise<void> {
+export async function makeGlobalCommands(project: Project, graph: Graph, entries: NpmEntry[]): Promise<void> {
   for (const entry of entries) {
     const { name = entry.name, bin } = recordWithBin(graph, entry);
     await binLinks({ pkg: { name, bin }, path: folderAt(project, entry.location), top: true, global: true });
@@ -132,13 +128,13 @@ export function filesOfCommand({ behindLinks }: Placing, { location }: Command):
 }
 
 /** npm's order: the least nested first, and then by path. */
-export function inBuildOrder(entries: LockEntry[]): LockEntry[] {
-  const depthOf = ({ location }: LockEntry): number => location.split('node_modules/').length;
+export function inBuildOrder(entries: NpmEntry[]): NpmEntry[] {
+  const depthOf = ({ location }: NpmEntry): number => location.split('node_modules/').length;
   return entries.toSorted(
     (one, other) => depthOf(one) - depthOf(other) || compareNames(one.location, other.location),
   );
 }
 
-function recordWithBin(graph: Graph, entry: LockEntry): { name?: unknown; bin?: unknown } {
+function recordWithBin(graph: Graph, entry: NpmEntry): { name?: unknown; bin?: unknown } {
   return entry.target === undefined ? graph.recordOf(entry) : asObject(graph.records[entry.target]);
 }

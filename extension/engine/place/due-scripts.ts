@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import { HELD_SCRIPTS } from '../../../server/model/installed/own-files';
-import type { LockEntry } from '../../../server/model/lock/lock-entry';
-import { folderAt } from '../../../server/model/project';
+import type { NpmEntry } from '../../../server/model/lock/npm-lock';
+import { folderAt } from '../../../server/model/project/project';
 import type { ChangeableProject } from '../disk/changeable-project';
 import { readList, textOfList } from '../disk/state-file';
 import { EngineError } from '../messages';
@@ -17,7 +17,7 @@ export function foreseeScripts(
   npm: NpmOptions,
   { graph, placements, kept, folders, selection, clearings }: Plan,
   policy: ScriptPolicy,
-): { due: LockEntry[]; stillHeld: string[] } {
+): { due: NpmEntry[]; stillHeld: string[] } {
   const heldBefore = clearings.length > 0 && kept.length === 0 ? [] : readList(project.root, HELD_SCRIPTS);
   const placed = placements
     .map(({ entry }) => entry)

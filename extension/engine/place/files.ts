@@ -2,9 +2,9 @@
 import { setMaxListeners } from 'node:events';
 import { unlinkSync } from 'node:fs';
 import path from 'node:path';
-import type { LockEntry } from '../../../server/model/lock/lock-entry';
+import type { NpmEntry } from '../../../server/model/lock/npm-lock';
 import { isInNodeModules, parentLocation } from '../../../server/model/package';
-import { folderAt } from '../../../server/model/project';
+import { folderAt } from '../../../server/model/project/project';
 import { hasCode, remove } from '../disk/move';
 import { contentsOf, inspect, linkFolder, realFolderOf, writablePath } from '../disk/node-modules';
 import { EngineError } from '../messages';
@@ -58,7 +58,7 @@ export function findOutgoing({ project, behindLinks }: Placing, plan: Plan): str
 export interface Fetched {
   incoming: { from: string; location: string }[];
   /** The packages whose files suggest that they have something to build. */
-  builders: Set<LockEntry>;
+  builders: Set<NpmEntry>;
 }
 
 /** Nothing that is installed changes. */
@@ -82,7 +82,7 @@ export async function fetchNew(placing: Placing, { placements }: Plan, sourcing:
   const failure = new AbortController();
   const signal = AbortSignal.any([job.signal, failure.signal]);
   setMaxListeners(0, signal);
-  const builders = new Set<LockEntry>();
+  const builders = new Set<NpmEntry>();
   const tasks = new Map<string, Promise<void>>();
   let done = 0;
   const place = async (placement: Placement): Promise<void> => {
@@ -155,7 +155,7 @@ async function fetchOne(
 
 function makeSymlink(
   { project }: Placing,
-  { location, name }: LockEntry,
+  { location, name }: NpmEntry,
   target: string,
   folder: string,
 ): void {

@@ -1,8 +1,6 @@
 // A lock as the graph that an install follows: who requires whom, and what each package is needed for.
 import path from 'node:path';
-import type { Lock } from '../../../server/model/lock/lock';
-import type { LockEntry } from '../../../server/model/lock/lock-entry';
-import { asksRegistry } from '../../../server/model/lock/locked-tree';
+import type { NpmEntry, NpmLock } from '../../../server/model/lock/npm-lock';
 import { parseSpecifier } from '../../../server/model/manifests/specifier';
 import {
   edgesOf,
@@ -15,7 +13,8 @@ import {
   type Package,
   type PackageTree,
 } from '../../../server/model/package';
-import { memberAt, mustBeMet, type Project } from '../../../server/model/project';
+import { asksRegistry } from '../../../server/model/project/locked-tree';
+import { memberAt, mustBeMet, type Project } from '../../../server/model/project/project';
 import { reachableFrom, type Reach } from '../../../server/model/reach';
 import { asObject, parseJson, type JsonObject } from '../../../server/model/text/json';
 
@@ -33,7 +32,7 @@ export class Graph {
   /** `lock` is of version 2 or later. It may be npm's index, which has no entry for the root. */
   constructor(
     private readonly project: Project,
-    readonly lock: Lock,
+    readonly lock: NpmLock,
   ) {
     const [member] = project.members;
     const workspaces = [...member.requirements].filter(([, { type }]) => type === 'workspace');
@@ -57,7 +56,7 @@ export class Graph {
     };
   }
 
-  recordOf(entry: LockEntry): JsonObject {
+  recordOf(entry: NpmEntry): JsonObject {
     return asObject(this.records[String(entry.path[1])]);
   }
 
@@ -99,7 +98,7 @@ export class Graph {
   }
 
   /** Whether it is only ever asked for by a version, a range or a tag. */
-  isFromRegistry(entry: LockEntry): boolean {
+  isFromRegistry(entry: NpmEntry): boolean {
     return (
       /^(https?:|$)/.test(entry.resolved ?? '') &&
       this.edgesInto(entry).every((edge) => asksRegistry(this.project, edge))
@@ -107,7 +106,7 @@ export class Graph {
   }
 
   /** npm locks an override's folder as if its path started from the dependent, and then links the root's. */
-  symlinkTargetOf(entry: LockEntry): string | undefined {
+  symlinkTargetOf(entry: NpmEntry): string | undefined {
     const { location, target } = entry;
     for (const { name, specifier } of target === undefined ? [] : this.project.overrides) {
       const wanted = name === folderName(location) && parseSpecifier(name, specifier);
@@ -118,12 +117,12 @@ export class Graph {
     return target;
   }
 
-  isDirect(entry: LockEntry): boolean {
+  isDirect(entry: NpmEntry): boolean {
     return this.edgesInto(entry).some(({ dependent }) => memberAt(this.project, dependent.location));
   }
 
   /** The package in whose tarball this one comes. What the root or a workspace bundles is installed as usual. */
-  bundlerOf({ location, isBundled }: LockEntry): LockEntry | undefined {
+  bundlerOf({ location, isBundled }: NpmEntry): NpmEntry | undefined {
     const parent = this.lock.entries.get(parentLocation(location));
     if (!parent || !isPackageLocation(parent.location)) return undefined;
     const isInside = parent.bundles && (isBundled || parent.bundles.includes(folderName(location)));

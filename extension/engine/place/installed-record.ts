@@ -1,9 +1,9 @@
 // Whether an installed package is the locked one. Its manifest says which version it is, but not where it came from.
 import { readFileSync } from 'node:fs';
 import { indexedAt, isSameVersion, originIn } from '../../../server/model/installed/npm-index';
-import type { LockEntry } from '../../../server/model/lock/lock-entry';
+import type { NpmEntry } from '../../../server/model/lock/npm-lock';
 import { compareOrigins, type Origin } from '../../../server/model/lock/source';
-import type { Project } from '../../../server/model/project';
+import type { Project } from '../../../server/model/project/project';
 import { asObject, asString, type JsonObject } from '../../../server/model/text/json';
 import { isIdOf } from '../store/entry';
 import type { Found, Survey } from './survey';
@@ -18,7 +18,7 @@ export interface Installed {
 
 /** Undefined when the folder has no readable manifest. */
 export function readInstalled(
-  { lock }: Project,
+  { npmLock: lock }: Project,
   { index }: Survey,
   { location, folder }: Found,
 ): Installed | undefined {
@@ -35,7 +35,7 @@ export function readInstalled(
   return { manifest, indexed, origin: indexed ? originIn(indexed) : wasLocked ? locked : undefined };
 }
 
-export function isAsLocked(entry: LockEntry, { manifest, origin = {} }: Installed): boolean {
+export function isAsLocked(entry: NpmEntry, { manifest, origin = {} }: Installed): boolean {
   const id = `${asString(manifest.name) ?? entry.name}@${String(manifest.version)}`;
   return isIdOf(id, entry) && compareOrigins(origin, entry) === 'same';
 }

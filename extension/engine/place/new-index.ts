@@ -2,8 +2,8 @@
 import path from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
 import { INDEX_ASIDE } from '../../../server/model/installed/npm-index';
+import { NPM_INDEX_LOCATION } from '../../../server/model/managers/npm/npm';
 import { isOwnInstall, isPackageLocation } from '../../../server/model/package';
-import { NPM_INDEX_LOCATION } from '../../../server/model/package-managers/npm';
 import { asObject, type JsonObject } from '../../../server/model/text/json';
 import { inspect } from '../disk/node-modules';
 import { hasNpmIndex } from '../disk/npm-index';

@@ -1,5 +1,5 @@
 // The state of one install while its plan is being carried out.
-import type { LockEntry } from '../../../server/model/lock/lock-entry';
+import type { NpmEntry } from '../../../server/model/lock/npm-lock';
 import type { Package } from '../../../server/model/package';
 import type { ChangeableProject } from '../disk/changeable-project';
 import type { Journal } from '../disk/journal';
@@ -24,7 +24,7 @@ export interface Placing {
 /** Rethrows unless the package is optional. */
 export function dropIfOptional(
   { job, graph, dropped, unsuited }: Placing,
-  entry: LockEntry,
+  entry: NpmEntry,
   error: unknown,
 ): void {
   job.signal.throwIfAborted();

@@ -1,5 +1,5 @@
 // What an install has to do, as data: the difference between the chosen packages and what is on the disk.
-import type { LockEntry } from '../../../server/model/lock/lock-entry';
+import type { NpmEntry } from '../../../server/model/lock/npm-lock';
 import {
   isInNodeModules,
   isOutsideRoot,
@@ -8,7 +8,7 @@ import {
   ownerFolderOf,
   parentLocation,
 } from '../../../server/model/package';
-import { memberAt, ownFolders } from '../../../server/model/project';
+import { memberAt, ownFolders } from '../../../server/model/project/project';
 import { asObject, asString } from '../../../server/model/text/json';
 import type { ChangeableProject } from '../disk/changeable-project';
 import type { NpmOptions } from '../npm/configuration';
@@ -29,20 +29,20 @@ export interface Plan {
   /** Parents first. */
   placements: Placement[];
   /** The chosen packages that are as they should be. */
-  kept: LockEntry[];
+  kept: NpmEntry[];
   /** Symlinked folders, new or not. As under npm, their scripts run on every install. */
-  folders: LockEntry[];
+  folders: NpmEntry[];
   commands: CommandPlan;
 }
 
 export interface Placement {
-  entry: LockEntry;
+  entry: NpmEntry;
   /** What is there now. */
   replaces?: { version?: string };
   /** The packages nested in the old one stay where they are. */
   keepsNested?: boolean;
   /** It comes in the tarball of a package above it. */
-  bundler?: LockEntry;
+  bundler?: NpmEntry;
 }
 
 export interface Manner {
@@ -70,7 +70,7 @@ export function makePlan(
   const versionOf = (found: Found): string | undefined =>
     asString(readInstalled(project, survey, found)?.manifest.version);
 
-  const isRight = (entry: LockEntry): boolean => {
+  const isRight = (entry: NpmEntry): boolean => {
     const found = installed.get(entry.location);
     if (!found || manner.keepsInstalled) return found !== undefined;
     if (manner.distrusted?.includes(entry.location) || found.target !== graph.symlinkTargetOf(entry)) {
@@ -151,7 +151,7 @@ function findRemovals(
   const inBundles = new Set<string>();
   return [...installed.values()].filter(({ location }) => {
     const parent = parentLocation(location);
-    const [entry, before] = [lock.entries.get(location), project.lock?.entries.get(location)];
+    const [entry, before] = [lock.entries.get(location), project.npmLock?.entries.get(location)];
     // Not every lock lists what a package bundles.
     const isListedAlone = location in index && !asObject(index[location]).inBundle;
     const isInBundle = inBundles.has(parent) || (wanted.get(parent)?.bundles && !isListedAlone);

@@ -1,8 +1,8 @@
 // Whose install scripts may run. The project's own folders are trusted; any other package needs `allowScripts`.
 import { matches, trustedDisplay, type PolicySubject } from '@npmcli/arborist/lib/script-allowed.js';
-import type { LockEntry } from '../../../server/model/lock/lock-entry';
+import type { NpmEntry } from '../../../server/model/lock/npm-lock';
 import { folderName, isInNodeModules } from '../../../server/model/package';
-import { folderAt, type Project } from '../../../server/model/project';
+import { folderAt, type Project } from '../../../server/model/project/project';
 import { asObject, asStrings, type JsonObject } from '../../../server/model/text/json';
 import type { NpmOptions } from '../npm/configuration';
 import type { Graph } from './graph';
@@ -18,7 +18,7 @@ export class ScriptPolicy {
   ) {}
 
   /** A bundled package is approved as the package that holds it. */
-  verdictOn(entry: LockEntry): 'allowed' | 'denied' | 'held' {
+  verdictOn(entry: NpmEntry): 'allowed' | 'denied' | 'held' {
     if (this.npm.dangerouslyAllowAllScripts) return 'allowed';
     const subject = this.subjectOf(this.graph.bundlerOf(entry) ?? entry);
     const says = (verdict: boolean): boolean =>
@@ -29,7 +29,7 @@ export class ScriptPolicy {
   }
 
   /** Its name in `allowScripts`. Never the name that a package gives itself, which could be anyone's. */
-  keyOf(entry: LockEntry): string {
+  keyOf(entry: NpmEntry): string {
     const holder = this.graph.bundlerOf(entry) ?? entry;
     const subject = this.subjectOf(holder);
     if (subject.isRegistryDependency || !holder.resolved) return trustedDisplay(subject).name ?? subject.name;
@@ -37,7 +37,7 @@ export class ScriptPolicy {
   }
 
   /** What npm's own matching reads of a package. */
-  private subjectOf(entry: LockEntry): PolicySubject {
+  private subjectOf(entry: NpmEntry): PolicySubject {
     const { project, graph } = this;
     const resolved = entry.resolved ?? this.addresses?.get(entry.location);
     return {

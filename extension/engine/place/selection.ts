@@ -1,5 +1,5 @@
 // Which of the locked packages belong on this disk, by `omit`, the chosen workspaces and the user's system.
-import type { LockEntry } from '../../../server/model/lock/lock-entry';
+import type { NpmEntry } from '../../../server/model/lock/npm-lock';
 import {
   isOutsideRoot,
   isOwnFolder,
@@ -10,7 +10,7 @@ import {
   parentLocation,
   type Package,
 } from '../../../server/model/package';
-import { memberAt, type Project } from '../../../server/model/project';
+import { memberAt, type Project } from '../../../server/model/project/project';
 import { asStrings } from '../../../server/model/text/json';
 import { realOwnerOf } from '../disk/node-modules';
 import { EngineError } from '../messages';
@@ -20,7 +20,7 @@ import { engineChecker, platformFault } from './suitability';
 
 export interface Selection {
   /** By location, parents first. */
-  wanted: Map<string, LockEntry>;
+  wanted: Map<string, NpmEntry>;
   /** With workspaces chosen: the packages that this install is about. It leaves the others as they are. */
   scope?: { has(entry: Package): boolean };
   /** The optional packages that are not for this system, with what only they need. */
@@ -49,7 +49,7 @@ export function selectPackages(project: Project, graph: Graph, npm: NpmOptions):
 
   const isOwnerHere = ownerJudge(project, graph);
 
-  const wanted = new Map<string, LockEntry>();
+  const wanted = new Map<string, NpmEntry>();
   for (const entry of entries) {
     const { location } = entry;
     if (!isOwnInstall(location) || !isPackageLocation(location)) continue;
@@ -77,7 +77,7 @@ function ownerJudge({ root }: Project, { lock }: Graph): Selection['isOwnerHere'
   };
 }
 
-function isOmitted(project: Project, graph: Graph, entry: LockEntry, omit: string[]): boolean {
+function isOmitted(project: Project, graph: Graph, entry: NpmEntry, omit: string[]): boolean {
   if (omit.length === 0 || !memberAt(project, ownerFolderOf(entry.location))) return false;
   const flags = graph.flagsOf(entry);
   return (
@@ -89,8 +89,8 @@ function isOmitted(project: Project, graph: Graph, entry: LockEntry, omit: strin
 /** An optional package that does not suit is left out without a word, whatever `force` and `engine-strict` say. */
 function judge(
   graph: Graph,
-  entries: LockEntry[],
-  omitted: Set<LockEntry>,
+  entries: NpmEntry[],
+  omitted: Set<NpmEntry>,
   npm: NpmOptions,
   hasDevEngines: boolean,
 ): Pick<Selection, 'warnings' | 'refusal' | 'unsuited'> {

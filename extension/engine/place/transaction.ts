@@ -1,5 +1,5 @@
 // Runs work under a journal: undone if it fails, and with what it replaced deleted if it succeeds.
-import { folderAt } from '../../../server/model/project';
+import { folderAt } from '../../../server/model/project/project';
 import { Journal } from '../disk/journal';
 import { hasCode } from '../disk/move';
 import { removeEmptyParents, removeLocation, writablePath } from '../disk/node-modules';

@@ -1,14 +1,15 @@
 // npm's global folder has no lock, and its commands and manuals go outside node_modules, so Arborist installs there as it
 // does for npm. Scripts are left to us, to hold those that have not been approved.
 import Arborist, { type Diff, type Node } from '@npmcli/arborist';
-import { parseLock, type Lock } from '../../../server/model/lock/lock';
-import type { Project } from '../../../server/model/project';
+import type { NpmLock } from '../../../server/model/lock/npm-lock';
+import { parseNpmLock } from '../../../server/model/managers/npm/read-lock';
+import type { Project } from '../../../server/model/project/project';
 import type { NpmOptions } from '../npm/configuration';
 import { flatLockOf } from './resolve';
 
 export interface GlobalChange {
   /** What is installed now, in the form of a lock. */
-  lock: Lock;
+  lock: NpmLock;
   diffs: { action: Diff['action']; location: string }[];
 }
 
@@ -27,14 +28,14 @@ export async function reifyGlobally(project: Project, npm: NpmOptions): Promise<
   };
 }
 
-export async function readGlobalFolder(project: Project, npm: NpmOptions): Promise<Lock> {
+export async function readGlobalFolder(project: Project, npm: NpmOptions): Promise<NpmLock> {
   return asLock(project, await new Arborist({ ...npm, path: project.root }).loadActual(), npm);
 }
 
-function asLock({ host, root }: Project, tree: Node, options: NpmOptions): Lock {
+function asLock({ host, root }: Project, tree: Node, options: NpmOptions): NpmLock {
   const text = flatLockOf(tree, [...tree.inventory.values()], {
     ...options,
     omitLockfileRegistryResolved: false,
   });
-  return parseLock(host.platform, root, { path: root, text }, '');
+  return parseNpmLock(host.platform, root, { path: root, text }, '');
 }

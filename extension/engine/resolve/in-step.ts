@@ -2,7 +2,10 @@
 // change, so anything unusual is a no.
 import path from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
-import { isCopiedFolder, isOwnedByAnother, type LockEntry } from '../../../server/model/lock/lock-entry';
+import type { NpmEntry } from '../../../server/model/lock/npm-lock';
+import { isCopiedFolder, isOwnedByAnother } from '../../../server/model/managers/npm/entries';
+import { comparableNpmLock, lockedRequirements } from '../../../server/model/managers/npm/requirements';
+import { unmetEdges } from '../../../server/model/managers/npm/unmet-edges';
 import { parseLocalPath } from '../../../server/model/manifests/local-path';
 import { readManifest } from '../../../server/model/manifests/manifest';
 import { isInRange } from '../../../server/model/manifests/ranges';
@@ -15,14 +18,12 @@ import {
   isPackageLocation,
   parentLocation,
 } from '../../../server/model/package';
-import { folderAt, memberAt } from '../../../server/model/project';
-import { findLeakedLinks } from '../../../server/rules/lock-leaked-link';
-import { findChangedTarballs } from '../../../server/rules/lock-tarball-changed';
-import { findMismatches } from '../../../server/rules/lock-version-mismatch';
-import { findEntriesToRelock } from '../../../server/rules/lock-wrong-source';
-import { unmetEdges } from '../../../server/rules/locked-edges';
-import { comparableLock, lockedRequirements } from '../../../server/rules/locked-requirements';
-import { overrideConflict } from '../../../server/rules/override-conflict';
+import { folderAt, memberAt } from '../../../server/model/project/project';
+import { findMismatches } from '../../../server/rules/lock/lock-version-mismatch';
+import { findEntriesToRelock } from '../../../server/rules/lock/lock-wrong-source';
+import { findLeakedLinks } from '../../../server/rules/lock/npm/lock-leaked-link';
+import { findChangedTarballs } from '../../../server/rules/lock/npm/lock-tarball-changed';
+import { overrideConflict } from '../../../server/rules/manifests/override-conflict';
 import type { ChangeableProject } from '../disk/changeable-project';
 import type { NpmOptions } from '../npm/configuration';
 import { Graph } from '../place/graph';
@@ -38,7 +39,7 @@ export function graphIfInStep(
   npm: NpmOptions,
   willSave: boolean,
 ): Graph | undefined {
-  const lock = comparableLock(project);
+  const lock = comparableNpmLock(project);
   if (!lock || lock.version < 2 || project.conflictedLock || npm.packageLock === false) return undefined;
   if (lock.placeholders.length > 0 || !meetsRequirements(project, willSave)) return undefined;
 
@@ -72,7 +73,7 @@ function meetsRequirements(project: ChangeableProject, willSave: boolean): boole
   return !isUnmet && faults.every((find) => find(project).length === 0);
 }
 
-function isPlain(project: ChangeableProject, graph: Graph, entry: LockEntry, npm: NpmOptions): boolean {
+function isPlain(project: ChangeableProject, graph: Graph, entry: NpmEntry, npm: NpmOptions): boolean {
   const { location, target, version, resolved } = entry;
   const { entries } = graph.lock;
   const parent = entries.get(parentLocation(location));
@@ -110,7 +111,7 @@ function isPlain(project: ChangeableProject, graph: Graph, entry: LockEntry, npm
 function describesFolder(
   project: ChangeableProject,
   graph: Graph,
-  entry: LockEntry,
+  entry: NpmEntry,
   withLabels: boolean,
 ): boolean {
   const { location } = entry;
@@ -134,11 +135,11 @@ function describesFolder(
 }
 
 /** Only Arborist knows by which route a package is reached, and so whether an override for one route applies to it. */
-function mayBeOverridden({ overrides }: ChangeableProject, entries: LockEntry[]): boolean {
+function mayBeOverridden({ overrides }: ChangeableProject, entries: NpmEntry[]): boolean {
   return overrides.some(({ name, range, parents, specifier }) => {
     const wanted = parseSpecifier(name, specifier);
     if (wanted.kind === 'range' && parents.length === 0 && !range) return false;
-    const isOtherwise = ({ version }: LockEntry): boolean =>
+    const isOtherwise = ({ version }: NpmEntry): boolean =>
       wanted.kind !== 'range' || !isInRange(version, wanted.wanted);
     return entries.some((entry) => folderName(entry.location) === name && isOtherwise(entry));
   });
@@ -147,7 +148,7 @@ function mayBeOverridden({ overrides }: ChangeableProject, entries: LockEntry[])
 function isAsNpmWrites({ root, members }: ChangeableProject, graph: Graph, npm: NpmOptions): boolean {
   const { version, header, entries } = graph.lock;
   const [{ manifest }] = members;
-  const isEntryRight = (entry: LockEntry): boolean => {
+  const isEntryRight = (entry: NpmEntry): boolean => {
     if (entry.location === '' || entry.target !== undefined || isOwnedByAnother(graph.lock, entry)) {
       return true;
     }

@@ -1,15 +1,15 @@
 // What our findings see in a lock and Arborist does not, as the hints that make it put them right.
-import { isCopiedFolder } from '../../../server/model/lock/lock-entry';
+import { isCopiedFolder } from '../../../server/model/managers/npm/entries';
+import { edgeOf } from '../../../server/model/managers/npm/requirements';
+import { unmetEdges } from '../../../server/model/managers/npm/unmet-edges';
+import { findRivalUser, isMistakenByNpm } from '../../../server/model/managers/npm/verdict';
 import type { Edge } from '../../../server/model/package';
-import type { Project } from '../../../server/model/project';
-import { findLeakedLinks } from '../../../server/rules/lock-leaked-link';
-import { findChangedTarballs } from '../../../server/rules/lock-tarball-changed';
-import { findMismatches } from '../../../server/rules/lock-version-mismatch';
-import { findEntriesToRelock } from '../../../server/rules/lock-wrong-source';
-import { unmetEdges } from '../../../server/rules/locked-edges';
-import { edgeOf } from '../../../server/rules/locked-requirements';
-import { findRivalUser, isMistakenByNpm } from '../../../server/rules/npm-verdict';
-import { localEntries } from '../../../server/rules/written-specifiers';
+import type { Project } from '../../../server/model/project/project';
+import { findMismatches } from '../../../server/rules/lock/lock-version-mismatch';
+import { findEntriesToRelock } from '../../../server/rules/lock/lock-wrong-source';
+import { findLeakedLinks } from '../../../server/rules/lock/npm/lock-leaked-link';
+import { findChangedTarballs } from '../../../server/rules/lock/npm/lock-tarball-changed';
+import { localEntries } from '../../../server/rules/manifests/written-specifiers';
 import type { NpmOptions } from '../npm/configuration';
 
 export interface LockRepairs {
@@ -24,7 +24,7 @@ export interface LockRepairs {
 export const NO_REPAIRS: LockRepairs = { distrusted: [], unmet: [], relocked: [] };
 
 export function findLockRepairs(project: Project, { installLinks }: NpmOptions): LockRepairs {
-  const { lock } = project;
+  const { npmLock: lock } = project;
   if (!lock) return NO_REPAIRS;
   const unmet = unmetEdges(project);
   // Version 1 has the name of a branch only where Arborist does not read it.

@@ -3,19 +3,18 @@
 // So it is shown files without those, and they are put back in what it writes.
 import { isDeepStrictEqual } from 'node:util';
 import hostedGitInfo from 'hosted-git-info';
-import type { Lock } from '../../../server/model/lock/lock';
-import type { LockEntry } from '../../../server/model/lock/lock-entry';
-import { isLocalEntry } from '../../../server/model/lock/lock-entry';
+import type { NpmEntry, NpmLock } from '../../../server/model/lock/npm-lock';
+import { isLocalEntry } from '../../../server/model/managers/npm/entries';
 import { localSpecifier, parseLocalPath, resolveLocalPath } from '../../../server/model/manifests/local-path';
 import type { Manifest } from '../../../server/model/manifests/manifest';
 import { parseSpecifier } from '../../../server/model/manifests/specifier';
-import { isNpm12OrLater } from '../../../server/model/npm-settings';
 import { isInNodeModules, SECTIONS } from '../../../server/model/package';
-import type { Project } from '../../../server/model/project';
+import type { Project } from '../../../server/model/project/project';
+import { isNpm12OrLater } from '../../../server/model/settings/npm-settings';
 import { asObject, asString, isObject, type JsonObject } from '../../../server/model/text/json';
 import { styleOf } from '../../../server/model/text/json-edit';
-import type { JsonPath } from '../../../server/model/text/json-position';
 import { sortedByName } from '../../../server/model/text/name-order';
+import type { JsonPath } from '../../../server/model/text/position';
 import { binsOf } from '../links/slots/bins';
 
 /** One value that Arborist is shown differently. Undefined leaves it out. */
@@ -57,37 +56,35 @@ export function disguisesOfManifest(project: Project, manifest: Manifest, unpubl
 }
 
 /** What is hidden here comes back in the saved lock. */
-export function disguisesOfLock({ entries, version }: Lock, npmVersion: string | undefined): Disguise[] {
-  return [...entries.values()].flatMap(
-    ({ path, suggestedLink, resolved, resolvedField, from }: LockEntry) => {
-      const hidden = (field: string, real: string): Disguise => ({
-        path: [...path, field],
-        real,
-        shown: undefined,
-      });
-      const bySsh =
-        isNpm12OrLater(npmVersion) &&
-        /^git\+https:\/\/[^@]*$/.test(resolved ?? '') &&
-        hostedGitInfo.fromUrl(resolved ?? '');
-      return [
-        // npm 12 keeps a repository's https address, where Arborist would save the one for ssh.
-        !!bySsh && {
-          path: [...path, resolvedField],
-          real: resolved,
-          shown: bySsh.sshurl({ noCommittish: false }),
-        },
-        suggestedLink !== undefined && hidden('link', suggestedLink),
-        // Relative to the registry. Without it, the package is found there by its version.
-        resolved !== undefined && /^[^:]+\/-\/[^:]+\.tgz$/.test(resolved) && hidden('resolved', resolved),
-        // The entry has it without the package's name in front.
-        version === 0 && from !== undefined && { path: [...path, 'from'], real: from, shown: from },
-      ].filter((each) => each !== false);
-    },
-  );
+export function disguisesOfLock({ entries, version }: NpmLock, npmVersion: string | undefined): Disguise[] {
+  return [...entries.values()].flatMap(({ path, suggestedLink, resolved, resolvedField, from }: NpmEntry) => {
+    const hidden = (field: string, real: string): Disguise => ({
+      path: [...path, field],
+      real,
+      shown: undefined,
+    });
+    const bySsh =
+      isNpm12OrLater(npmVersion) &&
+      /^git\+https:\/\/[^@]*$/.test(resolved ?? '') &&
+      hostedGitInfo.fromUrl(resolved ?? '');
+    return [
+      // npm 12 keeps a repository's https address, where Arborist would save the one for ssh.
+      !!bySsh && {
+        path: [...path, resolvedField],
+        real: resolved,
+        shown: bySsh.sshurl({ noCommittish: false }),
+      },
+      suggestedLink !== undefined && hidden('link', suggestedLink),
+      // Relative to the registry. Without it, the package is found there by its version.
+      resolved !== undefined && /^[^:]+\/-\/[^:]+\.tgz$/.test(resolved) && hidden('resolved', resolved),
+      // The entry has it without the package's name in front.
+      version === 0 && from !== undefined && { path: [...path, 'from'], real: from, shown: from },
+    ].filter((each) => each !== false);
+  });
 }
 
 /** The lock with its paths made relative, as npm would save them, and with these disguises on. */
-export function presentLock(project: Project, lock: Lock, disguises: Disguise[]): string {
+export function presentLock(project: Project, lock: NpmLock, disguises: Disguise[]): string {
   const entries = [...lock.entries.values()];
   const paths = entries.filter(isLocalEntry).flatMap(({ path, resolved = '', resolvedField }): Disguise[] => {
     const shown = respelled(project, project.root, resolved);

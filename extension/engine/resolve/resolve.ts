@@ -1,11 +1,12 @@
 // Has Arborist work out the packages, and returns the new text of the manifests and the lock. Nothing is written.
 import path from 'node:path';
 import Arborist, { type Node } from '@npmcli/arborist';
-import { parseLock, type Lock } from '../../../server/model/lock/lock';
+import type { NpmLock } from '../../../server/model/lock/npm-lock';
+import { parseNpmLock } from '../../../server/model/managers/npm/read-lock';
 import { isTarballName } from '../../../server/model/manifests/local-path';
 import { splitNameAndRange } from '../../../server/model/manifests/specifier';
 import { isOwnInstall } from '../../../server/model/package';
-import { folderAt } from '../../../server/model/project';
+import { folderAt } from '../../../server/model/project/project';
 import type { ChangeableProject } from '../disk/changeable-project';
 import { hasCode } from '../disk/move';
 import type { FileEdit } from '../disk/tracked-files';
@@ -29,7 +30,7 @@ export interface Question {
 
 export interface Resolution {
   /** In the form of version 3, whichever is saved. */
-  lock: Lock;
+  lock: NpmLock;
   /** The tracked files to save. */
   edits: FileEdit[];
   /** How many of the lock's entries had no `integrity`, and have one now. */
@@ -81,7 +82,7 @@ async function resolveIn(
   { add = [], keepsInstalled = false }: Question,
   repairs: LockRepairs,
 ): Promise<Resolution> {
-  const { root, lock, host } = project;
+  const { root, npmLock: lock, host } = project;
   const lockFile = lock?.file.path ?? folderAt(project, 'package-lock.json');
   for (const folder of [
     ...project.members.map(({ manifest }) => manifest.folder),
@@ -137,7 +138,7 @@ async function resolveIn(
   const before = project.conflictedLock ?? lock?.file.text;
   if (saves) edits.push({ file: lockFile, before, after: shadow.savedLock(lockFile) });
   const file = { path: lockFile, text: unsaved ?? shadow.read(lockFile) };
-  return { ...result, edits, lock: parseLock(host.platform, root, file, path.basename(lockFile)) };
+  return { ...result, edits, lock: parseNpmLock(host.platform, root, file, path.basename(lockFile)) };
 }
 
 /** A tarball's own `file:` dependencies are known only once Arborist has read it. They are then included, for another try. */
@@ -191,7 +192,7 @@ function idOf({ name, version }: Node): string {
 
 function unpublishedName(
   error: unknown,
-  { lock }: ChangeableProject,
+  { npmLock: lock }: ChangeableProject,
   { distrusted }: LockRepairs,
 ): string | undefined {
   // Arborist sets `requiredBy` on a failure to resolve, and not on one to download.

@@ -1,10 +1,10 @@
 // With no lock, npm keeps the versions that are installed. Arborist cannot see node_modules from the shadow, so it gets
 // them as a lock to start from.
 import { relativePath } from '../../../server/model/host';
-import { localManifests } from '../../../server/model/manifests/local-folders';
 import { readManifest } from '../../../server/model/manifests/manifest';
 import { childLocation, isOwnFolder } from '../../../server/model/package';
-import { folderAt, workspacesOf } from '../../../server/model/project';
+import { localManifests } from '../../../server/model/project/local-folders';
+import { folderAt, workspacesOf } from '../../../server/model/project/project';
 import type { JsonObject } from '../../../server/model/text/json';
 import type { ChangeableProject } from '../disk/changeable-project';
 import { readInstalled } from '../place/installed-record';

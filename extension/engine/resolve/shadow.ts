@@ -8,7 +8,7 @@ import { resolveLocalPath } from '../../../server/model/manifests/local-path';
 import { MANIFEST_NAME, readManifest } from '../../../server/model/manifests/manifest';
 import { parseSpecifier } from '../../../server/model/manifests/specifier';
 import { isInNodeModules, isPackageLocation, readRequirements } from '../../../server/model/package';
-import type { Project } from '../../../server/model/project';
+import type { Project } from '../../../server/model/project/project';
 import { remove } from '../disk/move';
 import { makeTemporaryFolder } from '../disk/spare-folders';
 import type { FileEdit } from '../disk/tracked-files';
@@ -74,7 +74,7 @@ export class Shadow {
   }
 
   includeLock(npmVersion: string | undefined): void {
-    const { lock, root, host } = this.project;
+    const { npmLock: lock, root, host } = this.project;
     if (!lock) return;
     const disguises = disguisesOfLock(lock, npmVersion);
     this.inLock.push(...disguises);

@@ -3,7 +3,7 @@ import { randomUUID } from 'node:crypto';
 import { mkdirSync } from 'node:fs';
 import path from 'node:path';
 import pLimit from 'p-limit';
-import { findForbiddingSetting } from '../../../server/model/lock/allowed-sources';
+import { findForbiddingSetting } from '../../../server/model/managers/npm/allowed-sources';
 import { isTarballName } from '../../../server/model/manifests/local-path';
 import { folderName, nameAndVersion } from '../../../server/model/package';
 import { asString } from '../../../server/model/text/json';

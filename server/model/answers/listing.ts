@@ -1,11 +1,10 @@
 // The `ls` tree, one level at a time.
 import { findUnrequired, isIncompleteWithoutLock } from '../installed/extraneous';
 import { installedTree, isAnythingInstalled } from '../installed/installed-tree';
+import { describePlugAndPlay } from '../installed/layout';
 import { linkRecordsOf, type LinkRecords } from '../links/link-records';
 import { linkStates, packageBehindLink, placedLink } from '../links/link-states';
 import { buildStateOf } from '../links/readiness';
-import { lockedTree } from '../lock/locked-tree';
-import { isSatisfied } from '../lock/satisfaction';
 import { isInRange } from '../manifests/ranges';
 import { parseSpecifier } from '../manifests/specifier';
 import {
@@ -20,9 +19,10 @@ import {
   type PackageTree,
   type Requirement,
 } from '../package';
-import { describePlugAndPlay } from '../package-managers/layout';
-import { effectiveSpecifier, kindOfProtocol } from '../package-managers/specifiers';
-import { isNpmProject, memberAt, requirementsOf, type Member, type Project } from '../project';
+import { lockedTree } from '../project/locked-tree';
+import { isNpmProject, memberAt, requirementsOf, type Member, type Project } from '../project/project';
+import { isSatisfied } from '../project/satisfaction';
+import { effectiveSpecifier, kindOfProtocol } from '../project/specifiers';
 import { compareNames } from '../text/name-order';
 import type { DependencyRow } from './dependency-row';
 
@@ -40,7 +40,9 @@ export interface Listing {
 /** Lists node_modules, or the lock while nothing is installed. */
 export function openListing(project: Project, source?: PackageTree['source']): Listing {
   const locked = lockedTree(project);
-  const showsLock = source ? source === 'lock' : project.lock !== undefined && !isAnythingInstalled(project);
+  const showsLock = source
+    ? source === 'lock'
+    : project.npmLock !== undefined && !isAnythingInstalled(project);
   const tree = showsLock ? locked : installedTree(project);
   return { project, tree, locked, records: linkRecordsOf(project) };
 }

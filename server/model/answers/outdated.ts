@@ -1,11 +1,11 @@
 // The half of `outdated` that needs no network: which dependencies to ask a registry about.
+import { describePlugAndPlay } from '../installed/layout';
 import { overridesFor } from '../manifests/overrides';
 import { isInRange } from '../manifests/ranges';
 import { parseSpecifier } from '../manifests/specifier';
 import { isInNodeModules } from '../package';
-import { describePlugAndPlay } from '../package-managers/layout';
-import { effectiveSpecifier, kindOfProtocol } from '../package-managers/specifiers';
-import { requirementsOf, type Member, type Project } from '../project';
+import { requirementsOf, type Member, type Project } from '../project/project';
+import { effectiveSpecifier, kindOfProtocol } from '../project/specifiers';
 import { openListing, requiredRow } from './listing';
 import type { OutdatedCandidate } from './outdated-row';
 

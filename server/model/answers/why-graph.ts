@@ -2,7 +2,7 @@
 import { linkRecordsOf } from '../links/link-records';
 import { placedLink } from '../links/link-states';
 import { isInNodeModules, type DependencyType, type Package } from '../package';
-import { memberAt, type Project } from '../project';
+import { memberAt, type Project } from '../project/project';
 import { chainsTo, findCopies, type Explanation, type Use } from './why';
 
 export interface WhyGraph {

@@ -1,6 +1,5 @@
 // The chains of dependencies that bring a package in.
 import { installedTree, isAnythingInstalled } from '../installed/installed-tree';
-import { lockedTree } from '../lock/locked-tree';
 import { isInRange } from '../manifests/ranges';
 import { splitNameAndRange } from '../manifests/specifier';
 import {
@@ -11,7 +10,8 @@ import {
   type Package,
   type PackageTree,
 } from '../package';
-import type { Member, Project } from '../project';
+import { lockedTree } from '../project/locked-tree';
+import type { Member, Project } from '../project/project';
 import { describeChain, type Step } from './chain';
 
 export interface Explanation {
@@ -61,7 +61,7 @@ export function findCopies(
       copies: [...uses.of.keys()].filter((each) => isNamed(each) && isInRange(each.version, range)),
     };
   };
-  if (!project.lock) return findIn(installedTree(project));
+  if (!project.npmLock) return findIn(installedTree(project));
   const installed = isAnythingInstalled(project) ? findIn(installedTree(project)) : undefined;
   // The lock also knows the packages that are left out, or for other systems.
   return installed?.copies.length ? installed : findIn(lockedTree(project));

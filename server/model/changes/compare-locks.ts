@@ -1,8 +1,9 @@
 // What a project's lock changes against an earlier one. It compares packages, so hoisting is no change.
 import type { TextFile } from '../host';
-import { parseLock, type Lock } from '../lock/lock';
+import type { NpmLock } from '../lock/npm-lock';
+import { parseNpmLock } from '../managers/npm/read-lock';
 import { isOwnFolder, isTopLevel, readRequirements, type Package } from '../package';
-import type { Project } from '../project';
+import type { Project } from '../project/project';
 import { parseJson, type JsonObject } from '../text/json';
 import { compareNames } from '../text/name-order';
 import { byRisk, type Note, type PackageChange } from './change';
@@ -23,7 +24,7 @@ export interface EarlierFiles {
 export type Comparison = { changes: PackageChange[]; problem?: undefined } | { problem: string };
 
 /** Why a project has no lock to compare. */
-export function describeMissingLock({ lock, manager }: Project): string | undefined {
+export function describeMissingLock({ npmLock: lock, manager }: Project): string | undefined {
   if (manager.command !== 'npm') {
     return `Lockstep compares npm's lockfiles only, and ${manager.command} installs this project.`;
   }
@@ -31,9 +32,9 @@ export function describeMissingLock({ lock, manager }: Project): string | undefi
   return lock.problem && `${lock.fileName} ${lock.problem.description}.`;
 }
 
-export function compareLocks(project: Project, lock: Lock, files: EarlierFiles, ref: string): Comparison {
+export function compareLocks(project: Project, lock: NpmLock, files: EarlierFiles, ref: string): Comparison {
   if (lock.file.text === files.lock.text) return { changes: [] };
-  const old = parseLock(project.host.platform, project.root, files.lock, files.lockName);
+  const old = parseNpmLock(project.host.platform, project.root, files.lock, files.lockName);
   if (old.problem) return { problem: `At ${ref}, ${old.fileName} ${old.problem.description}.` };
 
   const workspaces = new Set(project.members.map(({ location }) => location));
@@ -62,7 +63,7 @@ export function compareLocks(project: Project, lock: Lock, files: EarlierFiles, 
 }
 
 /** The root and the workspaces as a lock has them. Version 1 does not list what the root requires, so its manifest does. */
-function membersOf(lock: Lock, manifest: JsonObject, workspaces: Set<string>): Package[] {
+function membersOf(lock: NpmLock, manifest: JsonObject, workspaces: Set<string>): Package[] {
   const requirements = new Map(
     lock.entries.get('')?.requirements ?? readRequirements(manifest, { withDev: true }),
   );
@@ -80,7 +81,7 @@ function membersOf(lock: Lock, manifest: JsonObject, workspaces: Set<string>): P
   }));
 }
 
-function isRequired({ entries }: Lock, byRoot: Package['requirements'], name: string): boolean {
+function isRequired({ entries }: NpmLock, byRoot: Package['requirements'], name: string): boolean {
   return byRoot.has(name) || [...entries.values()].some(({ requirements }) => requirements.has(name));
 }
 

@@ -1,9 +1,9 @@
 // Finds the reasons to look twice at a change.
 import { configuredHosts, isPublicHost, labelOf } from '../lock/registry-address';
 import { compareOrigins, findWeakerPins, nameOfSource, sourceOf } from '../lock/source';
-import { findWrongSources } from '../lock/wrong-sources';
-import { readNpmSettings } from '../npm-settings';
-import type { Project } from '../project';
+import type { Project } from '../project/project';
+import { findWrongSources } from '../project/wrong-sources';
+import { readNpmSettings } from '../settings/npm-settings';
 import type { Note } from './change';
 import type { Copy } from './copy';
 import type { LockedPackages } from './locked-packages';
@@ -34,7 +34,7 @@ export class Judge {
     // What comes inside another package, or is a folder, has no download of its own to check.
     const isDownloaded = after.entries.some(({ isBundled, target }) => !isBundled && target === undefined);
     const weaker = before && isDownloaded ? findWeakerPins(before, after) : [];
-    const recordsSystems = isSame && isDownloaded && (this.project.lock?.version ?? 0) >= 2;
+    const recordsSystems = isSame && isDownloaded && (this.project.npmLock?.version ?? 0) >= 2;
     const unlimited = recordsSystems
       ? before.systemLimits.filter((field) => !after.systemLimits.includes(field))
       : [];

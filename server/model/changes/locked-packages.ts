@@ -1,6 +1,5 @@
 // A lock as a list of packages, with all that depends on hoisting or on the lock's version taken out.
-import type { Lock } from '../lock/lock';
-import type { LockEntry } from '../lock/lock-entry';
+import type { NpmEntry, NpmLock } from '../lock/npm-lock';
 import { hostOf } from '../lock/registry-address';
 import { nameOfSource, sourceOf } from '../lock/source';
 import {
@@ -30,7 +29,7 @@ export class LockedPackages {
 
   /** `members` are the root and its workspaces, with what their manifests declare. */
   constructor(
-    readonly lock: Lock,
+    readonly lock: NpmLock,
     private readonly members: Package[],
   ) {
     const byLocation = new Map(members.map((member) => [member.location, member]));
@@ -86,7 +85,7 @@ export class LockedPackages {
     return ways;
   }
 
-  private add(entry: LockEntry): void {
+  private add(entry: NpmEntry): void {
     const fresh = this.asCopy(entry);
     const siblings = this.byName.get(fresh.name) ?? new VersionIndex();
     const same = siblings.sameAs(fresh).find((copy) => isSameCopy(copy, fresh));
@@ -103,7 +102,7 @@ export class LockedPackages {
     return this.hosts.get(start);
   }
 
-  private asCopy(entry: LockEntry): Copy {
+  private asCopy(entry: NpmEntry): Copy {
     const { name, version, resolved, integrity, hasInstallScript, systemLimits = [], target } = entry;
     const copy: Copy = {
       name,

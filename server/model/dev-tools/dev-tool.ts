@@ -2,7 +2,7 @@
 // node_modules never changes under one version number. A file in this folder describes one, and changes nothing itself.
 import { resolveFolder } from '../installed/package-folders';
 import { readManifest, type Manifest } from '../manifests/manifest';
-import type { Member, Project } from '../project';
+import type { Member, Project } from '../project/project';
 
 export interface DevTool {
   name: string;

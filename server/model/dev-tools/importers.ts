@@ -1,6 +1,6 @@
 import { linkRecordsOf } from '../links/link-records';
 import { MANIFEST_NAME } from '../manifests/manifest';
-import type { Member, Project } from '../project';
+import type { Member, Project } from '../project/project';
 
 const SOURCE = /\.([cm]?[jt]sx?|vue|svelte|s?css|less)$/;
 const CONFIG = /\.config\.|^webpack\./;

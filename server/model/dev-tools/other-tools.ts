@@ -1,6 +1,6 @@
 // Every tool that has no file of its own: test runners, nodemon, `node --watch`, and those yet to be written. Nearly all
 // of them watch the project's own files, so the files that import a linked package are touched.
-import type { Project } from '../project';
+import type { Project } from '../project/project';
 import type { LinkChange, Presence, Refresh, ToolUse } from './dev-tool';
 import { findImporters } from './importers';
 import { toolUses } from './tool-uses';

@@ -1,10 +1,10 @@
 // Which dev tools a project runs, and what they ask for together.
 import { installedTree } from '../installed/installed-tree';
-import { lockedTree } from '../lock/locked-tree';
 import type { Manifest } from '../manifests/manifest';
 import { oncePer } from '../once-per';
 import { edgesOf, isInNodeModules, isPeer, type Package, type PackageTree } from '../package';
-import type { Project } from '../project';
+import { lockedTree } from '../project/locked-tree';
+import type { Project } from '../project/project';
 import { angular } from './angular';
 import { COPY_PLACES, type CopyPlace, type DevTool, type ToolUse } from './dev-tool';
 import { metro } from './metro';
@@ -23,7 +23,7 @@ const MAX_DEPTH = 3;
 
 export const toolUses = oncePer((project: Project): ToolUse[] => {
   const { files, platform } = project.host;
-  const tree = project.lock ? lockedTree(project) : installedTree(project);
+  const tree = project.npmLock ? lockedTree(project) : installedTree(project);
   return DEV_TOOLS.flatMap((tool) => {
     const find = finderOf(tree, tool);
     const inRoot = find(tree.at(''), MAX_DEPTH);

@@ -2,9 +2,9 @@
 import { execFile } from 'node:child_process';
 import path from 'node:path';
 import type { EarlierFiles } from '../changes/compare-locks';
-import { findRepository } from '../discovery';
 import type { TextFile } from '../host';
-import { LOCK_NAMES, MAX_LOCK_BYTES } from '../lock/lock';
+import { findRepository } from '../loading/discovery';
+import { LOCK_NAMES, MAX_LOCK_BYTES } from '../managers/npm/read-lock';
 import { MANIFEST_NAME } from '../manifests/manifest';
 import { disk } from './disk';
 

@@ -1,4 +1,5 @@
-import { loadProject, type Project } from '../project';
+import { loadProject } from '../loading/load-project';
+import type { Project } from '../project/project';
 import { asString } from '../text/json';
 import { readStoredJson } from '../text/stored-json';
 import { disk } from './disk';

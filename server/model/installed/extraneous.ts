@@ -1,8 +1,8 @@
 // The packages in a node_modules folder that nothing requires.
-import { neededPackages } from '../lock/locked-tree';
 import { oncePer } from '../once-per';
 import { childLocation, isOptional, isOutsideRoot, resolvePackage, type PackageTree } from '../package';
-import { folderAt, isLaidOutAsLocked, membersIn, requirementsOf, type Project } from '../project';
+import { neededPackages } from '../project/locked-tree';
+import { folderAt, isLaidOutAsLocked, membersIn, requirementsOf, type Project } from '../project/project';
 import { reachableFrom } from '../reach';
 import { packageNamesIn } from './installed-tree';
 
@@ -16,7 +16,7 @@ export function findUnrequired(project: Project, tree: PackageTree, parent: stri
     .map((name) => childLocation(parent, name))
     .filter((location) => {
       // The lock usually accounts for everything, which saves reading every installed manifest.
-      const entry = project.lock?.entries.get(location);
+      const entry = project.npmLock?.entries.get(location);
       if (entry && (entry.isBundled || neededPackages(project).has(entry))) return false;
       const found = tree.at(location);
       return found && !requiredPackages(project)(tree).has(found);
@@ -30,7 +30,7 @@ const requiredPackages = oncePer((project: Project) =>
 /** With no lock to say, a package may be there for one that is missing, as in the middle of an install. */
 export function isIncompleteWithoutLock(project: Project, tree: PackageTree): boolean {
   return (
-    !project.lock &&
+    !project.npmLock &&
     project.members.some((member) =>
       requirementsOf(project, member).some(
         (each) => !isOptional(each) && !resolvePackage(tree, member.location, each.name),

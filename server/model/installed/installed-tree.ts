@@ -1,7 +1,6 @@
 // node_modules as it is. npm's own index of it can be stale, so each package is read when it is asked for.
 import { realPathOrSame, relativePath, type Host } from '../host';
-import { isInCopiesFolder, isolatedLocationOf, splitSuffix } from '../links/synced-copy';
-import type { Lock } from '../lock/lock';
+import type { NpmLock } from '../lock/npm-lock';
 import { readManifest } from '../manifests/manifest';
 import { oncePer } from '../once-per';
 import {
@@ -12,7 +11,8 @@ import {
   type Package,
   type PackageTree,
 } from '../package';
-import { asPackage, folderAt, memberAt, type Project } from '../project';
+import { asPackage, folderAt, memberAt, type Project } from '../project/project';
+import { isInCopiesFolder, isolatedLocationOf, splitSuffix } from './synced-copy';
 
 export function installedTree(project: Project): PackageTree {
   const packages = new Map<string, Package | undefined>();
@@ -61,7 +61,7 @@ function read(project: Project, location: string, isReal: boolean): Package | un
   if (!member) {
     const found = asPackage(location, manifest, isOwnFolder(location));
     if (found.version?.includes('lockstep')) found.version = splitSuffix(found.version).version;
-    const extended = project.lock && extendedEntries(project.lock).get(nameAndVersion(found));
+    const extended = project.npmLock && extendedEntries(project.npmLock).get(nameAndVersion(found));
     if (extended) found.requirements = extended.requirements;
     return found;
   }
@@ -71,7 +71,7 @@ function read(project: Project, location: string, isReal: boolean): Package | un
 
 /** npm 12's extensions leave a package's manifest as it is, so only the lock says what they make it require. */
 const extendedEntries = oncePer(
-  ({ entries }: Lock) =>
+  ({ entries }: NpmLock) =>
     new Map(
       [...entries.values()]
         .filter(({ isExtended }) => isExtended)

@@ -1,8 +1,8 @@
 // npm's index of node_modules. Only it says where an installed package came from, and it may be out of date.
 import semverValid from 'semver/functions/valid';
 import type { Origin } from '../lock/source';
-import { NPM_INDEX_LOCATION } from '../package-managers/npm';
-import { folderAt, type Project } from '../project';
+import { NPM_INDEX_LOCATION } from '../managers/npm/npm';
+import { folderAt, type Project } from '../project/project';
 import { asObject, asString, type JsonObject } from '../text/json';
 import { readStoredJson } from '../text/stored-json';
 import { OWN_FOLDER } from './own-files';

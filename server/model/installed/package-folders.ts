@@ -1,6 +1,5 @@
 // What a package finds from its own folder, which may be outside the project.
 import { foldersUpFrom, realPathOrSame, type Host } from '../host';
-import type { LinkRecord } from '../links/link-records';
 import { hasManifest, readManifest, type Manifest } from '../manifests/manifest';
 import { isOptional, isPeer, readRequirements } from '../package';
 
@@ -19,11 +18,6 @@ export function findUnresolved(host: Host, folder: string): string[] {
     .filter((each) => !isOptional(each))
     .map(({ name }) => name)
     .filter((name) => !resolveFolder(host, folder, name));
-}
-
-/** A synced copy gets such a package from the project, as it does its peers. */
-export function isLinkedEverywhere(links: LinkRecord[], name: string): boolean {
-  return links.some((link) => link.name === name && !link.range);
 }
 
 export interface DuplicatePeer {

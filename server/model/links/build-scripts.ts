@@ -1,6 +1,6 @@
 // Which of a package's scripts build it, once or as its source changes.
-import { findProjectRoot } from '../discovery';
 import type { Host } from '../host';
+import { findProjectRoot } from '../loading/discovery';
 import { readManifest, type Manifest } from '../manifests/manifest';
 import { findEntry } from '../manifests/package-entry';
 import { asObject, asString } from '../text/json';

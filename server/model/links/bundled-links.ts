@@ -1,6 +1,6 @@
 import type { Manifest } from '../manifests/manifest';
 import { isPeer, resolvePackage, type PackageTree } from '../package';
-import type { Member, Project } from '../project';
+import type { Member, Project } from '../project/project';
 import { reachableFrom } from '../reach';
 import { asObject, asStrings } from '../text/json';
 import { linkRecordsOf, type LinkRecord } from './link-records';

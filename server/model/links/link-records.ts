@@ -5,7 +5,7 @@ import { realPathOrSame } from '../host';
 import { isInRange } from '../manifests/ranges';
 import { isPackageName, splitNameAndRange } from '../manifests/specifier';
 import { oncePer } from '../once-per';
-import { folderAt, isLaidOutAsLocked, type Project } from '../project';
+import { folderAt, isLaidOutAsLocked, type Project } from '../project/project';
 import { asObject, asStrings, isObject, parseJson, type JsonObject } from '../text/json';
 import { readStoredJson } from '../text/stored-json';
 
@@ -102,4 +102,9 @@ function parseLinks(project: Project, json: JsonObject): Pick<LinkRecords, 'link
     });
   }
   return { links };
+}
+
+/** A synced copy gets such a package from the project, as it does its peers. */
+export function isLinkedEverywhere(links: LinkRecord[], name: string): boolean {
+  return links.some((link) => link.name === name && !link.range);
 }

@@ -1,6 +1,6 @@
 // The recorded links beside what is on the disk.
 import { asideLocationOf } from '../installed/own-files';
-import { lockedTree } from '../lock/locked-tree';
+import { NESTED_MARKER, readSyncedCopy } from '../installed/synced-copy';
 import { hasManifest, MANIFEST_NAME, readManifest } from '../manifests/manifest';
 import { oncePer } from '../once-per';
 import {
@@ -12,10 +12,10 @@ import {
   type Package,
   type PackageTree,
 } from '../package';
-import { folderAt, isLaidOutAsLocked, membersIn, type Project } from '../project';
+import { lockedTree } from '../project/locked-tree';
+import { folderAt, isLaidOutAsLocked, membersIn, type Project } from '../project/project';
 import { reachableFrom } from '../reach';
 import { linkFor, linkRecordsOf, type LinkRecord } from './link-records';
-import { NESTED_MARKER, readSyncedCopy } from './synced-copy';
 
 export interface LinkState {
   link: LinkRecord;
@@ -62,7 +62,7 @@ export function packageBehindLink(
 
 /** Where the lock has packages of these links' names, aliases included. */
 export function lockedLocationsOf(project: Project, links: LinkRecord[]): string[] {
-  const lock = isLaidOutAsLocked(project) ? project.lock : undefined;
+  const lock = isLaidOutAsLocked(project) ? project.npmLock : undefined;
   const names = new Set(links.map(({ name }) => name));
   return [...(lock?.entries.values() ?? [])]
     .filter(({ name, location }) => names.has(name) && isOwnInstall(location))
@@ -89,7 +89,7 @@ function findStates(project: Project, installed: PackageTree): LinkState[] {
   }
   return [...states].map(([link, { placed, lost }]) => {
     const isUnmatched =
-      (project.lock ? !project.lock.problem : !isLaidOutAsLocked(project)) && placed.length === 0;
+      (project.npmLock ? !project.npmLock.problem : !isLaidOutAsLocked(project)) && placed.length === 0;
     const status = lost.length > 0 ? 'wiped' : isUnmatched ? 'unmatched' : 'active';
     return { link, placed, lost, status: hasManifest(project.host, link.folder) ? status : 'gone' };
   });

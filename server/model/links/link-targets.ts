@@ -1,11 +1,11 @@
 // Which packages a project uses, and so which ones a linked folder stands for: itself, or some members of a monorepo.
 import { relativePath } from '../host';
 import { installedTree } from '../installed/installed-tree';
-import { lockedTree } from '../lock/locked-tree';
 import type { Manifest } from '../manifests/manifest';
 import { parseSpecifier } from '../manifests/specifier';
 import { isInNodeModules, isOwnInstall } from '../package';
-import { membersIn, type Member, type Project } from '../project';
+import { lockedTree } from '../project/locked-tree';
+import { membersIn, type Member, type Project } from '../project/project';
 import { reachableFrom } from '../reach';
 import { packageBehindLink } from './link-states';
 import { membersOf } from './siblings';
@@ -38,14 +38,14 @@ export function findUsedVersions(
   project: Project,
   members: Member[] = project.members,
 ): Map<string, string[]> {
-  const tree = project.lock ? lockedTree(project) : installedTree(project);
+  const tree = project.npmLock ? lockedTree(project) : installedTree(project);
   const starts = membersIn(project, tree).filter((each) =>
     members.some(({ location }) => location === each.location),
   );
   const versions = new Map<string, string[]>();
   for (const found of reachableFrom(tree, starts)) {
     if (!isOwnInstall(found.location) || found.target !== undefined) continue;
-    const { name, version } = (!project.lock && packageBehindLink(project, found)) || found;
+    const { name, version } = (!project.npmLock && packageBehindLink(project, found)) || found;
     if (version) versions.set(name, [...new Set([...(versions.get(name) ?? []), version])]);
   }
   return versions;
@@ -53,7 +53,7 @@ export function findUsedVersions(
 
 /** The names of the packages required at any depth, and the locations of the local folders among them. */
 export function findUsedPackages(project: Project): { names: Set<string>; folders: Set<string> } {
-  const tree = project.lock ? lockedTree(project) : installedTree(project);
+  const tree = project.npmLock ? lockedTree(project) : installedTree(project);
   const names = new Set<string>();
   const folders = new Set<string>();
   for (const { location, requirements } of reachableFrom(tree, membersIn(project, tree))) {

@@ -1,6 +1,6 @@
 import { realPathOrSame } from '../host';
 import { readManifest, type Manifest } from '../manifests/manifest';
-import type { Project } from '../project';
+import type { Project } from '../project/project';
 
 const MAX_FOLDERS_EACH = 500;
 const PACKAGE_PARENTS = ['packages', 'libs', 'vendor'];

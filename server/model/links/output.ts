@@ -1,13 +1,13 @@
 // A link has a source, where its scripts run and its edits happen, and an output: the package as it would be published.
 import { isDeepStrictEqual } from 'node:util';
-import { findProjectRoot } from '../discovery';
 import { realPathOrSame, type Host } from '../host';
+import { findProjectRoot } from '../loading/discovery';
+import { loadProject } from '../loading/load-project';
 import { readManifest, type Manifest } from '../manifests/manifest';
 import { declaredFiles, findEntry } from '../manifests/package-entry';
 import { SECTIONS } from '../package';
-import { effectiveSpecifier } from '../package-managers/specifiers';
-import { loadProject } from '../project';
-import { asObject, asString, isObject, type JsonObject, parseJson } from '../text/json';
+import { effectiveSpecifier } from '../project/specifiers';
+import { asObject, asString, isObject, parseJson, type JsonObject } from '../text/json';
 
 /** Its `folder` is the one that is published, and its `value` has `publishConfig` applied. */
 export interface Output extends Manifest {

@@ -1,11 +1,11 @@
 // Whether what a link has put in place can be loaded, and how its build stands. The CLI, the tree and the findings all ask here.
-import { type BuildActivity, type Host, relativePath } from '../host';
+import { relativePath, type BuildActivity, type Host } from '../host';
+import { readSyncedCopy } from '../installed/synced-copy';
 import { readManifest } from '../manifests/manifest';
-import { folderAt, type Project } from '../project';
+import { folderAt, type Project } from '../project/project';
 import { findBuildScript } from './build-scripts';
 import type { LinkState } from './link-states';
 import { findMissingEntry, outputFoldersOf, readOutput } from './output';
-import { readSyncedCopy } from './synced-copy';
 
 export type BuildState = BuildActivity | 'not-built' | 'outdated';
 

@@ -1,14 +1,14 @@
 // The packages that are worked on together with a linked one: its monorepo's members, and what it has linked itself.
-import { findProjectRoot } from '../discovery';
 import { realPathOrSame, type Host } from '../host';
 import { resolveFolder } from '../installed/package-folders';
+import { SYNCED_MARKER } from '../installed/synced-copy';
+import { findProjectRoot } from '../loading/discovery';
+import { findWorkspaceFolders } from '../loading/workspaces';
 import { readManifest, type Manifest } from '../manifests/manifest';
 import { isInRange } from '../manifests/ranges';
-import { findWorkspaceFolders } from '../manifests/workspaces';
 import { readRequirements, type Requirement } from '../package';
 import { asString } from '../text/json';
 import { readStoredJson } from '../text/stored-json';
-import { SYNCED_MARKER } from './synced-copy';
 
 /** Finds what packages load from their own folders. It remembers each monorepo, so make one for each piece of work. */
 export class DependencyFinder {

@@ -1,11 +1,11 @@
 // Why a symlink to a package's folder cannot work in a project, where a synced link would.
 import { directUses, refreshesDevServers } from '../dev-tools/tool-uses';
 import { isInside, relativePath } from '../host';
+import { findSymlinkHarm } from '../installed/layout';
 import { resolveFolder } from '../installed/package-folders';
 import { readManifest, type Manifest } from '../manifests/manifest';
 import { isPeer, readRequirements } from '../package';
-import { findSymlinkHarm } from '../package-managers/layout';
-import type { Project } from '../project';
+import type { Project } from '../project/project';
 import { linkFor, type LinkRecord } from './link-records';
 import { outputOf } from './output';
 

@@ -1,6 +1,6 @@
 // The addresses that registries give their tarballs, and the hosts that they are on.
 import semverValid from 'semver/functions/valid';
-import { PUBLIC_REGISTRY } from '../npm-settings';
+import { PUBLIC_REGISTRY } from '../settings/npm-settings';
 import type { JsonObject } from '../text/json';
 
 /** What an address says of the package behind it. */

@@ -1,7 +1,7 @@
 import semver from 'semver';
 import { folderName, isInNodeModules, readRequirements, type Package, type Requirement } from '../package';
 import { asString, isObject } from '../text/json';
-import type { JsonPath } from '../text/json-position';
+import type { JsonPath } from '../text/position';
 import type { Manifest } from './manifest';
 import { isInRange } from './ranges';
 import { parseSpecifier, splitNameAndRange } from './specifier';

@@ -1,13 +1,6 @@
 // Edits that change no byte but the ones they are about.
 import type { TextFile } from '../host';
-import {
-  findProperty,
-  propertyListAt,
-  spanOf,
-  type JsonPath,
-  type Property,
-  type Span,
-} from './json-position';
+import { findProperty, propertyListAt, spanOf, type JsonPath, type Property, type Span } from './position';
 
 export interface TextEdit extends Span {
   file: TextFile;

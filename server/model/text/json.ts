@@ -7,10 +7,10 @@ export type JsonObject = Record<string, unknown>;
 export interface Json {
   /** Empty when there is a problem. */
   value: JsonObject;
-  problem?: JsonProblem;
+  problem?: TextProblem;
 }
 
-export interface JsonProblem {
+export interface TextProblem {
   /** Follows the file's name in a sentence. */
   description: string;
   offset: number;
@@ -98,8 +98,8 @@ function findConflicts(text: string): Json | undefined {
   );
 }
 
-function findParseError(text: string): JsonProblem {
-  let problem: JsonProblem = { description: 'is not valid JSON', offset: 0, length: 1, isParseError: true };
+function findParseError(text: string): TextProblem {
+  let problem: TextProblem = { description: 'is not valid JSON', offset: 0, length: 1, isParseError: true };
   try {
     visit(
       text,

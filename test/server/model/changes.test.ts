@@ -24,7 +24,7 @@ function compare(before: Entries | string, after: Entries, files = {}) {
     lock: { path: '/projects/app/package-lock.json', text },
     manifest: project.members[0].manifest.file,
   };
-  const comparison = compareLocks(project, project.lock!, earlier, 'main');
+  const comparison = compareLocks(project, project.npmLock!, earlier, 'main');
   assert.equal(comparison.problem, undefined);
   return comparison.changes;
 }

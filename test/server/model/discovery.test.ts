@@ -1,7 +1,11 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { discoverProjectRoots, findPackageFolder, findProjectRoot } from '../../../server/model/discovery';
 import { findLinkCandidates } from '../../../server/model/links/link-candidates';
+import {
+  discoverProjectRoots,
+  findPackageFolder,
+  findProjectRoot,
+} from '../../../server/model/loading/discovery';
 import { lockOf } from '../../support/findings';
 import { memoryHost, memoryProject } from '../../support/memory-host';
 

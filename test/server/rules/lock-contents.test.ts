@@ -1,7 +1,7 @@
 // The rules about what is inside a lock, as against how it meets the manifests' own dependencies.
 import assert from 'node:assert/strict';
 import { describe, test } from 'node:test';
-import { PUBLIC_REGISTRY } from '../../../server/model/npm-settings';
+import { PUBLIC_REGISTRY } from '../../../server/model/settings/npm-settings';
 import { afterFix, findingsOf, lockOf, onlyFinding } from '../../support/findings';
 import { asText } from '../../support/scratch';
 

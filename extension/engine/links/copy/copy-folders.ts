@@ -6,16 +6,17 @@ import type { CopyPlace } from '../../../../server/model/dev-tools/dev-tool';
 import { placeOfCopy, refreshesDevServers, toolUses } from '../../../../server/model/dev-tools/tool-uses';
 import { realPathOrSame, relativePath } from '../../../../server/model/host';
 import { packageNamesIn } from '../../../../server/model/installed/installed-tree';
+import { isIsolatedOwner } from '../../../../server/model/installed/layout';
 import { OWN_FOLDER } from '../../../../server/model/installed/own-files';
-import type { LinkRecord } from '../../../../server/model/links/link-records';
-import { outputOf } from '../../../../server/model/links/output';
 import {
   COPIES_FOLDER,
   holderLocationOf,
   HOME_COPIES,
   isolatedLocationOf,
   SYNCED_MARKER,
-} from '../../../../server/model/links/synced-copy';
+} from '../../../../server/model/installed/synced-copy';
+import type { LinkRecord } from '../../../../server/model/links/link-records';
+import { outputOf } from '../../../../server/model/links/output';
 import {
   childLocation,
   folderName,
@@ -23,8 +24,7 @@ import {
   ownerFolderOf,
   parentLocation,
 } from '../../../../server/model/package';
-import { isIsolatedOwner } from '../../../../server/model/package-managers/layout';
-import { folderAt, ownFolders, type Project } from '../../../../server/model/project';
+import { folderAt, ownFolders, type Project } from '../../../../server/model/project/project';
 import { remove } from '../../disk/move';
 import { inspect, linkFolder, pathBelow } from '../../disk/node-modules';
 import { readPackageFolder } from '../../disk/package-folder';

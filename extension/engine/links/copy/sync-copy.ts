@@ -2,6 +2,13 @@
 import { randomBytes } from 'node:crypto';
 import path from 'node:path';
 import { disk } from '../../../../server/model/disk/disk';
+import {
+  NESTED_MARKER,
+  splitSuffix,
+  SYNCED_MARKER,
+  withSuffix,
+} from '../../../../server/model/installed/synced-copy';
+import { planDependencies } from '../../../../server/model/links/copy-dependencies';
 import type { LinkRecord } from '../../../../server/model/links/link-records';
 import {
   findMissingEntry,
@@ -11,16 +18,10 @@ import {
   type Output,
 } from '../../../../server/model/links/output';
 import { isLocalFolder } from '../../../../server/model/links/siblings';
-import {
-  NESTED_MARKER,
-  splitSuffix,
-  SYNCED_MARKER,
-  withSuffix,
-} from '../../../../server/model/links/synced-copy';
 import { MANIFEST_NAME, readManifest } from '../../../../server/model/manifests/manifest';
 import { findEntry } from '../../../../server/model/manifests/package-entry';
 import { oncePer } from '../../../../server/model/once-per';
-import { isLaidOutAsLocked, type Project } from '../../../../server/model/project';
+import { isLaidOutAsLocked, type Project } from '../../../../server/model/project/project';
 import { asString, parseJson } from '../../../../server/model/text/json';
 import { applyEdits, setValue } from '../../../../server/model/text/json-edit';
 import { readPackageFolder } from '../../disk/package-folder';
@@ -33,7 +34,6 @@ import {
   removeOtherSpellings,
   type Original,
 } from './mirror';
-import { planDependencies } from '../../../../server/model/links/copy-dependencies';
 import { listPublishableFiles } from './publishable-files';
 
 /** Outside node_modules, jest and vitest would run them as the project's own. */

@@ -1,17 +1,17 @@
 // Step 1: from the folders that were named to the links that they mean.
 import validRange from 'semver/ranges/valid';
 import { relativePath } from '../../../../server/model/host';
+import type { LinkRecord } from '../../../../server/model/links/link-records';
 import {
   findMemberTargets,
   findUsedPackages,
   findUsedVersions,
   usedJudge,
 } from '../../../../server/model/links/link-targets';
-import type { LinkRecord } from '../../../../server/model/links/link-records';
 import { DependencyFinder } from '../../../../server/model/links/siblings';
 import { findWhySynced } from '../../../../server/model/links/symlink-faults';
 import { readManifest, type Manifest } from '../../../../server/model/manifests/manifest';
-import { workspacesMatching, type Project } from '../../../../server/model/project';
+import { workspacesMatching, type Project } from '../../../../server/model/project/project';
 import { someOf } from '../../../../server/rules/some-of';
 import type { ChangeableProject } from '../../disk/changeable-project';
 import { readPackageFolder } from '../../disk/package-folder';

@@ -4,8 +4,8 @@ import type { LinkRecord } from '../../../../server/model/links/link-records';
 import type { Manifest } from '../../../../server/model/manifests/manifest';
 import { isPackageName, splitNameAndRange } from '../../../../server/model/manifests/specifier';
 import { isOwnInstall } from '../../../../server/model/package';
-import { isLaidOutAsLocked, type Project } from '../../../../server/model/project';
-import { findLeakedLinks } from '../../../../server/rules/lock-leaked-link';
+import { isLaidOutAsLocked, type Project } from '../../../../server/model/project/project';
+import { findLeakedLinks } from '../../../../server/rules/lock/npm/lock-leaked-link';
 import { nameOfPackage } from '../../disk/package-folder';
 import { EngineError } from '../../messages';
 

@@ -1,17 +1,17 @@
 // Step 2 as data: which clones to install, and which packages to build, in order.
-import { findManagerCommand, findProjectRoot } from '../../../../server/model/discovery';
 import { disk } from '../../../../server/model/disk/disk';
 import { resolveFolder } from '../../../../server/model/installed/package-folders';
+import { SYNCED_MARKER } from '../../../../server/model/installed/synced-copy';
 import { findBuildScript, findWatchScript } from '../../../../server/model/links/build-scripts';
 import type { LinkRecord } from '../../../../server/model/links/link-records';
 import { isBuilt, outputOf } from '../../../../server/model/links/output';
 import { DependencyFinder, isLocalFolder } from '../../../../server/model/links/siblings';
-import { SYNCED_MARKER } from '../../../../server/model/links/synced-copy';
+import { findManagerCommand, findProjectRoot } from '../../../../server/model/loading/discovery';
+import { findPackageManager } from '../../../../server/model/loading/find-manager';
 import { readManifest, type Manifest } from '../../../../server/model/manifests/manifest';
 import { isInRange, PLAIN_RANGE } from '../../../../server/model/manifests/ranges';
 import { isOptional, isPeer, readRequirements } from '../../../../server/model/package';
-import { findPackageManager } from '../../../../server/model/package-managers/find-manager';
-import { hasFile } from '../../../../server/model/package-managers/settings-files';
+import { hasFile } from '../../../../server/model/settings/settings-files';
 import { readPackageFolder } from '../../disk/package-folder';
 import type { Build, Preparation } from '../../link-messages';
 

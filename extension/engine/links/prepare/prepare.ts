@@ -2,11 +2,11 @@
 import path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import which from 'which';
-import { findProjectRoot } from '../../../../server/model/discovery';
 import { builds as notes, readBuildNote } from '../../../../server/model/disk/builds';
 import { disk } from '../../../../server/model/disk/disk';
 import { relativePath, type BuildActivity } from '../../../../server/model/host';
 import { findWatchScript } from '../../../../server/model/links/build-scripts';
+import { findProjectRoot } from '../../../../server/model/loading/discovery';
 import { readManifest } from '../../../../server/model/manifests/manifest';
 import { asString } from '../../../../server/model/text/json';
 import { readPackageFolder } from '../../disk/package-folder';

@@ -1,14 +1,14 @@
 // Records links and puts them in place: all of them, or none.
-import { findUsedPackages } from '../../../../server/model/links/link-targets';
+import { findLayoutFault } from '../../../../server/model/installed/layout';
 import { LINK_RECORDS_LOCATION, type LinkRecord } from '../../../../server/model/links/link-records';
+import { findUsedPackages } from '../../../../server/model/links/link-targets';
 import { readManifest } from '../../../../server/model/manifests/manifest';
-import { findLayoutFault } from '../../../../server/model/package-managers/layout';
-import { folderAt, isLaidOutAsLocked, type Project } from '../../../../server/model/project';
+import { folderAt, isLaidOutAsLocked, type Project } from '../../../../server/model/project/project';
 import type { ChangeableProject } from '../../disk/changeable-project';
 import { EngineError, type Job } from '../../messages';
 import { cannotLink, requireNotLocal } from '../find/to-record';
-import { arrangeLinks } from './arrange';
 import { areRecordsCommitted, writeLinkRecords } from '../records';
+import { arrangeLinks } from './arrange';
 
 /** Returns all of the project's links. */
 export async function addLinks(

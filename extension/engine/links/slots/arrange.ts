@@ -4,12 +4,12 @@
 import { mkdirSync, unlinkSync } from 'node:fs';
 import path from 'node:path';
 import { installedTree } from '../../../../server/model/installed/installed-tree';
+import { SYNCED_MARKER } from '../../../../server/model/installed/synced-copy';
 import { linkFor, type LinkRecord } from '../../../../server/model/links/link-records';
 import { lockedPackageAt, usedLocationsOf } from '../../../../server/model/links/link-states';
-import { SYNCED_MARKER } from '../../../../server/model/links/synced-copy';
 import { hasManifest, readManifest } from '../../../../server/model/manifests/manifest';
 import { folderName, isTopLevel } from '../../../../server/model/package';
-import { folderAt, isLaidOutAsLocked, type Project } from '../../../../server/model/project';
+import { folderAt, isLaidOutAsLocked, type Project } from '../../../../server/model/project/project';
 import {
   inspect,
   linkFolder,
@@ -19,13 +19,13 @@ import {
   writablePath,
 } from '../../disk/node-modules';
 import { hasNpmIndex, putNpmIndexBack, setNpmIndexAside } from '../../disk/npm-index';
+import { chooseCopy, prepareCopyFolder, type Copy } from '../copy/copy-folders';
+import type { SyncOptions } from '../copy/sync-copy';
+import { touchLinkRecords } from '../records';
 import { relinkBins } from './bins';
 import { correctCommands } from './managers-commands';
 import { separateNestedPackages } from './mixed-packages';
-import type { SyncOptions } from '../copy/sync-copy';
-import { touchLinkRecords } from '../records';
 import { slotsOf, type Slot } from './slots';
-import { chooseCopy, prepareCopyFolder, type Copy } from '../copy/copy-folders';
 
 export interface Arrangement {
   /** The links that may be on the disk now. */
@@ -119,7 +119,7 @@ function isAsideOutdated(
   { holds, location, spareLocation }: Slot,
   hasNpmRun: boolean,
 ): boolean {
-  const { lock } = project;
+  const { npmLock: lock } = project;
   if (holds !== 'nothing') return holds === 'package' || holds === 'theirs';
   // When it is we who have emptied the slot, there is a spare folder.
   if (!isLaidOutAsLocked(project)) return !inspect(folderAt(project, spareLocation));

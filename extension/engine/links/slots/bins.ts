@@ -7,10 +7,10 @@ import readCmdShim from 'read-cmd-shim';
 import { disk } from '../../../../server/model/disk/disk';
 import { isInside, realPathOrSame } from '../../../../server/model/host';
 import { asideLocationOf } from '../../../../server/model/installed/own-files';
-import { readSyncedCopy } from '../../../../server/model/links/synced-copy';
+import { readSyncedCopy } from '../../../../server/model/installed/synced-copy';
 import { readManifest, type Manifest } from '../../../../server/model/manifests/manifest';
 import { childLocation, folderName } from '../../../../server/model/package';
-import { folderAt, isLaidOutAsLocked, type Project } from '../../../../server/model/project';
+import { folderAt, isLaidOutAsLocked, type Project } from '../../../../server/model/project/project';
 import { asObject, asString } from '../../../../server/model/text/json';
 import { inspect, removeLocation, writablePath } from '../../disk/node-modules';
 

@@ -2,11 +2,11 @@
 import path from 'node:path';
 import { realPathOrSame } from '../../../../server/model/host';
 import { packageNamesIn } from '../../../../server/model/installed/installed-tree';
-import { isInCopiesFolder } from '../../../../server/model/links/synced-copy';
+import { isolatedOwners } from '../../../../server/model/installed/layout';
+import { isInCopiesFolder } from '../../../../server/model/installed/synced-copy';
 import { readManifest } from '../../../../server/model/manifests/manifest';
 import { childLocation } from '../../../../server/model/package';
-import { isolatedOwners } from '../../../../server/model/package-managers/layout';
-import { folderAt, ownFolders, type Project } from '../../../../server/model/project';
+import { folderAt, ownFolders, type Project } from '../../../../server/model/project/project';
 import { inspect, removeLocation } from '../../disk/node-modules';
 import { binsOf, commandName, makeCommand, readCommand } from './bins';
 import type { Slot } from './slots';

@@ -1,9 +1,9 @@
 // Another manager may take a synced copy for the real package, and so not update the one that waits behind it.
 import { installedTree } from '../../../../server/model/installed/installed-tree';
 import type { LinkRecord } from '../../../../server/model/links/link-records';
-import { isSatisfied } from '../../../../server/model/lock/satisfaction';
 import { edgesOf, isOptional, isPeer, type Edge } from '../../../../server/model/package';
-import { membersIn, type Project } from '../../../../server/model/project';
+import { membersIn, type Project } from '../../../../server/model/project/project';
+import { isSatisfied } from '../../../../server/model/project/satisfaction';
 import { reachableFrom } from '../../../../server/model/reach';
 import type { Job } from '../../messages';
 

@@ -3,15 +3,20 @@ import { readlinkSync } from 'node:fs';
 import path from 'node:path';
 import { realPathOrSame } from '../../../../server/model/host';
 import { packageNamesIn } from '../../../../server/model/installed/installed-tree';
+import { isIsolatedOwner, isolatedOwners } from '../../../../server/model/installed/layout';
 import { asideLocationOf, OWN_FOLDER } from '../../../../server/model/installed/own-files';
+import { isInCopiesFolder, readSyncedCopy } from '../../../../server/model/installed/synced-copy';
 import type { LinkRecord } from '../../../../server/model/links/link-records';
 import { lockedLocationsOf } from '../../../../server/model/links/link-states';
-import { isInCopiesFolder, readSyncedCopy } from '../../../../server/model/links/synced-copy';
 import { readManifest } from '../../../../server/model/manifests/manifest';
 import { isPackageName } from '../../../../server/model/manifests/specifier';
 import { childLocation, folderName } from '../../../../server/model/package';
-import { isIsolatedOwner, isolatedOwners } from '../../../../server/model/package-managers/layout';
-import { folderAt, isLaidOutAsLocked, ownFolders, type Project } from '../../../../server/model/project';
+import {
+  folderAt,
+  isLaidOutAsLocked,
+  ownFolders,
+  type Project,
+} from '../../../../server/model/project/project';
 import type { ChangeableProject } from '../../disk/changeable-project';
 import { inspect } from '../../disk/node-modules';
 
@@ -96,7 +101,7 @@ function contentsOf(
   const leadsTo = realPathOrSame(project.host, next);
   // npm's own symlink to a workspace or a `file:` folder waits aside like any package while that folder is synced.
   const isNpms = ({ isSynced, path }: LinkRecord): boolean =>
-    isSynced && project.lock?.entries.get(location)?.target === path;
+    isSynced && project.npmLock?.entries.get(location)?.target === path;
   if (links.some((link) => link.folder === leadsTo && !isNpms(link))) {
     return { holds: 'symlink', leadsTo, linkedTo: leadsTo };
   }

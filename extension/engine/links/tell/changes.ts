@@ -13,7 +13,7 @@ import {
   isLaidOutAsLocked,
   membersIn,
   type Project,
-} from '../../../../server/model/project';
+} from '../../../../server/model/project/project';
 import { reachableFrom } from '../../../../server/model/reach';
 import { inspect } from '../../disk/node-modules';
 
@@ -68,7 +68,7 @@ const dependentsByName = oncePer((project: Project): Map<string, string[]> => {
 });
 
 function packagesOf(project: Project): Package[] {
-  if (isLaidOutAsLocked(project)) return [...(project.lock?.entries.values() ?? [])];
+  if (isLaidOutAsLocked(project)) return [...(project.npmLock?.entries.values() ?? [])];
   const installed = installedTree(project);
   return [...reachableFrom(installed, membersIn(project, installed))];
 }

@@ -9,15 +9,16 @@ import { thisPlatform } from '../../../../server/model/disk/platform';
 import { relativePath } from '../../../../server/model/host';
 import { OWN_FOLDER } from '../../../../server/model/installed/own-files';
 import { linkRecordsOf, type LinkRecord } from '../../../../server/model/links/link-records';
-import { isNpmProject, loadProject, type Project } from '../../../../server/model/project';
+import { loadProject } from '../../../../server/model/loading/load-project';
+import { isNpmProject, type Project } from '../../../../server/model/project/project';
 import { varyManagerIndex } from '../../disk/manager-index';
 import { move } from '../../disk/move';
 import { inspect, pathBelow, unnoticedByNpm, writablePath } from '../../disk/node-modules';
 import { writeStandInIndex } from '../../disk/npm-index';
 import { warnIfFails } from '../../failure';
 import type { Job } from '../../messages';
-import { describeRelinking } from './changes';
 import { removeUnusedCopies } from '../copy/copy-folders';
+import { describeRelinking } from './changes';
 import { findRunning } from './running-programs';
 
 interface NamedRefresh extends Refresh {

@@ -4,7 +4,7 @@ import { findMissingDependencies } from '../../../../server/model/links/copy-dep
 import type { LinkRecord } from '../../../../server/model/links/link-records';
 import { linkStates } from '../../../../server/model/links/link-states';
 import { findUnloadable } from '../../../../server/model/links/readiness';
-import { linkVersionMismatch } from '../../../../server/rules/link-version-mismatch';
+import { linkVersionMismatch } from '../../../../server/rules/links/link-version-mismatch';
 import type { ChangeableProject } from '../../disk/changeable-project';
 import type { Linked } from '../../link-messages';
 import type { Job } from '../../messages';

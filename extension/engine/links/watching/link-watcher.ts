@@ -1,12 +1,12 @@
 import path from 'node:path';
 import { disk, stampOf } from '../../../../server/model/disk/disk';
 import { foldersUpFrom } from '../../../../server/model/host';
+import { planDependencies } from '../../../../server/model/links/copy-dependencies';
 import type { LinkRecord } from '../../../../server/model/links/link-records';
 import { readOutput } from '../../../../server/model/links/output';
 import { isLocalFolder } from '../../../../server/model/links/siblings';
+import { NPM_INDEX_LOCATION } from '../../../../server/model/managers/npm/npm';
 import { MANIFEST_NAME } from '../../../../server/model/manifests/manifest';
-import { NPM_INDEX_LOCATION } from '../../../../server/model/package-managers/npm';
-import { planDependencies } from '../../../../server/model/links/copy-dependencies';
 import { isMidBuild } from '../copy/sync-copy';
 import { FolderFollower } from './follow-folder';
 import type { WatchedProject } from './watched-project';
@@ -94,7 +94,7 @@ export class LinkWatcher {
   }
 
   private stampOfDependencies(): string {
-    const { records, lock } = this.watched.project;
+    const { records, npmLock: lock } = this.watched.project;
     const folders = [...new Set([this.link.folder, ...this.sources.keys()])];
     const parents = new Set(folders.flatMap((folder) => [...foldersUpFrom(disk.platform, folder)]));
     const files = [

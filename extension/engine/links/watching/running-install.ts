@@ -2,7 +2,7 @@
 import { spawnSync } from 'node:child_process';
 import path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { PACKAGE_MANAGERS } from '../../../../server/model/package-managers/find-manager';
+import { PACKAGE_MANAGERS } from '../../../../server/model/loading/find-manager';
 import type { Job } from '../../messages';
 import { argumentsOf, processesIn } from '../tell/running-programs';
 

@@ -2,25 +2,25 @@
 import path from 'node:path';
 import type { LinkChange } from '../../../../server/model/dev-tools/dev-tool';
 import { stampOf } from '../../../../server/model/disk/disk';
+import { readSyncedCopy, SYNCED_MARKER } from '../../../../server/model/installed/synced-copy';
 import { LINK_RECORDS_LOCATION, type LinkRecord } from '../../../../server/model/links/link-records';
 import type { Output } from '../../../../server/model/links/output';
-import { readSyncedCopy, SYNCED_MARKER } from '../../../../server/model/links/synced-copy';
+import { NPM_INDEX_LOCATION } from '../../../../server/model/managers/npm/npm';
 import { MANIFEST_NAME } from '../../../../server/model/manifests/manifest';
-import { NPM_INDEX_LOCATION } from '../../../../server/model/package-managers/npm';
-import { folderAt, isNpmProject, type Project } from '../../../../server/model/project';
+import { folderAt, isNpmProject, type Project } from '../../../../server/model/project/project';
 import { loadChangeableProject, type ChangeableProject } from '../../disk/changeable-project';
 import { inspect } from '../../disk/node-modules';
 import { hasNpmIndex } from '../../disk/npm-index';
 import { withProjectLock } from '../../disk/project-lock';
 import { describeFailure } from '../../failure';
 import type { Job } from '../../messages';
-import { arrangeLinks } from '../slots/arrange';
-import { relinkBins } from '../slots/bins';
-import { describeEdit } from '../tell/changes';
-import { refreshAfterRelinking, refreshDevServers } from '../tell/dev-servers';
-import { slotsOf, type Slot } from '../slots/slots';
 import { chooseCopy, type Copy } from '../copy/copy-folders';
 import { copySavedFiles, syncCopy } from '../copy/sync-copy';
+import { arrangeLinks } from '../slots/arrange';
+import { relinkBins } from '../slots/bins';
+import { slotsOf, type Slot } from '../slots/slots';
+import { describeEdit } from '../tell/changes';
+import { refreshAfterRelinking, refreshDevServers } from '../tell/dev-servers';
 
 // A build writes many files, and each refresh restarts a server.
 const BUILD_QUIET_MS = 150;

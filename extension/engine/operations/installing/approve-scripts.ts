@@ -1,15 +1,16 @@
 import { HELD_SCRIPTS } from '../../../../server/model/installed/own-files';
-import { parseLock, type Lock } from '../../../../server/model/lock/lock';
+import type { NpmLock } from '../../../../server/model/lock/npm-lock';
+import { parseNpmLock } from '../../../../server/model/managers/npm/read-lock';
 import { isOwnInstall } from '../../../../server/model/package';
-import { folderAt } from '../../../../server/model/project';
+import { folderAt } from '../../../../server/model/project/project';
 import { changeProject, type ChangeableProject } from '../../disk/changeable-project';
 import { forgetNpmIndex, npmIndexLocation } from '../../disk/npm-index';
 import { readList } from '../../disk/state-file';
 import { isDryRun, refuseDryRun } from '../../disk/switches';
 import { saveEdits } from '../../disk/tracked-files';
-import { refreshAfterRelinking } from '../../links/tell/dev-servers';
 import { withRealPackages } from '../../links/slots/lifting';
 import { findBehindLinks } from '../../links/slots/slots';
+import { refreshAfterRelinking } from '../../links/tell/dev-servers';
 import { EngineError, type Job, type Operations } from '../../messages';
 import { GLOBAL_FLAG, loadNpmOptions, type NpmOptions } from '../../npm/configuration';
 import { build, scriptsIn } from '../../place/build';
@@ -87,11 +88,11 @@ export function approveScripts(
 }
 
 /** npm's index has just what is installed. Without it, the lock has that and more. */
-async function readInstalledAsLock(job: Job, project: ChangeableProject, npm: NpmOptions): Promise<Lock> {
-  const { host, root, lock } = project;
+async function readInstalledAsLock(job: Job, project: ChangeableProject, npm: NpmOptions): Promise<NpmLock> {
+  const { host, root, npmLock: lock } = project;
   if (npm.global) return (await import('../../resolve/global-folder')).readGlobalFolder(project, npm);
   const file = host.files.read(folderAt(project, npmIndexLocation(root)), Infinity);
-  const index = file && parseLock(host.platform, root, file, '');
+  const index = file && parseNpmLock(host.platform, root, file, '');
   if (index && index.entries.size > 0) return index;
   if (lock && lock.version >= 2) return lock;
   return (await (await import('../../resolve/resolve')).resolve(job, project, { ...npm, save: false }, {}))

@@ -93,7 +93,10 @@ export async function changePackages(
   const { links } = project.records;
   let hasRelinked = applied?.hasLifted ?? false;
   await warnIfFails(job, LINKS_NOT_BACK, async () => {
-    const { hasChanged } = await arrangeLinks({ ...project, lock: graph.lock }, { from: links, to: links });
+    const { hasChanged } = await arrangeLinks(
+      { ...project, npmLock: graph.lock },
+      { from: links, to: links },
+    );
     hasRelinked ||= hasChanged;
   });
   return {
@@ -115,7 +118,7 @@ async function resolveIfNeeded(
   const saves = savesLock(npm);
   const edited = manifestsWithRanges(project, change.ranges ?? []);
   const isAsked = change.add?.length || edited.length || change.keepsInstalled || npm.rm || npm.update;
-  const graph = !isAsked && graphIfInStep(project, npm, saves && (project.lock?.version ?? 0) <= 3);
+  const graph = !isAsked && graphIfInStep(project, npm, saves && (project.npmLock?.version ?? 0) <= 3);
   if (graph) return { graph, edits: [], addedHashes: 0, distrusted: [], addresses: new Map(), requested: [] };
 
   const unwritable = saves && describeUnwritableLock(project);
@@ -132,7 +135,7 @@ async function resolveIfNeeded(
   const { saved, ...verdict } = checkAsIfSaved(project, first.edits);
   // Only while it saves a version 1 lock does Arborist learn of a package's optional dependencies.
   const isIncomplete =
-    saved.lock?.version === 1 &&
+    saved.npmLock?.version === 1 &&
     verdict.findings?.some(
       ({ code }) => code === 'lock-missing-platform' || code === 'lock-unmet-dependency',
     );
@@ -163,7 +166,11 @@ function checkAsIfSaved(
   const saved = asIfSaved(project, edits);
   const findings = checkProject(saved);
   // A lock from before there were versions says only where to fetch each package, and that is followed as it stands.
-  return { saved, findings, unfixed: project.lock?.version === 0 ? undefined : findUnfixed(saved, findings) };
+  return {
+    saved,
+    findings,
+    unfixed: project.npmLock?.version === 0 ? undefined : findUnfixed(saved, findings),
+  };
 }
 
 function asIfSaved(project: ChangeableProject, edits: FileEdit[]): ChangeableProject {

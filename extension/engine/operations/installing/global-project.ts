@@ -3,12 +3,13 @@ import { mkdirSync } from 'node:fs';
 import path from 'node:path';
 import { disk } from '../../../../server/model/disk/disk';
 import type { Host } from '../../../../server/model/host';
+import { loadProject } from '../../../../server/model/loading/load-project';
 import { MANIFEST_NAME } from '../../../../server/model/manifests/manifest';
-import { loadProject, type Project } from '../../../../server/model/project';
+import type { Project } from '../../../../server/model/project/project';
 import type { ChangeableProject } from '../../disk/changeable-project';
 import { withProjectLock } from '../../disk/project-lock';
 import { recover } from '../../disk/recovery';
-import { type Job } from '../../messages';
+import type { Job } from '../../messages';
 
 export function changeGlobalFolder<Result>(
   job: Job,

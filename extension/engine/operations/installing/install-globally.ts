@@ -1,7 +1,7 @@
 // `--global`.
 import { HELD_SCRIPTS } from '../../../../server/model/installed/own-files';
 import { childLocation, folderName, isTopLevel, nameAndVersion } from '../../../../server/model/package';
-import { folderAt } from '../../../../server/model/project';
+import { folderAt } from '../../../../server/model/project/project';
 import { inspect } from '../../disk/node-modules';
 import { readList, writeList } from '../../disk/state-file';
 import { isDryRun } from '../../disk/switches';
@@ -19,8 +19,8 @@ import { Graph } from '../../place/graph';
 import { ScriptPolicy } from '../../place/script-policy';
 import { inTransaction } from '../../place/transaction';
 import { reifyGlobally } from '../../resolve/global-folder';
-import { resolveAddition } from './additions';
 import { installInFolders } from '../linking/folder-dependencies';
+import { resolveAddition } from './additions';
 import { changeGlobalFolder } from './global-project';
 
 const ACTIONS = { ADD: 'add', CHANGE: 'change', REMOVE: 'remove' } as const;

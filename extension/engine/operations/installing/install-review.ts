@@ -1,16 +1,16 @@
 // What an install refuses while nothing has been touched.
+import { edgeOf, lockedRequirements } from '../../../../server/model/managers/npm/requirements';
+import { failsNpmCi } from '../../../../server/model/managers/npm/verdict';
 import { SECTIONS } from '../../../../server/model/package';
 import {
   workspacesMatching,
   workspacesOf,
   type Member,
   type Project,
-} from '../../../../server/model/project';
+} from '../../../../server/model/project/project';
 import { asObject } from '../../../../server/model/text/json';
 import { checkProject } from '../../../../server/rules/check';
-import { findMismatches } from '../../../../server/rules/lock-version-mismatch';
-import { edgeOf, lockedRequirements } from '../../../../server/rules/locked-requirements';
-import { failsNpmCi } from '../../../../server/rules/npm-verdict';
+import { findMismatches } from '../../../../server/rules/lock/lock-version-mismatch';
 import type { Finding } from '../../../../server/rules/rule';
 import { refusal } from '../../disk/changeable-project';
 import type { MergedProject } from '../../disk/merged-lock';
@@ -35,7 +35,7 @@ export function reviewFindings(
   refuseOtherSymlinkSetting(findings);
   // An install rewrites the lock, so a fault there is no reason to stop.
   const blocking = findings.find(
-    ({ blocksInstall, place }) => blocksInstall && place.file !== project.lock?.file,
+    ({ blocksInstall, place }) => blocksInstall && place.file !== project.npmLock?.file,
   );
   if (blocking) throw refusal('EBADSPECIFIER', blocking);
   if (project.mergeWarning) job.emit({ kind: 'warning', message: project.mergeWarning });
@@ -44,7 +44,7 @@ export function reviewFindings(
 
 /** Refuses little. Whether the lock will do is for Arborist to say, as under `npm ci`. */
 export function reviewForCleanInstall(project: Project, npm: NpmOptions): Finding[] {
-  if (!project.lock) {
+  if (!project.npmLock) {
     const message =
       'There is no package-lock.json or npm-shrinkwrap.json here. Run "lockstep install" to make one.';
     throw new EngineError({ code: 'ENOLOCK', message });

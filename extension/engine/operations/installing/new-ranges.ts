@@ -1,7 +1,7 @@
 // Moves declared dependencies to other ranges. npm's `add` cannot do that in one run: it gives all that it adds one
 // range style, and adds all of them to each workspace that it is given.
 import { sectionOf, type Requirement } from '../../../../server/model/package';
-import { memberAt, type Member, type Project } from '../../../../server/model/project';
+import { memberAt, type Member, type Project } from '../../../../server/model/project/project';
 import { applyEdits, replaceValue } from '../../../../server/model/text/json-edit';
 import type { FileEdit } from '../../disk/tracked-files';
 import { EngineError, type NewRange } from '../../messages';

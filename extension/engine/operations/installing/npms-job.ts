@@ -1,7 +1,7 @@
 // The npm projects that only npm can install. Everything else works in them, as in another package manager's.
-import { NEWEST_READABLE_VERSION } from '../../../../server/model/lock/lock';
-import { isNpm12OrLater, usersNpmVersion } from '../../../../server/model/npm-settings';
-import { folderAt, type Project } from '../../../../server/model/project';
+import { NEWEST_READABLE_VERSION } from '../../../../server/model/managers/npm/read-lock';
+import { folderAt, type Project } from '../../../../server/model/project/project';
+import { isNpm12OrLater, usersNpmVersion } from '../../../../server/model/settings/npm-settings';
 import { asObject } from '../../../../server/model/text/json';
 
 /** To follow "it" in a sentence. Undefined when Lockstep can install. */
@@ -10,7 +10,7 @@ export function findWhyNpmInstalls(
   { installStrategy, packageLockOnly }: Record<string, unknown>,
   { isClean }: { isClean?: boolean },
 ): string | undefined {
-  const { lock, host } = project;
+  const { npmLock: lock, host } = project;
   if (installStrategy === 'linked' && !packageLockOnly) return 'uses install-strategy=linked';
   const feature = findNpm12Feature(project);
   // bun and yarn have fields of those names too, and with a lock that npm 11 wrote, its `ci` passes over them.
@@ -28,7 +28,7 @@ export function findWhyNpmInstalls(
     : undefined;
 }
 
-export function describeUnwritableLock({ lock }: Project): string | undefined {
+export function describeUnwritableLock({ npmLock: lock }: Project): string | undefined {
   return lock && lock.version > 3 ? `has a version ${lock.version} ${lock.fileName}` : undefined;
 }
 

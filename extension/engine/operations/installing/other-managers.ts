@@ -1,18 +1,18 @@
 // Installing in a pnpm, yarn or bun project is that tool's job, and in a few npm projects npm's. This turns a request
 // into its command.
 import { disk } from '../../../../server/model/disk/disk';
+import { loadProject } from '../../../../server/model/loading/load-project';
 import { splitNameAndRange } from '../../../../server/model/manifests/specifier';
-import { readNpmSettings, settingIn, settingsInFlags } from '../../../../server/model/npm-settings';
 import { nameAndVersion } from '../../../../server/model/package';
-import type { PackageChange } from '../../../../server/model/package-managers/package-manager';
+import type { PackageChange } from '../../../../server/model/project/package-manager';
 import {
   isNpmProject,
-  loadProject,
   memberInFolder,
   workspacesMatching,
   type Member,
   type Project,
-} from '../../../../server/model/project';
+} from '../../../../server/model/project/project';
+import { readNpmSettings, settingIn, settingsInFlags } from '../../../../server/model/settings/npm-settings';
 import { asString } from '../../../../server/model/text/json';
 import { leftToManager } from '../../disk/changeable-project';
 import { isSwitchedOn } from '../../disk/switches';

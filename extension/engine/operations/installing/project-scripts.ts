@@ -1,7 +1,7 @@
 import path from 'node:path';
 import { disk } from '../../../../server/model/disk/disk';
 import { readManifest } from '../../../../server/model/manifests/manifest';
-import { isNpm12OrLater } from '../../../../server/model/npm-settings';
+import { isNpm12OrLater } from '../../../../server/model/settings/npm-settings';
 import { asObject } from '../../../../server/model/text/json';
 import { loadChangeableProject } from '../../disk/changeable-project';
 import { inspect } from '../../disk/node-modules';

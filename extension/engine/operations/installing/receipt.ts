@@ -7,14 +7,14 @@ import { disk, stampOf } from '../../../../server/model/disk/disk';
 import { shortDigest } from '../../../../server/model/disk/home';
 import { packageNamesIn } from '../../../../server/model/installed/installed-tree';
 import { HELD_SCRIPTS } from '../../../../server/model/installed/own-files';
-import { localManifests } from '../../../../server/model/manifests/local-folders';
 import { isTarballName } from '../../../../server/model/manifests/local-path';
 import { MANIFEST_NAME } from '../../../../server/model/manifests/manifest';
-import { findNodeCommand, readNpmSettings } from '../../../../server/model/npm-settings';
 import { childLocation } from '../../../../server/model/package';
-import { folderAt, ownFolders, type Project } from '../../../../server/model/project';
+import { localManifests } from '../../../../server/model/project/local-folders';
+import { folderAt, ownFolders, type Project } from '../../../../server/model/project/project';
+import { findNodeCommand, readNpmSettings } from '../../../../server/model/settings/npm-settings';
 import { readStoredJson } from '../../../../server/model/text/stored-json';
-import { localSpecifiers } from '../../../../server/rules/written-specifiers';
+import { localSpecifiers } from '../../../../server/rules/manifests/written-specifiers';
 import type { ChangeableProject } from '../../disk/changeable-project';
 import { inspect } from '../../disk/node-modules';
 import { npmIndexLocation } from '../../disk/npm-index';
@@ -42,7 +42,7 @@ function receiptFile({ root }: Project): string {
 }
 
 function digestInputs(project: Project, flags: string[]): string {
-  const { host, root, lock } = project;
+  const { host, root, npmLock: lock } = project;
   const tarballs = localSpecifiers(project).flatMap(({ target }) =>
     target && isTarballName(target) ? target : [],
   );

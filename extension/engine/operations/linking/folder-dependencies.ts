@@ -1,15 +1,15 @@
 // The one thing the engine does unasked in a linked or outside folder: a package cannot load without its own dependencies.
 // No project's lock may be held meanwhile, or two projects that use each other could wait for each other.
 import path from 'node:path';
-import { findProjectRoot } from '../../../../server/model/discovery';
 import { disk } from '../../../../server/model/disk/disk';
 import { isInside } from '../../../../server/model/host';
 import { packageNamesIn } from '../../../../server/model/installed/installed-tree';
 import { findUnresolved } from '../../../../server/model/installed/package-folders';
 import { findMissingDependencies } from '../../../../server/model/links/copy-dependencies';
 import { linkRecordsOf } from '../../../../server/model/links/link-records';
-import { outsideFolders } from '../../../../server/model/manifests/local-folders';
-import { loadProject } from '../../../../server/model/project';
+import { findProjectRoot } from '../../../../server/model/loading/discovery';
+import { loadProject } from '../../../../server/model/loading/load-project';
+import { outsideFolders } from '../../../../server/model/project/local-folders';
 import { changeProject } from '../../disk/changeable-project';
 import { hasCode } from '../../disk/move';
 import { readPackageFolder } from '../../disk/package-folder';

@@ -2,7 +2,7 @@
 import { mkdirSync, realpathSync, unlinkSync } from 'node:fs';
 import path from 'node:path';
 import { disk } from '../../../../server/model/disk/disk';
-import { globalNodeModules } from '../../../../server/model/npm-settings';
+import { globalNodeModules } from '../../../../server/model/settings/npm-settings';
 import { inspect, linkFolder, writablePath } from '../../disk/node-modules';
 import { nameOfPackage, readPackageFolder } from '../../disk/package-folder';
 import { isDryRun, refuseDryRun } from '../../disk/switches';

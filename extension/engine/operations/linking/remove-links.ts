@@ -1,14 +1,14 @@
 import { installedTree } from '../../../../server/model/installed/installed-tree';
 import type { LinkRecord } from '../../../../server/model/links/link-records';
-import { isLaidOutAsLocked, type Project } from '../../../../server/model/project';
-import { findLeakedLinks } from '../../../../server/rules/lock-leaked-link';
+import { isLaidOutAsLocked, type Project } from '../../../../server/model/project/project';
+import { findLeakedLinks } from '../../../../server/rules/lock/npm/lock-leaked-link';
 import type { ChangeableProject } from '../../disk/changeable-project';
 import { hasCode } from '../../disk/move';
 import { warnIfFails } from '../../failure';
-import { arrangeLinks } from '../../links/slots/arrange';
-import { refreshAfterRelinking } from '../../links/tell/dev-servers';
-import { warnIfOutdated } from '../../links/slots/outdated-originals';
 import { writeLinkRecords } from '../../links/records';
+import { arrangeLinks } from '../../links/slots/arrange';
+import { warnIfOutdated } from '../../links/slots/outdated-originals';
+import { refreshAfterRelinking } from '../../links/tell/dev-servers';
 import type { Job } from '../../messages';
 import { runProjectScripts } from '../installing/project-scripts';
 
@@ -63,7 +63,7 @@ export async function removeLinks(
 /** False when the lock moved on while the link was in place, or the package was never installed. */
 function areAsLocked(project: Project, locations: string[]): boolean {
   const installed = installedTree(project);
-  const entries = [...(project.lock?.entries.values() ?? [])];
+  const entries = [...(project.npmLock?.entries.values() ?? [])];
   return entries
     .filter(({ location, isOptional }) =>
       locations.some((lifted) => location === lifted || (!isOptional && location.startsWith(`${lifted}/`))),

@@ -1,13 +1,13 @@
+import { findLayoutFault } from '../../../../server/model/installed/layout';
 import type { LinkRecord } from '../../../../server/model/links/link-records';
-import { findLayoutFault } from '../../../../server/model/package-managers/layout';
-import { isNpmProject } from '../../../../server/model/project';
+import { isNpmProject } from '../../../../server/model/project/project';
 import { changeLinks } from '../../disk/changeable-project';
 import { hasNpmIndex } from '../../disk/npm-index';
+import { findWipedLinks, warnOfGoneLinks } from '../../links/kept-links';
+import { writeLinkRecords } from '../../links/records';
 import { requireKnownLayout } from '../../links/slots/add-links';
 import { arrangeLinks } from '../../links/slots/arrange';
 import { refreshAfterRelinking } from '../../links/tell/dev-servers';
-import { findWipedLinks, warnOfGoneLinks } from '../../links/kept-links';
-import { writeLinkRecords } from '../../links/records';
 import { waitForInstall } from '../../links/watching/running-install';
 import type { Job, Operations } from '../../messages';
 import { installInFolders } from './folder-dependencies';

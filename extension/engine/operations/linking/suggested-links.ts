@@ -1,5 +1,5 @@
 // `install --resolve-links`: a lock entry's `link` field names the folder that its author had linked.
-import { resolveLocalPath, parseLocalPath } from '../../../../server/model/manifests/local-path';
+import { parseLocalPath, resolveLocalPath } from '../../../../server/model/manifests/local-path';
 import { loadChangeableProject } from '../../disk/changeable-project';
 import { readPackageFolder } from '../../disk/package-folder';
 import { describeFailure } from '../../failure';
@@ -9,7 +9,7 @@ import type { Job } from '../../messages';
 
 /** A link that cannot be made is a warning: the locked version is installed. Call it under the project's lock. */
 export async function makeSuggestedLinks(job: Job): Promise<void> {
-  const entries = [...(loadChangeableProject(job.root).lock?.entries.values() ?? [])];
+  const entries = [...(loadChangeableProject(job.root).npmLock?.entries.values() ?? [])];
   for (const { name, version, suggestedLink } of entries) {
     if (suggestedLink === undefined) continue;
     const warn = (message: string): void => job.emit({ kind: 'warning', message });

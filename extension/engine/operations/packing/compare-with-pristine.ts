@@ -5,7 +5,7 @@ import { compare } from './pristine';
 
 export async function compareWithPristine(job: Job, { location }: { location: string }): Promise<Comparison> {
   const project = loadChangeableProject(job.root);
-  const entry = project.lock?.entries.get(location);
+  const entry = project.npmLock?.entries.get(location);
   const comparison = entry && (await compare(job, project, entry, await loadNpmOptions(job)));
   if (comparison) return comparison;
   const message = `The lock has no tarball for ${location}, so there is no pristine copy to compare it with.`;

@@ -4,12 +4,12 @@ import { bundledNames, findBundledLinks } from '../../../../server/model/links/b
 import { linkRecordsOf } from '../../../../server/model/links/link-records';
 import { placedLink } from '../../../../server/model/links/link-states';
 import { resolvePackage } from '../../../../server/model/package';
-import { memberInFolder, type Member, type Project } from '../../../../server/model/project';
+import { memberInFolder, type Member, type Project } from '../../../../server/model/project/project';
 import { loadChangeableProject } from '../../disk/changeable-project';
 import { requireNameAndVersion } from '../../disk/package-folder';
 import { describeFailure } from '../../failure';
-import { EngineError, type Job, type PackOptions, type Packed } from '../../messages';
-import { type NpmOptions } from '../../npm/configuration';
+import { EngineError, type Job, type Packed, type PackOptions } from '../../messages';
+import type { NpmOptions } from '../../npm/configuration';
 import { makeTarball, type Tarball } from '../../npm/packing';
 import { runScripts } from '../../npm/scripts';
 import { compare } from './pristine';
@@ -72,7 +72,7 @@ async function findModified(job: Job, project: Project, member: Member, npm: Npm
   const modified = await Promise.all(
     needed.map(async ({ name }) => {
       const found = resolvePackage(installed, member.location, name);
-      const locked = found && project.lock?.entries.get(found.location);
+      const locked = found && project.npmLock?.entries.get(found.location);
       if (
         !locked ||
         locked.version !== found.version ||

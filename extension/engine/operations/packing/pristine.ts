@@ -1,13 +1,13 @@
 // Compares installed packages with what their tarballs hold.
 import path from 'node:path';
-import { SYNCED_MARKER } from '../../../../server/model/links/synced-copy';
-import type { LockEntry } from '../../../../server/model/lock/lock-entry';
-import { folderAt, type Project } from '../../../../server/model/project';
+import { SYNCED_MARKER } from '../../../../server/model/installed/synced-copy';
+import type { NpmEntry } from '../../../../server/model/lock/npm-lock';
+import { folderAt, type Project } from '../../../../server/model/project/project';
 import { remove } from '../../disk/move';
 import { makeTemporaryFolder } from '../../disk/spare-folders';
 import { listInstalledFiles } from '../../links/copy/mirror';
-import { type Comparison, type Job } from '../../messages';
-import { type NpmOptions } from '../../npm/configuration';
+import type { Comparison, Job } from '../../messages';
+import type { NpmOptions } from '../../npm/configuration';
 import { FILES, findChangedFiles, readIndex, removeEntry } from '../../store/entry';
 import { fetchPackage } from '../../store/fetch';
 import { entryFor, hashesIn } from '../../store/layout';
@@ -16,7 +16,7 @@ import { entryFor, hashesIn } from '../../store/layout';
 export async function compare(
   job: Job,
   project: Project,
-  locked: LockEntry,
+  locked: NpmEntry,
   npm: NpmOptions,
 ): Promise<Comparison | undefined> {
   const { name, version, resolved, integrity, location, target } = locked;

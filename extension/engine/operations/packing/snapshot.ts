@@ -10,7 +10,7 @@ import {
   sectionOf,
   type Requirement,
 } from '../../../../server/model/package';
-import { folderAt, memberInFolder, type Member } from '../../../../server/model/project';
+import { folderAt, memberInFolder, type Member } from '../../../../server/model/project/project';
 import { asObject, type JsonObject } from '../../../../server/model/text/json';
 import { sortedByName } from '../../../../server/model/text/name-order';
 import { changeProject, loadChangeableProject, type ChangeableProject } from '../../disk/changeable-project';
@@ -44,7 +44,8 @@ export function snapshot(job: Job, { folder, all }: Operations['snapshot']['para
     const text = JSON.stringify(pinned);
     saveEdits(job, [{ file: file.path, before: file.text, after: text }]);
     try {
-      if (project.lock) await refreshLock({ ...job, emit: () => undefined }, loadChangeableProject(job.root));
+      if (project.npmLock)
+        await refreshLock({ ...job, emit: () => undefined }, loadChangeableProject(job.root));
     } catch (error) {
       if (!hasCode(error, /^EPACKAGEMANAGER$/)) {
         saveEdits({ ...job, emit: () => undefined }, [{ file: file.path, before: text, after: file.text }]);
@@ -79,7 +80,7 @@ function undeclaredAtTopLevel(project: ChangeableProject, member: Member): Requi
   return packageNamesIn(project.host, folderAt(project, childLocation(member.location, '')))
     .filter((name) => !member.requirements.has(name) && installed.at(childLocation(member.location, name)))
     .flatMap((name) => {
-      const entry = project.lock?.entries.get(childLocation(member.location, name));
+      const entry = project.npmLock?.entries.get(childLocation(member.location, name));
       if (/^(git|file:)/.test(entry?.resolved ?? '')) return [];
       return { name, specifier: '*', type: entry?.isOptional ? 'optional' : entry?.isDev ? 'dev' : 'prod' };
     });

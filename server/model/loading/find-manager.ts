@@ -1,0 +1,37 @@
+// Which tool installs a project.
+import { foldersUpFrom, type Host } from '../host';
+import { bun } from '../managers/bun/bun';
+import { npm, npmLinked } from '../managers/npm/npm';
+import { pnpm, PNPM_WORKSPACE_FILE } from '../managers/pnpm/pnpm';
+import { YARN_BERRY_FILE, yarnBerry } from '../managers/yarn-berry/yarn-berry';
+import { yarnClassic } from '../managers/yarn-classic/yarn-classic';
+import type { Manifest } from '../manifests/manifest';
+import type { PackageManager } from '../project/package-manager';
+import { readNpmSettings, settingIn } from '../settings/npm-settings';
+import { hasFile } from '../settings/settings-files';
+import { asString } from '../text/json';
+
+/** Where a project has the locks of several, the earliest counts. */
+export const PACKAGE_MANAGERS = [npm, pnpm, yarnClassic, yarnBerry, bun];
+
+export function findPackageManager(host: Host, { value, folder }: Manifest): PackageManager {
+  const [, command, major] = /^(\w+)@(\d*)/.exec(asString(value.packageManager) ?? '') ?? [];
+  const found =
+    PACKAGE_MANAGERS.find((each) => each.command === command) ??
+    PACKAGE_MANAGERS.find(({ lockNames }) => lockNames.some((name) => hasFile(host, folder, name)));
+  if (found?.command === 'yarn') return Number(major) > 1 || isBerry(host, folder) ? yarnBerry : yarnClassic;
+  if (found === npm && usesLinkedStrategy(host, folder)) return npmLinked;
+  if (found) return found;
+  const folders = [...foldersUpFrom(host.platform, folder)];
+  return folders.some((each) => hasFile(host, each, PNPM_WORKSPACE_FILE)) ? pnpm : npm;
+}
+
+function isBerry(host: Host, folder: string): boolean {
+  const lock = host.files.read(host.platform.path.join(folder, 'yarn.lock'), Infinity)?.text;
+  return lock ? /^__metadata:/m.test(lock.slice(0, 1000)) : hasFile(host, folder, YARN_BERRY_FILE);
+}
+
+function usesLinkedStrategy(host: Host, folder: string): boolean {
+  const hasStore = host.files.kind(host.platform.path.join(folder, 'node_modules', '.store')) === 'folder';
+  return hasStore && settingIn(readNpmSettings(host, folder), 'install-strategy') === 'linked';
+}

@@ -1,0 +1,56 @@
+import { GLOBSTAR, Minimatch, type ParseReturnFiltered } from 'minimatch';
+import { relativePath, type Host } from '../host';
+import { hasManifest, type Manifest } from '../manifests/manifest';
+import { asObject } from '../text/json';
+import { findPackageManager } from './find-manager';
+
+/** The folders that a manifest's `workspaces` patterns select, or pnpm's own list. Its own may be among them. A later pattern overrules an earlier one. */
+export function findWorkspaceFolders(host: Host, manifest: Manifest): string[] {
+  const { workspaces = manifest.value.workspaces } =
+    findPackageManager(host, manifest).readSettings?.(host, manifest) ?? {};
+  const patterns: unknown = Array.isArray(workspaces) ? workspaces : asObject(workspaces).packages;
+  if (!Array.isArray(patterns)) return [];
+
+  const folders = new Set<string>();
+  for (const pattern of patterns) {
+    if (typeof pattern !== 'string' || pattern.length > 1000) continue;
+    const glob = new Minimatch(pattern.replaceAll('\\', '/').replace(/^(!*)\.?\/+/, '$1'), {
+      flipNegate: true,
+      nocomment: true,
+    });
+    if (glob.negate) {
+      for (const folder of folders) {
+        if (glob.match(`${relativePath(host.platform, manifest.folder, folder)}/`)) folders.delete(folder);
+      }
+    } else {
+      for (const parts of glob.set) {
+        for (const folder of expand(host, manifest.folder, parts)) {
+          if (folder !== manifest.folder || !parts.includes(GLOBSTAR)) folders.add(folder);
+        }
+      }
+    }
+  }
+  return [...folders].filter((folder) => hasManifest(host, folder));
+}
+
+function* expand(
+  host: Host,
+  folder: string,
+  parts: ParseReturnFiltered[],
+): Generator<string, void, undefined> {
+  const { path } = host.platform;
+  const [part, ...rest] = parts;
+  if (part === undefined) return void (yield folder);
+  if (typeof part === 'string') return yield* expand(host, path.join(folder, part), rest);
+
+  if (part === GLOBSTAR) yield* expand(host, folder, rest);
+  for (const name of host.files.subfolders(folder).sort()) {
+    const child = path.join(folder, name);
+    if (name === 'node_modules') continue;
+    if (part !== GLOBSTAR) {
+      if (part.test(name)) yield* expand(host, child, rest);
+    } else if (!name.startsWith('.') && host.files.realPath(child) === child) {
+      yield* expand(host, child, parts);
+    }
+  }
+}

@@ -1,0 +1,56 @@
+// bun, with its hoisted or its isolated linker. It keeps no record in node_modules.
+import { hasCommand, type PackageManager } from '../../project/package-manager';
+import { catalogsIn, readSettingsFile, withVariables } from '../../settings/settings-files';
+import { asObject, isObject } from '../../text/json';
+
+const CHANGING = /^(i|install|ci|a|add|rm|remove|update|link|unlink|patch|dedupe|prune)$/;
+
+export const bun: PackageManager = {
+  command: 'bun',
+  lockNames: ['bun.lock', 'bun.lockb'],
+  isolatedStore: '.bun',
+  symlinkHarm: 'changes the modes of files behind a symlink',
+  overridesFields: [['overrides'], ['resolutions']],
+  isChanging: (words) => hasCommand(words, CHANGING),
+
+  wordsForClone: () => ['install', '--no-save'],
+
+  wordsFor(change) {
+    switch (change.kind) {
+      case 'install':
+        return ['install'];
+      case 'reinstall':
+        return ['install', '--force', '--frozen-lockfile'];
+      case 'update':
+        return ['update', '--recursive', ...change.names];
+      case 'add':
+        return ['add', ...(change.section ? [`--${change.section}`] : []), ...change.specifiers];
+      case 'remove':
+        return ['remove', ...change.names];
+    }
+  },
+
+  readSettings: (_, { value }) => ({
+    catalogs: catalogsIn({ ...value, ...asObject(value.workspaces) }),
+    overrides: { ...asObject(value.resolutions), ...asObject(value.overrides) },
+  }),
+
+  readRegistries: (host, { folder }) =>
+    [
+      readSettingsFile(host, host.platform.home, '.bunfig.toml'),
+      readSettingsFile(host, folder, 'bunfig.toml'),
+    ]
+      .map(({ install }) => asObject(install))
+      .flatMap(({ registry, scopes }) => [
+        [undefined, registry] as const,
+        ...Object.entries(asObject(scopes)),
+      ])
+      .map(([scope, given]) => {
+        const { url, token } = isObject(given) ? given : { url: given, token: undefined };
+        return {
+          scope: scope?.replace(/^@?/, '@'),
+          url: withVariables(host, url),
+          token: withVariables(host, token),
+        };
+      }),
+};

@@ -1,0 +1,41 @@
+import type { PackageManager } from '../../project/package-manager';
+import { LOCK_NAMES } from './read-lock';
+
+const CHANGING =
+  /^(i|in\w*|install-\S+|add|ci|clean-install|un\w*|rm?|remove|up\w*|dedupe|ddp|prune|link|ln|audit|rebuild|rb)$/;
+
+export const NPM_INDEX_LOCATION = 'node_modules/.package-lock.json';
+
+export const npm: PackageManager = {
+  command: 'npm',
+  lockNames: LOCK_NAMES,
+  index: NPM_INDEX_LOCATION,
+  overridesFields: [['overrides']],
+
+  // npm gives its process a title, which is at first only its name, and then has the command first.
+  isChanging: ([command]) => command === undefined || CHANGING.test(command),
+
+  wordsForClone: () => ['install', '--no-save', '--include=dev', '--no-audit', '--no-fund'],
+
+  wordsFor(change) {
+    switch (change.kind) {
+      case 'install':
+        return ['install'];
+      case 'reinstall':
+        return ['ci'];
+      case 'update':
+        return ['update', ...change.names];
+      case 'add':
+        return ['install', ...(change.section ? [`--save-${change.section}`] : []), ...change.specifiers];
+      case 'remove':
+        return ['uninstall', ...change.names];
+    }
+  },
+};
+
+/** With `install-strategy=linked`, npm writes its usual lock, and lays node_modules out as pnpm does. */
+export const npmLinked: PackageManager = {
+  ...npm,
+  isolatedStore: '.store',
+  symlinkHarm: 'lays node_modules out with symlinks of its own here',
+};

@@ -1,0 +1,84 @@
+import type { Host, Platform, TextFile } from '../../host';
+import type { NpmEntry, NpmLock } from '../../lock/npm-lock';
+import { isInNodeModules, readRequirements } from '../../package';
+import { asObject, isObject, parseJson, type JsonObject } from '../../text/json';
+import { isLocalEntry, newEntry, targetLocation } from './entries';
+import { readNestedEntries } from './nested-entries';
+
+/** In order of precedence. */
+export const LOCK_NAMES = ['npm-shrinkwrap.json', 'package-lock.json'];
+/** Version 4 is read as far as it is version 3. */
+export const NEWEST_READABLE_VERSION = 4;
+export const MAX_LOCK_BYTES = 200 * 1024 * 1024;
+
+const parsedLocks = new WeakMap<TextFile, NpmLock>();
+
+export function readNpmLock(host: Host, root: string): NpmLock | undefined {
+  for (const fileName of LOCK_NAMES) {
+    const file = host.files.read(host.platform.path.join(root, fileName), MAX_LOCK_BYTES);
+    if (!file) continue;
+    const lock = parsedLocks.get(file) ?? parseNpmLock(host.platform, root, file, fileName);
+    parsedLocks.set(file, lock);
+    return lock;
+  }
+  return undefined;
+}
+
+export function parseNpmLock(platform: Platform, root: string, file: TextFile, fileName: string): NpmLock {
+  const { value, problem } = parseJson(file);
+  const { packages } = value;
+  const entries = isObject(packages)
+    ? readFlatEntries(platform, root, packages)
+    : readNestedEntries(platform, root, value);
+  const placeholders: NpmEntry[] = [];
+  let index = 0;
+  for (const entry of entries.values()) {
+    if (isPlaceholder(entry) && entries.delete(entry.location)) placeholders.push(entry);
+    else entry.index = index++;
+  }
+  return {
+    file,
+    fileName,
+    problem,
+    version: typeof value.lockfileVersion === 'number' ? value.lockfileVersion : 0,
+    header: { name: value.name, version: value.version, preserveSymlinks: value.preserveSymlinks },
+    olderLocalEntries: isObject(packages)
+      ? [
+          ...readNestedEntries(
+            platform,
+            root,
+            value,
+            ({ version }) => typeof version === 'string' && version.startsWith('file:'),
+          ).values(),
+        ].filter(isLocalEntry)
+      : [],
+    recordsRequirements: isObject(packages) || value.requires === true,
+    entries,
+    placeholders,
+  };
+}
+
+function isPlaceholder({ location, isOptional, isBundled, version, resolved }: NpmEntry): boolean {
+  return isOptional && !version && !resolved && !isBundled && isInNodeModules(location);
+}
+
+function readFlatEntries(platform: Platform, root: string, packages: JsonObject): Map<string, NpmEntry> {
+  const entries = new Map<string, NpmEntry>();
+  for (const key in packages) {
+    const json = asObject(packages[key]);
+    const isFolder = !isInNodeModules(key);
+    const location = isFolder ? targetLocation(platform, root, key) : key;
+    const entry = newEntry(json, location, ['packages', key], readRequirements(json, { withDev: isFolder }));
+    if (json.link === true) {
+      entry.target = targetLocation(platform, root, entry.resolved ?? '');
+      entry.resolved = `file:${entry.resolved?.replace(/^file:/, '') ?? ''}`;
+    }
+    entries.set(location, entry);
+  }
+  return entries;
+}
+
+/** The lock's own entries, with no manifest standing in for a local folder. */
+export function entriesOf({ entries }: NpmLock): { at(location: string): NpmEntry | undefined } {
+  return { at: (location) => entries.get(location) };
+}

@@ -1,0 +1,71 @@
+// pnpm keeps each real package once, hard-linked to its own store, and makes all else a symlink to it.
+import { hasCommand, type PackageManager } from '../../project/package-manager';
+import { catalogsIn, hasFile, readSettingsFile, withVariables } from '../../settings/settings-files';
+import { asObject } from '../../text/json';
+
+export const PNPM_WORKSPACE_FILE = 'pnpm-workspace.yaml';
+
+const CHANGING =
+  /^(i|it|install(-test)?|ci|add|rm|remove|un|uninstall|up|update|upgrade|dedupe|prune|link|ln|unlink|rebuild|rb|patch-\w+|approve-builds)$/;
+
+export const pnpm: PackageManager = {
+  command: 'pnpm',
+  lockNames: ['pnpm-lock.yaml'],
+  index: 'node_modules/.pnpm/lock.yaml',
+  isolatedStore: '.pnpm',
+  symlinkHarm: 'changes the modes of files behind a symlink',
+  overridesFields: [['pnpm', 'overrides'], ['resolutions']],
+  overridesFile: PNPM_WORKSPACE_FILE,
+  isChanging: (words) => hasCommand(words, CHANGING),
+  usesPlugAndPlay: (host, { folder }) => hasFile(host, folder, '.pnp.cjs'),
+
+  wordsForClone: (hasLock, members) => [
+    'install',
+    hasLock ? '--frozen-lockfile' : '--no-lockfile',
+    ...(members.length > 0 ? ['.', ...members.map((name) => `${name}...`)] : []).flatMap((filter) => [
+      '--filter',
+      filter,
+    ]),
+  ],
+
+  wordsFor(change) {
+    switch (change.kind) {
+      case 'install':
+        return ['install'];
+      case 'reinstall':
+        return ['install', '--force', '--frozen-lockfile'];
+      case 'update':
+        return ['update', '--recursive', ...change.names];
+      case 'add': {
+        const { section, isInWorkspaceRoot, specifiers } = change;
+        const flags = [section && `--save-${section}`, isInWorkspaceRoot && '--workspace-root'];
+        return ['add', ...flags.flatMap((flag) => flag || []), ...specifiers];
+      }
+      case 'remove':
+        return ['remove', ...change.names];
+    }
+  },
+
+  readSettings(host, { folder, value }) {
+    const settings = readSettingsFile(host, folder, PNPM_WORKSPACE_FILE);
+    const readsManifest = !(Number(/^pnpm@(\d+)/.exec(String(value.packageManager))?.[1]) >= 12);
+    const inManifest = readsManifest ? [value.resolutions, asObject(value.pnpm).overrides] : [];
+    const overrides = [...inManifest, settings.overrides];
+    return {
+      workspaces: settings.packages ?? [],
+      catalogs: catalogsIn(settings),
+      overridesFields: readsManifest ? undefined : [],
+      overrides: Object.fromEntries(overrides.flatMap((each) => Object.entries(asObject(each)))),
+    };
+  },
+
+  readRegistries(host, { folder }) {
+    const { registry, registries } = readSettingsFile(host, folder, PNPM_WORKSPACE_FILE);
+    return Object.entries({ default: registry, ...asObject(registries) })
+      .filter(([scope]) => /^(default$|@)/.test(scope))
+      .map(([scope, url]) => ({
+        scope: scope === 'default' ? undefined : scope,
+        url: withVariables(host, url),
+      }));
+  },
+};

@@ -1,0 +1,78 @@
+// yarn 2 and later. It has a node_modules only where `nodeLinker` asks for one.
+import { foldersUpFrom, type Host } from '../../host';
+import { hasCommand, type PackageManager } from '../../project/package-manager';
+import { catalogsIn, hasFile, readSettingsFile, withVariables } from '../../settings/settings-files';
+import { asObject, type JsonObject } from '../../text/json';
+
+export const YARN_BERRY_FILE = '.yarnrc.yml';
+
+const CHANGING =
+  /^(install|add|remove|up|upgrade-interactive|dedupe|link|unlink|rebuild|focus|patch-commit)$/;
+
+export const yarnBerry: PackageManager = {
+  command: 'yarn',
+  lockNames: ['yarn.lock'],
+  index: 'node_modules/.yarn-state.yml',
+  symlinkHarm: 'deletes the node_modules of a folder behind a symlink',
+  overridesFields: [['resolutions']],
+  isChanging: (words) => words.length === 0 || hasCommand(words, CHANGING),
+
+  usesPlugAndPlay(host, { folder }) {
+    if (hasFile(host, folder, '.pnp.cjs')) return true;
+    const linker = host.platform.env.YARN_NODE_LINKER ?? settingsOf(host, folder).nodeLinker ?? 'pnp';
+    return linker === 'pnp' && !hasFile(host, folder, 'node_modules/.yarn-state.yml');
+  },
+
+  wordsForClone: (hasLock) => ['install', hasLock ? '--immutable' : '--no-immutable'],
+
+  wordsFor(change) {
+    switch (change.kind) {
+      case 'install':
+        return ['install'];
+      case 'reinstall':
+        return ['install', '--immutable'];
+      case 'update':
+        // Without the flag it would leave the declared ranges.
+        return ['up', '--recursive', ...(change.names.length > 0 ? change.names : ['*', '@*/*'])];
+      case 'add':
+        return ['add', ...(change.section ? [`--${change.section}`] : []), ...change.specifiers];
+      case 'remove':
+        return ['remove', ...change.names];
+    }
+  },
+
+  readSettings: (host, { folder, value }) => ({
+    catalogs: catalogsIn(readSettingsFile(host, folder, YARN_BERRY_FILE)),
+    overrides: asObject(value.resolutions),
+  }),
+
+  readRegistries(host, { folder }) {
+    const settings = settingsOf(host, folder);
+    const bare = (url = ''): string => url.replace(/^https?:|\/$/g, '');
+    const scopes = Object.entries(asObject(settings.npmScopes));
+    return [[undefined, settings] as const, ...scopes].map(([scope, given]) => {
+      const { npmRegistryServer = settings.npmRegistryServer, npmAuthToken } = asObject(given);
+      const url = withVariables(host, npmRegistryServer);
+      const [, own] =
+        Object.entries(asObject(settings.npmRegistries)).find(([key]) => bare(key) === bare(url)) ?? [];
+      return {
+        scope: scope && `@${scope}`,
+        url,
+        token: withVariables(host, npmAuthToken ?? asObject(own).npmAuthToken),
+      };
+    });
+  },
+};
+
+/** The user's, under those of each folder down to the project. */
+function settingsOf(host: Host, folder: string): JsonObject {
+  const folders = [host.platform.home, ...[...foldersUpFrom(host.platform, folder)].reverse()];
+  const layers = folders.map((each) => readSettingsFile(host, each, YARN_BERRY_FILE));
+  const merged = (pick: (layer: JsonObject) => unknown): JsonObject =>
+    Object.fromEntries(layers.flatMap((layer) => Object.entries(asObject(pick(layer)))));
+  return {
+    ...merged((layer) => layer),
+    npmScopes: merged((layer) => layer.npmScopes),
+    npmRegistries: merged((layer) => layer.npmRegistries),
+  };
+}

@@ -1,0 +1,43 @@
+// yarn 1.
+import { hasCommand, type PackageManager } from '../../project/package-manager';
+import { hasFile } from '../../settings/settings-files';
+import { asObject } from '../../text/json';
+
+const CHANGING = /^(install|add|remove|upgrade(-interactive)?|link|unlink|autoclean)$/;
+const REGISTRY_LINE = /^"?(?:(@[^:\s]+):)?registry"?\s+"?([^"\s]+)/gm;
+
+export const yarnClassic: PackageManager = {
+  command: 'yarn',
+  lockNames: ['yarn.lock'],
+  index: 'node_modules/.yarn-integrity',
+  symlinkHarm: 'can fail on a symlink in node_modules',
+  overridesFields: [['resolutions']],
+  isChanging: (words) => words.length === 0 || hasCommand(words, CHANGING),
+  seesOneFolder: true,
+  usesPlugAndPlay: (host, { folder }) => hasFile(host, folder, '.pnp.js'),
+  readSettings: (_, { value }) => ({ overrides: asObject(value.resolutions) }),
+
+  wordsForClone: () => ['install', '--pure-lockfile', '--production=false'],
+
+  wordsFor(change) {
+    const inRoot = 'isInWorkspaceRoot' in change && change.isInWorkspaceRoot ? ['-W'] : [];
+    switch (change.kind) {
+      case 'install':
+        return ['install'];
+      case 'reinstall':
+        return ['install', '--force', '--frozen-lockfile'];
+      case 'update':
+        return ['upgrade', ...change.names];
+      case 'add':
+        return ['add', ...(change.section ? [`--${change.section}`] : []), ...inRoot, ...change.specifiers];
+      case 'remove':
+        return ['remove', ...inRoot, ...change.names];
+    }
+  },
+
+  readRegistries: ({ files, platform }, { folder }) =>
+    [platform.home, folder].flatMap((each) => {
+      const text = files.read(platform.path.join(each, '.yarnrc'), 1024 * 1024)?.text ?? '';
+      return [...text.matchAll(REGISTRY_LINE)].map(([, scope, url]) => ({ scope, url }));
+    }),
+};

@@ -1,0 +1,34 @@
+import { realPathOrSame, relativePath } from '../host';
+import { resolveLocalPath } from '../manifests/local-path';
+import { readManifest, type Manifest } from '../manifests/manifest';
+import { parseSpecifier } from '../manifests/specifier';
+import { oncePer } from '../once-per';
+import { isOutsideRoot, readRequirements } from '../package';
+import type { Project } from './project';
+
+/** The members' manifests, then those of the folders that local specifiers lead to, at any depth. */
+export const localManifests = oncePer((project: Project): Manifest[] => {
+  const { host } = project;
+  const found = new Map(project.members.map(({ manifest }) => [manifest.folder, manifest]));
+  for (const { folder, value } of found.values()) {
+    const withDev = !isOutside(project, folder);
+    for (const { name, specifier } of readRequirements(value, { withDev }).values()) {
+      const parsed = parseSpecifier(name, specifier);
+      const target = parsed.kind === 'local' && resolveLocalPath(host.platform, folder, parsed.local);
+      const manifest = target && readManifest(host, realPathOrSame(host, target));
+      if (manifest && !manifest.problem && !found.has(manifest.folder)) found.set(manifest.folder, manifest);
+    }
+  }
+  return [...found.values()];
+});
+
+/** The local dependencies and workspaces whose own dependencies do not hoist into the project. */
+export function outsideFolders(project: Project): string[] {
+  return localManifests(project)
+    .map(({ folder }) => realPathOrSame(project.host, folder))
+    .filter((folder) => isOutside(project, folder));
+}
+
+function isOutside({ host, root }: Project, folder: string): boolean {
+  return isOutsideRoot(relativePath(host.platform, root, folder));
+}

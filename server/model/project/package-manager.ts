@@ -1,0 +1,68 @@
+// What Lockstep has to know of a package manager. A file in this folder describes one, and changes nothing itself.
+import type { Host } from '../host';
+import type { Manifest } from '../manifests/manifest';
+import type { JsonObject } from '../text/json';
+import type { JsonPath } from '../text/position';
+
+export interface PackageManager {
+  command: 'npm' | 'pnpm' | 'yarn' | 'bun';
+  lockNames: string[];
+  /** Its record in node_modules of what is installed. It writes that as an install ends, and Vite hashes it. */
+  index?: string;
+  /** In a node_modules, the folder of real packages, each at `<id>/node_modules/<name>`, that the rest are symlinks to. */
+  isolatedStore?: string;
+  /** What it does to a folder that node_modules has a symlink to, to follow its name in a sentence. */
+  symlinkHarm?: string;
+  /** Where in the root's manifest it reads overrides, the usual place first. */
+  overridesFields: JsonPath[];
+  /** The settings file where every version of it reads overrides, if it has one. */
+  overridesFile?: string;
+  /** Whether its process changes node_modules, by the arguments that are not flags. */
+  isChanging(words: string[]): boolean;
+  /** The arguments for its command. */
+  wordsFor(change: PackageChange): string[];
+  /** The arguments that install a clone and write no tracked file. `members` are the workspaces to be built, if only some are. */
+  wordsForClone(hasLock: boolean, members: string[]): string[];
+  /**
+   * Whether it sees only the folder that it is run in. An update then needs each range, and a change in a workspace
+   * can lose packages until an install in the root.
+   */
+  seesOneFolder?: boolean;
+  /** Whether it keeps packages in zip files, and has no node_modules. */
+  usesPlugAndPlay?(host: Host, root: Manifest): boolean;
+  readSettings?(host: Host, root: Manifest): ManagerSettings;
+  /** Those that it is set up with beyond .npmrc. */
+  readRegistries?(host: Host, root: Manifest): Registry[];
+}
+
+export type PackageChange =
+  | { kind: 'install' | 'reinstall' }
+  /** No names means all. */
+  | { kind: 'update'; names: string[] }
+  /** These two are run in the folder of the package that they change. */
+  | { kind: 'add'; specifiers: string[]; section?: 'dev' | 'optional' | 'peer'; isInWorkspaceRoot: boolean }
+  | { kind: 'remove'; names: string[]; isInWorkspaceRoot: boolean };
+
+export interface ManagerSettings {
+  /** Patterns, in place of the manifest's `workspaces`. */
+  workspaces?: unknown;
+  /** By the catalog's name, each package's specifier. `catalog:` alone means `default`. */
+  catalogs?: JsonObject;
+  /** A key ends in a package's name, perhaps with a range. What comes before that differs between managers. */
+  overrides?: JsonObject;
+  /** In place of the manager's own, for the version that the project pins. */
+  overridesFields?: JsonPath[];
+}
+
+export interface Registry {
+  /** With its `@`. Undefined for the default registry. */
+  scope?: string;
+  url?: string;
+  token?: string;
+}
+
+/** For `isChanging`. The command may follow a flag's value, as in `--filter web add`, but not the name of a script. */
+export function hasCommand(words: string[], commands: RegExp): boolean {
+  const first = words.find((word) => commands.test(word) || /^(run|exec|dlx|x)$/.test(word));
+  return first !== undefined && commands.test(first);
+}

@@ -1,0 +1,122 @@
+// A project is a root manifest, its workspaces and its lock, read at one moment. All its paths are real paths.
+import { realPathOrSame, type Host } from '../host';
+import type { NpmLock } from '../lock/npm-lock';
+import type { Manifest } from '../manifests/manifest';
+import type { Override } from '../manifests/overrides';
+import {
+  isOwnFolder,
+  isPeer,
+  readRequirements,
+  sectionOf,
+  type Package,
+  type PackageTree,
+  type Requirement,
+} from '../package';
+import type { Place } from '../text/position';
+import type { ManagerSettings, PackageManager } from './package-manager';
+
+export interface Project {
+  host: Host;
+  root: string;
+  /** The root first, then its workspaces. */
+  members: [Member, ...Member[]];
+  /** Absent when another package manager is in charge. */
+  npmLock?: NpmLock;
+  manager: PackageManager;
+  managerSettings: ManagerSettings;
+  overrides: Override[];
+  usesLegacyPeerDeps: boolean;
+}
+
+export interface Member extends Package {
+  manifest: Manifest;
+}
+
+export function isNpmProject({ manager }: Project): boolean {
+  return manager.command === 'npm';
+}
+
+/** Whether each package is at the location that the lock has for it. Otherwise only node_modules says where they are. */
+export function isLaidOutAsLocked(project: Project): boolean {
+  return isNpmProject(project) && !project.manager.isolatedStore;
+}
+
+export function asPackage(location: string, manifest: Manifest, withDev: boolean): Package {
+  const { name, version } = manifest;
+  return { location, name, version, requirements: readRequirements(manifest.value, { withDev }) };
+}
+
+export function memberAt(project: Project, location: string): Member | undefined {
+  return project.members.find((member) => member.location === location);
+}
+
+/** The workspace in a folder, or else the root. */
+export function memberInFolder(project: Project, folder: string): Member {
+  return project.members.find(({ manifest }) => manifest.folder === folder) ?? project.members[0];
+}
+
+/** The root is among them where a pattern names it. */
+export function workspacesOf({ members }: Project): Member[] {
+  const [root, ...others] = members;
+  return root.requirements.get(root.name)?.specifier === 'file:.' ? members : others;
+}
+
+/** What `--workspace` selects: a workspace's name or folder, or the folder that holds several. */
+export function workspacesMatching(project: Project, word: string, cwd: string): Member[] {
+  const { host } = project;
+  const { path } = host.platform;
+  const workspaces = workspacesOf(project);
+  const folder = realPathOrSame(host, path.resolve(cwd, word));
+  const named = workspaces.filter(({ name, manifest }) => name === word || manifest.folder === folder);
+  return named.length > 0
+    ? named
+    : workspaces.filter(({ manifest }) => path.dirname(manifest.folder) === folder);
+}
+
+/** The root, its workspaces, and the local dependencies inside it: each may have a node_modules of ours. */
+export function ownFolders({ members, npmLock: lock }: Project): Set<string> {
+  const locations = [...members.map(({ location }) => location), ...(lock?.entries.keys() ?? [])];
+  return new Set(locations.filter(isOwnFolder));
+}
+
+/** Each tree has its own packages for the members, because their edges lead to different places. */
+export function membersIn(project: Project, tree: PackageTree): Package[] {
+  return project.members.flatMap(({ location }) => tree.at(location) ?? []);
+}
+
+export function folderAt(project: Project, location: string): string {
+  return project.host.platform.path.resolve(project.root, location);
+}
+
+/** The requirements that an install has to meet. */
+export function requirementsOf(project: Project, dependent: Package): Requirement[] {
+  const all = [...dependent.requirements.values()];
+  return all.filter((requirement) => mustBeMet(project, requirement));
+}
+
+export function mustBeMet(project: Project, requirement: Requirement): boolean {
+  return !project.usesLegacyPeerDeps || !isPeer(requirement);
+}
+
+/** Where a member's requirement is written. A workspace is required by a pattern, so its own name stands for it. */
+export function declarationOf(
+  project: Project,
+  member: Member,
+  requirement: Requirement,
+  part: 'key' | 'value',
+): Place {
+  const { name, type, specifier } = requirement;
+  const workspace =
+    type === 'workspace' ? memberAt(project, specifier.slice(specifier.indexOf(':') + 1)) : undefined;
+  return workspace
+    ? { file: workspace.manifest.file, path: ['name'], part: 'value' }
+    : { file: member.manifest.file, path: [sectionOf(type), name], part };
+}
+
+/** The files that an install may write and that belong in version control, whether they exist or not. */
+export function trackedFiles(project: Project): string[] {
+  return [
+    ...project.members.map(({ manifest }) => manifest.file.path),
+    ...project.manager.lockNames.map((name) => folderAt(project, name)),
+  ];
+}

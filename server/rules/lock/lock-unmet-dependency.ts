@@ -1,0 +1,70 @@
+import type { NpmLock } from '../../model/lock/npm-lock';
+import { comparableNpmLock, lockedRequirements } from '../../model/managers/npm/requirements';
+import {
+  isAbsentPlatformPackage,
+  isHardFailure,
+  isMisplacedPeer,
+  unmetEdges,
+} from '../../model/managers/npm/unmet-edges';
+import { describeRivalry, failsNpmCi, findRivalUser } from '../../model/managers/npm/verdict';
+import { overridesFor } from '../../model/manifests/overrides';
+import { childLocation, followSymlink, isPeer, nameAndVersion, type Edge } from '../../model/package';
+import { lockedTree } from '../../model/project/locked-tree';
+import type { Project } from '../../model/project/project';
+import { UPDATE_LOCK, type Rule } from '../rule';
+import { placeInLock, placesFor } from './places';
+
+export const lockUnmetDependency: Rule = {
+  code: 'lock-unmet-dependency',
+  severity: 'warning',
+  explanation:
+    "A locked package's own dependency or peer is missing from the lock, or is there at a version that it or an override rules out. Each such package is one finding, however many need it. An optional one counts where `npm ci` fails without it. Peers do not count if the project's .npmrc sets `legacy-peer-deps`.",
+  *check(project) {
+    const lock = comparableNpmLock(project);
+    if (!lock) return;
+    // What a manifest declares and the lock lacks has its own finding.
+    const reported = new Set(
+      lockedRequirements(project)
+        .filter(({ entry, requirement }) => !entry && requirement.type !== 'peerOptional')
+        .map(({ requirement }) => childLocation('', requirement.name)),
+    );
+
+    for (const edge of unmetEdges(project)) {
+      const { dependent, requirement, found } = edge;
+      const location = found?.location ?? childLocation('', requirement.name);
+      const entry = lock.entries.get(dependent.location);
+      const matters = isHardFailure(edge) || failsNpmCi(project, edge);
+      if (!entry || !matters || isAbsentPlatformPackage(lock, edge) || reported.has(location)) continue;
+      reported.add(location);
+
+      const override = overridesFor(project.overrides, dependent, requirement).certain;
+      const places = override?.path
+        ? {
+            place: { file: project.members[0].manifest.file, path: override.path, part: 'value' as const },
+            related: { place: placeInLock(lock, entry), message: 'Required here' },
+          }
+        : placesFor(project, lock, entry);
+      const rival = findRivalUser(project, edge);
+      const need = `${nameAndVersion(dependent)} needs ${isPeer(requirement) ? 'the peer ' : ''}${requirement.name}@${override ? `${override.specifier} by an override` : requirement.specifier}`;
+      yield {
+        ...places,
+        entry: location,
+        message: `${need}, but ${rival ? describeRivalry(rival, edge) : describeFault(project, lock, edge)}`,
+        mayOutlastInstall: isPeer(requirement) || !isHardFailure(edge),
+        fixes: () => (rival ? [] : [UPDATE_LOCK]),
+      };
+    }
+  },
+};
+
+function describeFault(project: Project, lock: NpmLock, edge: Edge): string {
+  const { requirement, found } = edge;
+  const held =
+    found &&
+    nameAndVersion({ name: found.name, version: followSymlink(lockedTree(project), found)?.version });
+  const fault = !found ? 'lacks it' : isMisplacedPeer(edge) ? 'gives it a private copy' : `has ${held}`;
+  // npm asks the registry what the packages in a version 1 lock require, and may hear something else.
+  const isSure = lock.version >= 2 && failsNpmCi(project, edge);
+  const hint = isPeer(requirement) ? ' If the lock was made with legacy-peer-deps, set that in .npmrc.' : '';
+  return `${lock.fileName} ${fault}, so ${isSure ? 'npm ci will fail' : 'it may not work'}.${hint}`;
+}
