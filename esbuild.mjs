@@ -24,7 +24,7 @@ const useUsersNodeGyp = {
 
 /** Libraries that short commands do without, by the file that keeps them out of the start. A file may use later ones. */
 const LATE_FILES = [
-  ['other-formats.js', /^(js-yaml|smol-toml)$/],
+  ['other-formats.js', /^(js-yaml|smol-toml|@pnpm\/crypto.object-hasher)$/],
   ['npm-settings.js', /^@npmcli\/config/],
   [
     'npm-libraries.js',

@@ -19,18 +19,42 @@ const ENGINE_INTERNALS = {
 };
 const CALLERS = { regex: '/(views|commands|cli)/', message: 'The engine knows none of its callers.' };
 const ARBORIST = { regex: '^@npmcli/arborist$', message: 'Only engine/resolve uses Arborist.' };
-const MODEL = 'The model imports nothing else of ours, and is given its Host.';
+const MODEL = "The model's loose files are below all its folders but text.";
 const outside = (regex, message) => ({ regex, message });
 
-/** Each may import only from those after it. */
+// In each list, a folder or file may import only from those after it.
 const ENGINE_LAYERS = ['operations', 'resolve', 'place', 'links', 'store', 'npm', 'disk'];
+const MODEL_LAYERS = [
+  'disk',
+  'changes',
+  'answers',
+  'links',
+  'dev-tools',
+  'installed',
+  'loading',
+  'managers',
+  'project',
+  'lock',
+  'settings',
+  'manifests',
+  'reach',
+  'package',
+  'text',
+];
+
+function upwardsFrom(layer, layers, callers = []) {
+  const above = [...callers, ...layers.slice(0, layers.indexOf(layer))];
+  return outside(`^(\\.\\./)+(${above.join('|')})(/|$)`, `Imports point down: ${layers.join(', ')}.`);
+}
+
 function engineRulesFor(layer) {
-  const above = ['main', 'perform', 'client', ...ENGINE_LAYERS.slice(0, ENGINE_LAYERS.indexOf(layer))];
-  const upward = outside(
-    `^(\\.\\./)+(${above.join('|')})(/|$)`,
-    `Imports point down: ${ENGINE_LAYERS.join(', ')}.`,
-  );
+  const upward = upwardsFrom(layer, ENGINE_LAYERS, ['main', 'perform', 'client']);
   return [EDITOR, CALLERS, upward, ...(layer === 'resolve' ? [] : [ARBORIST])];
+}
+
+function modelRulesFor(layer) {
+  const upward = upwardsFrom(layer, MODEL_LAYERS, ['rules', 'lsp']);
+  return [EDITOR, LSP, NPM, EXTENSION, upward, ...(layer === 'disk' ? [] : [SYSTEM])];
 }
 
 const restrictImports = (files, patterns, ignores = []) => ({
@@ -62,20 +86,20 @@ export default defineConfig(
 
   // The import rules of docs/architecture.md. For each file, the last entry that matches counts.
   restrictImports(['server/**'], [EDITOR, NPM, EXTENSION]),
-  restrictImports(['server/model/*.ts'], [EDITOR, LSP, NPM, SYSTEM, outside('^\\.\\./|/disk/', MODEL)]),
   restrictImports(
-    ['server/model/*/**'],
-    [EDITOR, LSP, NPM, SYSTEM, outside('^\\.\\./\\.\\./|/disk/', MODEL)],
+    ['server/model/*.ts'],
+    [EDITOR, LSP, NPM, SYSTEM, outside('^\\.\\./|^\\./(?!text/).*/', MODEL)],
   ),
-  restrictImports(['server/model/disk/**'], [EDITOR, LSP, NPM, outside('^\\.\\./\\.\\./', MODEL)]),
+  ...MODEL_LAYERS.map((layer) => restrictImports([`server/model/${layer}/**`], modelRulesFor(layer))),
   restrictImports(
     ['server/rules/**'],
     [
       EDITOR,
       LSP,
       NPM,
+      EXTENSION,
       SYSTEM,
-      outside('^\\.\\./(?!model/)|/disk', 'Rules import only the model, and are given their Host.'),
+      outside('/(lsp|disk)/', 'Rules import only the model, and are given their Host.'),
     ],
   ),
   restrictImports(['extension/**'], [NPM, ENGINE_INTERNALS]),

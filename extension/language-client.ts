@@ -18,7 +18,12 @@ export function createClient(serverFile: string, log: LogOutputChannel): Languag
     'Lockstep',
     { module: serverFile, transport: TransportKind.ipc },
     {
-      documentSelector: [{ scheme: 'file', pattern: '**/{package,package-lock,npm-shrinkwrap}.json' }],
+      documentSelector: [
+        '{package,package-lock,npm-shrinkwrap}.json',
+        'pnpm-{lock,workspace}.yaml',
+        '{yarn,bun}.lock',
+        '.yarnrc.yml',
+      ].map((name) => ({ scheme: 'file', pattern: `**/${name}` })),
       outputChannel: log,
       initializationOptions,
     },

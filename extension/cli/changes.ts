@@ -8,6 +8,7 @@ import {
 } from '../../server/model/changes/change';
 import { compareLocks, describeMissingLock } from '../../server/model/changes/compare-locks';
 import { readFilesAt } from '../../server/model/disk/git';
+import { lockOf } from '../../server/model/project/locked-tree';
 import { currentProject } from './current-project';
 import { changesAsMarkdown } from './formats/markdown';
 import { paint, print, printJson, printLines } from './terminal';
@@ -23,9 +24,9 @@ const COLOURS = {
 export async function changes(ref: string, options: { format: string; json?: boolean }): Promise<void> {
   const format = options.json ? 'json' : options.format;
   const project = currentProject();
-  const missing = describeMissingLock(project);
-  if (missing || !project.npmLock) throw new Error(missing);
-  const comparison = compareLocks(project, project.npmLock, await readFilesAt(project.root, ref), ref);
+  const [lock, missing] = [lockOf(project), describeMissingLock(project)];
+  if (missing || !lock) throw new Error(missing);
+  const comparison = compareLocks(project, lock, await readFilesAt(project, ref), ref);
   if (comparison.problem !== undefined) throw new Error(comparison.problem);
 
   const found = comparison.changes;

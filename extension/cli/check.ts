@@ -2,7 +2,12 @@ import { disk } from '../../server/model/disk/disk';
 import { relativePath } from '../../server/model/host';
 import { installedTree } from '../../server/model/installed/installed-tree';
 import { findRepository } from '../../server/model/loading/discovery';
+import { ALL_LOCK_NAMES } from '../../server/model/loading/find-manager';
+import { isRead } from '../../server/model/lock/lock';
+import { lockOf } from '../../server/model/project/locked-tree';
+import { folderAt, isNpmProject, type Project } from '../../server/model/project/project';
 import { checkProject, safeEdits } from '../../server/rules/check';
+import { someOf } from '../../server/rules/some-of';
 import { countOf } from '../engine/summaries';
 import { currentProject } from './current-project';
 import { asAnnotation } from './formats/github';
@@ -28,11 +33,8 @@ export async function check(
   const format = options.json ? 'json' : options.format;
   // CI services look a file up from the top of the repository, wherever the command ran.
   const repository = /^(github|sarif)$/.test(format) ? findRepository(disk, project.root) : undefined;
-  const findings = placeFindings(
-    checkProject(project, options.installed ? installedTree(project) : undefined),
-    disk.platform,
-    repository ?? process.cwd(),
-  );
+  const found = checkProject(project, options.installed ? installedTree(project) : undefined);
+  const findings = placeFindings(found, disk.platform, repository ?? process.cwd());
   if (findings.some(({ severity }) => severity === 'error' || severity === 'warning')) process.exitCode = 1;
 
   if (format === 'sarif') return printJson(asSarif(findings));
@@ -50,5 +52,30 @@ export async function check(
       ].join(' '),
     ),
   );
-  print(findings.length === 0 ? 'No findings.' : `${countOf(findings.length, 'finding')}.`);
+  const unchecked = describeUncheckedLocks(project);
+  const none = unchecked.length > 0 ? 'Nothing is wrong in the files that were checked.' : 'No findings.';
+  print(findings.length === 0 ? none : `${countOf(findings.length, 'finding')}.`);
+  for (const line of unchecked) print(line);
+  if (!isNpmProject(project) && found.some(({ fixes }) => fixes?.().some(({ kind }) => kind === 'install'))) {
+    const { manager } = project;
+    print(`To catch up, run: ${[manager.command, ...manager.wordsFor({ kind: 'install' })].join(' ')}`);
+  }
+}
+
+/** The locks in the project that have no finding to say that they were passed over. */
+function describeUncheckedLocks(project: Project): string[] {
+  const { host, manager, members } = project;
+  const own = lockOf(project);
+  const isSilenced =
+    own && !isRead(own) && !checkProject(project).some(({ place }) => place.file === own.file);
+  const has = (location: string): boolean => host.files.kind(folderAt(project, location)) === 'file';
+  const others = ALL_LOCK_NAMES.filter((name) => !manager.lockNames.includes(name) && has(name));
+  const inner = members
+    .slice(1)
+    .flatMap(({ location }) => manager.lockNames.map((name) => `${location}/${name}`).filter(has));
+  return [
+    ...(isSilenced ? [`${own.fileName} could not be read, and was not checked.`] : []),
+    ...others.map((name) => `${name} was not checked, because ${manager.command} installs this project.`),
+    ...(inner.length > 0 ? [`Only the root's lockfile was checked, not ${someOf(inner)}.`] : []),
+  ];
 }

@@ -1,7 +1,7 @@
 import path from 'node:path';
+import { describeUnlistable, lockNeededToList } from '../../server/model/answers/listing';
 import { disk } from '../../server/model/disk/disk';
 import { realPathOrSame } from '../../server/model/host';
-import { describePlugAndPlay } from '../../server/model/installed/layout';
 import { findPackageFolder, findProjectRoot } from '../../server/model/loading/discovery';
 import { loadProject } from '../../server/model/loading/load-project';
 import { hasManifest } from '../../server/model/manifests/manifest';
@@ -40,10 +40,10 @@ export function currentProject(from?: string): Project {
 /** For commands whose answer would be wrong, not just short, with a file left out. */
 export function currentReadableProject(): Project {
   const project = currentProject();
-  const [unreadable] = unreadableFiles(project);
+  const [unreadable] = unreadableFiles(project, lockNeededToList(project));
   if (unreadable) throw new Error(`${unreadable.message} Run "lockstep check" to see where.`);
-  const plugAndPlay = describePlugAndPlay(project);
-  if (plugAndPlay) throw new Error(plugAndPlay);
+  const unlistable = describeUnlistable(project);
+  if (unlistable) throw new Error(unlistable);
   return project;
 }
 

@@ -1,10 +1,11 @@
 import { rowLabel, rowRemarks, type DependencyRow } from '../../server/model/answers/dependency-row';
 import { openListing, rowsUnder, type Listing } from '../../server/model/answers/listing';
+import { describePlugAndPlay } from '../../server/model/installed/layout';
 import { LINK_RECORDS_LOCATION } from '../../server/model/links/link-records';
 import { isInRange } from '../../server/model/manifests/ranges';
 import { splitNameAndRange } from '../../server/model/manifests/specifier';
 import { nameAndVersion } from '../../server/model/package';
-import { memberAt } from '../../server/model/project/project';
+import { isNpmProject, memberAt } from '../../server/model/project/project';
 import { currentReadableProject, selectedWorkspaces } from './current-project';
 import { flagValues, setting } from './settings';
 import { paint, printJson, printLines, printWarning } from './terminal';
@@ -38,9 +39,11 @@ export function ls(queries: string[], options: LsOptions): void {
 
   const { damage } = listing.records;
   if (damage) printWarning(`${LINK_RECORDS_LOCATION} ${damage}.`);
-  const isUninstalled = listing.tree.source === 'lock' && branches.length > 0;
+  const isUninstalled =
+    listing.tree.source === 'lock' && branches.length > 0 && !describePlugAndPlay(project);
   if (isUninstalled) {
-    printWarning('Nothing is installed, so this is the tree in the lock. Run "lockstep install".');
+    const installer = isNpmProject(project) ? 'lockstep' : project.manager.command;
+    printWarning(`Nothing is installed, so this is the tree in the lock. Run "${installer} install".`);
   }
   const isNotFound = queries.length > 0 && branches.length === 0;
   if (isNotFound) printWarning(`Nothing here is ${queries.join(' or ')}.`);

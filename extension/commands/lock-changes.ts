@@ -79,7 +79,8 @@ export async function openLockEntry({ server }: Editor, entry: LockEntryArgument
   const { root, ref } = entry;
   const query = JSON.stringify({ root, ref: found.commit });
   // The tab shows the last part of the path, and a branch's name may have slashes.
-  const path = `/${posix.basename(uri.path, '.json')} (${ref?.replaceAll('/', '-')}).json`;
+  const { name, ext } = posix.parse(uri.path);
+  const path = `/${name} (${ref?.replaceAll('/', '-')})${ext}`;
   const shown = ref === undefined ? uri : Uri.from({ scheme: EARLIER_SCHEME, path, query });
   await window.showTextDocument(shown, { selection: range, preserveFocus: true });
 }

@@ -2,7 +2,7 @@
 import type { MemberSummary, ProjectSummary } from '../../server/lsp/protocol';
 import type { DependencyRow } from '../../server/model/answers/dependency-row';
 import type { RowWithParent } from '../../server/model/answers/listing';
-import { isOwnInstall } from '../../server/model/package';
+import { isDependencyLocation, isOutsideRoot, isOwnInstall } from '../../server/model/package';
 
 export interface ProjectNode {
   kind: 'project';
@@ -49,10 +49,10 @@ export function declaringMember({ project, chain, row }: DependencyNode): Member
   return isDeclared ? project.members.find(({ location }) => location === chain.at(-1)) : undefined;
 }
 
-export function isUpdatable({ row }: DependencyNode): boolean {
+export function isUpdatable({ row, project }: DependencyNode): boolean {
   return (
     (row.kind === 'package' || row.kind === 'linked') &&
-    (row.lockedBy ? row.version : row.locked) !== undefined &&
+    (project.manager === 'npm' ? row.locked : row.version) !== undefined &&
     row.declared !== undefined
   );
 }
@@ -60,12 +60,15 @@ export function isUpdatable({ row }: DependencyNode): boolean {
 export function isOnDisk({ row }: DependencyNode): boolean {
   return (
     row.installed !== undefined ||
-    (row.kind !== 'package' && row.location !== undefined && !isOwnInstall(row.location))
+    (row.kind !== 'package' &&
+      row.location !== undefined &&
+      (isOutsideRoot(row.location) || !isDependencyLocation(row.location)))
   );
 }
 
-export function isComparable({ row }: DependencyNode): boolean {
+export function isComparable({ row, project }: DependencyNode): boolean {
   return (
+    project.manager === 'npm' &&
     !row.link &&
     row.installed !== undefined &&
     row.locked === row.installed &&

@@ -2,6 +2,7 @@
 import type { TextDocumentPositionParams } from 'vscode-languageserver';
 import type { TextFile } from '../model/host';
 import { SECTIONS, type Package, type Requirement } from '../model/package';
+import { lockOf } from '../model/project/locked-tree';
 import type { Project } from '../model/project/project';
 import { offsetAt, propertyListAt, type Property } from '../model/text/position';
 import type { Workspace } from './workspace';
@@ -21,24 +22,25 @@ export function dependencyAt(
   const project = workspace.projectOf(textDocument.uri);
   const path = workspace.pathOf(textDocument.uri);
   const member = project?.members.find(({ manifest }) => manifest.file.path === path);
-  const source = member?.manifest ?? (project?.npmLock?.file.path === path ? project?.npmLock : undefined);
+  const lock = project && lockOf(project);
+  const source = member?.manifest ?? (lock?.file.path === path ? lock : undefined);
   if (!project || !source || source.problem) return undefined;
 
-  const properties = propertiesAround(source.file, offsetAt(source.file, position));
+  const { file } = source;
+  const properties = propertiesAround(file, offsetAt(file, position));
   const names = properties.map(({ name }) => name);
-  const [section = '', name = ''] = names.slice(-2);
-  const owner = JSON.stringify(names.slice(0, -2));
-  const isSection = Object.hasOwn(SECTIONS, section) || section === 'requires';
-  const dependent = member
-    ? owner === '[]'
-      ? member
-      : undefined
-    : [...(project.npmLock?.entries.values() ?? [])].find((entry) => JSON.stringify(entry.path) === owner);
-  const requirement = isSection ? dependent?.requirements.get(name) : undefined;
-  const property = properties.at(-1);
-  return (
-    dependent && requirement && property && { project, file: source.file, dependent, requirement, property }
-  );
+  const at = names.findLastIndex((name, index) => isSection(name) && index < names.length - 1);
+  const property = at < 0 ? undefined : properties[at + 1];
+  const owner = JSON.stringify(names.slice(0, at));
+  const entries = member ? [] : [...(lock?.entries.values() ?? [])];
+  const dependent =
+    at === 0 && member ? member : entries.find((entry) => JSON.stringify(entry.path) === owner);
+  const requirement = property && dependent?.requirements.get(property.name);
+  return dependent && requirement && property && { project, file, dependent, requirement, property };
+}
+
+function isSection(name: string): boolean {
+  return Object.hasOwn(SECTIONS, name) || name === 'requires';
 }
 
 /** The outermost first. */

@@ -1,13 +1,17 @@
 // Answers the Lock changes view, and notices when a commit or a branch switch has moved what it compares with.
 import { watchFile } from 'node:fs';
-import { compareLocks, describeMissingLock, type Comparison } from '../model/changes/compare-locks';
+import {
+  compareLocks,
+  describeMissingLock,
+  parseEarlierLock,
+  type Comparison,
+} from '../model/changes/compare-locks';
 import { disk } from '../model/disk/disk';
 import { findHistoryFiles, readFilesAt } from '../model/disk/git';
 import { loadProject } from '../model/loading/load-project';
-import type { NpmLock } from '../model/lock/npm-lock';
-import { parseNpmLock } from '../model/managers/npm/read-lock';
+import { placeInLock, type Lock } from '../model/lock/lock';
+import { lockOf } from '../model/project/locked-tree';
 import { spanOf } from '../model/text/position';
-import { placeInLock } from '../rules/lock/places';
 import type { Requests } from './protocol';
 import { rangeOf, type Workspace } from './workspace';
 
@@ -16,7 +20,7 @@ const POLLING = { interval: 1000, persistent: false };
 export class LockChanges {
   private readonly followed = new Set<string>();
   /** Every change on the disk asks again, and few are to the lock. */
-  private readonly answers = new WeakMap<NpmLock, { id: string; comparison: Comparison }>();
+  private readonly answers = new WeakMap<Lock, { id: string; comparison: Comparison }>();
 
   constructor(
     private readonly workspace: Workspace,
@@ -26,11 +30,12 @@ export class LockChanges {
   async compare({ root, ref }: Requests['lockstep/lockChanges']['params']): Promise<Comparison> {
     const project = loadProject(disk, root);
     const missing = project ? describeMissingLock(project) : 'This folder has no package.json.';
-    if (missing || !project?.npmLock) return { problem: missing ?? '' };
-    const { npmLock: lock, members } = project;
+    const lock = project && lockOf(project);
+    if (missing || !lock) return { problem: missing ?? '' };
+    const { members } = project;
     try {
       await this.followHistory(root);
-      const files = await readFilesAt(root, ref);
+      const files = await readFilesAt(project, ref);
       const id = [files.commit, ...members.map(({ manifest }) => manifest.file.text)].join('\n');
       const known = this.answers.get(lock);
       const comparison = known?.id === id ? known.comparison : compareLocks(project, lock, files, ref);
@@ -46,10 +51,10 @@ export class LockChanges {
     location,
     ref,
   }: Requests['lockstep/lockEntry']['params']): Promise<Requests['lockstep/lockEntry']['result']> {
-    const earlier = ref === undefined ? undefined : await readFilesAt(root, ref);
-    const lock = earlier
-      ? parseNpmLock(disk.platform, root, earlier.lock, earlier.lockName)
-      : loadProject(this.workspace.host, root)?.npmLock;
+    const project = loadProject(this.workspace.host, root);
+    if (!project) return null;
+    const earlier = ref === undefined ? undefined : await readFilesAt(project, ref);
+    const lock = earlier ? parseEarlierLock(project, earlier) : lockOf(project);
     const entry = lock?.entries.get(location);
     if (!lock || !entry) return null;
     const range = rangeOf(lock.file, spanOf(placeInLock(lock, entry)));

@@ -1,19 +1,20 @@
 // Where a click leads: from a dependency to its lock entry, and from a local specifier to its package.
 import path from 'node:path';
 import type { DefinitionParams, DocumentLink, Location } from 'vscode-languageserver';
-import { entriesOf } from '../model/managers/npm/read-lock';
+import { placeInLock } from '../model/lock/lock';
 import { MANIFEST_NAME } from '../model/manifests/manifest';
-import { resolvePackage } from '../model/package';
-import { placeInLock } from '../rules/lock/places';
+import { findLocked, lockOf } from '../model/project/locked-tree';
+import { spanOf } from '../model/text/position';
 import { localSpecifiers } from '../rules/manifests/written-specifiers';
 import { dependencyAt } from './cursor';
 import type { Workspace } from './workspace';
 
 export function definition(workspace: Workspace, params: DefinitionParams): Location | null {
   const found = dependencyAt(workspace, params);
-  const lock = found?.project.npmLock;
+  const lock = found && lockOf(found.project);
   if (!found || !lock) return null;
-  const entry = resolvePackage(entriesOf(lock), found.dependent.location, found.requirement.name);
+  const locked = findLocked(found.project, found.dependent, found.requirement);
+  const entry = locked && lock.entries.get(locked.location);
   return entry ? workspace.locationOf(placeInLock(lock, entry)) : null;
 }
 
@@ -27,9 +28,10 @@ export function documentLinks(workspace: Workspace, uri: string): DocumentLink[]
     );
     if (opened === undefined) return [];
     const { start, end } = workspace.locationOf(place).range;
+    const quote = Number(/["']/.test(place.file.text.charAt(spanOf(place).offset)));
     const withoutQuotes = {
-      start: { ...start, character: start.character + 1 },
-      end: { ...end, character: end.character - 1 },
+      start: { ...start, character: start.character + quote },
+      end: { ...end, character: end.character - quote },
     };
     return { range: withoutQuotes, target: workspace.uriOf(opened) };
   });

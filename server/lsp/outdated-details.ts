@@ -4,7 +4,6 @@ import type { OutdatedCandidate } from '../model/answers/outdated-row';
 import { readManifest } from '../model/manifests/manifest';
 import { pageOf } from '../model/manifests/package-page';
 import { folderAt, memberAt, type Project } from '../model/project/project';
-import { describeAbsentTarget } from '../model/project/specifiers';
 import { checkProject } from '../rules/check';
 import { missingTarget } from '../rules/manifests/missing-target';
 import type { Finding } from '../rules/rule';
@@ -19,9 +18,6 @@ export function describeCandidates(workspace: Workspace, project: Project): Desc
       const manifest = installedAt && readManifest(project.host, folderAt(project, installedAt));
       return { ...candidate, page: manifest ? pageOf(manifest.value) : undefined };
     }
-    const member = memberAt(project, candidate.location);
-    const absence = member && describeAbsentTarget(project, member, candidate.name);
-    if (absence) return { ...candidate, obstacle: { message: absence } };
     obstacles ??= checkProject(project).filter(
       ({ blocksInstall, code }) => blocksInstall || code === missingTarget.code,
     );

@@ -1,8 +1,8 @@
 import path from 'node:path';
-import type { Listing } from '../model/answers/listing';
+import { describeUnlistable, lockNeededToList, type Listing } from '../model/answers/listing';
 import { stampOf } from '../model/disk/disk';
 import { installedTree } from '../model/installed/installed-tree';
-import { describePlugAndPlay, hasInstalled } from '../model/installed/layout';
+import { hasInstalled } from '../model/installed/layout';
 import { HELD_SCRIPTS } from '../model/installed/own-files';
 import { findBuildScript } from '../model/links/build-scripts';
 import { LINK_RECORDS_LOCATION } from '../model/links/link-records';
@@ -10,6 +10,7 @@ import { linkStates, type LinkState } from '../model/links/link-states';
 import { readOutput } from '../model/links/output';
 import { buildStateOf } from '../model/links/readiness';
 import { NPM_INDEX_LOCATION } from '../model/managers/npm/npm';
+import { lockOf } from '../model/project/locked-tree';
 import { folderAt, isNpmProject, type Project } from '../model/project/project';
 import { readStoredList } from '../model/text/stored-json';
 import { unreadableFiles } from '../rules/manifests/syntax';
@@ -34,17 +35,19 @@ export function summarize({ project, tree, records }: Listing): ProjectSummary {
   });
   const isWiped = isOwn && links.some(({ status }) => status === 'wiped');
   const wipedBy = (isWiped && stampOfInstall(project, states)) || undefined;
-  const [unreadable] = unreadableFiles(project);
+  const lock = lockOf(project);
+  const [unreadable] = unreadableFiles(project, lockNeededToList(project));
   const problem =
     unreadable?.message ??
-    describePlugAndPlay(project) ??
+    describeUnlistable(project) ??
     (damage && `${path.basename(LINK_RECORDS_LOCATION)} ${damage}.`);
   return {
     root: project.root,
     name,
     version,
     members: project.members.map(({ name, location, manifest: { folder } }) => ({ name, location, folder })),
-    lockStamp: project.npmLock ? stampOf(project.npmLock.file.path) : '',
+    manager: project.manager.command,
+    lockStamp: lock ? stampOf(lock.file.path) : '',
     heldScripts: readStoredList(project.host, folderAt(project, HELD_SCRIPTS)),
     source: tree.source,
     links,

@@ -95,6 +95,7 @@ export interface ProjectSummary {
   version?: string;
   /** The root first, then its workspaces. */
   members: MemberSummary[];
+  manager: PackageManager['command'];
   /** Differs whenever the lock has changed. */
   lockStamp: string;
   /** The packages whose install scripts wait for approval. */

@@ -8,7 +8,9 @@ import { recentLinksFile } from '../model/disk/home';
 import { installedTree, isAnythingInstalled } from '../model/installed/installed-tree';
 import { findLinkCandidates, findLinkChoices } from '../model/links/link-candidates';
 import { loadProject } from '../model/loading/load-project';
+import { placeInLock } from '../model/lock/lock';
 import { readManifest } from '../model/manifests/manifest';
+import { lockOf } from '../model/project/locked-tree';
 import {
   asPackage,
   declarationOf,
@@ -19,7 +21,6 @@ import {
 } from '../model/project/project';
 import { readStoredList } from '../model/text/stored-json';
 import { checkProject } from '../rules/check';
-import { placeInLock } from '../rules/lock/places';
 import { LockChanges } from './lock-changes';
 import { describeCandidates } from './outdated-details';
 import { summarize } from './project-summary';
@@ -92,7 +93,10 @@ export function answerViewRequests(
   answer('lockstep/declaration', (params) => findDeclaration(workspace, params));
   answer('lockstep/lockChanges', (params) => lockChanges.compare(params));
   answer('lockstep/lockEntry', (params) => lockChanges.findEntry(params));
-  answer('lockstep/earlierLock', async ({ root, ref }) => (await readFilesAt(root, ref)).lock.text);
+  answer('lockstep/earlierLock', async ({ root, ref }) => {
+    const project = loadProject(disk, root);
+    return project ? (await readFilesAt(project, ref)).lock.text : '';
+  });
   answer('lockstep/refs', ({ root }) =>
     listRefs(root).then(
       (refs) => ({ refs }),
@@ -116,7 +120,7 @@ function findDeclaration(
   const manifest = readManifest(workspace.host, folderAt(project, location));
   if (!manifest) {
     // Not installed: the lock is the only place that lists what it requires.
-    const { npmLock: lock } = project;
+    const lock = lockOf(project);
     const entry = lock?.entries.get(location);
     return lock && entry ? workspace.locationOf(placeInLock(lock, entry)) : null;
   }

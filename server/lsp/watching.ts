@@ -4,24 +4,12 @@ import { WatchKind, type FileEvent, type FileSystemWatcher } from 'vscode-langua
 import { URI } from 'vscode-uri';
 import { disk } from '../model/disk/disk';
 import { LINK_RECORDS_LOCATION } from '../model/links/link-records';
-import { PACKAGE_MANAGERS } from '../model/loading/find-manager';
-import { PNPM_WORKSPACE_FILE } from '../model/managers/pnpm/pnpm';
-import { YARN_BERRY_FILE } from '../model/managers/yarn-berry/yarn-berry';
+import { ALL_LOCK_NAMES, PACKAGE_MANAGERS } from '../model/loading/find-manager';
 import { isTarballName } from '../model/manifests/local-path';
 import { hasManifest } from '../model/manifests/manifest';
 import { CHECKED_NAMES, type Workspace } from './workspace';
 
-const ALL_LOCK_NAMES = PACKAGE_MANAGERS.flatMap(({ lockNames }) => lockNames);
-const WATCHED_NAMES = [
-  ...new Set([
-    ...CHECKED_NAMES,
-    ...ALL_LOCK_NAMES,
-    PNPM_WORKSPACE_FILE,
-    YARN_BERRY_FILE,
-    '.npmrc',
-    '.dependency-info.json',
-  ]),
-];
+const WATCHED_NAMES = [...CHECKED_NAMES, '.npmrc', '.dependency-info.json'];
 
 export const WATCHERS: FileSystemWatcher[] = [
   { globPattern: `**/{${WATCHED_NAMES.join(',')}}` },

@@ -7,14 +7,16 @@ import { disk } from '../model/disk/disk';
 import { isInside, realPathOrSame, sizeProblem, type Host, type TextFile } from '../model/host';
 import { installedTree } from '../model/installed/installed-tree';
 import { discoverProjectRoots, findProjectRoot } from '../model/loading/discovery';
+import { ALL_LOCK_NAMES } from '../model/loading/find-manager';
 import { loadProject } from '../model/loading/load-project';
-import { LOCK_NAMES } from '../model/managers/npm/read-lock';
+import { PNPM_WORKSPACE_FILE } from '../model/managers/pnpm/settings';
+import { YARN_BERRY_FILE } from '../model/managers/yarn-berry/yarn-berry';
 import { MANIFEST_NAME } from '../model/manifests/manifest';
 import type { PackageTree } from '../model/package';
 import type { Project } from '../model/project/project';
 import { positionAt, spanOf, type Place, type Span } from '../model/text/position';
 
-export const CHECKED_NAMES = [MANIFEST_NAME, ...LOCK_NAMES];
+export const CHECKED_NAMES = [MANIFEST_NAME, ...ALL_LOCK_NAMES, PNPM_WORKSPACE_FILE, YARN_BERRY_FILE];
 
 export class Workspace {
   /** The disk, with unsaved text in place of the saved. */

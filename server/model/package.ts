@@ -2,7 +2,10 @@
 import { asObject, asString, isObject, type JsonObject } from './text/json';
 
 export interface Package {
-  /** The folder, relative to the project's root, with forward slashes. The root is ''. */
+  /**
+   * The folder, relative to the project's root, with forward slashes. The root is ''. A package in a lock that does not
+   * say where it is installed has `lock:` and its key there.
+   */
   location: string;
   /** The package's own name, which for an alias is not its folder's. */
   name: string;
@@ -22,6 +25,8 @@ export interface PackageTree {
   source: 'lock' | 'installed';
   indexCount: number;
   at(location: string): Package | undefined;
+  /** Where a requirement leads, in a tree that has that written down. Otherwise it is found by folder, as `require` would. */
+  find?(dependent: Package, requirement: Requirement): Package | undefined;
 }
 
 /** A requirement, and the package that `require` finds for it. A symlink is not followed. */
@@ -41,6 +46,10 @@ export interface Requirement {
   alternative?: string;
   /** The location of a workspace that the root has without a symlink to it, as under pnpm. */
   folder?: string;
+  /** The location of the package that a lock has for it, where the lock says so. */
+  lockedAt?: string;
+  /** Where a lock records it, when that is not the section of its type. */
+  section?: string;
 }
 
 /** A name that is in several sections counts in the last of these, as it does for npm. */
@@ -53,9 +62,14 @@ export const SECTIONS = {
 
 const SECTION_TYPES = Object.entries(SECTIONS);
 
-export function readRequirements(json: JsonObject, options: { withDev: boolean }): Map<string, Requirement> {
+/** With `order`, a name counts in the last of those types, and no other is read. */
+export function readRequirements(
+  json: JsonObject,
+  options: { withDev: boolean; order?: DependencyType[] },
+): Map<string, Requirement> {
   const requirements = new Map<string, Requirement>();
-  for (const [section, type] of SECTION_TYPES) {
+  for (const [section, type] of options.order?.map((each) => [sectionOf(each), each] as const) ??
+    SECTION_TYPES) {
     const specifiers = json[section];
     if (!isObject(specifiers) || (type === 'dev' && !options.withDev)) continue;
     for (const name in specifiers) {
@@ -99,15 +113,18 @@ export function resolvePackage<Found extends Package>(
 }
 
 export function findRequired(
-  tree: Pick<PackageTree, 'at'>,
+  tree: Pick<PackageTree, 'at' | 'find'>,
   dependent: Package,
-  { name, folder }: Requirement,
+  requirement: Requirement,
 ): Package | undefined {
-  return folder === undefined ? resolvePackage(tree, dependent.location, name) : tree.at(folder);
+  if (requirement.folder !== undefined) return tree.at(requirement.folder);
+  return tree.find
+    ? tree.find(dependent, requirement)
+    : resolvePackage(tree, dependent.location, requirement.name);
 }
 
 /** What a locked package in node_modules finds does not depend on the manifests, so its edges outlive a keystroke. */
-export function edgesOf(tree: Pick<PackageTree, 'at'>, dependent: Package): Edge[] {
+export function edgesOf(tree: Pick<PackageTree, 'at' | 'find'>, dependent: Package): Edge[] {
   return (dependent.edges ??= [...dependent.requirements.values()].map((requirement) => ({
     dependent,
     requirement,
@@ -144,6 +161,15 @@ export function isTopLevel(location: string): boolean {
 
 export function isInNodeModules(location: string): boolean {
   return location.startsWith('node_modules/') || location.includes('/node_modules/');
+}
+
+export function lockLocation(key: string): string {
+  return `lock:${key}`;
+}
+
+/** Whether a location is that of a package which an install brings, and not a folder of the user's. */
+export function isDependencyLocation(location: string): boolean {
+  return location.startsWith('lock:') || isInNodeModules(location);
 }
 
 export function isOutsideRoot(location: string): boolean {

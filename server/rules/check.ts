@@ -1,4 +1,5 @@
 import type { PackageTree } from '../model/package';
+import { lockOf } from '../model/project/locked-tree';
 import type { Project } from '../model/project/project';
 import type { TextEdit } from '../model/text/json-edit';
 import { installedMismatch } from './installed/installed-mismatch';
@@ -15,6 +16,7 @@ import { lockExtraDependency } from './lock/lock-extra-dependency';
 import { lockForeignRegistry } from './lock/lock-foreign-registry';
 import { lockMergeConflict } from './lock/lock-merge-conflict';
 import { lockMissingDependency } from './lock/lock-missing-dependency';
+import { lockSettingsChanged } from './lock/lock-settings-changed';
 import { lockStaleRange } from './lock/lock-stale-range';
 import { lockUnmetDependency } from './lock/lock-unmet-dependency';
 import { lockUnsupportedVersion } from './lock/lock-unsupported-version';
@@ -66,6 +68,7 @@ export const RULES: Rule[] = [
   missingTarget,
   invalidTarget,
   noncanonicalPath,
+  lockSettingsChanged,
   lockMissingDependency,
   lockVersionMismatch,
   lockWrongSource,
@@ -124,7 +127,7 @@ function oneForEachCause(project: Project, findings: Finding[]): Finding[] {
     .filter(({ place, code, entry, sharesPlace }) => {
       if (sharesPlace ?? SHARING_PLACES.has(code)) return true;
       const key = JSON.stringify([place.file.path, 'path' in place ? place.path : place.span]);
-      const isInLock = place.file === project.npmLock?.file;
+      const isInLock = place.file === lockOf(project)?.file;
       // Several manifests can each be wrong about one entry.
       const isRepeat =
         entry !== undefined && (entries.lock.has(entry) || (isInLock && entries.manifests.has(entry)));

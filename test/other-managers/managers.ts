@@ -39,6 +39,7 @@ export interface Manager {
   /** Its settings, in the project. */
   files?: FileContents;
   forcedInstall: string;
+  frozenFlag: string;
   /** By command: the flags that it needs in a monorepo's root. */
   inRoot?: Record<string, string[]>;
 }
@@ -46,6 +47,7 @@ export interface Manager {
 const pnpm = {
   command: 'pnpm',
   lock: 'pnpm-lock.yaml',
+  frozenFlag: '--frozen-lockfile',
   forcedInstall: 'install --force',
   inRoot: { add: ['-w'] },
 } satisfies Partial<Manager>;
@@ -54,6 +56,7 @@ const bun = (linker: string): Manager => ({
   program: () => [programIn('@oven', 'bin/bun')],
   lock: 'bun.lock',
   files: { 'app/bunfig.toml': `[install]\nlinker = "${linker}"\n` },
+  frozenFlag: '--frozen-lockfile',
   forcedInstall: 'install --force',
 });
 
@@ -64,6 +67,7 @@ export const MANAGERS: Record<string, Manager> = {
     command: 'yarn',
     program: () => [process.execPath, inside('yarn1/bin/yarn.js')],
     lock: 'yarn.lock',
+    frozenFlag: '--frozen-lockfile',
     forcedInstall: 'install --force',
     inRoot: { add: ['-W'], remove: ['-W'] },
   },
@@ -73,6 +77,7 @@ export const MANAGERS: Record<string, Manager> = {
     lock: 'yarn.lock',
     files: { 'app/.yarnrc.yml': 'nodeLinker: node-modules\n' },
     forcedInstall: 'rebuild',
+    frozenFlag: '--immutable',
   },
   'hoisted bun': bun('hoisted'),
   'isolated bun': bun('isolated'),

@@ -62,7 +62,7 @@ export function loadChangeableProject(
   if (!loaded) throw new EngineError({ code: 'ENOPROJECT', message: `${root} has no package.json.` });
   const project = mergesLock ? withMergedLock(loaded) : loaded;
 
-  const [unreadable] = unreadableFiles(project);
+  const [unreadable] = unreadableFiles(project, project.npmLock);
   if (unreadable) throw refusal('EJSONPARSE', unreadable);
 
   if (!isNpmProject(project) && !isForLinks) throw leftToManager(project);

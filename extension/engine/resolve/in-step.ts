@@ -2,9 +2,14 @@
 // change, so anything unusual is a no.
 import path from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
+import { isCopiedFolder } from '../../../server/model/lock/lock';
 import type { NpmEntry } from '../../../server/model/lock/npm-lock';
-import { isCopiedFolder, isOwnedByAnother } from '../../../server/model/managers/npm/entries';
-import { comparableNpmLock, lockedRequirements } from '../../../server/model/managers/npm/requirements';
+import { isOwnedByAnother } from '../../../server/model/managers/npm/entries';
+import {
+  comparableNpmLock,
+  findMismatches,
+  lockedRequirements,
+} from '../../../server/model/managers/npm/requirements';
 import { unmetEdges } from '../../../server/model/managers/npm/unmet-edges';
 import { parseLocalPath } from '../../../server/model/manifests/local-path';
 import { readManifest } from '../../../server/model/manifests/manifest';
@@ -19,7 +24,6 @@ import {
   parentLocation,
 } from '../../../server/model/package';
 import { folderAt, memberAt } from '../../../server/model/project/project';
-import { findMismatches } from '../../../server/rules/lock/lock-version-mismatch';
 import { findEntriesToRelock } from '../../../server/rules/lock/lock-wrong-source';
 import { findLeakedLinks } from '../../../server/rules/lock/npm/lock-leaked-link';
 import { findChangedTarballs } from '../../../server/rules/lock/npm/lock-tarball-changed';

@@ -1,11 +1,10 @@
 // What our findings see in a lock and Arborist does not, as the hints that make it put them right.
-import { isCopiedFolder } from '../../../server/model/managers/npm/entries';
-import { edgeOf } from '../../../server/model/managers/npm/requirements';
+import { isCopiedFolder } from '../../../server/model/lock/lock';
+import { edgeOf, findMismatches } from '../../../server/model/managers/npm/requirements';
 import { unmetEdges } from '../../../server/model/managers/npm/unmet-edges';
 import { findRivalUser, isMistakenByNpm } from '../../../server/model/managers/npm/verdict';
 import type { Edge } from '../../../server/model/package';
 import type { Project } from '../../../server/model/project/project';
-import { findMismatches } from '../../../server/rules/lock/lock-version-mismatch';
 import { findEntriesToRelock } from '../../../server/rules/lock/lock-wrong-source';
 import { findLeakedLinks } from '../../../server/rules/lock/npm/lock-leaked-link';
 import { findChangedTarballs } from '../../../server/rules/lock/npm/lock-tarball-changed';

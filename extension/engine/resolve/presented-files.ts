@@ -3,8 +3,8 @@
 // So it is shown files without those, and they are put back in what it writes.
 import { isDeepStrictEqual } from 'node:util';
 import hostedGitInfo from 'hosted-git-info';
+import { isLocalEntry } from '../../../server/model/lock/lock';
 import type { NpmEntry, NpmLock } from '../../../server/model/lock/npm-lock';
-import { isLocalEntry } from '../../../server/model/managers/npm/entries';
 import { localSpecifier, parseLocalPath, resolveLocalPath } from '../../../server/model/manifests/local-path';
 import type { Manifest } from '../../../server/model/manifests/manifest';
 import { parseSpecifier } from '../../../server/model/manifests/specifier';

@@ -17,7 +17,7 @@ export interface DependencyRow {
   /** What a `catalog:` specifier stands for. */
   catalogued?: string;
   locked?: string;
-  /** The package manager, when its lock is not one that we read. */
+  /** The package manager, when its lock could not be read. */
   lockedBy?: string;
   installed?: string;
   link?: { key: string; path: string; isSynced: boolean; isOutOfRange: boolean; build?: BuildState };
@@ -75,7 +75,7 @@ export function rowFacts({
 }: DependencyRow): string[] {
   const facts = {
     Declared: catalogued ? `${declared} (${catalogued})` : declared,
-    Locked: lockedBy ? `by ${lockedBy}` : locked,
+    Locked: lockedBy ? `not read from ${lockedBy}'s lockfile` : locked,
     Installed: link ? 'set aside for the link' : installed,
     Linked: link && [installed, `from ${link.path}`].filter(Boolean).join(' '),
   };

@@ -5,6 +5,7 @@ import { describePlugAndPlay } from '../installed/layout';
 import { linkRecordsOf, type LinkRecords } from '../links/link-records';
 import { linkStates, packageBehindLink, placedLink } from '../links/link-states';
 import { buildStateOf } from '../links/readiness';
+import { isRead, type Lock } from '../lock/lock';
 import { isInRange } from '../manifests/ranges';
 import { parseSpecifier } from '../manifests/specifier';
 import {
@@ -14,12 +15,11 @@ import {
   isInNodeModules,
   isOptional,
   isPeer,
-  resolvePackage,
   type Package,
   type PackageTree,
   type Requirement,
 } from '../package';
-import { lockedTree } from '../project/locked-tree';
+import { findLocked, lockedTree, lockOf } from '../project/locked-tree';
 import { isNpmProject, memberAt, requirementsOf, type Member, type Project } from '../project/project';
 import { isSatisfied } from '../project/satisfaction';
 import { effectiveSpecifier, kindOfProtocol } from '../project/specifiers';
@@ -40,16 +40,31 @@ export interface Listing {
 /** Lists node_modules, or the lock while nothing is installed. */
 export function openListing(project: Project, source?: PackageTree['source']): Listing {
   const locked = lockedTree(project);
-  const showsLock = source
-    ? source === 'lock'
-    : project.npmLock !== undefined && !isAnythingInstalled(project);
-  const tree = showsLock ? locked : installedTree(project);
+  const tree = (source ? source === 'lock' : isKnownByLock(project)) ? locked : installedTree(project);
   return { project, tree, locked, records: linkRecordsOf(project) };
+}
+
+/** Whether only the lock says what the project has: nothing is installed, or Plug'n'Play keeps it out of sight. */
+export function isKnownByLock(project: Project): boolean {
+  const lock = lockOf(project);
+  return (
+    (isRead(lock) || !!project.npmLock) && (!isAnythingInstalled(project) || !!describePlugAndPlay(project))
+  );
+}
+
+/** What another manager has installed is listed without its lock. */
+export function lockNeededToList(project: Project): Lock | undefined {
+  return project.npmLock ?? (isAnythingInstalled(project) ? undefined : lockOf(project));
+}
+
+/** Why the project's packages cannot be listed, as a sentence. */
+export function describeUnlistable(project: Project): string | undefined {
+  return isKnownByLock(project) ? undefined : describePlugAndPlay(project);
 }
 
 export function rowsUnder(listing: Listing, location: string): DependencyRow[] {
   const dependent = listing.tree.at(location);
-  if (!dependent || (location === '' && describePlugAndPlay(listing.project))) return [];
+  if (!dependent || (location === '' && describeUnlistable(listing.project))) return [];
   const rows = shownRequirements(listing, dependent).map((requirement) =>
     requiredRow(listing, dependent, requirement),
   );
@@ -84,7 +99,7 @@ export function requiredRow(listing: Listing, dependent: Package, requirement: R
   const { name, specifier, type } = requirement;
   const effective = effectiveSpecifier(project, requirement);
   const wanted = parseSpecifier(name, effective);
-  const lockedEntry = resolvePackage(locked, dependent.location, name);
+  const lockedEntry = findLocked(project, dependent, requirement);
   const found = findRequired(tree, dependent, requirement);
   const row: DependencyRow = {
     name,
@@ -96,7 +111,7 @@ export function requiredRow(listing: Listing, dependent: Package, requirement: R
     type,
     declared: specifier,
     catalogued: specifier.startsWith('catalog:') && effective !== specifier ? effective : undefined,
-    lockedBy: isNpmProject(project) ? undefined : project.manager.command,
+    lockedBy: lockOf(project) && !isRead(lockOf(project)) ? project.manager.command : undefined,
     locked: lockedEntry && (followSymlink(locked, lockedEntry)?.version ?? lockedEntry.resolved),
     hasChildren: false,
     isDeduped: false,
@@ -137,7 +152,7 @@ function withPackage(listing: Listing, row: DependencyRow, found: Package): Depe
   return {
     ...present,
     kind: 'linked',
-    version: row.lockedBy ? packageBehindLink(project, found)?.version : row.locked,
+    version: row.locked ?? (project.npmLock ? undefined : packageBehindLink(project, found)?.version),
     link: {
       key: link.key,
       path: link.path,
@@ -158,9 +173,9 @@ function shownRequirements({ project, tree, workspaces }: Listing, dependent: Pa
     );
   }
   if (memberAt(project, dependent.location)) return requirements;
-  return requirements.filter(
-    (each) => !isOptional(each) || resolvePackage(tree, dependent.location, each.name),
-  );
+  // yarn's lock does not say what meets a peer.
+  const mayBeUnmet = (each: Requirement): boolean => isOptional(each) || (!!tree.find && isPeer(each));
+  return requirements.filter((each) => !mayBeUnmet(each) || findRequired(tree, dependent, each));
 }
 
 function extraneousRows(listing: Listing, parent: string): DependencyRow[] {

@@ -1,20 +1,21 @@
 // The half of `outdated` that needs no network: which dependencies to ask a registry about.
-import { describePlugAndPlay } from '../installed/layout';
 import { overridesFor } from '../manifests/overrides';
 import { isInRange } from '../manifests/ranges';
 import { parseSpecifier } from '../manifests/specifier';
-import { isInNodeModules } from '../package';
-import { requirementsOf, type Member, type Project } from '../project/project';
+import { isDependencyLocation } from '../package';
+import { isNpmProject, requirementsOf, type Member, type Project } from '../project/project';
 import { effectiveSpecifier, kindOfProtocol } from '../project/specifiers';
-import { openListing, requiredRow } from './listing';
+import { describeUnlistable, openListing, requiredRow } from './listing';
 import type { OutdatedCandidate } from './outdated-row';
 
 export function findOutdatedCandidates(
   project: Project,
   members: Member[] = project.members,
 ): OutdatedCandidate[] {
-  if (describePlugAndPlay(project)) return [];
-  const listing = openListing(project, 'installed');
+  if (describeUnlistable(project)) return [];
+  // `npm outdated` calls a package missing until it is installed.
+  const isNpm = isNpmProject(project);
+  const listing = openListing(project, isNpm ? 'installed' : undefined);
   const [, ...workspaces] = project.members;
   const candidates: OutdatedCandidate[] = [];
   for (const member of new Set(members)) {
@@ -29,7 +30,7 @@ export function findOutdatedCandidates(
         name,
         current: row.version,
         dependent: member.name,
-        isRangeElsewhere: row.lockedBy ? !requirement.specifier.endsWith(text) : undefined,
+        isRangeElsewhere: isNpm ? undefined : !requirement.specifier.endsWith(text),
         location: member.location,
         installedAt: row.location,
       };
@@ -38,7 +39,7 @@ export function findOutdatedCandidates(
       } else if (specifier.kind === 'range' || specifier.kind === 'tag') {
         // pnpm takes the published package unless it is told otherwise.
         const isWorkspace =
-          !(row.lockedBy && isInNodeModules(row.location ?? '')) &&
+          (isNpm || !isDependencyLocation(row.location ?? '')) &&
           workspaces.some(
             (each) => each.name === specifier.packageName && isInRange(each.version, specifier.wanted),
           );

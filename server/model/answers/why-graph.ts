@@ -1,7 +1,7 @@
 // Every package on a way from the project to one package's copies, for the picture of "Why is this here?".
 import { linkRecordsOf } from '../links/link-records';
 import { placedLink } from '../links/link-states';
-import { isInNodeModules, type DependencyType, type Package } from '../package';
+import { isDependencyLocation, type DependencyType, type Package } from '../package';
 import { memberAt, type Project } from '../project/project';
 import { chainsTo, findCopies, type Explanation, type Use } from './why';
 
@@ -54,7 +54,7 @@ export function findWhyGraph(project: Project, query: string): WhyGraph {
       location,
       name,
       version,
-      kind: member ?? (isInNodeModules(location) ? 'package' : 'local'),
+      kind: member ?? (isDependencyLocation(location) ? 'package' : 'local'),
       via,
     };
   };

@@ -1,5 +1,6 @@
 // The chains of dependencies that bring a package in.
-import { installedTree, isAnythingInstalled } from '../installed/installed-tree';
+import { installedTree } from '../installed/installed-tree';
+import { isRead } from '../lock/lock';
 import { isInRange } from '../manifests/ranges';
 import { splitNameAndRange } from '../manifests/specifier';
 import {
@@ -10,9 +11,10 @@ import {
   type Package,
   type PackageTree,
 } from '../package';
-import { lockedTree } from '../project/locked-tree';
+import { lockedTree, lockOf } from '../project/locked-tree';
 import type { Member, Project } from '../project/project';
 import { describeChain, type Step } from './chain';
+import { isKnownByLock } from './listing';
 
 export interface Explanation {
   name: string;
@@ -61,8 +63,8 @@ export function findCopies(
       copies: [...uses.of.keys()].filter((each) => isNamed(each) && isInRange(each.version, range)),
     };
   };
-  if (!project.npmLock) return findIn(installedTree(project));
-  const installed = isAnythingInstalled(project) ? findIn(installedTree(project)) : undefined;
+  if (!isRead(lockOf(project))) return findIn(installedTree(project));
+  const installed = isKnownByLock(project) ? undefined : findIn(installedTree(project));
   // The lock also knows the packages that are left out, or for other systems.
   return installed?.copies.length ? installed : findIn(lockedTree(project));
 }

@@ -1,9 +1,12 @@
 // What a project's lock changes against an earlier one. It compares packages, so hoisting is no change.
-import type { TextFile } from '../host';
-import type { NpmLock } from '../lock/npm-lock';
-import { parseNpmLock } from '../managers/npm/read-lock';
-import { isOwnFolder, isTopLevel, readRequirements, type Package } from '../package';
-import type { Project } from '../project/project';
+import type { Files, Host, TextFile } from '../host';
+import { findManagerOfLock } from '../loading/find-manager';
+import type { Lock, LockedPackage } from '../lock/lock';
+import { readManifest } from '../manifests/manifest';
+import { isDependencyLocation, isOwnFolder, isTopLevel, readRequirements, type Package } from '../package';
+import { lockOf } from '../project/locked-tree';
+import { nameLocksOf } from '../project/package-manager';
+import { memberAt, type Project } from '../project/project';
 import { parseJson, type JsonObject } from '../text/json';
 import { compareNames } from '../text/name-order';
 import { byRisk, type Note, type PackageChange } from './change';
@@ -24,24 +27,47 @@ export interface EarlierFiles {
 export type Comparison = { changes: PackageChange[]; problem?: undefined } | { problem: string };
 
 /** Why a project has no lock to compare. */
-export function describeMissingLock({ npmLock: lock, manager }: Project): string | undefined {
-  if (manager.command !== 'npm') {
-    return `Lockstep compares npm's lockfiles only, and ${manager.command} installs this project.`;
-  }
-  if (!lock) return 'This project has no package-lock.json or npm-shrinkwrap.json.';
-  return lock.problem && `${lock.fileName} ${lock.problem.description}.`;
+export function describeMissingLock(project: Project): string | undefined {
+  const lock = lockOf(project);
+  return lock ? describeUnread(lock) : `This project has no ${nameLocksOf(project.manager)}.`;
 }
 
-export function compareLocks(project: Project, lock: NpmLock, files: EarlierFiles, ref: string): Comparison {
-  if (lock.file.text === files.lock.text) return { changes: [] };
-  const old = parseNpmLock(project.host.platform, project.root, files.lock, files.lockName);
-  if (old.problem) return { problem: `At ${ref}, ${old.fileName} ${old.problem.description}.` };
+function describeUnread({ fileName, problem, unsupported }: Lock): string | undefined {
+  return problem ? `${fileName} ${problem.description}.` : unsupported?.message;
+}
 
-  const workspaces = new Set(project.members.map(({ location }) => location));
+/** It may be another package manager's, and is read with the root's manifest of its time. */
+export function parseEarlierLock(project: Project, { lock, lockName, manifest }: EarlierFiles): Lock {
+  const { host } = project;
+  const read: Files['read'] = (path, maxBytes) =>
+    [lock, manifest].find((file) => file?.path === path) ?? host.files.read(path, maxBytes);
+  const then: Host = { ...host, files: { ...host.files, read } };
+  const root = readManifest(then, project.root) ?? project.members[0].manifest;
+  const manager = findManagerOfLock(lockName, lock);
+  return manager.parseLock(
+    { ...project, manager, managerSettings: manager.readSettings?.(then, root) ?? {} },
+    lock,
+    lockName,
+  );
+}
+
+export function compareLocks(project: Project, lock: Lock, files: EarlierFiles, ref: string): Comparison {
+  if (lock.file.text === files.lock.text) return { changes: [] };
+  const old = parseEarlierLock(project, files);
+  const unread = describeUnread(old);
+  if (unread) return { problem: `At ${ref}, ${unread}` };
+
+  // Only npm's lock lists every workspace, and what comes inside a bundle.
+  const isCompared = ({ target, isBundled }: LockedPackage): boolean =>
+    (!old.find && !lock.find) || !(isBundled || (target !== undefined && memberAt(project, target)));
   const declared = files.manifest ? parseJson(files.manifest).value : {};
-  const earlier = new LockedPackages(old, membersOf(old, declared, workspaces));
-  const later = new LockedPackages(lock, membersOf(lock, project.members[0].manifest.value, workspaces));
-  const judge = new Judge(project, earlier);
+  const earlier = new LockedPackages(old, membersOf(project, old, declared), isCompared);
+  const later = new LockedPackages(
+    lock,
+    membersOf(project, lock, project.members[0].manifest.value),
+    isCompared,
+  );
+  const judge = new Judge(project, earlier, lock);
 
   const changes = pairCopies(earlier, later).flatMap((pair): PackageChange | [] => {
     const { before, after } = pair;
@@ -62,26 +88,35 @@ export function compareLocks(project: Project, lock: NpmLock, files: EarlierFile
   return { changes: changes.sort(byRisk) };
 }
 
-/** The root and the workspaces as a lock has them. Version 1 does not list what the root requires, so its manifest does. */
-function membersOf(lock: NpmLock, manifest: JsonObject, workspaces: Set<string>): Package[] {
+/** The root and the workspaces as a lock has them. Where it does not say what they require, their manifests do. */
+function membersOf(project: Project, lock: Lock, manifest: JsonObject): Package[] {
   const requirements = new Map(
     lock.entries.get('')?.requirements ?? readRequirements(manifest, { withDev: true }),
   );
-  const folders = [...lock.entries.values()].flatMap(({ name, location, target }) => {
-    // A workspace that has since gone is known by a symlink that the root does not ask for.
-    const isWorkspace =
-      target && isTopLevel(location) && (workspaces.has(target) || !isRequired(lock, requirements, name));
-    const folder = isWorkspace && isOwnFolder(target) && lock.entries.get(target);
-    if (folder) requirements.set(name, { name, specifier: `file:${target}`, type: 'workspace' });
-    return folder || [];
-  });
-  return [{ location: '', name: '', requirements }, ...folders].map((each) => ({
+  const entries = [...lock.entries.values()];
+  const linked = (): Package[] =>
+    entries.flatMap(({ name, location, target }) => {
+      // A workspace that has since gone is known by a symlink that the root does not ask for.
+      const isWorkspace =
+        target &&
+        isTopLevel(location) &&
+        (memberAt(project, target) || !isRequired(lock, requirements, name));
+      const folder = isWorkspace && isOwnFolder(target) && lock.entries.get(target);
+      if (folder) requirements.set(name, { name, specifier: `file:${target}`, type: 'workspace' });
+      return folder || [];
+    });
+  const recorded = (): Package[] =>
+    (lock.entries.has('') ? entries : project.members).filter(
+      ({ location }) => location && !isDependencyLocation(location),
+    );
+  const workspaces = lock.find ? recorded() : linked();
+  return [{ location: '', name: '', requirements }, ...workspaces].map((each) => ({
     ...each,
     edges: undefined,
   }));
 }
 
-function isRequired({ entries }: NpmLock, byRoot: Package['requirements'], name: string): boolean {
+function isRequired({ entries }: Lock, byRoot: Package['requirements'], name: string): boolean {
   return byRoot.has(name) || [...entries.values()].some(({ requirements }) => requirements.has(name));
 }
 

@@ -1,4 +1,4 @@
-import type { NpmEntry } from '../lock/npm-lock';
+import type { LockedPackage } from '../lock/lock';
 import type { Origin } from '../lock/source';
 
 /** One package, at however many locations. */
@@ -12,5 +12,5 @@ export interface Copy extends Origin {
   host?: string;
   hasInstallScript: boolean;
   systemLimits: string[];
-  entries: [NpmEntry, ...NpmEntry[]];
+  entries: [LockedPackage, ...LockedPackage[]];
 }

@@ -1,9 +1,9 @@
 // Finds the reasons to look twice at a change.
-import { configuredHosts, isPublicHost, labelOf } from '../lock/registry-address';
+import type { Lock } from '../lock/lock';
+import { isPublicHost, labelOf } from '../lock/registry-address';
 import { compareOrigins, findWeakerPins, nameOfSource, sourceOf } from '../lock/source';
 import type { Project } from '../project/project';
-import { findWrongSources } from '../project/wrong-sources';
-import { readNpmSettings } from '../settings/npm-settings';
+import { findWrongSources, registryHostsOf } from '../project/wrong-sources';
 import type { Note } from './change';
 import type { Copy } from './copy';
 import type { LockedPackages } from './locked-packages';
@@ -12,11 +12,11 @@ import { isSameVersion } from './version-index';
 
 export class Judge {
   private readonly earlierHosts: Set<string | undefined>;
-  private configured?: Set<string | undefined>;
 
   constructor(
     private readonly project: Project,
     private readonly earlier: LockedPackages,
+    private readonly lock: Lock,
   ) {
     this.earlierHosts = new Set(
       [...earlier.byName.values()].flatMap(({ all }) => all).map(({ host }) => host),
@@ -25,7 +25,7 @@ export class Judge {
 
   notesOn({ before, after }: Pair): Note[] {
     if (!after) return [];
-    const hadNoScript = !before || (!before.hasInstallScript && this.earlier.lock.version >= 2);
+    const hadNoScript = !before || (!before.hasInstallScript && this.earlier.lock.records.scripts);
     const isSame = before && isSameVersion(before, after);
     const order = before && !isSame ? orderOf(before, after) : 0;
     const isWrong =
@@ -33,8 +33,11 @@ export class Judge {
       after.entries.some((entry) => findWrongSources(this.project).includes(entry));
     // What comes inside another package, or is a folder, has no download of its own to check.
     const isDownloaded = after.entries.some(({ isBundled, target }) => !isBundled && target === undefined);
-    const weaker = before && isDownloaded ? findWeakerPins(before, after) : [];
-    const recordsSystems = isSame && isDownloaded && (this.project.npmLock?.version ?? 0) >= 2;
+    const weaker =
+      before && isDownloaded && isSameFormat(this.earlier.lock, this.lock)
+        ? findWeakerPins(before, after)
+        : [];
+    const recordsSystems = isSame && isDownloaded && this.lock.records.systems;
     const unlimited = recordsSystems
       ? before.systemLimits.filter((field) => !after.systemLimits.includes(field))
       : [];
@@ -63,8 +66,11 @@ export class Judge {
   }
 
   private isUsual(host: string | undefined): boolean {
-    if (!host || isPublicHost(host)) return true;
-    this.configured ??= configuredHosts(readNpmSettings(this.project.host, this.project.root));
-    return this.configured.has(host);
+    return !host || isPublicHost(host) || registryHostsOf(this.project).has(host);
   }
+}
+
+/** Each package manager has its own idea of what to record, and of how to hash. */
+export function isSameFormat(one: Lock, other: Lock): boolean {
+  return one.manager === other.manager;
 }

@@ -1,16 +1,8 @@
 // A lock as a list of packages, with all that depends on hoisting or on the lock's version taken out.
-import type { NpmEntry, NpmLock } from '../lock/npm-lock';
+import { treeOf, type Lock, type LockedPackage } from '../lock/lock';
 import { hostOf } from '../lock/registry-address';
 import { nameOfSource, sourceOf } from '../lock/source';
-import {
-  edgesOf,
-  folderName,
-  isInNodeModules,
-  isPeer,
-  type Edge,
-  type Package,
-  type PackageTree,
-} from '../package';
+import { edgesOf, isDependencyLocation, isPeer, type Edge, type Package, type PackageTree } from '../package';
 import { reachableFrom } from '../reach';
 import type { Copy } from './copy';
 import { VersionIndex } from './version-index';
@@ -29,16 +21,14 @@ export class LockedPackages {
 
   /** `members` are the root and its workspaces, with what their manifests declare. */
   constructor(
-    readonly lock: NpmLock,
+    readonly lock: Lock,
     private readonly members: Package[],
+    isCompared: (entry: LockedPackage) => boolean,
   ) {
-    const byLocation = new Map(members.map((member) => [member.location, member]));
-    this.tree = {
-      source: 'lock',
-      indexCount: lock.entries.size,
-      at: (location) => byLocation.get(location) ?? lock.entries.get(location),
-    };
-    for (const entry of lock.entries.values()) if (isInNodeModules(entry.location)) this.add(entry);
+    this.tree = treeOf(lock, members);
+    for (const entry of lock.entries.values()) {
+      if (isDependencyLocation(entry.location) && isCompared(entry)) this.add(entry);
+    }
     this.directEdges = members.flatMap((member) => edgesOf(this.tree, member));
     for (const { dependent, requirement, found } of this.directEdges) {
       const copy = found && this.copies.get(found);
@@ -52,8 +42,9 @@ export class LockedPackages {
       this.dependents = new Map();
       for (const location of new Set(['', ...this.lock.entries.keys()])) {
         const dependent = this.tree.at(location);
-        for (const { found } of dependent ? edgesOf(this.tree, dependent) : []) {
-          if (found) addTo(this.dependents, this.copies.get(found), location && folderName(location));
+        if (!dependent) continue;
+        for (const { found } of edgesOf(this.tree, dependent)) {
+          if (found) addTo(this.dependents, this.copies.get(found), location && dependent.name);
         }
       }
     }
@@ -75,8 +66,14 @@ export class LockedPackages {
     const isMember = ({ target }: Package): boolean => target !== undefined && members.has(target);
     const follows = ({ requirement, found }: Edge): boolean =>
       !!found && !isMember(found) && (withPeers || !isPeer(requirement));
-    for (const start of new Set(this.directEdges.flatMap(({ found }) => found ?? []))) {
-      const name = folderName(start.location);
+    const starts = new Map(
+      this.directEdges.map((edge) => [`${edge.requirement.name} ${edge.found?.location}`, edge]),
+    );
+    for (const {
+      found: start,
+      requirement: { name },
+    } of starts.values()) {
+      if (!start) continue;
       // A workspace's own dependencies are direct ones.
       for (const reached of isMember(start) ? [start] : reachableFrom(this.tree, [start], follows)) {
         addTo(ways, this.copies.get(reached), name);
@@ -85,7 +82,7 @@ export class LockedPackages {
     return ways;
   }
 
-  private add(entry: NpmEntry): void {
+  private add(entry: LockedPackage): void {
     const fresh = this.asCopy(entry);
     const siblings = this.byName.get(fresh.name) ?? new VersionIndex();
     const same = siblings.sameAs(fresh).find((copy) => isSameCopy(copy, fresh));
@@ -102,7 +99,7 @@ export class LockedPackages {
     return this.hosts.get(start);
   }
 
-  private asCopy(entry: NpmEntry): Copy {
+  private asCopy(entry: LockedPackage): Copy {
     const { name, version, resolved, integrity, hasInstallScript, systemLimits = [], target } = entry;
     const copy: Copy = {
       name,

@@ -4,8 +4,11 @@ import path from 'node:path';
 import type { EarlierFiles } from '../changes/compare-locks';
 import type { TextFile } from '../host';
 import { findRepository } from '../loading/discovery';
-import { LOCK_NAMES, MAX_LOCK_BYTES } from '../managers/npm/read-lock';
+import { ALL_LOCK_NAMES } from '../loading/find-manager';
+import { MAX_LOCK_BYTES } from '../lock/lock';
 import { MANIFEST_NAME } from '../manifests/manifest';
+import { nameLocksOf } from '../project/package-manager';
+import type { Project } from '../project/project';
 import { disk } from './disk';
 
 interface GitObject {
@@ -14,10 +17,11 @@ interface GitObject {
 }
 
 /** Throws an error whose message is for the user. */
-export async function readFilesAt(root: string, ref: string): Promise<EarlierFiles> {
+export async function readFilesAt({ root, manager }: Project, ref: string): Promise<EarlierFiles> {
   const unknown = new Error(`git knows no branch, tag or commit named ${JSON.stringify(ref)}.`);
   if (/^$|[\0\r\n]/.test(ref)) throw unknown;
-  const names = [MANIFEST_NAME, ...LOCK_NAMES];
+  // The project may have had another package manager then.
+  const names = [...new Set([MANIFEST_NAME, ...manager.lockNames, ...ALL_LOCK_NAMES])];
   // On standard input, a ref cannot be taken for a flag.
   const asked = [`${ref}^{commit}`, ...names.map((name) => `${ref}:./${name}`)];
   const [commit, ...files] = splitObjects(await git(root, ['cat-file', '--batch'], `${asked.join('\n')}\n`));
@@ -29,7 +33,7 @@ export async function readFilesAt(root: string, ref: string): Promise<EarlierFil
     return text === undefined ? undefined : { path: path.join(root, name), text };
   });
   const lock = locks.find((file) => file !== undefined);
-  if (!lock) throw new Error(`At ${ref}, this project has no package-lock.json or npm-shrinkwrap.json.`);
+  if (!lock) throw new Error(`At ${ref}, this project has no ${nameLocksOf(manager)}.`);
   return { commit: commit.id, lock, lockName: path.basename(lock.path), manifest };
 }
 

@@ -47,12 +47,11 @@ export function placedLink(project: Project, links: LinkRecord[], found: Package
 
 /** The package that the lock wants at a location, through a symlink if that is what it has there. */
 export function lockedPackageAt(project: Project, location: string): Package | undefined {
-  const tree = lockedTree(project);
-  const entry = isLaidOutAsLocked(project) ? tree.at(location) : undefined;
-  return entry && followSymlink(tree, entry);
+  const entry = isLaidOutAsLocked(project) ? lockedTree(project).at(location) : undefined;
+  return entry && followSymlink(lockedTree(project), entry);
 }
 
-/** The real package that a link has replaced. Where we do not read the lock, only this says what is locked. */
+/** The real package that a link has replaced. Where the lock has no locations, only this says what belongs there. */
 export function packageBehindLink(
   project: Project,
   { location, target }: Package,

@@ -1,9 +1,8 @@
 // Finds the roots of projects, as real paths.
 import { foldersUpFrom, realPathOrSame, type Host } from '../host';
-import { LOCK_NAMES } from '../managers/npm/read-lock';
 import { hasManifest, readManifest, type Manifest } from '../manifests/manifest';
 import type { PackageManager } from '../project/package-manager';
-import { findPackageManager } from './find-manager';
+import { ALL_LOCK_NAMES, findPackageManager } from './find-manager';
 import { findWorkspaceFolders } from './workspaces';
 
 const MAX_DEPTH = 3;
@@ -20,11 +19,13 @@ export function findPackageFolder(host: Host, from: string): string | undefined 
 /** The project that a package's folder is a workspace of, or else the folder itself. */
 export function findProjectRoot(host: Host, packageFolder: string): string {
   const [, ...parents] = foldersUpFrom(host.platform, packageFolder);
-  const owner = parents.find((parent) => {
-    const manifest = readManifest(host, parent);
-    return manifest && findWorkspaceFolders(host, manifest).includes(packageFolder);
-  });
-  return owner ?? packageFolder;
+  let root: string | undefined;
+  for (const manifest of parents.flatMap((parent) => readManifest(host, parent) ?? [])) {
+    // The nearest counts, unless it is itself a workspace of a project that nests them.
+    const mayOwn = root === undefined || findPackageManager(host, manifest).nestsWorkspaces;
+    if (mayOwn && findWorkspaceFolders(host, manifest).includes(packageFolder)) root = manifest.folder;
+  }
+  return root ?? packageFolder;
 }
 
 /** What runs a package's scripts. For a workspace, its project says. */
@@ -40,7 +41,7 @@ export function findManagerCommand(host: Host, manifest: Manifest): PackageManag
 export function discoverProjectRoots(host: Host, openFolder: string): string[] {
   const { path } = host.platform;
   const isInUse = (folder: string): boolean =>
-    [...LOCK_NAMES, 'node_modules'].some((name) => host.files.kind(path.join(folder, name)));
+    [...ALL_LOCK_NAMES, 'node_modules'].some((name) => host.files.kind(path.join(folder, name)));
 
   const roots = new Set<string>();
   const workspaces = new Set<string>();

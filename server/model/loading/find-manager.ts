@@ -1,8 +1,11 @@
 // Which tool installs a project.
-import { foldersUpFrom, type Host } from '../host';
+import { foldersUpFrom, type Host, type TextFile } from '../host';
+import { MAX_LOCK_BYTES } from '../lock/lock';
 import { bun } from '../managers/bun/bun';
 import { npm, npmLinked } from '../managers/npm/npm';
-import { pnpm, PNPM_WORKSPACE_FILE } from '../managers/pnpm/pnpm';
+import { pnpm } from '../managers/pnpm/pnpm';
+import { PNPM_WORKSPACE_FILE } from '../managers/pnpm/settings';
+import { isBerryLock } from '../managers/yarn-berry/read-lock';
 import { YARN_BERRY_FILE, yarnBerry } from '../managers/yarn-berry/yarn-berry';
 import { yarnClassic } from '../managers/yarn-classic/yarn-classic';
 import type { Manifest } from '../manifests/manifest';
@@ -13,6 +16,8 @@ import { asString } from '../text/json';
 
 /** Where a project has the locks of several, the earliest counts. */
 export const PACKAGE_MANAGERS = [npm, pnpm, yarnClassic, yarnBerry, bun];
+
+export const ALL_LOCK_NAMES = [...new Set(PACKAGE_MANAGERS.flatMap(({ lockNames }) => lockNames))];
 
 export function findPackageManager(host: Host, { value, folder }: Manifest): PackageManager {
   const [, command, major] = /^(\w+)@(\d*)/.exec(asString(value.packageManager) ?? '') ?? [];
@@ -27,11 +32,17 @@ export function findPackageManager(host: Host, { value, folder }: Manifest): Pac
 }
 
 function isBerry(host: Host, folder: string): boolean {
-  const lock = host.files.read(host.platform.path.join(folder, 'yarn.lock'), Infinity)?.text;
-  return lock ? /^__metadata:/m.test(lock.slice(0, 1000)) : hasFile(host, folder, YARN_BERRY_FILE);
+  const lock = host.files.read(host.platform.path.join(folder, 'yarn.lock'), MAX_LOCK_BYTES);
+  return lock?.text.trim() ? isBerryLock(lock) : hasFile(host, folder, YARN_BERRY_FILE);
 }
 
 function usesLinkedStrategy(host: Host, folder: string): boolean {
   const hasStore = host.files.kind(host.platform.path.join(folder, 'node_modules', '.store')) === 'folder';
   return hasStore && settingIn(readNpmSettings(host, folder), 'install-strategy') === 'linked';
+}
+
+/** By the lock alone, which has one of `ALL_LOCK_NAMES`. */
+export function findManagerOfLock(fileName: string, file: TextFile): PackageManager {
+  const found = PACKAGE_MANAGERS.find(({ lockNames }) => lockNames.includes(fileName)) ?? npm;
+  return found === yarnClassic && isBerryLock(file) ? yarnBerry : found;
 }

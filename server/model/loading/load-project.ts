@@ -41,7 +41,7 @@ export function loadProject(host: Host, folder: string): Project | undefined {
     npmLock: isNpm ? readNpmLock(host, root) : undefined,
     manager,
     managerSettings: manager.readSettings?.(host, manifest) ?? {},
-    overrides: readOverrides(manifest),
+    overrides: isNpm ? readOverrides(manifest) : [],
     usesLegacyPeerDeps: npmrc['legacy-peer-deps'] === true,
   };
 }

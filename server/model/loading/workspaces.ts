@@ -1,13 +1,23 @@
 import { GLOBSTAR, Minimatch, type ParseReturnFiltered } from 'minimatch';
 import { relativePath, type Host } from '../host';
-import { hasManifest, type Manifest } from '../manifests/manifest';
+import { hasManifest, readManifest, type Manifest } from '../manifests/manifest';
 import { asObject } from '../text/json';
 import { findPackageManager } from './find-manager';
 
 /** The folders that a manifest's `workspaces` patterns select, or pnpm's own list. Its own may be among them. A later pattern overrules an earlier one. */
 export function findWorkspaceFolders(host: Host, manifest: Manifest): string[] {
-  const { workspaces = manifest.value.workspaces } =
-    findPackageManager(host, manifest).readSettings?.(host, manifest) ?? {};
+  const manager = findPackageManager(host, manifest);
+  const { workspaces = manifest.value.workspaces } = manager.readSettings?.(host, manifest) ?? {};
+  const folders = new Set(findMatchingFolders(host, manifest, workspaces));
+  for (const folder of manager.nestsWorkspaces ? folders : []) {
+    const inner = readManifest(host, folder);
+    for (const each of inner ? findMatchingFolders(host, inner, inner.value.workspaces) : [])
+      folders.add(each);
+  }
+  return [...folders];
+}
+
+function findMatchingFolders(host: Host, manifest: Manifest, workspaces: unknown): string[] {
   const patterns: unknown = Array.isArray(workspaces) ? workspaces : asObject(workspaces).packages;
   if (!Array.isArray(patterns)) return [];
 

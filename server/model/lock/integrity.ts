@@ -1,6 +1,7 @@
 // The hashes in a lock's `integrity`.
 
 export interface Hash {
+  /** yarn 2 and later hash an archive of their own making, which is `yarn` and the version of its format. */
   algorithm: string;
   /** In base 64. */
   digest: string;
@@ -10,7 +11,7 @@ const WEAKEST_FIRST = ['sha1', 'sha256', 'sha384', 'sha512'];
 
 export function parseIntegrity(integrity = ''): Hash[] {
   return [...new Set(integrity.split(/\s+/))].flatMap((text) => {
-    const [, algorithm = '', digest] = /^(sha\d+)-([^?]+)/.exec(text) ?? [];
+    const [, algorithm = '', digest] = /^(sha\d+|yarn\w*)-([^?]+)/.exec(text) ?? [];
     return digest ? { algorithm, digest } : [];
   });
 }

@@ -1,19 +1,9 @@
 // What npm's lock has beyond the locked graph. Only the engine, which writes it, and npm's own rules need this.
-import type { TextFile } from '../host';
-import type { Package } from '../package';
-import type { TextProblem } from '../text/json';
-import type { JsonPath } from '../text/position';
+import type { Lock, LockedPackage } from './lock';
 
-export interface NpmLock {
-  file: TextFile;
-  fileName: string;
-  problem?: TextProblem;
+export interface NpmLock extends Lock<NpmEntry> {
   /** 0 for a lock from before there were versions. */
   version: number;
-  /** The oldest locks list packages without saying what each requires. */
-  recordsRequirements: boolean;
-  /** By location. Empty when there is a problem. */
-  entries: Map<string, NpmEntry>;
   /** Optional packages that npm could not fetch, and gave an entry with no version. They are not in `entries`. */
   placeholders: NpmEntry[];
   /** Version 2 repeats its entries in the older form. These are the local ones among them. */
@@ -23,27 +13,19 @@ export interface NpmLock {
 }
 
 /** One package in a lock, whichever version of the format it was read from. */
-export interface NpmEntry extends Package {
-  path: JsonPath;
+export interface NpmEntry extends LockedPackage {
   /** The field that holds `resolved`: old locks keep it in `version`. */
   resolvedField: 'resolved' | 'version';
   /** The specifier that an old lock's entry was installed by. */
   from?: string;
-  integrity?: string;
   /** The dependencies that come inside its tarball. */
   bundles?: unknown[];
   /** The folder that the entry's author had linked, for `install --resolve-links`. */
   suggestedLink?: string;
   isExtraneous: boolean;
   isDev: boolean;
-  isOptional: boolean;
   isPeer: boolean;
-  isBundled: boolean;
   hasShrinkwrap: boolean;
-  /** Locks before version 2 do not say. */
-  hasInstallScript: boolean;
-  /** Which of `os`, `cpu` and `libc` limit the systems that it is installed on. Locks before version 2 do not say. */
-  systemLimits?: string[];
   /** npm 12's `packageExtensions` or `.npm-extension` has changed its requirements. */
   isExtended: boolean;
 }

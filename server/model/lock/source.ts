@@ -57,7 +57,7 @@ export function compareOrigins(one: Origin, other: Origin): 'same' | 'other' | '
   if (one.resolved === other.resolved && one.integrity === other.integrity) return 'same';
   const [ours, theirs] = [hashesOf(one), hashesOf(other)];
   const comparable = ours.filter(({ algorithm }) => theirs.some((hash) => hash.algorithm === algorithm));
-  const algorithm = strongestOf(comparable);
+  const algorithm = strongestOf(comparable) ?? comparable[0]?.algorithm;
   if (algorithm) {
     const isShared = ({ digest }: Hash): boolean => theirs.some((hash) => hash.digest === digest);
     return comparable.some((hash) => hash.algorithm === algorithm && isShared(hash)) ? 'same' : 'other';

@@ -1,4 +1,5 @@
 import npa from 'npm-package-arg';
+import type { Requirement } from '../package';
 import { parseLocalPath, type LocalPath } from './local-path';
 import { PLAIN_RANGE } from './ranges';
 
@@ -79,4 +80,11 @@ export function isPackageName(name: string): boolean {
 export function splitNameAndRange(text: string): { name: string; range?: string } {
   const at = text.indexOf('@', 1);
   return at < 0 ? { name: text } : { name: text.slice(0, at), range: text.slice(at + 1) };
+}
+
+/** A lock may spell a path or a repository otherwise than the manifest. */
+export function isSameSpecifier(one: Requirement, other: Requirement): boolean {
+  const meaning = ({ name, specifier }: Requirement): string =>
+    JSON.stringify(parseSpecifier(name, specifier)).replace('"path":"./', '"path":"');
+  return one.specifier === other.specifier || meaning(one) === meaning(other);
 }

@@ -1,21 +1,58 @@
-import type { NpmEntry } from '../lock/npm-lock';
+import { isRead, MAX_LOCK_BYTES, treeOf, type Lock } from '../lock/lock';
 import { readManifest } from '../manifests/manifest';
 import { overridesFor } from '../manifests/overrides';
 import { parseSpecifier } from '../manifests/specifier';
 import { oncePer } from '../once-per';
 import {
   edgesOf,
+  findRequired,
   isInNodeModules,
   isPackageLocation,
+  nameAndVersion,
   type Edge,
   type Package,
   type PackageTree,
+  type Requirement,
 } from '../package';
 import { reachableFrom, type Reach } from '../reach';
-import { asPackage, folderAt, type Project } from './project';
+import { asPackage, folderAt, isNpmProject, type Project } from './project';
+import { effectiveSpecifier, mayBeOverridden } from './specifiers';
 
-/** The lock as npm sees it: a local folder's own manifest outranks what the lock remembers of it. */
+/** Another manager's lock is read when it is first asked for, because linking does without it. */
+export const lockOf = oncePer((project: Project): Lock | undefined => {
+  if (isNpmProject(project)) return project.npmLock;
+  for (const fileName of project.manager.lockNames) {
+    const file = project.host.files.read(folderAt(project, fileName), MAX_LOCK_BYTES);
+    if (file) return project.manager.parseLock(project, file, fileName);
+  }
+  return undefined;
+});
+
+/** Undefined when there is no lock, or when any comparison would be a guess. */
+export function comparableLock(project: Project): Lock | undefined {
+  const lock = lockOf(project);
+  return isRead(lock) && areMembersSound(project) ? lock : undefined;
+}
+
+/** False when a manifest or the list of workspaces is unreadable, or npm would find two workspaces of one name. */
+export const areMembersSound = oncePer((project: Project): boolean => {
+  const { members } = project;
+  const names = isNpmProject(project) ? members.slice(1).map(({ name }) => name) : [];
+  return (
+    !project.managerSettings.source?.problem &&
+    members.every(({ manifest }) => !manifest.problem) &&
+    new Set(names).size === names.length
+  );
+});
+
+/** The lock, entered through the manifests as they are now. */
 export const lockedTree = oncePer((project: Project): PackageTree => {
+  const lock = lockOf(project);
+  return lock?.find ? treeOf(lock, project.members) : treeOfFolders(project);
+});
+
+/** To npm, a local folder's own manifest outranks what the lock remembers of it. */
+function treeOfFolders(project: Project): PackageTree {
   const folders = new Map<string, Package>(project.members.map((member) => [member.location, member]));
   return {
     source: 'lock',
@@ -34,7 +71,24 @@ export const lockedTree = oncePer((project: Project): PackageTree => {
       return current;
     },
   };
-});
+}
+
+/** What the lock has for a requirement of any package, which may be an installed one. */
+export function findLocked(
+  project: Project,
+  dependent: Package,
+  requirement: Requirement,
+): Package | undefined {
+  const [lock, tree] = [lockOf(project), lockedTree(project)];
+  if (!lock?.find) return findRequired(tree, dependent, requirement);
+  const locked = tree.at(dependent.location) ?? entriesByVersion(lock).get(nameAndVersion(dependent));
+  const recorded = locked?.requirements.get(requirement.name);
+  return locked && recorded && findRequired(tree, locked, recorded);
+}
+
+const entriesByVersion = oncePer(
+  ({ entries }: Lock) => new Map([...entries.values()].map((entry) => [nameAndVersion(entry), entry])),
+);
 
 /** The locked packages that the manifests lead to, with the members themselves. */
 export const neededPackages = oncePer((project: Project): Reach => {
@@ -45,18 +99,23 @@ export const neededPackages = oncePer((project: Project): Reach => {
 });
 
 /** For each of these entries, the requirements that it meets. */
-export function requirersOf(project: Project, entries: NpmEntry[]): Map<NpmEntry, Edge[]> {
+export function requirersOf<Entry extends Package>(project: Project, entries: Entry[]): Map<Entry, Edge[]> {
   const requirers = new Map(entries.map((entry) => [entry, [] as Edge[]]));
   for (const dependent of entries.length > 0 ? neededPackages(project) : []) {
     for (const edge of edgesOf(lockedTree(project), dependent)) {
-      requirers.get(edge.found as NpmEntry)?.push(edge);
+      requirers.get(edge.found as Entry)?.push(edge);
     }
   }
   return requirers;
 }
 
 /** Whether a requirement is a version, a range or a tag, and so is every override that may stand in for it. */
-export function asksRegistry({ overrides }: Project, { dependent, requirement }: Edge): boolean {
-  const specifiers = [requirement, ...overridesFor(overrides, dependent, requirement).possible];
-  return specifiers.every(({ name, specifier }) => 'packageName' in parseSpecifier(name, specifier));
+export function asksRegistry(project: Project, { dependent, requirement }: Edge): boolean {
+  const own = { name: requirement.name, specifier: effectiveSpecifier(project, requirement) };
+  return (
+    !mayBeOverridden(project, own.name) &&
+    [own, ...overridesFor(project.overrides, dependent, requirement).possible].every(
+      ({ name, specifier }) => 'packageName' in parseSpecifier(name, specifier),
+    )
+  );
 }

@@ -1,12 +1,23 @@
-// What Lockstep has to know of a package manager. A file in this folder describes one, and changes nothing itself.
-import type { Host } from '../host';
+// What Lockstep has to know of a package manager. A folder of `managers` describes one, and changes nothing itself.
+import type { Host, TextFile } from '../host';
+import type { Lock } from '../lock/lock';
 import type { Manifest } from '../manifests/manifest';
-import type { JsonObject } from '../text/json';
+import type { Setting } from '../settings/settings-files';
+import type { ParsedFile } from '../text/json';
 import type { JsonPath } from '../text/position';
+import type { Drift } from './drift';
+import type { Project } from './project';
 
 export interface PackageManager {
   command: 'npm' | 'pnpm' | 'yarn' | 'bun';
+  /** In order of precedence. */
   lockNames: string[];
+  /** `file` has one of those names. It may be from an earlier commit. */
+  parseLock(project: Project, file: TextFile, fileName: string): Lock;
+  /** Its command for installing exactly what is locked. */
+  frozenInstall: string;
+  /** Where the lock is behind the project, and what the manager makes of that. The lock has been read. */
+  findDrift(project: Project, lock: Lock): Iterable<Drift>;
   /** Its record in node_modules of what is installed. It writes that as an install ends, and Vite hashes it. */
   index?: string;
   /** In a node_modules, the folder of real packages, each at `<id>/node_modules/<name>`, that the rest are symlinks to. */
@@ -28,6 +39,10 @@ export interface PackageManager {
    * can lose packages until an install in the root.
    */
   seesOneFolder?: boolean;
+  /** Whether a workspace may have workspaces of its own. */
+  nestsWorkspaces?: boolean;
+  /** Beyond `file`, the protocols that are followed by a folder's path. */
+  pathProtocols?: string[];
   /** Whether it keeps packages in zip files, and has no node_modules. */
   usesPlugAndPlay?(host: Host, root: Manifest): boolean;
   readSettings?(host: Host, root: Manifest): ManagerSettings;
@@ -36,7 +51,8 @@ export interface PackageManager {
 }
 
 export type PackageChange =
-  | { kind: 'install' | 'reinstall' }
+  /** `lock` installs nothing, where the manager can do that. */
+  | { kind: 'install' | 'reinstall' | 'lock' }
   /** No names means all. */
   | { kind: 'update'; names: string[] }
   /** These two are run in the folder of the package that they change. */
@@ -44,12 +60,16 @@ export type PackageChange =
   | { kind: 'remove'; names: string[]; isInWorkspaceRoot: boolean };
 
 export interface ManagerSettings {
+  /** Its own settings file in the root. */
+  source?: ParsedFile;
   /** Patterns, in place of the manifest's `workspaces`. */
   workspaces?: unknown;
-  /** By the catalog's name, each package's specifier. `catalog:` alone means `default`. */
-  catalogs?: JsonObject;
+  /** Each package's specifier, by `catalogKey`. */
+  catalogs?: Map<string, Setting>;
   /** A key ends in a package's name, perhaps with a range. What comes before that differs between managers. */
-  overrides?: JsonObject;
+  overrides?: Map<string, Setting>;
+  /** The path of each patch file, by the package that it is for. */
+  patches?: Map<string, Setting>;
   /** In place of the manager's own, for the version that the project pins. */
   overridesFields?: JsonPath[];
 }
@@ -65,4 +85,9 @@ export interface Registry {
 export function hasCommand(words: string[], commands: RegExp): boolean {
   const first = words.find((word) => commands.test(word) || /^(run|exec|dlx|x)$/.test(word));
   return first !== undefined && commands.test(first);
+}
+
+/** For a sentence, the usual name first. */
+export function nameLocksOf({ command, lockNames }: PackageManager): string {
+  return (command === 'npm' ? lockNames.toReversed() : lockNames).join(' or ');
 }

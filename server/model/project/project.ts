@@ -20,10 +20,11 @@ export interface Project {
   root: string;
   /** The root first, then its workspaces. */
   members: [Member, ...Member[]];
-  /** Absent when another package manager is in charge. */
+  /** For the engine and npm's own rules, in an npm project. All else asks `lockOf`. */
   npmLock?: NpmLock;
   manager: PackageManager;
   managerSettings: ManagerSettings;
+  /** npm's. Another manager's are in its settings. */
   overrides: Override[];
   usesLegacyPeerDeps: boolean;
 }
@@ -117,6 +118,7 @@ export function declarationOf(
 export function trackedFiles(project: Project): string[] {
   return [
     ...project.members.map(({ manifest }) => manifest.file.path),
+    ...(project.managerSettings.source ? [project.managerSettings.source.file.path] : []),
     ...project.manager.lockNames.map((name) => folderAt(project, name)),
   ];
 }

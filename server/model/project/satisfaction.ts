@@ -1,11 +1,19 @@
 // Whether a package is what a requirement asks for.
 import { realPathOrSame } from '../host';
-import { isCopiedFolder } from '../managers/npm/entries';
+import { isCopiedFolder } from '../lock/lock';
 import { isTarballName, parseLocalPath, resolveLocalPath, type LocalPath } from '../manifests/local-path';
 import { overridesFor } from '../manifests/overrides';
 import { isInRange } from '../manifests/ranges';
 import { parseSpecifier, type Specifier } from '../manifests/specifier';
-import { followSymlink, isInNodeModules, type Edge, type Package, type PackageTree } from '../package';
+import {
+  followSymlink,
+  isDependencyLocation,
+  isInNodeModules,
+  type Edge,
+  type Package,
+  type PackageTree,
+} from '../package';
+import { lockOf } from './locked-tree';
 import { folderAt, isNpmProject, type Project } from './project';
 import { effectiveSpecifier, mayBeOverridden } from './specifiers';
 
@@ -124,7 +132,7 @@ function isChosenAlias(
 
 /** What a package's local paths start from. Undefined for a packed package, which may have been packed anywhere. */
 function sourceFolderOf(project: Project, { location }: Package): string | undefined {
-  if (!isInNodeModules(location)) return folderAt(project, location);
+  if (!isDependencyLocation(location)) return folderAt(project, location);
   const entry = project.npmLock?.entries.get(location);
   if (!entry || !isCopiedFolder(entry)) return undefined;
   return realTarget(project, project.root, parseLocalPath(entry.resolved ?? ''));
@@ -148,13 +156,10 @@ function isSameCommit(
 }
 
 /** The specifier that the requirement had when the lock was written. */
-function lockedBy(
-  { npmLock: lock }: Project,
-  { dependent, requirement, found }: FoundEdge,
-): Specifier | undefined {
+function lockedBy(project: Project, { dependent, requirement, found }: FoundEdge): Specifier | undefined {
   const text =
-    lock?.entries.get(dependent.location)?.requirements.get(requirement.name)?.specifier ??
-    lock?.entries.get(found.location)?.from;
+    lockOf(project)?.entries.get(dependent.location)?.requirements.get(requirement.name)?.specifier ??
+    project.npmLock?.entries.get(found.location)?.from;
   return text === undefined ? undefined : parseSpecifier(requirement.name, text);
 }
 

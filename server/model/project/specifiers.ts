@@ -1,19 +1,33 @@
 // What a specifier means to pnpm, yarn or bun, where that is not what it means to npm.
-import { parseLocalPath, resolveLocalPath } from '../manifests/local-path';
+import semver from 'semver';
 import { splitNameAndRange } from '../manifests/specifier';
 import { oncePer } from '../once-per';
 import type { Requirement } from '../package';
-import { asObject, asString, isObject } from '../text/json';
+import { catalogKey, type Setting } from '../settings/settings-files';
 import type { Member, Project } from './project';
 
 /** As npm would spell it: with a catalog looked up, and an override of the whole name in its place. */
-export function effectiveSpecifier({ managerSettings }: Project, { name, specifier }: Requirement): string {
-  const { catalogs, overrides } = managerSettings;
-  const written = asString(overrides?.[name]) ?? specifier;
-  const catalog = /^catalog:(.*)$/.exec(written)?.[1];
-  const listed = catalog !== undefined && asString(asObject(catalogs?.[catalog || 'default'])[name]);
-  // To yarn, `npm:^1.0.0` is a range.
-  return (listed || written).replace(/^npm:(?=[\d^~<>=*][^@]*$)/, '');
+export function effectiveSpecifier(project: Project, { name, specifier }: Requirement): string {
+  const written = project.managerSettings.overrides?.get(name)?.value ?? specifier;
+  return withoutNpmProtocol(findInCatalog(project, name, written)?.value ?? written);
+}
+
+/** To yarn, `npm:^1.0.0` is a range. */
+export function withoutNpmProtocol(specifier: string): string {
+  return specifier.startsWith('npm:') && !specifier.includes('@') && /^npm:([^a-z]|latest$)/i.test(specifier)
+    ? specifier.slice('npm:'.length)
+    : specifier;
+}
+
+/** Undefined for any specifier but `catalog:`, and for one that leads nowhere. */
+export function findInCatalog(
+  { managerSettings }: Project,
+  name: string,
+  specifier: string,
+): Setting | undefined {
+  return specifier.startsWith('catalog:')
+    ? managerSettings.catalogs?.get(catalogKey(specifier.slice('catalog:'.length), name))
+    : undefined;
 }
 
 /** Which copies such an override reaches is for its manager to say, so no version of that package counts as wrong. */
@@ -21,18 +35,20 @@ export function mayBeOverridden(project: Project, name: string): boolean {
   return overriddenNames(project).has(name);
 }
 
-const overriddenNames = oncePer(({ managerSettings }: Project): Set<string> => {
-  const entries = Object.entries(managerSettings.overrides ?? {});
-  for (const [, inner] of entries) {
-    if (isObject(inner) && entries.length < 10_000) entries.push(...Object.entries(inner));
-  }
-  // As in `a@1>b@<2` for pnpm, and `**/@scope/b` for yarn.
-  const lastName = (key: string): string => {
-    const last = key.split(/(?<![@ |])>(?!=)/).at(-1) ?? '';
-    return splitNameAndRange(/(?:^|\/)((?:@[^/@]+\/)?[^/]+)$/.exec(last)?.[1] ?? last).name;
-  };
-  return new Set(entries.map(([key]) => lastName(key)));
-});
+const overriddenNames = oncePer(
+  ({ managerSettings }: Project): Set<string> =>
+    new Set([...(managerSettings.overrides?.keys() ?? [])].map(nameInKey)),
+);
+
+/** The package that an override or a catalog's entry is for, as in `a@1>b@<2` for pnpm, and `a/@scope/b` for yarn. */
+export function nameInKey(key: string): string {
+  const last =
+    key
+      .replace(/>\.$/, '')
+      .split(/(?<![@ |:])>(?!=)/)
+      .at(-1) ?? '';
+  return splitNameAndRange(/(?:^|\/)((?:@[^/@]+\/)?[^/]+)$/.exec(last)?.[1] ?? last).name;
+}
 
 /** Undefined for a specifier that npm knows too. */
 export function kindOfProtocol(specifier: string): 'workspace' | 'local' | undefined {
@@ -40,20 +56,23 @@ export function kindOfProtocol(specifier: string): 'workspace' | 'local' | undef
   return /^(link|portal):/.test(specifier) ? 'local' : undefined;
 }
 
-/** Says so when a `link:`, `portal:` or `workspace:` specifier names something that is not there. */
-export function describeAbsentTarget(project: Project, member: Member, name: string): string | undefined {
-  const specifier = member.requirements.get(name)?.specifier ?? '';
-  const kind = kindOfProtocol(specifier);
+/** Says so, in half a sentence, when a `workspace:` or `catalog:` specifier names something that is not there. */
+export function describeAbsentTarget(project: Project, name: string, specifier: string): string | undefined {
   const rest = specifier.slice(specifier.indexOf(':') + 1);
-  if (kind === 'local') {
-    const { files, platform } = project.host;
-    const target = resolveLocalPath(platform, member.manifest.folder, parseLocalPath(rest));
-    return target !== undefined && files.kind(target) ? undefined : `Nothing is at ${target ?? rest}.`;
+  if (specifier.startsWith('catalog:')) {
+    const catalog = rest.trim() ? `The catalog ${rest}` : 'The default catalog';
+    return findInCatalog(project, name, specifier) ? undefined : `${catalog} has no entry for ${name}`;
   }
+  if (kindOfProtocol(specifier) !== 'workspace') return undefined;
   // Each manager has its own idea of where a path after `workspace:` starts.
-  const wanted = /^(.+)@/.exec(rest)?.[1] ?? (/^[*^~<>=\d][^/]*$/.test(rest) ? name : undefined);
-  if (kind !== 'workspace' || wanted === undefined) return undefined;
-  return project.members.some((each) => each.name === wanted)
+  const isAlias = /^@?[^.@][^@]*@/.test(rest);
+  if (!isAlias && !/^[*^~<>=\d][^/]*$/.test(rest)) return undefined;
+  const { name: wanted, range = '*' } = isAlias ? splitNameAndRange(rest) : { name, range: rest };
+  const named = project.members.filter((each) => each.name === wanted);
+  if (named.length === 0) return `No workspace is named ${wanted}`;
+  const fits = ({ version }: Member): boolean =>
+    !version || !semver.validRange(range) || semver.satisfies(version, range, { includePrerelease: true });
+  return named.some(fits)
     ? undefined
-    : `No workspace is named ${wanted}.`;
+    : `The workspace ${wanted} is at ${named[0]?.version}, which is outside ${range}`;
 }

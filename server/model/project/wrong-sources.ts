@@ -1,28 +1,27 @@
 // The entries that are asked for by a registry range, and would be fetched from somewhere else.
 import semverValid from 'semver/functions/valid';
-import type { NpmEntry, NpmLock } from '../lock/npm-lock';
+import { isCopiedFolder, type Lock, type LockedPackage } from '../lock/lock';
 import { configuredHosts, hostOf, isPublicHost, labelOf, versionIn } from '../lock/registry-address';
 import { sourceOf } from '../lock/source';
-import { isCopiedFolder, isOwnedByAnother } from '../managers/npm/entries';
 import { parseSpecifier } from '../manifests/specifier';
 import { oncePer } from '../once-per';
-import { isOwnInstall, type Edge } from '../package';
+import { isDependencyLocation, isOutsideRoot, type Edge } from '../package';
 import { PUBLIC_REGISTRY, readNpmSettings } from '../settings/npm-settings';
-import { asksRegistry, requirersOf } from './locked-tree';
+import { asksRegistry, lockOf, requirersOf } from './locked-tree';
 import type { Project } from './project';
 
-export const findWrongSources = oncePer((project: Project): NpmEntry[] => {
-  const { npmLock: lock } = project;
+export const findWrongSources = oncePer((project: Project): LockedPackage[] => {
+  const lock = lockOf(project);
   const suspects = lock ? suspectsIn(lock) : [];
   if (!lock || suspects.length === 0) return [];
-  const configured = configuredHosts(readNpmSettings(project.host, project.root));
+  const configured = registryHostsOf(project);
 
-  const isWrong = (entry: NpmEntry, edges: Edge[]): boolean => {
+  const isWrong = (entry: LockedPackage, edges: Edge[]): boolean => {
     if (edges.length === 0 || !edges.every((edge) => asksRegistry(project, edge))) return false;
     const source = sourceOf(entry);
     if (source.kind === 'registry') return !namesAskedFor(edges).some((name) => isAddressOf(entry, name));
     // Without requirements in the lock, a package that we cannot see may have asked for it.
-    if (isOwnedByAnother(lock, entry) || !lock.recordsRequirements) return false;
+    if (lock.isOwnedByAnother?.(entry) || !lock.records.requirements) return false;
     // The project's own registry may shape its addresses in a way that we do not know.
     const host = source.kind === 'address' && hostOf(source.address);
     return !host || !configured.has(host) || isPublicHost(host) || namesOtherVersion(entry);
@@ -33,18 +32,19 @@ export const findWrongSources = oncePer((project: Project): NpmEntry[] => {
 });
 
 /** A folder in place of a registry's package is a leaked link, which has a finding of its own. */
-const suspectsIn = oncePer((lock: NpmLock): NpmEntry[] =>
+const suspectsIn = oncePer((lock: Lock): LockedPackage[] =>
   [...lock.entries.values()].filter(
     (entry) =>
       entry.resolved &&
       entry.target === undefined &&
-      isOwnInstall(entry.location) &&
+      isDependencyLocation(entry.location) &&
+      !isOutsideRoot(entry.location) &&
       !isCopiedFolder(entry) &&
       !isAddressOf(entry, entry.name),
   ),
 );
 
-function isAddressOf({ resolved = '', version }: NpmEntry, name: string): boolean {
+function isAddressOf({ resolved = '', version }: LockedPackage, name: string): boolean {
   const usual = `${name}/-/${name.slice(name.indexOf('/') + 1)}-${version}.tgz`;
   if (resolved.endsWith(usual) && /^https?:\/\/[^/?#\\]+\/$/.test(resolved.slice(0, -usual.length))) {
     return true;
@@ -64,7 +64,18 @@ function namesAskedFor(edges: Edge[]): string[] {
   });
 }
 
-function namesOtherVersion({ resolved = '', name, version = '' }: NpmEntry): boolean {
+function namesOtherVersion({ resolved = '', name, version = '' }: LockedPackage): boolean {
   const file = /[^/]*\d+\.\d+\.\d+[^/]*\.tgz(?=$|[?#])/.exec(resolved)?.[0];
   return !!file && !(file.endsWith(`${version}.tgz`) && resolved.includes(name.slice(name.indexOf('/') + 1)));
 }
+
+/** Of every registry that npm or the project's own manager is set up with. */
+export const registryHostsOf = oncePer(
+  ({ host, root, manager, members }: Project): Set<string | undefined> => {
+    const own = manager.readRegistries?.(host, members[0].manifest) ?? [];
+    return new Set([
+      ...configuredHosts(readNpmSettings(host, root)),
+      ...own.map(({ url = '' }) => hostOf(url)),
+    ]);
+  },
+);

@@ -1,29 +1,69 @@
-// Reads other package managers' settings. A file that is absent or damaged reads as empty.
-import type * as Yaml from 'js-yaml';
+// Reads the settings of pnpm, yarn and bun. A file that is damaged has a problem, and no settings.
 import type * as Toml from 'smol-toml';
 import type { Host, TextFile } from '../host';
 import { oncePer } from '../once-per';
-import { asObject, asString, type JsonObject } from '../text/json';
+import { asObject, asString, isObject, type JsonObject, type ParsedFile } from '../text/json';
+import type { JsonPath } from '../text/position';
+import { parseYaml } from '../text/yaml';
 
 const MAX_BYTES = 1024 * 1024;
 
-/* eslint-disable @typescript-eslint/no-require-imports -- the model is synchronous, and an npm project needs neither */
-const parseYaml = parserOf((text) => (require('js-yaml') as typeof Yaml).load(text));
-const parseToml = parserOf((text) => (require('smol-toml') as typeof Toml).parse(text));
-/* eslint-enable @typescript-eslint/no-require-imports */
+/** A value, and where it is written. */
+export interface Setting {
+  value: string;
+  place: { file: TextFile; path: JsonPath; part: 'value' };
+}
 
-export function readSettingsFile(host: Host, folder: string, name: string): JsonObject {
+export function readYamlFile(host: Host, folder: string, name: string): ParsedFile | undefined {
   const file = host.files.read(host.platform.path.join(folder, name), MAX_BYTES);
-  return file ? (name.endsWith('.toml') ? parseToml : parseYaml)(file) : {};
+  return file && parseYamlOnce(file);
+}
+
+const parseYamlOnce = oncePer((file: TextFile): ParsedFile => ({ file, ...parseYaml(file) }));
+
+/** Empty when it is absent or damaged. */
+export function readTomlFile(host: Host, folder: string, name: string): JsonObject {
+  const text = host.files.read(host.platform.path.join(folder, name), MAX_BYTES)?.text;
+  try {
+    // eslint-disable-next-line @typescript-eslint/no-require-imports -- the model is synchronous, and few projects have TOML
+    return text ? (require('smol-toml') as typeof Toml).parse(text) : {};
+  } catch {
+    return {};
+  }
 }
 
 export function hasFile(host: Host, folder: string, name: string): boolean {
   return host.files.kind(host.platform.path.join(folder, name)) === 'file';
 }
 
-/** pnpm, yarn and bun all spell them as `catalog` and `catalogs`. */
-export function catalogsIn({ catalog, catalogs }: JsonObject): JsonObject {
-  return { default: catalog, ...asObject(catalogs) };
+export function valueAt({ value }: { value: JsonObject }, path: JsonPath): JsonObject {
+  return path.reduce((object, key) => asObject(object[key]), value);
+}
+
+/** The entries of the object at a path. A key of an object inside it follows its parent's after a `>`. */
+export function settingsAt(source: ParsedFile | undefined, path: JsonPath): [string, Setting][] {
+  return Object.entries(source ? valueAt(source, path) : {}).flatMap(([key, value]): [string, Setting][] => {
+    if (isObject(value))
+      return settingsAt(source, [...path, key]).map(([inner, each]) => [`${key}>${inner}`, each]);
+    const isScalar = typeof value === 'string' || typeof value === 'number';
+    return source && isScalar
+      ? [[key, { value: String(value), place: { file: source.file, path: [...path, key], part: 'value' } }]]
+      : [];
+  });
+}
+
+/** `catalog:` alone means the catalog named `default`. */
+export function catalogKey(catalog: string, name: string): string {
+  return `${catalog.trim() || 'default'}>${name}`;
+}
+
+/** By `catalogKey`. pnpm, yarn and bun all spell them as `catalog` and `catalogs`. */
+export function catalogsAt(source: ParsedFile | undefined, path: JsonPath = []): [string, Setting][] {
+  const unnamed = settingsAt(source, [...path, 'catalog']);
+  return [
+    ...unnamed.map(([name, setting]): [string, Setting] => [catalogKey('', name), setting]),
+    ...settingsAt(source, [...path, 'catalogs']),
+  ];
 }
 
 /** Fills in `$NAME`, `${NAME}` and `${NAME:-fallback}`. */
@@ -34,14 +74,4 @@ export function withVariables({ platform }: Host, value: unknown): string | unde
       platform.env[braced ?? bare ?? ''] || String(fallback),
   );
   return filled || undefined;
-}
-
-function parserOf(parse: (text: string) => unknown): (file: TextFile) => JsonObject {
-  return oncePer(({ text }: TextFile) => {
-    try {
-      return asObject(parse(text));
-    } catch {
-      return {};
-    }
-  });
 }

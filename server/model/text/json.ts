@@ -1,5 +1,5 @@
-// Reads JSON exactly as strictly as npm does. Positions are not kept: see json-position.ts.
-import { printParseErrorCode, visit } from 'jsonc-parser';
+// Reads JSON exactly as strictly as npm does, or as bun does. Positions are not kept: see position.ts.
+import { parse, printParseErrorCode, visit } from 'jsonc-parser';
 import type { TextFile } from '../host';
 
 export type JsonObject = Record<string, unknown>;
@@ -21,9 +21,10 @@ export interface TextProblem {
   conflicts?: { offset: number; length: number }[];
 }
 
-const MAX_NESTING = 500;
+export const MAX_NESTING = 500;
 
-export function parseJson(file: TextFile): Json {
+/** With `isLenient`, comments and trailing commas are allowed. */
+export function parseJson(file: TextFile, { isLenient = false } = {}): Json {
   const { text, unreadable } = file;
   if (unreadable) return wholeFileProblem(unreadable);
   // Before parsing, which would need many times the file's size in memory.
@@ -32,12 +33,32 @@ export function parseJson(file: TextFile): Json {
   }
   let value: unknown;
   try {
-    value = JSON.parse(text);
+    value = isLenient ? parseLeniently(text) : JSON.parse(text);
   } catch {
     if (!text.trim()) return wholeFileProblem('is empty');
-    return findConflicts(text) ?? { value: {}, problem: findParseError(text) };
+    return (
+      findConflicts(text) ?? {
+        value: {},
+        problem: findParseError(text, isLenient) ?? wholeFileProblem('is not valid JSON').problem,
+      }
+    );
   }
   return isObject(value) ? { value } : wholeFileProblem('does not hold a JSON object');
+}
+
+function parseLeniently(text: string): unknown {
+  try {
+    // A string has no line break in it, so these commas are outside any. JSON.parse is several times faster.
+    return JSON.parse(text.replace(/,(?=\r?\n *[}\]])/g, ''));
+  } catch (error) {
+    if (findParseError(text, true)) throw error;
+    return parse(text);
+  }
+}
+
+/** A parsed file of any syntax. */
+export interface ParsedFile extends Json {
+  file: TextFile;
 }
 
 export function isObject(value: unknown): value is JsonObject {
@@ -56,7 +77,7 @@ export function asStrings(value: unknown): string[] {
   return Array.isArray(value) ? value.filter((item) => typeof item === 'string') : [];
 }
 
-function wholeFileProblem(description: string): Json {
+export function wholeFileProblem(description: string): Json {
   return { value: {}, problem: { description, offset: 0, length: 1, isParseError: false } };
 }
 
@@ -83,7 +104,7 @@ export function endOfString(text: string, start: number): number {
   return text.length;
 }
 
-function findConflicts(text: string): Json | undefined {
+export function findConflicts(text: string): Json | undefined {
   const markers = [...text.matchAll(/^([<|=>])\1{6,}( .*)?$/gm)];
   // A hunk that someone began to resolve by hand has lost its first marker.
   const conflicts = markers
@@ -98,19 +119,19 @@ function findConflicts(text: string): Json | undefined {
   );
 }
 
-function findParseError(text: string): TextProblem {
-  let problem: TextProblem = { description: 'is not valid JSON', offset: 0, length: 1, isParseError: true };
+function findParseError(text: string, isLenient: boolean): TextProblem | undefined {
+  let problem: TextProblem | undefined;
   try {
     visit(
       text,
       {
         onError(code, offset, length) {
           const cause = describeParseError(printParseErrorCode(code), text, offset);
-          problem = { description: `is not valid JSON: ${cause}`, offset, length, isParseError: true };
+          problem = { description: `is not valid JSON: ${cause}`, offset, length, isParseError: !isLenient };
           throw new Error(cause);
         },
       },
-      { disallowComments: true },
+      { disallowComments: !isLenient, allowTrailingComma: isLenient },
     );
   } catch {
     // Thrown above to stop at the first error, or by the parser when the nesting overflows its stack.

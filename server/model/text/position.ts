@@ -1,5 +1,5 @@
-// Finds where a property is in a JSON text. Only the objects on the way are scanned, once per file,
-// because a syntax tree of a large lock costs several times as much as parsing it.
+// Finds where a property is in a text. In JSON only the objects on the way are scanned, once per file, because a
+// syntax tree of a large lock costs several times as much as parsing it. Another syntax brings its own outline.
 import { createScanner, SyntaxKind } from 'jsonc-parser';
 import type { TextFile } from '../host';
 import { oncePer } from '../once-per';
@@ -42,14 +42,27 @@ export function findProperty(file: TextFile, path: JsonPath): Property | undefin
   return property;
 }
 
-const scannedObjects = oncePer<TextFile, Map<number, Property[]>>(() => new Map());
+/** Each object's properties, by the offset where it starts. The top one is at 0. */
+export type Outline = Map<number, Property[]>;
+
+const outliners = new WeakMap<TextFile, (file: TextFile) => Outline>();
+
+/** For the parser of a file that is not JSON. `outline` is called when a position is first asked for. */
+export function setOutliner(file: TextFile, outline: (file: TextFile) => Outline): void {
+  outliners.set(file, outline);
+}
+
+const scannedObjects = oncePer(
+  (file: TextFile): Outline => outliners.get(file)?.(file) ?? new Map<number, Property[]>(),
+);
 const propertiesByName = oncePer(
   (properties: Property[]) => new Map(properties.map((each) => [each.name, each])),
 );
 
 /** The properties of the object that starts at `offset`, as written. Empty when no object starts there. */
 export function propertyListAt(file: TextFile, offset: number): Property[] {
-  const properties = scannedObjects(file).get(offset) ?? scanObject(file.text, offset);
+  const properties =
+    scannedObjects(file).get(offset) ?? (outliners.has(file) ? [] : scanObject(file.text, offset));
   scannedObjects(file).set(offset, properties);
   return properties;
 }

@@ -1,12 +1,11 @@
-import { isAnythingInstalled } from '../../model/installed/installed-tree';
+import { isKnownByLock } from '../../model/answers/listing';
 import { indexedAt, isSameVersion, originIn, readNpmIndex } from '../../model/installed/npm-index';
 import { linkStates } from '../../model/links/link-states';
-import type { NpmEntry, NpmLock } from '../../model/lock/npm-lock';
+import type { Lock, LockedPackage } from '../../model/lock/lock';
 import { compareOrigins, isFromRegistry, nameOfSource, sourceOf } from '../../model/lock/source';
-import { comparableNpmLock } from '../../model/managers/npm/requirements';
+import { readManifest } from '../../model/manifests/manifest';
 import { oncePer } from '../../model/once-per';
 import {
-  folderName,
   followSymlink,
   isOptional,
   isOutsideRoot,
@@ -16,10 +15,10 @@ import {
   type Package,
   type PackageTree,
 } from '../../model/package';
-import { lockedTree } from '../../model/project/locked-tree';
-import type { Project } from '../../model/project/project';
+import { comparableLock, lockedTree } from '../../model/project/locked-tree';
+import { folderAt, type Project } from '../../model/project/project';
 import { reachableFrom } from '../../model/reach';
-import type { JsonObject } from '../../model/text/json';
+import { asStrings, type JsonObject } from '../../model/text/json';
 import { lockVersionMismatch } from '../lock/lock-version-mismatch';
 import { lockLeakedLink } from '../lock/npm/lock-leaked-link';
 import { placesFor } from '../lock/places';
@@ -33,8 +32,8 @@ export const installedMismatch: Rule = {
     'node_modules has other versions than the lock, has a version from another commit or tarball, or lacks what an installed package needs, as after a pull. All of it is one finding. Development links do not count. It appears in the editor and with `check --installed`.',
   waitsFor: [lockLeakedLink, lockVersionMismatch],
   *check(project, installed) {
-    const lock = comparableNpmLock(project);
-    if (!installed || !lock || !isAnythingInstalled(project)) return;
+    const lock = comparableLock(project);
+    if (!installed || !lock || isKnownByLock(project)) return;
     const differences = findDifferences(project, lock, installed);
     const [first] = differences.keys();
     if (!first) return;
@@ -50,22 +49,21 @@ export const installedMismatch: Rule = {
 };
 
 /** Nearest the root first. The walk stops at a difference, because what lies beyond follows from it. */
-function findDifferences(project: Project, lock: NpmLock, installed: PackageTree): Map<NpmEntry, string> {
+function findDifferences(project: Project, lock: Lock, installed: PackageTree): Map<LockedPackage, string> {
   const linked = new Set(linkStates(project, installed).flatMap(({ placed, lost }) => [...placed, ...lost]));
   const members = new Set<Package>(project.members);
-  const differences = new Map<NpmEntry, string>();
+  const differences = new Map<LockedPackage, string>();
   // Packages are found as `require` finds them, so that another layout of the same versions is no difference.
   const realLocations = new Map<Package, string>();
 
   reachableFrom(lockedTree(project), project.members, ({ dependent, requirement, found }) => {
     const entry = found && lock.entries.get(found.location);
     if (!entry || isOutsideRoot(dependent.location) || linked.has(entry.location)) return false;
-    const actual = resolvePackage(
-      installed,
-      realLocations.get(dependent) ?? dependent.location,
-      requirement.name,
-    );
-    const name = folderName(entry.location);
+    // Which copy meets a package's peer is a matter of layout, where the lock has none.
+    if (lock.find && !members.has(dependent) && isPeer(requirement)) return false;
+    const from = realLocations.get(dependent) ?? dependent.location;
+    const actual = resolvePackage(installed, from, requirement.name);
+    const { name } = requirement;
     if (!actual) {
       // An absent direct dependency has a finding of its own.
       const mayBeAbsent =
@@ -73,11 +71,15 @@ function findDifferences(project: Project, lock: NpmLock, installed: PackageTree
       if (!mayBeAbsent) differences.set(entry, `${name} is missing`);
       return false;
     }
-    if (linked.has(actual.location)) return false;
-    const difference = describeDifference(entry, actual, installed, indexOf(installed)(project));
-    if (difference) differences.set(entry, `${name} ${difference}`);
     const real = actual.target ?? actual.location;
-    if (real !== entry.location) realLocations.set(entry, real);
+    if (linked.has(actual.location) || linked.has(real)) return false;
+    const difference = lock.find
+      ? describeOtherVersion(entry, followSymlink(installed, actual))
+      : describeDifference(entry, actual, installed, indexOf(installed)(project));
+    if (difference && !(lock.find && isBundledAt(project, from, name)))
+      differences.set(entry, `${name} ${difference}`);
+    // A locked package may be installed in several places. The first is the one that is looked into.
+    if (real !== entry.location && !realLocations.has(entry) && !difference) realLocations.set(entry, real);
     return !difference;
   });
   return differences;
@@ -89,8 +91,24 @@ const indexOf = oncePer<PackageTree, (project: Project) => JsonObject>(() => {
   return (project) => (index ??= readNpmIndex(project));
 });
 
+/** yarn locks what a package bundles like any other dependency, and then installs the copy that came with it. */
+function isBundledAt(project: Project, location: string, name: string): boolean {
+  const { bundleDependencies, bundledDependencies } =
+    readManifest(project.host, folderAt(project, location))?.value ?? {};
+  const bundled = bundleDependencies ?? bundledDependencies;
+  return bundled === true || asStrings(bundled).includes(name);
+}
+
+function describeOtherVersion(entry: LockedPackage, actual: Package | undefined): string | undefined {
+  const { name = entry.name, version } = actual ?? {};
+  // Only an alias can be another package under the same folder name and version.
+  if (isFromRegistry(entry) && name !== entry.name) return `is ${name}, not ${entry.name}`;
+  return isSameVersion(version, entry.version) ? undefined : `is ${version}, not ${entry.version}`;
+}
+
+/** npm's lock also says how each package is laid out, and its index where each came from. */
 function describeDifference(
-  entry: NpmEntry,
+  entry: LockedPackage,
   actual: Package,
   installed: PackageTree,
   index: JsonObject,
@@ -98,12 +116,13 @@ function describeDifference(
   const leadsOut = actual.target !== undefined && !isOwnInstall(actual.target);
   if (entry.target !== undefined) return actual.target === undefined ? 'is a copy, not a symlink' : undefined;
   if (leadsOut) return `is a symlink to ${actual.target}`;
-  const { name = entry.name, version } = followSymlink(installed, actual) ?? {};
-  // Only an alias can be another package under the same folder name and version.
-  if (isFromRegistry(entry) && name !== entry.name) return `is ${name}, not ${entry.name}`;
-  if (!isSameVersion(version, entry.version)) return `is ${version}, not ${entry.version}`;
+  const real = followSymlink(installed, actual);
+  const other = describeOtherVersion(entry, real);
+  if (other) return other;
 
-  const indexed = entry.isBundled ? undefined : indexedAt(index, actual.target ?? actual.location, version);
+  const indexed = entry.isBundled
+    ? undefined
+    : indexedAt(index, actual.target ?? actual.location, real?.version);
   const origin = indexed && originIn(indexed);
   // npm records no origin for a package that it found installed.
   if (!origin || !(origin.resolved ?? origin.integrity) || compareOrigins(origin, entry) !== 'other') {

@@ -1,17 +1,21 @@
 import { isAnythingInstalled } from '../../model/installed/installed-tree';
+import { describePlugAndPlay } from '../../model/installed/layout';
 import { linkStates } from '../../model/links/link-states';
-import { areMembersSound } from '../../model/managers/npm/requirements';
 import {
+  childLocation,
   edgesOf,
   isOptional,
   isOutsideRoot,
+  isPeer,
   resolvePackage,
   sectionOf,
   type PackageTree,
   type Requirement,
 } from '../../model/package';
+import { areMembersSound, lockOf } from '../../model/project/locked-tree';
 import {
   declarationOf,
+  folderAt,
   isNpmProject,
   memberAt,
   membersIn,
@@ -19,6 +23,7 @@ import {
   type Member,
   type Project,
 } from '../../model/project/project';
+import { effectiveSpecifier, kindOfProtocol, mayBeOverridden } from '../../model/project/specifiers';
 import { reachableFrom } from '../../model/reach';
 import type { Place } from '../../model/text/position';
 import { placeOfEdge } from '../links/linked-edges';
@@ -36,15 +41,15 @@ export const notInstalled: Rule = {
   explanation:
     'A declared dependency is not in node_modules, or there is no lock and an installed package lacks one of its own. When nothing is installed, that is one finding, as information. When no development dependency is, that is one warning. It appears in the editor and with `check --installed`.',
   *check(project, installed) {
-    // Other package managers need not use node_modules.
-    if (!installed || !isNpmProject(project) || !areMembersSound(project)) return;
+    if (!installed || describePlugAndPlay(project) || !areMembersSound(project)) return;
     const declared = project.members.flatMap((member) =>
       requirementsOf(project, member)
-        .filter((requirement) => !isOptional(requirement))
+        .filter((requirement) => isInstalledBy(project, member, requirement))
         .map((requirement) => ({ member, requirement })),
     );
     const isAbsent = ({ member, requirement }: Declared): boolean =>
-      !resolvePackage(installed, member.location, requirement.name);
+      !resolvePackage(installed, member.location, requirement.name) &&
+      !hasSymlink(project, member, requirement);
     const fixes = (): Fix[] => [INSTALL];
 
     if (!isAnythingInstalled(project)) {
@@ -80,7 +85,8 @@ export const notInstalled: Rule = {
       };
     }
     // With a lock, installed-mismatch goes below the direct dependencies.
-    const lacking = project.npmLock ? [] : findLackingPackages(project, installed, linked);
+    const lacking =
+      project.npmLock || !isNpmProject(project) ? [] : findLackingPackages(project, installed, linked);
     if (lacking.length > 0) {
       yield {
         place: placeOfEdge(project, undefined),
@@ -90,6 +96,29 @@ export const notInstalled: Rule = {
     }
   },
 };
+
+/** Whether the other managers install a peer, or drop a package for an override, only their lock says. */
+function isInstalledBy(project: Project, member: Member, requirement: Requirement): boolean {
+  if (isOptional(requirement) || requirement.folder !== undefined) return false;
+  const isInDoubt =
+    !isNpmProject(project) && (isPeer(requirement) || mayBeOverridden(project, requirement.name));
+  return (
+    !isInDoubt ||
+    !!lockOf(project)?.entries.get(member.location)?.requirements.get(requirement.name)?.lockedAt
+  );
+}
+
+/** `link:` and `workspace:` may lead to a folder that has no manifest, or that a build has yet to make. */
+function hasSymlink(project: Project, member: Member, requirement: Requirement): boolean {
+  const { files, platform } = project.host;
+  return (
+    !!kindOfProtocol(effectiveSpecifier(project, requirement)) &&
+    [member.location, ''].some((location) => {
+      const symlink = folderAt(project, childLocation(location, requirement.name));
+      return files.subfolders(platform.path.dirname(symlink)).includes(platform.path.basename(symlink));
+    })
+  );
+}
 
 function findLackingPackages(project: Project, installed: PackageTree, linked: Set<string>): string[] {
   const reached = reachableFrom(

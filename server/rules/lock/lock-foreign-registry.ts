@@ -1,10 +1,10 @@
-import type { NpmEntry, NpmLock } from '../../model/lock/npm-lock';
-import { configuredHosts, hostOf, isPublicHost } from '../../model/lock/registry-address';
+import { placeOfSource, type Lock, type LockedPackage } from '../../model/lock/lock';
+import { hostOf, isPublicHost } from '../../model/lock/registry-address';
 import { isFromRegistry } from '../../model/lock/source';
 import { registryOf } from '../../model/managers/npm/allowed-sources';
-import { comparableNpmLock } from '../../model/managers/npm/requirements';
 import { oncePer } from '../../model/once-per';
-import { findWrongSources } from '../../model/project/wrong-sources';
+import { comparableLock } from '../../model/project/locked-tree';
+import { findWrongSources, registryHostsOf } from '../../model/project/wrong-sources';
 import { PUBLIC_REGISTRY, readNpmSettings, settingIn } from '../../model/settings/npm-settings';
 import type { JsonObject } from '../../model/text/json';
 import type { TextEdit } from '../../model/text/json-edit';
@@ -15,13 +15,11 @@ export const lockForeignRegistry: Rule = {
   code: 'lock-foreign-registry',
   severity: 'warning',
   explanation:
-    "Packages are locked to a registry that is neither the public one, nor yarn's alias of it, nor anywhere in npm's configuration. There is one finding for each host. The fix points the addresses at the configured registry; the integrity hashes stay.",
+    "Packages are locked to a registry that is neither the public one, nor yarn's alias of it, nor anywhere in the package manager's configuration. There is one finding for each host. In an npm project, the fix points the addresses at the configured registry; the integrity hashes stay.",
   *check(project) {
-    const lock = comparableNpmLock(project);
+    const lock = comparableLock(project);
     const hosts = lock && entriesByPrivateHost(lock);
     if (!lock || !hosts?.size) return;
-    const settings = readNpmSettings(project.host, project.root);
-    const configured = configuredHosts(settings);
     const declared = new Set(manifestSpecifiers(project).map(({ value }) => value));
 
     for (const [host, all] of hosts) {
@@ -29,33 +27,38 @@ export const lockForeignRegistry: Rule = {
         (entry) => !declared.has(entry.resolved) && !findWrongSources(project).includes(entry),
       );
       const [first] = entries;
-      if (!first || configured.has(host)) continue;
+      if (!first || registryHostsOf(project).has(host)) continue;
       const subject = entries.length === 1 ? `${first.name} is` : `${entries.length} packages are`;
       yield {
-        place: { file: lock.file, path: [...first.path, 'resolved'], part: 'value' },
-        message: `${subject} locked to ${host}, which is not in npm's configuration, so installs will fail wherever that host is out of reach.`,
-        fixes: () => [
-          {
-            kind: 'edit',
-            title: 'Point the addresses at the configured registry',
-            edits: readdress(lock, entries, settings),
-          },
-        ],
+        place: placeOfSource(lock, first),
+        message: `${subject} locked to ${host}, which is not in ${project.manager.command}'s configuration, so installs will fail wherever that host is out of reach.`,
+        fixes: () =>
+          !project.npmLock
+            ? []
+            : [
+                {
+                  kind: 'edit',
+                  title: 'Point the addresses at the configured registry',
+                  edits: readdress(lock, entries, readNpmSettings(project.host, project.root)),
+                },
+              ],
       };
     }
   },
 };
 
 /** Leaves out a tarball that was asked for by its address. */
-const entriesByPrivateHost = oncePer((lock: NpmLock): Map<string, NpmEntry[]> => {
-  const hosts = new Map<string, NpmEntry[]>();
+const entriesByPrivateHost = oncePer((lock: Lock): Map<string, LockedPackage[]> => {
+  const hosts = new Map<string, LockedPackage[]>();
   const candidates = [...lock.entries.values()].filter(
     (entry) =>
       entry.resolved &&
       !entry.resolved.startsWith(PUBLIC_REGISTRY) &&
       isFromRegistry(entry) &&
-      entry.resolvedField === 'resolved' &&
-      !entry.from?.startsWith('http'),
+      // pnpm, yarn and bun know JSR's registry without being told.
+      !(lock.find && entry.name.startsWith('@jsr/')) &&
+      entry.resolvedField !== 'version' &&
+      !('from' in entry && String(entry.from).startsWith('http')),
   );
   if (candidates.length === 0) return hosts;
   const required = new Set(
@@ -72,7 +75,7 @@ const entriesByPrivateHost = oncePer((lock: NpmLock): Map<string, NpmEntry[]> =>
 });
 
 /** By searching the text, which also finds the copies in a version 2 lock's older section. */
-function readdress({ file }: NpmLock, entries: NpmEntry[], settings: JsonObject[]): TextEdit[] {
+function readdress({ file }: Lock, entries: LockedPackage[], settings: JsonObject[]): TextEdit[] {
   const addresses = new Map(
     entries.map(({ name, version, resolved }) => {
       const registry = registryOf(name, (setting) => settingIn(settings, setting));

@@ -1,3 +1,4 @@
+import { placeInLock } from '../../model/lock/lock';
 import type { NpmLock } from '../../model/lock/npm-lock';
 import { comparableNpmLock, lockedRequirements } from '../../model/managers/npm/requirements';
 import {
@@ -6,20 +7,33 @@ import {
   isMisplacedPeer,
   unmetEdges,
 } from '../../model/managers/npm/unmet-edges';
-import { describeRivalry, failsNpmCi, findRivalUser } from '../../model/managers/npm/verdict';
+import {
+  describeRivalry,
+  failsNpmCi,
+  findRivalUser,
+  LEGACY_PEERS_HINT,
+} from '../../model/managers/npm/verdict';
 import { overridesFor } from '../../model/manifests/overrides';
 import { childLocation, followSymlink, isPeer, nameAndVersion, type Edge } from '../../model/package';
-import { lockedTree } from '../../model/project/locked-tree';
+import { driftOf } from '../../model/project/drift';
+import { lockedTree, lockOf } from '../../model/project/locked-tree';
 import type { Project } from '../../model/project/project';
 import { UPDATE_LOCK, type Rule } from '../rule';
-import { placeInLock, placesFor } from './places';
+import { someOf } from '../some-of';
+import { reportDrift } from './drift-report';
+import { placesFor } from './places';
 
 export const lockUnmetDependency: Rule = {
   code: 'lock-unmet-dependency',
   severity: 'warning',
   explanation:
-    "A locked package's own dependency or peer is missing from the lock, or is there at a version that it or an override rules out. Each such package is one finding, however many need it. An optional one counts where `npm ci` fails without it. Peers do not count if the project's .npmrc sets `legacy-peer-deps`.",
+    "A locked package's own dependency or peer is missing from the lock, or is there at a version that it or an override rules out. Each such package is one finding, however many need it. An optional one counts where `npm ci` fails without it. Peers do not count if the project's .npmrc sets `legacy-peer-deps`. In the lockfile of pnpm, yarn or bun, all missing entries are one finding, and nothing else is compared until they are back.",
   *check(project) {
+    for (const drift of driftOf(project, 'incomplete')) {
+      const lack = drift.names.length > 0 ? `has no entry for ${someOf(drift.names)}` : 'has no packages';
+      const fault = `${lockOf(project)?.fileName} ${lack}`;
+      yield { ...reportDrift(project, drift, fault), place: drift.place };
+    }
     const lock = comparableNpmLock(project);
     if (!lock) return;
     // What a manifest declares and the lock lacks has its own finding.
@@ -65,6 +79,6 @@ function describeFault(project: Project, lock: NpmLock, edge: Edge): string {
   const fault = !found ? 'lacks it' : isMisplacedPeer(edge) ? 'gives it a private copy' : `has ${held}`;
   // npm asks the registry what the packages in a version 1 lock require, and may hear something else.
   const isSure = lock.version >= 2 && failsNpmCi(project, edge);
-  const hint = isPeer(requirement) ? ' If the lock was made with legacy-peer-deps, set that in .npmrc.' : '';
+  const hint = isPeer(requirement) ? ` ${LEGACY_PEERS_HINT}` : '';
   return `${lock.fileName} ${fault}, so ${isSure ? 'npm ci will fail' : 'it may not work'}.${hint}`;
 }

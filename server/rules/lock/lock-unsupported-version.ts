@@ -1,15 +1,13 @@
-import { NEWEST_READABLE_VERSION } from '../../model/managers/npm/read-lock';
+import { lockOf } from '../../model/project/locked-tree';
 import type { Rule } from '../rule';
 
 export const lockUnsupportedVersion: Rule = {
   code: 'lock-unsupported-version',
   severity: 'warning',
-  explanation: `\`lockfileVersion\` is above ${NEWEST_READABLE_VERSION}, so the lock is not compared with package.json.`,
-  *check({ npmLock: lock }) {
-    if (!lock || lock.version <= NEWEST_READABLE_VERSION) return;
-    yield {
-      place: { file: lock.file, path: ['lockfileVersion'], part: 'value' },
-      message: `Lockstep reads locks up to version ${NEWEST_READABLE_VERSION}, so this one is not checked.`,
-    };
+  explanation:
+    "The lockfile is not compared with package.json, because Lockstep does not read its version or format. For npm's, above version 4, this is a warning. For pnpm's other than 6 and 9, `bun.lockb`, and any that is newer than Lockstep, it is information, and says how to convert the file.",
+  *check(project) {
+    const { place, message, isWarning } = lockOf(project)?.unsupported ?? {};
+    if (place && message) yield { place, message, severity: isWarning ? 'warning' : 'information' };
   },
 };

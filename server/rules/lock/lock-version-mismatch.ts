@@ -1,16 +1,12 @@
-import type { NpmEntry } from '../../model/lock/npm-lock';
+import { placeInLock } from '../../model/lock/lock';
 import { isFromRegistry } from '../../model/lock/source';
-import { edgeOf, lockedRequirements, type LockedRequirement } from '../../model/managers/npm/requirements';
-import { consequenceOf, describeRivalry, findRivalUser } from '../../model/managers/npm/verdict';
-import { overridesFor } from '../../model/manifests/overrides';
-import { isPeer, nameAndVersion, sectionOf } from '../../model/package';
-import { lockedTree } from '../../model/project/locked-tree';
-import { declarationOf, type Project } from '../../model/project/project';
-import { isSatisfied } from '../../model/project/satisfaction';
+import { nameAndVersion, sectionOf } from '../../model/package';
+import { driftOf } from '../../model/project/drift';
+import { comparableLock } from '../../model/project/locked-tree';
 import { replaceValue } from '../../model/text/json-edit';
 import { UPDATE_LOCK, type Fix, type Rule } from '../rule';
+import { placeOfSpecifier, reportDrift } from './drift-report';
 import { specifierForEntry } from './locked-specifier';
-import { placeInLock } from './places';
 
 export const lockVersionMismatch: Rule = {
   code: 'lock-version-mismatch',
@@ -18,38 +14,30 @@ export const lockVersionMismatch: Rule = {
   explanation:
     'The locked version, package, path or git reference is not what package.json asks for. The fixes update the lock, or write the locked version into package.json.',
   *check(project) {
-    for (const locked of findMismatches(project)) {
-      const { lock, member, requirement, entry } = locked;
+    const lock = comparableLock(project);
+    if (!lock) return;
+    for (const drift of driftOf(project, 'mismatch')) {
+      const { member, requirement, entry, standIn, obstacle } = drift;
       const { name, specifier, type } = requirement;
-      const override = overridesFor(project.overrides, member, requirement).certain;
       const held = isFromRegistry(entry) ? nameAndVersion(entry) : `${name} from ${entry.resolved}`;
-      const wanted = override ? `the override ${override.specifier}` : specifier;
+      const wanted =
+        standIn?.by === 'override' ? `the override ${standIn.specifier}` : (standIn?.specifier ?? specifier);
+      const fault = `${lock.fileName} has ${held}, which does not satisfy ${wanted}`;
 
       const takeLocked = (): Fix[] => {
-        const taken = specifierForEntry(project, member, entry, specifier);
-        if (!taken || override || type === 'workspace') return [];
+        const taken = specifierForEntry(project, member, name, entry, specifier);
+        if (!taken || standIn || type === 'workspace') return [];
         const edit = replaceValue(member.manifest.file, [sectionOf(type), name], taken);
         return [{ kind: 'edit', title: `Take the locked version: ${taken}`, edits: [edit] }];
       };
-      const edge = edgeOf(locked);
-      const rival = findRivalUser(project, edge);
-      const outcome = rival ? `: ${describeRivalry(rival, edge)}` : `, ${consequenceOf(project, edge)}.`;
       yield {
-        place: declarationOf(project, member, requirement, 'value'),
+        ...reportDrift(project, drift, fault),
+        ...(obstacle && { message: `${fault}: ${obstacle}` }),
+        place: placeOfSpecifier(project, drift),
         entry: entry.location,
-        message: `${lock.fileName} has ${held}, which does not satisfy ${wanted}${outcome}`,
         related: { place: placeInLock(lock, entry), message: 'Locked here' },
-        mayOutlastInstall: isPeer(requirement),
-        fixes: () => [...(rival ? [] : [UPDATE_LOCK]), ...takeLocked()],
+        fixes: () => [...(obstacle ? [] : [UPDATE_LOCK]), ...takeLocked()],
       };
     }
   },
 };
-
-export function findMismatches(project: Project): (LockedRequirement & { entry: NpmEntry })[] {
-  return lockedRequirements(project).flatMap((locked) => {
-    const { entry } = locked;
-    const isMet = !entry || isSatisfied(project, lockedTree(project), { ...edgeOf(locked), found: entry });
-    return isMet ? [] : { ...locked, entry };
-  });
-}

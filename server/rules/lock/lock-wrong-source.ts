@@ -1,8 +1,10 @@
+import { placeOfSource } from '../../model/lock/lock';
 import type { NpmEntry } from '../../model/lock/npm-lock';
 import { nameOfSource, sourceOf } from '../../model/lock/source';
 import { isOwnedByAnother } from '../../model/managers/npm/entries';
 import { comparableNpmLock } from '../../model/managers/npm/requirements';
 import { nameAndVersion } from '../../model/package';
+import { comparableLock } from '../../model/project/locked-tree';
 import type { Project } from '../../model/project/project';
 import { findWrongSources } from '../../model/project/wrong-sources';
 import { UPDATE_LOCK, type Fix, type Rule } from '../rule';
@@ -15,21 +17,22 @@ export const lockWrongSource: Rule = {
   code: 'lock-wrong-source',
   severity: 'warning',
   explanation:
-    "Everything that requires a package asks for it from a registry, but the lock's `resolved` is a git repository, a local tarball, or an address that is not of this name and version. npm installs whatever is there, so review how it got into the lock. The fix locks the same version from the registry. To keep a fork, name it in package.json or in `overrides`.",
+    "Everything that requires a package asks for it from a registry, but the lock's `resolved` is a git repository, a local tarball, or an address that is not of this name and version. npm installs whatever is there, so review how it got into the lock. In an npm project, the fix locks the same version from the registry. To keep a fork, name it in package.json or in `overrides`.",
   *check(project) {
-    const lock = comparableNpmLock(project);
+    const lock = comparableLock(project);
     if (!lock) return;
     for (const entry of findWrongSources(project)) {
       const source = nameOfSource(sourceOf(entry)) ?? entry.resolved?.replace(/\/\/[^/]*@/, '//');
       const { place, related } = placesFor(project, lock, entry, 'value');
-      const inLock = { file: lock.file, path: [...entry.path, entry.resolvedField], part: 'value' } as const;
+      const inLock = placeOfSource(lock, entry);
       yield {
         place: related ? place : inLock,
         related: related && { ...related, place: inLock },
         entry: entry.location,
         message: `${nameAndVersion(entry)} is asked for from a registry, but ${lock.fileName} fetches it from ${source}, so other code may be installed under its name.`,
-        mayOutlastInstall: isOwnedByAnother(lock, entry),
-        fixes: () => [LOCK_AGAIN],
+        mayOutlastInstall: lock.isOwnedByAnother?.(entry),
+        // Another manager's install keeps what is locked.
+        fixes: () => (project.npmLock ? [LOCK_AGAIN] : []),
       };
     }
   },
@@ -39,5 +42,7 @@ export const lockWrongSource: Rule = {
 export function findEntriesToRelock(project: Project): NpmEntry[] {
   const lock = comparableNpmLock(project);
   if (!lock || gradeOf(project, lockWrongSource.code) === 'off') return [];
-  return findWrongSources(project).filter((entry) => !isOwnedByAnother(lock, entry));
+  return findWrongSources(project)
+    .flatMap(({ location }) => lock.entries.get(location) ?? [])
+    .filter((entry) => !isOwnedByAnother(lock, entry));
 }

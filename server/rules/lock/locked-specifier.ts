@@ -1,20 +1,19 @@
 // Turns a lock entry back into a specifier, for the fixes that make a manifest follow the lock.
-import type { NpmEntry } from '../../model/lock/npm-lock';
+import type { LockedPackage } from '../../model/lock/lock';
 import { isFromRegistry } from '../../model/lock/source';
 import { localSpecifier, resolveLocalPath } from '../../model/manifests/local-path';
 import { rangeOperator } from '../../model/manifests/range-operator';
 import { parseSpecifier } from '../../model/manifests/specifier';
-import { folderName } from '../../model/package';
 import type { Member, Project } from '../../model/project/project';
 
 /** Keeps the style of the specifier it replaces: exact, `~` or `^`. */
 export function specifierForEntry(
   project: Project,
   member: Member,
-  entry: NpmEntry,
+  name: string,
+  entry: LockedPackage,
   replaced = '^',
 ): string | undefined {
-  const name = folderName(entry.location);
   if (isFromRegistry(entry)) {
     const operator = rangeOperator(replaced.replace(/^npm:.[^@]*@/, ''));
     return entry.version && `${entry.name === name ? '' : `npm:${entry.name}@`}${operator}${entry.version}`;

@@ -2,7 +2,7 @@ import { isDeepStrictEqual } from 'node:util';
 import type { Manifest } from '../../model/manifests/manifest';
 import { isPackageName } from '../../model/manifests/specifier';
 import type { Project } from '../../model/project/project';
-import { asObject, type JsonObject } from '../../model/text/json';
+import { valueAt } from '../../model/settings/settings-files';
 import { applyEdits, removeProperty, setValue } from '../../model/text/json-edit';
 import type { JsonPath } from '../../model/text/position';
 import type { Fix, Rule } from '../rule';
@@ -19,8 +19,11 @@ export const ignoredField: Rule = {
     const { command, overridesFile } = project.manager;
     const { overridesFields = project.manager.overridesFields } = project.managerSettings;
     const [root] = project.members;
-    const applied = project.managerSettings.overrides ?? asObject(root.manifest.value.overrides);
-    for (const { manifest, location } of root.manifest.problem ? [] : project.members) {
+    const { overrides } = project.managerSettings;
+    const applied = overrides ? [...overrides.keys()] : root.manifest.value.overrides;
+    for (const { manifest, location } of root.manifest.problem || project.managerSettings.source?.problem
+      ? []
+      : project.members) {
       for (const path of FIELDS) {
         const isOwnName = overridesFields.some((field) => isDeepStrictEqual(field, path));
         const entries = Object.entries(valueAt(manifest, path));
@@ -44,12 +47,8 @@ export const ignoredField: Rule = {
   },
 };
 
-function valueAt({ value }: Manifest, path: JsonPath): JsonObject {
-  return path.reduce((object, key) => asObject(object[key]), value);
-}
-
 /** The managers spell a nested override differently, so only the package that it ends in is compared. */
-function isCovered(key: string, applied: JsonObject): boolean {
+function isCovered(key: string, applied: unknown = {}): boolean {
   const name = /((?:@[^/@>]+\/)?[^/@>]+)(@[^/]*)?$/.exec(key)?.[1] ?? key;
   return JSON.stringify(applied).includes(name);
 }

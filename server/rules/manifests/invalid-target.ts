@@ -11,8 +11,8 @@ export const invalidTarget: Rule = {
     'A local path leads to a folder with no package.json, or to a file that is not a package tarball. A tarball over 200 MB is not read, which is reported as information.',
   *check(project) {
     const { host } = project;
-    for (const { name, target, mustExist, place, entry } of localSpecifiers(project)) {
-      if (!mustExist || target === undefined) continue;
+    for (const { name, target, mustExist, kind, place, entry } of localSpecifiers(project)) {
+      if (!mustExist || kind !== 'package' || target === undefined) continue;
       const fault = findFault(host, target);
       if (fault === 'too-large') {
         yield {

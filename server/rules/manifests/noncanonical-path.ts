@@ -10,7 +10,7 @@ export const noncanonicalPath: Rule = {
   *check(project) {
     for (const written of localSpecifiers(project)) {
       const { value, local, from, target, place, entry } = written;
-      if (local.anchor !== 'relative' || value === `file:${local.path}`) continue;
+      if (written.around || local.anchor !== 'relative' || value === `file:${local.path}`) continue;
       const canonical =
         (target && localSpecifier(project.host.platform, from, target)) ?? `file:${local.path}`;
       const hasBackslashes = String(value).includes('\\');

@@ -25,7 +25,7 @@ export const outsideRepository: Rule = {
         place,
         entry,
         message: `${name} is outside the git repository, so a fresh clone cannot install it.`,
-        fixes: () => linkFixes(project, written, target),
+        fixes: () => (written.isSetting ? [] : linkFixes(project, written, target)),
       };
     }
   },

@@ -1,27 +1,28 @@
-import type { TextFile } from '../../model/host';
+import type { Lock } from '../../model/lock/lock';
+import { lockOf } from '../../model/project/locked-tree';
 import type { Project } from '../../model/project/project';
-import type { TextProblem } from '../../model/text/json';
 import type { Report, Rule } from '../rule';
 
 export const syntax: Rule = {
   code: 'syntax',
   severity: 'error',
   explanation:
-    'A package.json or lock is not JSON that npm reads, or is past a limit: 5 MB for package.json, 200 MB for a lock, 500 levels of nesting. Nothing else is reported from that file. In an open file, errors that VS Code underlines by itself are not repeated.',
-  check: (project) =>
-    unreadableFiles(project).filter(
-      ({ place }) => place.file !== project.npmLock?.file || !project.npmLock.problem?.conflicts,
-    ),
+    'A package.json, a lockfile, pnpm-workspace.yaml or .yarnrc.yml cannot be parsed, or is past a limit: 5 MB for package.json, 200 MB for a JSON lockfile and 32 MB for any other, 500 levels of nesting, or YAML aliases that repeat much more than the file holds. Nothing else is reported from that file. In an open file, errors that VS Code underlines by itself are not repeated.',
+  check(project) {
+    const lock = lockOf(project);
+    return unreadableFiles(project, lock?.problem?.conflicts ? undefined : lock);
+  },
 };
 
-/** With a lock in mid-merge, which has a code of its own. */
-export function unreadableFiles({ host, members, npmLock: lock }: Project): Report[] {
-  const files: { file: TextFile; problem?: TextProblem }[] = [
-    ...members.map(({ manifest }) => manifest),
-    ...(lock ? [lock] : []),
-  ];
-  return files.flatMap(({ file, problem }) => {
-    if (!problem) return [];
+/** Among the manifests, the package manager's settings and the given lock. */
+export function unreadableFiles(
+  { host, members, managerSettings }: Project,
+  lock: Lock | undefined,
+): Report[] {
+  const files = [...members.map(({ manifest }) => manifest), managerSettings.source, lock];
+  return files.flatMap((each) => {
+    if (!each?.problem) return [];
+    const { file, problem } = each;
     return {
       place: { file, span: { offset: problem.offset, length: problem.length } },
       message: `${host.platform.path.basename(file.path)} ${problem.description}.`,

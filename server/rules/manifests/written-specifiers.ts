@@ -1,8 +1,9 @@
 // The specifiers that the specifier rules look at, wherever they are written.
 import type { TextFile } from '../../model/host';
 import { findNearbyPackages } from '../../model/links/nearby-packages';
+import { isLocalEntry } from '../../model/lock/lock';
 import type { NpmLock } from '../../model/lock/npm-lock';
-import { isLocalEntry, isOwnedByAnother } from '../../model/managers/npm/entries';
+import { isOwnedByAnother } from '../../model/managers/npm/entries';
 import { comparableNpmLock, lockedRequirements } from '../../model/managers/npm/requirements';
 import {
   localSpecifier,
@@ -23,9 +24,10 @@ import {
 } from '../../model/package';
 import { lockedTree, neededPackages } from '../../model/project/locked-tree';
 import type { Project } from '../../model/project/project';
+import { nameInKey } from '../../model/project/specifiers';
 import { asObject } from '../../model/text/json';
 import { replaceValue } from '../../model/text/json-edit';
-import type { JsonPath } from '../../model/text/position';
+import { findProperty, type JsonPath } from '../../model/text/position';
 import { UPDATE_LOCK, type Fix } from '../rule';
 
 export const MAX_TARBALL_BYTES = 200 * 1024 * 1024;
@@ -39,6 +41,8 @@ export interface WrittenSpecifier {
   from: string;
   isOptional: boolean;
   entry?: string;
+  /** In a catalog or an override of pnpm, yarn or bun, which counts only when something asks for the package. */
+  isSetting?: boolean;
 }
 
 export interface LocalSpecifier extends WrittenSpecifier {
@@ -49,6 +53,10 @@ export interface LocalSpecifier extends WrittenSpecifier {
   mustExist: boolean;
   /** A symlink in a version 2 or 3 lock is spelled in several places, so only an install can change it. */
   isEditable: boolean;
+  /** A package is copied or unpacked, a `link` may be any folder, and a `patch` is a file. */
+  kind: 'package' | 'link' | 'patch';
+  /** What is written before and after the path, when that is not npm's `file:` and nothing. */
+  around?: [string, string];
 }
 
 export const manifestSpecifiers = oncePer((project: Project): WrittenSpecifier[] => {
@@ -85,6 +93,19 @@ export const manifestSpecifiers = oncePer((project: Project): WrittenSpecifier[]
       });
     }
   }
+  const { catalogs = [], overrides = [] } = project.managerSettings;
+  for (const [key, { value, place }] of [...catalogs, ...overrides]) {
+    // `$name` refers to a dependency's specifier.
+    if (value.startsWith('$')) continue;
+    written.push({
+      name: nameInKey(key),
+      value,
+      place,
+      from: project.root,
+      isOptional: false,
+      isSetting: true,
+    });
+  }
   return written;
 });
 
@@ -97,13 +118,53 @@ export const localSpecifiers = oncePer((project: Project): LocalSpecifier[] =>
 
 function* localSpecifiersInManifests(project: Project): Generator<LocalSpecifier> {
   for (const written of manifestSpecifiers(project)) {
-    const specifier =
-      typeof written.value === 'string' ? parseSpecifier(written.name, written.value) : undefined;
-    if (specifier?.kind === 'local') {
-      const { local } = specifier;
-      yield { ...written, local, mustExist: !awaitsInstall(project, written.from, local), isEditable: true };
-    }
+    const found = typeof written.value === 'string' ? findPathIn(project, written, written.value) : undefined;
+    if (!found) continue;
+    // An override to a link that leads nowhere is a known way to leave a package out.
+    const mayBeAbsent =
+      (written.isSetting && found.kind === 'link') || awaitsInstall(project, written.from, found.local);
+    yield { ...written, ...found, mustExist: !mayBeAbsent, isEditable: true };
   }
+  for (const [key, { value, place }] of project.managerSettings.patches ?? []) {
+    const [name, local] = [nameInKey(key), parseLocalPath(value)];
+    yield {
+      name,
+      value,
+      place,
+      from: project.root,
+      isOptional: false,
+      local,
+      kind: 'patch',
+      around: ['', ''],
+      mustExist: true,
+      isEditable: true,
+    };
+  }
+}
+
+function findPathIn(
+  { manager, root }: Project,
+  { name, from }: WrittenSpecifier,
+  value: string,
+): Pick<LocalSpecifier, 'local' | 'kind' | 'around' | 'from'> | undefined {
+  const protocol = manager.pathProtocols?.find((each) => value.startsWith(`${each}:`));
+  if (protocol) {
+    const local = parseLocalPath(value.slice(protocol.length + 1));
+    return { local, from, kind: protocol === 'link' ? 'link' : 'package', around: [`${protocol}:`, ''] };
+  }
+  // yarn's `patch:name@range#path`, where `~/` is the root. Of several paths, the first is looked at.
+  const [, before, path, after = ''] =
+    /^(patch:[^#]*#(?:optional!)?(?:~\/)?)(?!optional!|~|builtin<)([^&%]+?)((?:&|::).*)?$/.exec(value) ?? [];
+  if (before && path && manager.command === 'yarn') {
+    return {
+      local: parseLocalPath(path),
+      from: before.endsWith('~/') ? root : from,
+      kind: 'patch',
+      around: [before, after],
+    };
+  }
+  const specifier = parseSpecifier(name, value);
+  return specifier.kind === 'local' ? { local: specifier.local, from, kind: 'package' } : undefined;
 }
 
 /** A path into a package that the project has yet to install leads somewhere only afterwards. */
@@ -141,22 +202,26 @@ function* localSpecifiersInLock(project: Project): Generator<LocalSpecifier> {
       local: parseLocalPath(resolved),
       // A folder inside a package is there only after an install.
       mustExist: entry === current && !declared.has(entry) && !resolved.includes('node_modules/'),
+      kind: 'package',
       isEditable: target === undefined || resolvedField === 'version',
     };
   }
 }
 
+/** `specifier` starts with `file:`, and gets the protocol that was written. */
 export function rewrite(
-  { place, isEditable }: LocalSpecifier,
+  { place, isEditable, around }: LocalSpecifier,
   specifier: string,
   verb: string,
   isSafe = false,
 ): Fix {
-  if (!isEditable) return UPDATE_LOCK;
+  // A YAML file may have it from elsewhere, by an alias.
+  if (!isEditable || !findProperty(place.file, place.path)) return UPDATE_LOCK;
+  const text = around ? around.join(specifier.slice('file:'.length)) : specifier;
   return {
     kind: 'edit',
-    title: `${verb} ${specifier}`,
-    edits: [replaceValue(place.file, place.path, specifier)],
+    title: `${verb} ${text}`,
+    edits: [replaceValue(place.file, place.path, text)],
     isSafe,
   };
 }
@@ -165,9 +230,12 @@ export function rewrite(
 export function relocationFixes(project: Project, written: LocalSpecifier): Fix[] {
   const { name, place, from } = written;
   if (place.file === project.npmLock?.file) return [UPDATE_LOCK];
+  if (written.kind === 'patch') return [];
   const nearby = findNearbyPackages(project)
     .filter((manifest) => manifest.name === name)
     .flatMap(({ folder }) => localSpecifier(project.host.platform, from, folder) ?? [])
     .map((specifier) => rewrite(written, specifier, 'Use'));
-  return [...nearby, { kind: 'choose-folder', title: 'Choose the folder…', place, from }];
+  return written.around
+    ? nearby
+    : [...nearby, { kind: 'choose-folder', title: 'Choose the folder…', place, from }];
 }

@@ -1,5 +1,9 @@
 // What an install refuses while nothing has been touched.
-import { edgeOf, lockedRequirements } from '../../../../server/model/managers/npm/requirements';
+import {
+  edgeOf,
+  findMismatches,
+  lockedRequirements,
+} from '../../../../server/model/managers/npm/requirements';
 import { failsNpmCi } from '../../../../server/model/managers/npm/verdict';
 import { SECTIONS } from '../../../../server/model/package';
 import {
@@ -10,7 +14,6 @@ import {
 } from '../../../../server/model/project/project';
 import { asObject } from '../../../../server/model/text/json';
 import { checkProject } from '../../../../server/rules/check';
-import { findMismatches } from '../../../../server/rules/lock/lock-version-mismatch';
 import type { Finding } from '../../../../server/rules/rule';
 import { refusal } from '../../disk/changeable-project';
 import type { MergedProject } from '../../disk/merged-lock';

@@ -107,7 +107,8 @@ function changeFor(job: Job, { members }: Project, member: Member, request: Inst
   const { add = [], remove = [], isClean } = request;
   const isInWorkspaceRoot = member.location === '' && members.length > 1;
   if (remove.length > 0) return [member, { kind: 'remove', names: remove, isInWorkspaceRoot }];
-  if (add.length === 0) return [members[0], { kind: isClean ? 'reinstall' : 'install' }];
+  const kind = isClean ? 'reinstall' : isSwitchedOn(job, 'package-lock-only') ? 'lock' : 'install';
+  if (add.length === 0) return [members[0], { kind }];
 
   const flags = settingsInFlags(job.npmFlags);
   // They save a version as it is given.

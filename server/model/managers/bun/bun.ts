@@ -1,13 +1,18 @@
 // bun, with its hoisted or its isolated linker. It keeps no record in node_modules.
 import { hasCommand, type PackageManager } from '../../project/package-manager';
-import { catalogsIn, readSettingsFile, withVariables } from '../../settings/settings-files';
+import { catalogsAt, readTomlFile, settingsAt, withVariables } from '../../settings/settings-files';
 import { asObject, isObject } from '../../text/json';
+import { findBunDrift } from './drift';
+import { parseBunLock, withPlainKeys } from './read-lock';
 
 const CHANGING = /^(i|install|ci|a|add|rm|remove|update|link|unlink|patch|dedupe|prune)$/;
 
 export const bun: PackageManager = {
   command: 'bun',
   lockNames: ['bun.lock', 'bun.lockb'],
+  parseLock: parseBunLock,
+  findDrift: findBunDrift,
+  frozenInstall: 'bun install --frozen-lockfile',
   isolatedStore: '.bun',
   symlinkHarm: 'changes the modes of files behind a symlink',
   overridesFields: [['overrides'], ['resolutions']],
@@ -19,6 +24,8 @@ export const bun: PackageManager = {
     switch (change.kind) {
       case 'install':
         return ['install'];
+      case 'lock':
+        return ['install', '--lockfile-only'];
       case 'reinstall':
         return ['install', '--force', '--frozen-lockfile'];
       case 'update':
@@ -30,16 +37,14 @@ export const bun: PackageManager = {
     }
   },
 
-  readSettings: (_, { value }) => ({
-    catalogs: catalogsIn({ ...value, ...asObject(value.workspaces) }),
-    overrides: { ...asObject(value.resolutions), ...asObject(value.overrides) },
+  readSettings: (_, manifest) => ({
+    catalogs: new Map([...catalogsAt(manifest), ...catalogsAt(manifest, ['workspaces'])]),
+    overrides: withPlainKeys(settingsAt(manifest, [manifest.value.overrides ? 'overrides' : 'resolutions'])),
+    patches: new Map(settingsAt(manifest, ['patchedDependencies'])),
   }),
 
   readRegistries: (host, { folder }) =>
-    [
-      readSettingsFile(host, host.platform.home, '.bunfig.toml'),
-      readSettingsFile(host, folder, 'bunfig.toml'),
-    ]
+    [readTomlFile(host, host.platform.home, '.bunfig.toml'), readTomlFile(host, folder, 'bunfig.toml')]
       .map(({ install }) => asObject(install))
       .flatMap(({ registry, scopes }) => [
         [undefined, registry] as const,

@@ -1,11 +1,10 @@
 import { relativePath, type Platform } from '../../host';
+import { isCopiedFolder, systemLimitsIn } from '../../lock/lock';
 import type { NpmEntry } from '../../lock/npm-lock';
-import { isTarballName, parseLocalPath, resolveLocalPath } from '../../manifests/local-path';
+import { parseLocalPath, resolveLocalPath } from '../../manifests/local-path';
 import { folderName, isInNodeModules, isOutsideRoot } from '../../package';
 import { asString, type JsonObject } from '../../text/json';
 import type { JsonPath } from '../../text/position';
-
-const SYSTEM_FIELDS = ['os', 'cpu', 'libc'];
 
 /** Reads the fields that every version spells alike. One literal keeps entries small and of one shape. */
 export function newEntry(
@@ -36,7 +35,7 @@ export function newEntry(
     isBundled: json.inBundle === true || json.bundled === true,
     hasShrinkwrap: json.hasShrinkwrap === true,
     hasInstallScript: json.hasInstallScript === true,
-    systemLimits: json.os || json.cpu || json.libc ? SYSTEM_FIELDS.filter((field) => json[field]) : undefined,
+    systemLimits: systemLimitsIn(json),
     isExtended: Boolean(json.packageExtensionsApplied ?? json.npmExtensionApplied),
   };
 }
@@ -52,15 +51,6 @@ export function targetLocation(platform: Platform, root: string, specifier: stri
   const local = parseLocalPath(specifier);
   const target = resolveLocalPath(platform, root, local);
   return target === undefined ? local.path : relativePath(platform, root, target);
-}
-
-export function isLocalEntry({ resolved }: NpmEntry): boolean {
-  return resolved?.startsWith('file:') ?? false;
-}
-
-/** A local folder that `install-links` copies, instead of linking to it. */
-export function isCopiedFolder(entry: NpmEntry): boolean {
-  return isLocalEntry(entry) && entry.target === undefined && !isTarballName(entry.resolved ?? '');
 }
 
 /** A bundle, a dependency's shrinkwrap and a folder outside the project each decide their own contents. */

@@ -1,5 +1,6 @@
 // Locks up to version 1: `dependencies` nest like folders, and `version` holds a specifier of any kind.
 import type { Platform } from '../../host';
+import { isLocalEntry } from '../../lock/lock';
 import type { NpmEntry } from '../../lock/npm-lock';
 import { labelOf, versionIn } from '../../lock/registry-address';
 import { isTarballName } from '../../manifests/local-path';
@@ -7,7 +8,7 @@ import { splitNameAndRange } from '../../manifests/specifier';
 import { childLocation, isInNodeModules, parentLocation, readRequirements } from '../../package';
 import { asObject, asString, type JsonObject } from '../../text/json';
 import type { JsonPath } from '../../text/position';
-import { isLocalEntry, newEntry, targetLocation } from './entries';
+import { newEntry, targetLocation } from './entries';
 
 export function readNestedEntries(
   platform: Platform,

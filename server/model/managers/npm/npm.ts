@@ -1,5 +1,6 @@
 import type { PackageManager } from '../../project/package-manager';
-import { LOCK_NAMES } from './read-lock';
+import { findNpmDrift } from './drift';
+import { LOCK_NAMES, parseNpmLock } from './read-lock';
 
 const CHANGING =
   /^(i|in\w*|install-\S+|add|ci|clean-install|un\w*|rm?|remove|up\w*|dedupe|ddp|prune|link|ln|audit|rebuild|rb)$/;
@@ -9,6 +10,9 @@ export const NPM_INDEX_LOCATION = 'node_modules/.package-lock.json';
 export const npm: PackageManager = {
   command: 'npm',
   lockNames: LOCK_NAMES,
+  parseLock: ({ host, root }, file, fileName) => parseNpmLock(host.platform, root, file, fileName),
+  frozenInstall: 'npm ci',
+  findDrift: findNpmDrift,
   index: NPM_INDEX_LOCATION,
   overridesFields: [['overrides']],
 
@@ -21,6 +25,8 @@ export const npm: PackageManager = {
     switch (change.kind) {
       case 'install':
         return ['install'];
+      case 'lock':
+        return ['install', '--package-lock-only'];
       case 'reinstall':
         return ['ci'];
       case 'update':

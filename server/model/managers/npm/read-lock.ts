@@ -1,15 +1,15 @@
 import type { Host, Platform, TextFile } from '../../host';
+import { isLocalEntry, MAX_LOCK_BYTES } from '../../lock/lock';
 import type { NpmEntry, NpmLock } from '../../lock/npm-lock';
 import { isInNodeModules, readRequirements } from '../../package';
 import { asObject, isObject, parseJson, type JsonObject } from '../../text/json';
-import { isLocalEntry, newEntry, targetLocation } from './entries';
+import { isOwnedByAnother, newEntry, targetLocation } from './entries';
 import { readNestedEntries } from './nested-entries';
 
 /** In order of precedence. */
 export const LOCK_NAMES = ['npm-shrinkwrap.json', 'package-lock.json'];
 /** Version 4 is read as far as it is version 3. */
 export const NEWEST_READABLE_VERSION = 4;
-export const MAX_LOCK_BYTES = 200 * 1024 * 1024;
 
 const parsedLocks = new WeakMap<TextFile, NpmLock>();
 
@@ -36,11 +36,21 @@ export function parseNpmLock(platform: Platform, root: string, file: TextFile, f
     if (isPlaceholder(entry) && entries.delete(entry.location)) placeholders.push(entry);
     else entry.index = index++;
   }
+  const version = typeof value.lockfileVersion === 'number' ? value.lockfileVersion : 0;
   return {
     file,
     fileName,
+    manager: 'npm',
     problem,
-    version: typeof value.lockfileVersion === 'number' ? value.lockfileVersion : 0,
+    unsupported:
+      version > NEWEST_READABLE_VERSION
+        ? {
+            place: { file, path: ['lockfileVersion'], part: 'value' },
+            message: `Lockstep reads locks up to version ${NEWEST_READABLE_VERSION}, so this one is not checked.`,
+            isWarning: true,
+          }
+        : undefined,
+    version,
     header: { name: value.name, version: value.version, preserveSymlinks: value.preserveSymlinks },
     olderLocalEntries: isObject(packages)
       ? [
@@ -52,7 +62,12 @@ export function parseNpmLock(platform: Platform, root: string, file: TextFile, f
           ).values(),
         ].filter(isLocalEntry)
       : [],
-    recordsRequirements: isObject(packages) || value.requires === true,
+    records: {
+      requirements: isObject(packages) || value.requires === true,
+      scripts: version >= 2,
+      systems: version >= 2,
+    },
+    isOwnedByAnother: (entry) => isOwnedByAnother({ entries }, entry),
     entries,
     placeholders,
   };

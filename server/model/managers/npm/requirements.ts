@@ -1,10 +1,10 @@
-// What the lock rules compare: each requirement of a manifest, beside what the lock holds for it.
+// Each requirement of a manifest, beside what npm's lock holds for it.
 import type { NpmEntry, NpmLock } from '../../lock/npm-lock';
 import { oncePer } from '../../once-per';
 import { edgesOf, isOutsideRoot, type Edge, type Requirement } from '../../package';
-import { lockedTree } from '../../project/locked-tree';
+import { comparableLock, lockedTree } from '../../project/locked-tree';
 import { mustBeMet, type Member, type Project } from '../../project/project';
-import { NEWEST_READABLE_VERSION } from './read-lock';
+import { isSatisfied } from '../../project/satisfaction';
 
 export interface LockedRequirement {
   lock: NpmLock;
@@ -15,18 +15,9 @@ export interface LockedRequirement {
   recorded?: Requirement;
 }
 
-/** Undefined when there is no lock, or when any comparison would be a guess. */
 export function comparableNpmLock(project: Project): NpmLock | undefined {
-  const { npmLock: lock } = project;
-  const isReadable = lock && !lock.problem && lock.version <= NEWEST_READABLE_VERSION;
-  return isReadable && areMembersSound(project) ? lock : undefined;
+  return project.npmLock && comparableLock(project) && project.npmLock;
 }
-
-/** False when a manifest is unreadable, or two workspaces have one name. */
-export const areMembersSound = oncePer(({ members }: Project): boolean => {
-  const names = members.slice(1).map(({ name }) => name);
-  return members.every(({ manifest }) => !manifest.problem) && new Set(names).size === names.length;
-});
 
 export function edgeOf({ member, requirement, entry }: LockedRequirement): Edge {
   return { dependent: member, requirement, found: entry };
@@ -57,3 +48,11 @@ export const lockedRequirements = oncePer((project: Project): LockedRequirement[
       })),
   );
 });
+
+export function findMismatches(project: Project): (LockedRequirement & { entry: NpmEntry })[] {
+  return lockedRequirements(project).flatMap((locked) => {
+    const { entry } = locked;
+    const isMet = !entry || isSatisfied(project, lockedTree(project), { ...edgeOf(locked), found: entry });
+    return isMet ? [] : { ...locked, entry };
+  });
+}

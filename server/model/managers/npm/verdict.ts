@@ -1,5 +1,6 @@
 // What npm 11 makes of a requirement that the lock does not meet. A finding speaks for npm only through this file,
 // and test/long/damaged-projects.test.ts holds each verdict against the real npm.
+import { isCopiedFolder } from '../../lock/lock';
 import { overridesFor } from '../../manifests/overrides';
 import { isInRange } from '../../manifests/ranges';
 import { parseSpecifier, type Specifier } from '../../manifests/specifier';
@@ -9,12 +10,8 @@ import { lockedTree, neededPackages } from '../../project/locked-tree';
 import { memberAt, type Project } from '../../project/project';
 import { isSatisfied } from '../../project/satisfaction';
 import { reachableFrom } from '../../reach';
-import { isCopiedFolder } from './entries';
 
-/** The end of a finding's sentence: that `npm ci` will fail where it surely will, and else only what is sure. */
-export function consequenceOf(project: Project, edge: Edge): string {
-  return failsNpmCi(project, edge) ? 'so npm ci will fail' : 'so the lock is out of date';
-}
+export const LEGACY_PEERS_HINT = 'If the lock was made with legacy-peer-deps, set that in .npmrc.';
 
 /**
  * `npm ci` resolves again what it finds unmet, and fails if that changes a location or a version. False also where

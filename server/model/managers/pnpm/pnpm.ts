@@ -1,9 +1,10 @@
 // pnpm keeps each real package once, hard-linked to its own store, and makes all else a symlink to it.
 import { hasCommand, type PackageManager } from '../../project/package-manager';
-import { catalogsIn, hasFile, readSettingsFile, withVariables } from '../../settings/settings-files';
+import { hasFile, readYamlFile, withVariables } from '../../settings/settings-files';
 import { asObject } from '../../text/json';
-
-export const PNPM_WORKSPACE_FILE = 'pnpm-workspace.yaml';
+import { findPnpmDrift } from './drift';
+import { parsePnpmLock } from './read-lock';
+import { PNPM_WORKSPACE_FILE, readPnpmSettings } from './settings';
 
 const CHANGING =
   /^(i|it|install(-test)?|ci|add|rm|remove|un|uninstall|up|update|upgrade|dedupe|prune|link|ln|unlink|rebuild|rb|patch-\w+|approve-builds)$/;
@@ -11,6 +12,10 @@ const CHANGING =
 export const pnpm: PackageManager = {
   command: 'pnpm',
   lockNames: ['pnpm-lock.yaml'],
+  parseLock: parsePnpmLock,
+  findDrift: findPnpmDrift,
+  pathProtocols: ['link'],
+  frozenInstall: 'pnpm install --frozen-lockfile',
   index: 'node_modules/.pnpm/lock.yaml',
   isolatedStore: '.pnpm',
   symlinkHarm: 'changes the modes of files behind a symlink',
@@ -32,6 +37,8 @@ export const pnpm: PackageManager = {
     switch (change.kind) {
       case 'install':
         return ['install'];
+      case 'lock':
+        return ['install', '--lockfile-only'];
       case 'reinstall':
         return ['install', '--force', '--frozen-lockfile'];
       case 'update':
@@ -46,21 +53,10 @@ export const pnpm: PackageManager = {
     }
   },
 
-  readSettings(host, { folder, value }) {
-    const settings = readSettingsFile(host, folder, PNPM_WORKSPACE_FILE);
-    const readsManifest = !(Number(/^pnpm@(\d+)/.exec(String(value.packageManager))?.[1]) >= 12);
-    const inManifest = readsManifest ? [value.resolutions, asObject(value.pnpm).overrides] : [];
-    const overrides = [...inManifest, settings.overrides];
-    return {
-      workspaces: settings.packages ?? [],
-      catalogs: catalogsIn(settings),
-      overridesFields: readsManifest ? undefined : [],
-      overrides: Object.fromEntries(overrides.flatMap((each) => Object.entries(asObject(each)))),
-    };
-  },
+  readSettings: (host, manifest) => readPnpmSettings(host, manifest),
 
   readRegistries(host, { folder }) {
-    const { registry, registries } = readSettingsFile(host, folder, PNPM_WORKSPACE_FILE);
+    const { registry, registries } = readYamlFile(host, folder, PNPM_WORKSPACE_FILE)?.value ?? {};
     return Object.entries({ default: registry, ...asObject(registries) })
       .filter(([scope]) => /^(default$|@)/.test(scope))
       .map(([scope, url]) => ({

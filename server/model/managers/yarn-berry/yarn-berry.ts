@@ -1,8 +1,10 @@
 // yarn 2 and later. It has a node_modules only where `nodeLinker` asks for one.
 import { foldersUpFrom, type Host } from '../../host';
 import { hasCommand, type PackageManager } from '../../project/package-manager';
-import { catalogsIn, hasFile, readSettingsFile, withVariables } from '../../settings/settings-files';
+import { catalogsAt, hasFile, readYamlFile, settingsAt, withVariables } from '../../settings/settings-files';
 import { asObject, type JsonObject } from '../../text/json';
+import { findYarnBerryDrift } from './drift';
+import { parseYarnBerryLock } from './read-lock';
 
 export const YARN_BERRY_FILE = '.yarnrc.yml';
 
@@ -12,6 +14,11 @@ const CHANGING =
 export const yarnBerry: PackageManager = {
   command: 'yarn',
   lockNames: ['yarn.lock'],
+  parseLock: parseYarnBerryLock,
+  findDrift: findYarnBerryDrift,
+  pathProtocols: ['link', 'portal'],
+  nestsWorkspaces: true,
+  frozenInstall: 'yarn install --immutable',
   index: 'node_modules/.yarn-state.yml',
   symlinkHarm: 'deletes the node_modules of a folder behind a symlink',
   overridesFields: [['resolutions']],
@@ -29,6 +36,8 @@ export const yarnBerry: PackageManager = {
     switch (change.kind) {
       case 'install':
         return ['install'];
+      case 'lock':
+        return ['install', '--mode=update-lockfile'];
       case 'reinstall':
         return ['install', '--immutable'];
       case 'update':
@@ -41,10 +50,14 @@ export const yarnBerry: PackageManager = {
     }
   },
 
-  readSettings: (host, { folder, value }) => ({
-    catalogs: catalogsIn(readSettingsFile(host, folder, YARN_BERRY_FILE)),
-    overrides: asObject(value.resolutions),
-  }),
+  readSettings(host, manifest) {
+    const source = readYamlFile(host, manifest.folder, YARN_BERRY_FILE);
+    return {
+      source,
+      catalogs: new Map(catalogsAt(source)),
+      overrides: new Map(settingsAt(manifest, ['resolutions'])),
+    };
+  },
 
   readRegistries(host, { folder }) {
     const settings = settingsOf(host, folder);
@@ -67,7 +80,7 @@ export const yarnBerry: PackageManager = {
 /** The user's, under those of each folder down to the project. */
 function settingsOf(host: Host, folder: string): JsonObject {
   const folders = [host.platform.home, ...[...foldersUpFrom(host.platform, folder)].reverse()];
-  const layers = folders.map((each) => readSettingsFile(host, each, YARN_BERRY_FILE));
+  const layers = folders.map((each) => readYamlFile(host, each, YARN_BERRY_FILE)?.value ?? {});
   const merged = (pick: (layer: JsonObject) => unknown): JsonObject =>
     Object.fromEntries(layers.flatMap((layer) => Object.entries(asObject(pick(layer)))));
   return {

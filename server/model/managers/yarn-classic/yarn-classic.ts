@@ -1,7 +1,8 @@
 // yarn 1.
 import { hasCommand, type PackageManager } from '../../project/package-manager';
-import { hasFile } from '../../settings/settings-files';
-import { asObject } from '../../text/json';
+import { hasFile, settingsAt } from '../../settings/settings-files';
+import { findYarnClassicDrift } from './drift';
+import { parseYarnClassicLock } from './read-lock';
 
 const CHANGING = /^(install|add|remove|upgrade(-interactive)?|link|unlink|autoclean)$/;
 const REGISTRY_LINE = /^"?(?:(@[^:\s]+):)?registry"?\s+"?([^"\s]+)/gm;
@@ -9,13 +10,17 @@ const REGISTRY_LINE = /^"?(?:(@[^:\s]+):)?registry"?\s+"?([^"\s]+)/gm;
 export const yarnClassic: PackageManager = {
   command: 'yarn',
   lockNames: ['yarn.lock'],
+  parseLock: parseYarnClassicLock,
+  findDrift: findYarnClassicDrift,
+  pathProtocols: ['link'],
+  frozenInstall: 'yarn install --frozen-lockfile',
   index: 'node_modules/.yarn-integrity',
   symlinkHarm: 'can fail on a symlink in node_modules',
   overridesFields: [['resolutions']],
   isChanging: (words) => words.length === 0 || hasCommand(words, CHANGING),
   seesOneFolder: true,
   usesPlugAndPlay: (host, { folder }) => hasFile(host, folder, '.pnp.js'),
-  readSettings: (_, { value }) => ({ overrides: asObject(value.resolutions) }),
+  readSettings: (_, manifest) => ({ overrides: new Map(settingsAt(manifest, ['resolutions'])) }),
 
   wordsForClone: () => ['install', '--pure-lockfile', '--production=false'],
 
@@ -23,6 +28,7 @@ export const yarnClassic: PackageManager = {
     const inRoot = 'isInWorkspaceRoot' in change && change.isInWorkspaceRoot ? ['-W'] : [];
     switch (change.kind) {
       case 'install':
+      case 'lock':
         return ['install'];
       case 'reinstall':
         return ['install', '--force', '--frozen-lockfile'];

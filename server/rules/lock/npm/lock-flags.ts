@@ -42,7 +42,7 @@ export const lockFlags: Rule = {
   ],
   *check(project) {
     const lock = comparableNpmLock(project);
-    if (!lock?.recordsRequirements) return;
+    if (!lock?.records.requirements) return;
     for (const flag of FLAGS) {
       for (const entry of outermost(project, findWronglyFlagged(project, lock, flag))) {
         const effect = entry[flag.field]

@@ -1,3 +1,4 @@
+import { placeInLock } from '../../../model/lock/lock';
 import type { NpmEntry, NpmLock } from '../../../model/lock/npm-lock';
 import { isFromRegistry } from '../../../model/lock/source';
 import { isOwnedByAnother } from '../../../model/managers/npm/entries';
@@ -7,7 +8,6 @@ import { isOwnInstall, isPackageLocation, nameAndVersion } from '../../../model/
 import { neededPackages } from '../../../model/project/locked-tree';
 import { UPDATE_LOCK, type Rule } from '../../rule';
 import { someOf } from '../../some-of';
-import { placeInLock } from '../places';
 import { findLeakedLinks } from './lock-leaked-link';
 
 export const lockMissingIntegrity: Rule = {
