@@ -1,5 +1,4 @@
 import { DiagnosticSeverity, type Connection, type Diagnostic } from 'vscode-languageserver';
-import { loadProject } from '../model/loading/load-project';
 import type { Project } from '../model/project/project';
 import { checkProject } from '../rules/check';
 import type { Finding } from '../rules/rule';
@@ -55,7 +54,7 @@ export class Diagnostics {
     for (const root of this.pushed.keys()) if (!roots.has(root)) this.pushProject(root, undefined);
     for (const root of roots) {
       if (!only || only.has(root) || !this.pushed.has(root)) {
-        this.pushProject(root, loadProject(this.workspace.host, root));
+        this.pushProject(root, this.workspace.projectToCheck(root));
       }
     }
   }

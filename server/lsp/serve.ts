@@ -26,6 +26,7 @@ import { isSignOfInstall, matters, WATCHERS, whenQuiet } from './watching';
 import { Workspace } from './workspace';
 
 const VIEWS_FIRST_MS = 200;
+const TYPING_PAUSE_MS = 300;
 
 export function serve(connection: Connection, params: InitializeParams): InitializeResult {
   const options = (params.initializationOptions ?? {}) as InitializationOptions;
@@ -58,9 +59,12 @@ export function serve(connection: Connection, params: InitializeParams): Initial
   const lookAgainSoon = whenQuiet(lookAgain);
   const poller = new Poller(lookAgainSoon);
 
+  const verifying = setTimeout(() => workspace.hasDiskChanged() && lookAgain(false), TYPING_PAUSE_MS).unref();
+
   // Keystrokes that are already queued share one check.
   const editedRoots = new Set<string>();
   const checkEdited = (uri: string): void => {
+    verifying.refresh();
     const root = workspace.rootOf(uri);
     if (root === undefined) return;
     diagnostics.expectWordOn(uri, root);

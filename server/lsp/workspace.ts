@@ -4,7 +4,7 @@ import type { Location, Range, TextDocuments } from 'vscode-languageserver';
 import type { TextDocument } from 'vscode-languageserver-textdocument';
 import { URI } from 'vscode-uri';
 import { disk } from '../model/disk/disk';
-import { isInside, realPathOrSame, sizeProblem, type Host, type TextFile } from '../model/host';
+import { isInside, realPathOrSame, sizeProblem, type Files, type Host, type TextFile } from '../model/host';
 import { installedTree } from '../model/installed/installed-tree';
 import { discoverProjectRoots, findProjectRoot } from '../model/loading/discovery';
 import { ALL_LOCK_NAMES } from '../model/loading/find-manager';
@@ -15,15 +15,17 @@ import { MANIFEST_NAME } from '../model/manifests/manifest';
 import type { PackageTree } from '../model/package';
 import type { Project } from '../model/project/project';
 import { positionAt, spanOf, type Place, type Span } from '../model/text/position';
+import { RememberedFiles } from './remembered-files';
 
 export const CHECKED_NAMES = [MANIFEST_NAME, ...ALL_LOCK_NAMES, PNPM_WORKSPACE_FILE, YARN_BERRY_FILE];
 
 export class Workspace {
+  private readonly remembered = new RememberedFiles(disk.files);
   /** The disk, with unsaved text in place of the saved. */
-  readonly host: Host = {
-    ...disk,
-    files: { ...disk.files, read: (file, maxBytes) => this.read(file, maxBytes) },
-  };
+  readonly host = this.withUnsavedText(disk.files);
+  private readonly checked = new Map<string, Project | undefined>();
+  /** The same for findings, with the disk as it was when last asked. */
+  private readonly quickHost = this.withUnsavedText(this.remembered.files);
   /** The open folders, spelled as the editor spells them. */
   folders: string[] = [];
   private discovered?: string[];
@@ -41,7 +43,19 @@ export class Workspace {
   /** Drops what was read from the disk and is too slow to check for changes at every keystroke. */
   forgetDisk({ withInstalled }: { withInstalled: boolean }): void {
     this.discovered = undefined;
+    this.remembered.forget();
+    this.checked.clear();
     if (withInstalled) this.installedTrees.clear();
+  }
+
+  /** With unsaved text, and quickly: it may be behind the disk until `hasDiskChanged` has been asked. */
+  projectToCheck(root: string): Project | undefined {
+    this.checked.set(root, loadProject(this.quickHost, root, this.checked.get(root)));
+    return this.checked.get(root);
+  }
+
+  hasDiskChanged(): boolean {
+    return this.remembered.hasDiskChanged();
   }
 
   installedTreeOf(project: Project): PackageTree {
@@ -66,7 +80,7 @@ export class Workspace {
     const file = this.pathOf(uri);
     const isChecked =
       file && CHECKED_NAMES.includes(path.basename(file)) && !file.split(path.sep).includes('node_modules');
-    return isChecked ? findProjectRoot(this.host, path.dirname(file)) : undefined;
+    return isChecked ? findProjectRoot(this.quickHost, path.dirname(file)) : undefined;
   }
 
   pathOf(uri: string): string | undefined {
@@ -113,8 +127,12 @@ export class Workspace {
     for (const [file, buffer] of this.buffers) if (buffer.uri === uri) this.buffers.delete(file);
   }
 
-  private read(file: string, maxBytes: number): TextFile | undefined {
-    const saved = disk.files.read(file, maxBytes);
+  private withUnsavedText(files: Files): Host {
+    return { ...disk, files: { ...files, read: (file, maxBytes) => this.read(files, file, maxBytes) } };
+  }
+
+  private read(files: Files, file: string, maxBytes: number): TextFile | undefined {
+    const saved = files.read(file, maxBytes);
     // An editor shows UTF-16 as ordinary text, and would hide that npm cannot read it.
     const unsaved = saved?.unreadable ? undefined : this.buffers.get(file)?.file;
     if (!unsaved) return saved;

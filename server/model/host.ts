@@ -33,9 +33,9 @@ export interface Files {
   /** Tells a folder from one that was later made at the same path. */
   identity: (path: string) => string | undefined;
   /** Everything in a folder, spelled as on the disk. */
-  names(path: string): string[];
+  names(path: string): readonly string[];
   /** The names of the folders and symlinks in a folder. */
-  subfolders(path: string): string[];
+  subfolders(path: string): readonly string[];
   /** The names of the folders in a folder that are not symlinks. */
   realSubfolders(path: string): string[];
 }
@@ -65,7 +65,11 @@ export function realPathOrSame(host: Host, path: string): string {
 
 /** With forward slashes. Absolute when there is no relative path, as between Windows drives. */
 export function relativePath(platform: Platform, from: string, to: string): string {
-  return platform.path.relative(from, to).replaceAll(platform.path.sep, '/');
+  const { sep } = platform.path;
+  // Most paths are below the folder and need no normalising, and a keystroke asks about each workspace.
+  const below = to.startsWith(from + sep) ? to.slice(from.length + 1) : '';
+  const isPlain = below !== '' && !/(^|[\\/])\.{0,2}([\\/]|$)/.test(below);
+  return (isPlain ? below : platform.path.relative(from, to)).replaceAll(sep, '/');
 }
 
 /** A folder counts as inside itself. */

@@ -7,10 +7,12 @@ import { measureEditor } from './editor';
 import { measureInstalling } from './installing';
 import { measureLinking } from './linking';
 import { compareLinkers } from './other-linkers';
+import { measureOtherLocks } from './other-locks';
 import { measureReading } from './reading';
 
 const PARTS: Record<string, () => unknown> = {
   reading: () => measureReading([]),
+  locks: measureOtherLocks,
   installing: measureInstalling,
   downloading: measureDownloading,
   linking: measureLinking,

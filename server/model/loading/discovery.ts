@@ -53,7 +53,7 @@ export function discoverProjectRoots(host: Host, openFolder: string): string[] {
       for (const workspace of findWorkspaceFolders(host, manifest)) workspaces.add(workspace);
     }
     if (depth === MAX_DEPTH || queue.length > MAX_FOLDERS) continue;
-    for (const name of host.files.subfolders(folder).sort()) {
+    for (const name of host.files.subfolders(folder).toSorted()) {
       if (HOLDS_NO_PROJECTS.test(name)) continue;
       queue.push({
         folder: path.join(folder, name),

@@ -9,19 +9,26 @@ import { readNpmrc } from '../settings/npm-settings';
 import { findPackageManager } from './find-manager';
 import { findWorkspaceFolders } from './workspaces';
 
-/** Undefined when the folder has no manifest. */
-export function loadProject(host: Host, folder: string): Project | undefined {
+/** Undefined when the folder has no manifest. What is known of `earlier`'s workspaces is kept where it still holds. */
+export function loadProject(host: Host, folder: string, earlier?: Project): Project | undefined {
   const root = realPathOrSame(host, folder);
   const manifest = readManifest(host, root);
   if (!manifest) return undefined;
 
   const manager = findPackageManager(host, manifest);
   const isNpm = manager.command === 'npm';
+  const npmLock = isNpm ? readNpmLock(host, root) : undefined;
+  const known = new Map(earlier?.members.slice(1).map((member) => [member.manifest.folder, member]));
+  const asWorkspace = (folder: string): Member | [] => {
+    const [manifest, member] = [folder !== root && readManifest(host, folder), known.get(folder)];
+    if (!manifest) return [];
+    if (member?.manifest.file !== manifest.file) return asMember(host, root, manifest);
+    // Its edges into npm's lock depend on nothing but the two files.
+    return npmLock && npmLock === earlier?.npmLock ? member : { ...member, edges: undefined };
+  };
   const rootMember = asMember(host, root, manifest);
   const folders = findWorkspaceFolders(host, manifest);
-  const workspaces = folders
-    .flatMap((workspace) => (workspace !== root && readManifest(host, workspace)) || [])
-    .map((workspace) => asMember(host, root, workspace));
+  const workspaces = folders.flatMap(asWorkspace);
   // With the pattern ".", npm gives the root a symlink in node_modules like any other workspace.
   for (const { name, location } of isNpm && folders.includes(root)
     ? [rootMember, ...workspaces]
@@ -38,7 +45,7 @@ export function loadProject(host: Host, folder: string): Project | undefined {
     host,
     root,
     members: [rootMember, ...workspaces],
-    npmLock: isNpm ? readNpmLock(host, root) : undefined,
+    npmLock,
     manager,
     managerSettings: manager.readSettings?.(host, manifest) ?? {},
     overrides: isNpm ? readOverrides(manifest) : [],

@@ -24,10 +24,7 @@ function findMatchingFolders(host: Host, manifest: Manifest, workspaces: unknown
   const folders = new Set<string>();
   for (const pattern of patterns) {
     if (typeof pattern !== 'string' || pattern.length > 1000) continue;
-    const glob = new Minimatch(pattern.replaceAll('\\', '/').replace(/^(!*)\.?\/+/, '$1'), {
-      flipNegate: true,
-      nocomment: true,
-    });
+    const glob = globOf(pattern);
     if (glob.negate) {
       for (const folder of folders) {
         if (glob.match(`${relativePath(host.platform, manifest.folder, folder)}/`)) folders.delete(folder);
@@ -43,6 +40,21 @@ function findMatchingFolders(host: Host, manifest: Manifest, workspaces: unknown
   return [...folders].filter((folder) => hasManifest(host, folder));
 }
 
+const MAX_GLOBS = 1000;
+const globs = new Map<string, Minimatch>();
+
+function globOf(pattern: string): Minimatch {
+  if (globs.size > MAX_GLOBS) globs.clear();
+  const glob =
+    globs.get(pattern) ??
+    new Minimatch(pattern.replaceAll('\\', '/').replace(/^(!*)\.?\/+/, '$1'), {
+      flipNegate: true,
+      nocomment: true,
+    });
+  globs.set(pattern, glob);
+  return glob;
+}
+
 function* expand(
   host: Host,
   folder: string,
@@ -54,7 +66,7 @@ function* expand(
   if (typeof part === 'string') return yield* expand(host, path.join(folder, part), rest);
 
   if (part === GLOBSTAR) yield* expand(host, folder, rest);
-  for (const name of host.files.subfolders(folder).sort()) {
+  for (const name of host.files.subfolders(folder).toSorted()) {
     const child = path.join(folder, name);
     if (name === 'node_modules') continue;
     if (part !== GLOBSTAR) {

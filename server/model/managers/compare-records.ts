@@ -1,6 +1,7 @@
 // Compares a project with what a lock has written down of it. All that is found here counts as refused by a frozen
 // install, and a manager that is more lenient says so itself.
 import semver from 'semver';
+import type { TextFile } from '../host';
 import { placeOfRecord, type Lock, type LockedPackage } from '../lock/lock';
 import { isInRange } from '../manifests/ranges';
 import { oncePer } from '../once-per';
@@ -13,21 +14,58 @@ import { mayBeOverridden } from '../project/specifiers';
 
 /** How a manager would record one of a member's requirements. */
 export interface Expectation extends Pick<Compared, 'requirement' | 'standIn'> {
-  isMetBy(recorded: Requirement | undefined): boolean;
+  isMetBy: (recorded: Requirement | undefined) => boolean;
+}
+
+/** What of a member is not plainly as recorded. */
+export interface Doubts {
+  /** Those that are not met, and those that lead to a folder or to a version outside their range. */
+  expectations: Expectation[];
+  undeclared: Requirement[];
+}
+
+/** Remembers what depends only on a lock and one member's manifest, so that a keystroke repeats it for one member. */
+export function oncePerMember<Read extends Lock, Result>(
+  compute: (lock: Read, member: Member) => Result,
+): (lock: Read, member: Member) => Result {
+  const resultsFor = oncePer<Read, WeakMap<TextFile, Result>>(() => new WeakMap());
+  return (lock, member) => {
+    const result = resultsFor(lock).get(member.manifest.file) ?? compute(lock, member);
+    resultsFor(lock).set(member.manifest.file, result);
+    return result;
+  };
+}
+
+export function doubtsAbout(lock: Lock, member: Member, expectations: Expectation[]): Doubts {
+  const records = lock.entries.get(member.location)?.requirements ?? new Map<string, Requirement>();
+  const expected = new Set(expectations.map(({ requirement }) => requirement.name));
+  return {
+    expectations: expectations.filter(({ requirement, isMetBy }) => {
+      const recorded = records.get(requirement.name);
+      const entry = recorded?.lockedAt === undefined ? undefined : lock.entries.get(recorded.lockedAt);
+      const isOutside = entry && isRange(requirement) && !isInRange(entry.version, requirement.specifier);
+      return isOutside || !isMetBy(recorded);
+    }),
+    undeclared: [...records.values()].filter(({ name }) => !expected.has(name)),
+  };
+}
+
+function isRange(requirement: Requirement): boolean {
+  return /^[\d^~<>=]/.test(requirement.specifier) && !isPeer(requirement);
 }
 
 export interface RecordRules {
   members?: Member[];
-  expectationsOf(member: Member): Expectation[];
-  /** Whether a member may have this on record without declaring it. */
-  isImplied?(member: Member, recorded: Requirement): boolean;
+  doubtsAbout(member: Member): Doubts;
+  /** Whether something that we do not run may have changed a member's requirement of this name. */
+  isExcused?(member: Member, requirement: Requirement): boolean;
   /** Whether a workspace that requires nothing may be absent. */
   skipsEmptyWorkspaces?: boolean;
 }
 
 export function* compareRecords(project: Project, lock: Lock, rules: RecordRules): Generator<Drift> {
   for (const member of rules.members ?? project.members) {
-    const expectations = rules.expectationsOf(member);
+    const { expectations, undeclared } = rules.doubtsAbout(member);
     const record = lock.entries.get(member.location);
     if (!record && member.location !== '') {
       // One finding, not one for each of its dependencies.
@@ -36,22 +74,21 @@ export function* compareRecords(project: Project, lock: Lock, rules: RecordRules
         specifier: `workspace:${member.location}`,
         type: 'workspace',
       };
-      const isEmpty = rules.skipsEmptyWorkspaces && expectations.every((each) => each.isMetBy(undefined));
+      const isEmpty = rules.skipsEmptyWorkspaces && expectations.length === 0;
       if (!isEmpty) yield { kind: 'missing', verdict: 'refused', member: project.members[0], requirement };
       continue;
     }
-    for (const expectation of expectations) {
-      const { requirement, standIn } = expectation;
+    for (const { requirement, standIn, isMetBy } of expectations) {
+      if (rules.isExcused?.(member, requirement)) continue;
       const recorded = record?.requirements.get(requirement.name);
       const compared = { member, requirement, recorded, standIn };
-      const drift = expectation.isMetBy(recorded)
+      const drift = isMetBy(recorded)
         ? findOutOfRange(project, lock, compared)
         : classify(project, lock, compared);
       if (drift) yield drift;
     }
-    const expected = new Set(expectations.map(({ requirement }) => requirement.name));
-    for (const recorded of record?.requirements.values() ?? []) {
-      if (expected.has(recorded.name) || rules.isImplied?.(member, recorded)) continue;
+    for (const recorded of undeclared) {
+      if (rules.isExcused?.(member, recorded)) continue;
       const entry = lock.find?.(member, recorded, project.members);
       yield entry && !neededPackages(project).has(entry)
         ? { kind: 'unneeded', verdict: 'refused', entry, declarer: { member, recorded } }
@@ -84,8 +121,7 @@ export function classify(project: Project, lock: Lock, compared: Compared): Drif
 export function findOutOfRange(project: Project, lock: Lock, compared: Compared): Drift | undefined {
   const { member, requirement } = compared;
   const { name, specifier } = requirement;
-  const entry =
-    /^[\d^~<>=]/.test(specifier) && !isPeer(requirement) && lock.find?.(member, requirement, project.members);
+  const entry = isRange(requirement) && lock.find?.(member, requirement, project.members);
   const version = entry && followSymlink(lockedTree(project), entry)?.version;
   if (!entry || !version || isInRange(version, specifier) || mayBeOverridden(project, name)) return undefined;
   // A range can be locked to a prerelease that its manager took from the `latest` tag.

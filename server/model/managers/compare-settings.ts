@@ -1,8 +1,8 @@
 // Compares what a lock has written down of a project's catalogs, overrides, patches and local folders.
-import { placeInLock, type Lock, type LockedPackage } from '../lock/lock';
-import { readManifest, type Manifest } from '../manifests/manifest';
+import { isCopiedFolder, placeInLock, type Lock, type LockedPackage } from '../lock/lock';
+import { readManifest, unusualDeclarations, type Manifest } from '../manifests/manifest';
 import { isInRange } from '../manifests/ranges';
-import { edgesOf, findRequired, readRequirements } from '../package';
+import { findRequired, readRequirements, type Edge, type PackageTree } from '../package';
 import type { Compared, Drift } from '../project/drift';
 import { lockedTree } from '../project/locked-tree';
 import { declarationOf, folderAt, type Member, type Project } from '../project/project';
@@ -91,12 +91,14 @@ export function* compareLocalFolders(
   const tree = lockedTree(project);
   const seen = new Set<string | undefined>();
   for (const { dependent, requirement, found } of project.members.flatMap((member) =>
-    edgesOf(tree, member),
+    pathEdgesOf(tree, member),
   )) {
-    if (!found?.resolved?.startsWith('file:') || found.target !== undefined || seen.has(found.resolved))
-      continue;
+    if (!found || !isCopiedFolder(found as LockedPackage) || seen.has(found.resolved)) continue;
     seen.add(found.resolved);
-    const manifest = readManifest(project.host, folderAt(project, found.resolved.slice('file:'.length)));
+    const manifest = readManifest(
+      project.host,
+      folderAt(project, found.resolved?.slice('file:'.length) ?? ''),
+    );
     if (!manifest || manifest.problem) continue;
     const now = readRequirements(manifest.value, { withDev: false });
     const isChanged = (name: string): boolean => {
@@ -117,6 +119,15 @@ export function* compareLocalFolders(
       recordedAt: placeInLock(lock, found as LockedPackage),
     };
   }
+}
+
+function pathEdgesOf(tree: PackageTree, member: Member): Edge[] {
+  return unusualDeclarations(member.manifest).flatMap(({ name, value }) => {
+    const requirement = /^(file:|portal:|\.)/.test(String(value)) && member.requirements.get(name);
+    return requirement
+      ? { dependent: member, requirement, found: findRequired(tree, member, requirement) }
+      : [];
+  });
 }
 
 /** The packages that `packageExtensions` adds to any other. */

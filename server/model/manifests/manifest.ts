@@ -1,7 +1,8 @@
 import type { Host, TextFile } from '../host';
 import { oncePer } from '../once-per';
-import { folderName } from '../package';
-import { asString, parseJson, type Json } from '../text/json';
+import { folderName, SECTIONS } from '../package';
+import { asObject, asString, parseJson, type Json, type JsonObject } from '../text/json';
+import { parseSpecifier } from './specifier';
 
 export const MANIFEST_NAME = 'package.json';
 const MAX_MANIFEST_BYTES = 5 * 1024 * 1024;
@@ -34,3 +35,25 @@ export function readManifest(host: Host, folder: string): Manifest | undefined {
 export function hasManifest(host: Host, folder: string): boolean {
   return host.files.kind(host.platform.path.join(folder, MANIFEST_NAME)) === 'file';
 }
+
+export interface Declaration {
+  section: string;
+  name: string;
+  /** Not always a string. */
+  value: unknown;
+}
+
+/** What a manifest declares by anything but a plain name and range. Most of a keystroke's checks need no more. */
+export function unusualDeclarations({ value }: Manifest): Declaration[] {
+  return unusualIn(value);
+}
+
+const unusualIn = oncePer((json: JsonObject): Declaration[] =>
+  Object.keys(SECTIONS).flatMap((section) =>
+    Object.entries(asObject(json[section])).flatMap(([name, value]) =>
+      typeof value === 'string' && parseSpecifier(name, value).kind === 'range'
+        ? []
+        : { section, name, value },
+    ),
+  ),
+);

@@ -1,6 +1,6 @@
 import { realPathOrSame, relativePath } from '../host';
 import { resolveLocalPath } from '../manifests/local-path';
-import { readManifest, type Manifest } from '../manifests/manifest';
+import { readManifest, unusualDeclarations, type Manifest } from '../manifests/manifest';
 import { parseSpecifier } from '../manifests/specifier';
 import { oncePer } from '../once-per';
 import { isOutsideRoot, readRequirements } from '../package';
@@ -10,9 +10,15 @@ import type { Project } from './project';
 export const localManifests = oncePer((project: Project): Manifest[] => {
   const { host } = project;
   const found = new Map(project.members.map(({ manifest }) => [manifest.folder, manifest]));
-  for (const { folder, value } of found.values()) {
-    const withDev = !isOutside(project, folder);
-    for (const { name, specifier } of readRequirements(value, { withDev }).values()) {
+  for (const declarer of found.values()) {
+    const { folder, value } = declarer;
+    const hasPaths = unusualDeclarations(declarer).some((each) =>
+      /[/\\]|^(file:|\.)|\.t\w+$/i.test(String(each.value)),
+    );
+    const requirements = hasPaths
+      ? readRequirements(value, { withDev: !isOutside(project, folder) }).values()
+      : [];
+    for (const { name, specifier } of requirements) {
       const parsed = parseSpecifier(name, specifier);
       const target = parsed.kind === 'local' && resolveLocalPath(host.platform, folder, parsed.local);
       const manifest = target && readManifest(host, realPathOrSame(host, target));

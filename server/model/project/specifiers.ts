@@ -1,5 +1,6 @@
 // What a specifier means to pnpm, yarn or bun, where that is not what it means to npm.
 import semver from 'semver';
+import { isInRange } from '../manifests/ranges';
 import { splitNameAndRange } from '../manifests/specifier';
 import { oncePer } from '../once-per';
 import type { Requirement } from '../package';
@@ -71,7 +72,11 @@ export function describeAbsentTarget(project: Project, name: string, specifier: 
   const named = project.members.filter((each) => each.name === wanted);
   if (named.length === 0) return `No workspace is named ${wanted}`;
   const fits = ({ version }: Member): boolean =>
-    !version || !semver.validRange(range) || semver.satisfies(version, range, { includePrerelease: true });
+    !version ||
+    range.length < 2 ||
+    isInRange(version, range) ||
+    !semver.validRange(range) ||
+    semver.satisfies(version, range, { includePrerelease: true });
   return named.some(fits)
     ? undefined
     : `The workspace ${wanted} is at ${named[0]?.version}, which is outside ${range}`;

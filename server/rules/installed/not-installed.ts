@@ -42,18 +42,18 @@ export const notInstalled: Rule = {
     'A declared dependency is not in node_modules, or there is no lock and an installed package lacks one of its own. When nothing is installed, that is one finding, as information. When no development dependency is, that is one warning. It appears in the editor and with `check --installed`.',
   *check(project, installed) {
     if (!installed || describePlugAndPlay(project) || !areMembersSound(project)) return;
-    const declared = project.members.flatMap((member) =>
+    const declaredBy = (member: Member): Declared[] =>
       requirementsOf(project, member)
         .filter((requirement) => isInstalledBy(project, member, requirement))
-        .map((requirement) => ({ member, requirement })),
-    );
+        .map((requirement) => ({ member, requirement }));
     const isAbsent = ({ member, requirement }: Declared): boolean =>
       !resolvePackage(installed, member.location, requirement.name) &&
       !hasSymlink(project, member, requirement);
     const fixes = (): Fix[] => [INSTALL];
 
     if (!isAnythingInstalled(project)) {
-      const first = declared.find(isAbsent);
+      const member = project.members.find((each) => declaredBy(each).some(isAbsent));
+      const first = member && declaredBy(member).find(isAbsent);
       if (first) {
         yield {
           place: sectionPlace(first),
@@ -65,6 +65,7 @@ export const notInstalled: Rule = {
       return;
     }
 
+    const declared = project.members.flatMap(declaredBy);
     const dev = declared.filter(({ requirement }) => requirement.type === 'dev');
     const omittedDev = dev.length > 1 && dev.every(isAbsent) ? dev[0] : undefined;
     if (omittedDev) {

@@ -11,21 +11,20 @@ import {
   resolveLocalPath,
   type LocalPath,
 } from '../../model/manifests/local-path';
+import { unusualDeclarations } from '../../model/manifests/manifest';
 import { parseSpecifier } from '../../model/manifests/specifier';
 import { oncePer } from '../../model/once-per';
 import {
   childLocation,
-  edgesOf,
+  findRequired,
   folderName,
   isOptional,
   isOutsideRoot,
   resolvePackage,
-  SECTIONS,
 } from '../../model/package';
 import { lockedTree, neededPackages } from '../../model/project/locked-tree';
 import type { Project } from '../../model/project/project';
 import { nameInKey } from '../../model/project/specifiers';
-import { asObject } from '../../model/text/json';
 import { replaceValue } from '../../model/text/json-edit';
 import { findProperty, type JsonPath } from '../../model/text/position';
 import { UPDATE_LOCK, type Fix } from '../rule';
@@ -59,24 +58,22 @@ export interface LocalSpecifier extends WrittenSpecifier {
   around?: [string, string];
 }
 
+/** Less the manifests' plain ranges. */
 export const manifestSpecifiers = oncePer((project: Project): WrittenSpecifier[] => {
   const tree = lockedTree(project);
   const written: WrittenSpecifier[] = [];
   for (const member of project.members) {
     const { manifest, requirements } = member;
-    const found = new Map(edgesOf(tree, member).map((edge) => [edge.requirement.name, edge.found?.location]));
-    for (const section of Object.keys(SECTIONS)) {
-      for (const [name, value] of Object.entries(asObject(manifest.value[section]))) {
-        const requirement = requirements.get(name);
-        written.push({
-          name,
-          value,
-          place: { file: manifest.file, path: [section, name], part: 'value' },
-          from: manifest.folder,
-          isOptional: requirement !== undefined && isOptional(requirement),
-          entry: found.get(name),
-        });
-      }
+    for (const { section, name, value } of unusualDeclarations(manifest)) {
+      const requirement = requirements.get(name);
+      written.push({
+        name,
+        value,
+        place: { file: manifest.file, path: [section, name], part: 'value' },
+        from: manifest.folder,
+        isOptional: requirement !== undefined && isOptional(requirement),
+        entry: requirement && findRequired(tree, member, requirement)?.location,
+      });
     }
   }
   const { file } = project.members[0].manifest;
@@ -147,6 +144,7 @@ function findPathIn(
   { name, from }: WrittenSpecifier,
   value: string,
 ): Pick<LocalSpecifier, 'local' | 'kind' | 'around' | 'from'> | undefined {
+  if (/^(workspace:|catalog:|[\d^])/.test(value) && !value.includes('/')) return undefined;
   const protocol = manager.pathProtocols?.find((each) => value.startsWith(`${each}:`));
   if (protocol) {
     const local = parseLocalPath(value.slice(protocol.length + 1));
@@ -186,7 +184,9 @@ function* localSpecifiersInLock(project: Project): Generator<LocalSpecifier> {
   const lock = comparableNpmLock(project);
   if (!lock || localEntries(lock).length === 0) return;
 
-  const declared = new Set(lockedRequirements(project).map(({ entry }) => entry));
+  const declared = new Set(
+    lockedRequirements(project).flatMap(({ entry }) => (entry && isLocalEntry(entry) ? entry : [])),
+  );
   for (const entry of [...localEntries(lock), ...lock.olderLocalEntries]) {
     const { location, resolved = '', resolvedField, path, target } = entry;
     const current = lock.entries.get(location);

@@ -9,7 +9,14 @@ import type { Member, Project } from '../../project/project';
 import { nameInKey } from '../../project/specifiers';
 import { catalogsAt, settingsAt, type Setting } from '../../settings/settings-files';
 import { asObject, asString } from '../../text/json';
-import { compareRecords, findGoneWorkspaces, findIncomplete, type Expectation } from '../compare-records';
+import {
+  compareRecords,
+  doubtsAbout,
+  findGoneWorkspaces,
+  findIncomplete,
+  oncePerMember,
+  type Expectation,
+} from '../compare-records';
 import {
   changedField,
   compareCatalogs,
@@ -24,16 +31,7 @@ export function* findBunDrift(project: Project, lock: BunLock): Generator<Drift>
   const incomplete = findIncomplete(project, lock);
   if (incomplete) return yield incomplete;
 
-  const expectationsOf = ({ manifest: { value } }: Member): Expectation[] =>
-    [...readRequirements(value, { withDev: true, order: BUN_ORDER }).values()].map((requirement) => ({
-      requirement,
-      // Of a name in two sections, bun may record either.
-      isMetBy(recorded) {
-        const specifier = recorded && asString(asObject(value[sectionOf(recorded.type)])[recorded.name]);
-        return specifier !== undefined && !!recorded && isSameSpecifier({ ...recorded, specifier }, recorded);
-      },
-    }));
-  for (const drift of compareRecords(project, lock, { expectationsOf }))
+  for (const drift of compareRecords(project, lock, { doubtsAbout: (member) => doubtsOf(lock, member) }))
     yield { ...drift, verdict: verdictOn(lock, drift) };
   for (const drift of findGoneWorkspaces(project, lock)) yield { ...drift, verdict: 'rewritten' };
   for (const { location, name, manifest } of project.members.slice(1)) {
@@ -46,6 +44,18 @@ export function* findBunDrift(project: Project, lock: BunLock): Generator<Drift>
   for (const drift of findSettingsDrift(project, lock))
     yield { ...drift, verdict: drift.verdict === 'refused' ? verdict : drift.verdict };
 }
+
+const doubtsOf = oncePerMember((lock, member) => doubtsAbout(lock, member, expectationsOf(member)));
+
+const expectationsOf = ({ manifest: { value } }: Member): Expectation[] =>
+  [...readRequirements(value, { withDev: true, order: BUN_ORDER }).values()].map((requirement) => ({
+    requirement,
+    // Of a name in two sections, bun may record either.
+    isMetBy(recorded) {
+      const specifier = recorded && asString(asObject(value[sectionOf(recorded.type)])[recorded.name]);
+      return specifier !== undefined && !!recorded && isSameSpecifier({ ...recorded, specifier }, recorded);
+    },
+  }));
 
 const isRecent = ({ header }: BunLock): boolean => Number(header.value.lockfileVersion) >= 2;
 

@@ -11,7 +11,14 @@ import { folderAt, type Member, type Project } from '../../project/project';
 import { nameInKey } from '../../project/specifiers';
 import { hasFile, settingsAt, valueAt, type Setting } from '../../settings/settings-files';
 import { asObject, asStrings } from '../../text/json';
-import { compareRecords, findGoneWorkspaces, findIncomplete, type Expectation } from '../compare-records';
+import {
+  compareRecords,
+  doubtsAbout,
+  findGoneWorkspaces,
+  findIncomplete,
+  oncePerMember,
+  type Expectation,
+} from '../compare-records';
 import { changedField, compareCatalogs, compareLocalFolders, namesInExtensions } from '../compare-settings';
 import type { PnpmLock } from './read-lock';
 import { optionsOf } from './settings';
@@ -40,15 +47,12 @@ export function* findPnpmDrift(project: Project, lock: PnpmLock): Generator<Drif
   yield* findSettingsDrift(project, lock);
   yield* compareRecords(project, lock, {
     members,
-    expectationsOf: (member) =>
-      expectationsOf(lock, member).map((each) =>
-        isHooked(member, each.requirement.name) ? { ...each, isMetBy: () => true } : each,
-      ),
+    doubtsAbout: (member) => doubtsOf(lock, member),
     // pnpm records `devEngines.runtime` as a dependency.
-    isImplied: (member, { name, specifier }) => specifier.startsWith('runtime:') || isHooked(member, name),
+    isExcused: (member, { name, specifier }) => specifier.startsWith('runtime:') || isHooked(member, name),
     skipsEmptyWorkspaces: true,
   });
-  yield* members.flatMap((member) => findChangedFields(lock, member));
+  yield* members.flatMap((member) => changedFieldsOf(lock, member));
   yield* compareCatalogs(project, lock, recordedCatalogs(lock));
   yield* compareLocalFolders(project, lock, extended);
   for (const drift of findGoneWorkspaces(project, lock)) {
@@ -62,6 +66,11 @@ export function* findPnpmDrift(project: Project, lock: PnpmLock): Generator<Drif
 export function hasOwnLocks(project: Project): boolean {
   return project.members.length > 1 && optionsOf(project, false)('sharedWorkspaceLockfile')?.value === false;
 }
+
+const doubtsOf = oncePerMember((lock: PnpmLock, member) =>
+  doubtsAbout(lock, member, expectationsOf(lock, member)),
+);
+const changedFieldsOf = oncePerMember(findChangedFields);
 
 /** By the settings that the lock records, so that a change of those is one drift and not many. */
 function expectationsOf(lock: PnpmLock, member: Member): Expectation[] {

@@ -11,8 +11,10 @@ import { asObject, asString, type JsonObject } from '../../text/json';
 import {
   classify,
   compareRecords,
+  doubtsAbout,
   findGoneWorkspaces,
   findIncomplete,
+  oncePerMember,
   type Expectation,
 } from '../compare-records';
 import { changedField, compareLocalFolders, namesInExtensions, placeOfSettings } from '../compare-settings';
@@ -35,9 +37,9 @@ export function* findYarnBerryDrift(project: Project, lock: YarnBerryLock): Gene
   const incomplete = findIncomplete(project, lock);
   if (incomplete) return yield incomplete;
 
-  yield* compareRecords(project, lock, { expectationsOf });
+  yield* compareRecords(project, lock, { doubtsAbout: (member) => doubtsOf(lock, member) });
   yield* findGoneWorkspaces(project, lock);
-  yield* project.members.flatMap((member) => findChangedFields(lock, member));
+  yield* project.members.flatMap((member) => changedFieldsOf(lock, member));
   yield* compareLocalFolders(project, lock);
 
   const { plugins, packageExtensions } = project.managerSettings.source?.value ?? {};
@@ -47,6 +49,9 @@ export function* findYarnBerryDrift(project: Project, lock: YarnBerryLock): Gene
   // What the former settings had brought in is left over too.
   if (lock.unmatched.length === 0) yield* findLeftOver(project, lock, namesInExtensions(packageExtensions));
 }
+
+const doubtsOf = oncePerMember((lock, member) => doubtsAbout(lock, member, expectationsOf(member)));
+const changedFieldsOf = oncePerMember(findChangedFields);
 
 function expectationsOf({ manifest }: Member): Expectation[] {
   const declared = readRequirements(manifest.value, {

@@ -13,7 +13,7 @@ import { rootsAmong } from '../../project/unneeded';
 import { reachableFrom } from '../../reach';
 import type { Setting } from '../../settings/settings-files';
 import type { Place } from '../../text/position';
-import { classify, findIncomplete, findOutOfRange } from '../compare-records';
+import { classify, findIncomplete, findOutOfRange, oncePerMember } from '../compare-records';
 import { compareLocalFolders, placeOfSettings } from '../compare-settings';
 import {
   findFormerPattern,
@@ -31,8 +31,13 @@ export function* findYarnClassicDrift(project: Project, lock: YarnClassicLock): 
   if (incomplete) return yield incomplete;
 
   const asked = new Set<LockedPattern | undefined>();
+  const names = new Set(project.members.map(({ name }) => name));
   for (const member of project.members.filter(isWorkspaceToYarn)) {
-    for (const requirement of declaredBy(member)) {
+    const { settled, doubtful } = declarationsOf(lock, member);
+    for (const pattern of settled)
+      if (!names.has(pattern.name) || !findWorkspace({ ...pattern, type: 'prod' }, project.members))
+        asked.add(pattern);
+    for (const requirement of doubtful) {
       const { name, specifier } = requirement;
       if (findWorkspace(requirement, project.members)) continue;
       const pattern = lock.patterns.get(patternOf(project, name, specifier, member.location));
@@ -60,6 +65,17 @@ export function* findYarnClassicDrift(project: Project, lock: YarnClassicLock): 
   else yield* findLeftOver(project, lock, asked);
   yield* compareLocalFolders(project, lock);
 }
+
+/** `settled` has the patterns that are locked at a version in their range. A path is never among them. */
+const declarationsOf = oncePerMember((lock: YarnClassicLock, member) => {
+  const [settled, doubtful]: [LockedPattern[], Requirement[]] = [[], []];
+  for (const requirement of declaredBy(member)) {
+    const pattern = lock.patterns.get(`${requirement.name}@${requirement.specifier}`);
+    if (pattern && isInRange(pattern.entry.version, requirement.specifier)) settled.push(pattern);
+    else doubtful.push(requirement);
+  }
+  return { settled, doubtful };
+});
 
 /** Of a name in several sections, yarn takes the first specifier that is not `*`. It installs no peer. */
 function declaredBy({ manifest: { value } }: Member): Requirement[] {
@@ -132,6 +148,10 @@ const forcedPatterns = oncePer(({ patterns }: YarnClassicLock): LockedPattern[] 
   ),
 );
 
+const topPatterns = oncePer(({ patterns }: YarnClassicLock): LockedPattern[] =>
+  [...patterns.values()].filter(({ dependents }) => dependents.length === 0),
+);
+
 function* findLeftOver(
   project: Project,
   lock: YarnClassicLock,
@@ -140,12 +160,11 @@ function* findLeftOver(
   const tree = lockedTree(project);
   const starts = [...asked].flatMap((pattern) => pattern?.entry ?? []);
   const needed = reachableFrom(tree, starts);
-  const unneeded = [...lock.entries.values()].filter((entry) => !needed.has(entry));
+  const unneeded =
+    needed.size === lock.entries.size ? [] : [...lock.entries.values()].filter((entry) => !needed.has(entry));
   for (const entry of rootsAmong(tree, needed, unneeded))
     yield { kind: 'unneeded', verdict: 'rewritten', entry };
-  const unasked = [...lock.patterns.values()].filter(
-    (each) => each.dependents.length === 0 && !asked.has(each) && needed.has(each.entry),
-  );
+  const unasked = topPatterns(lock).filter((each) => !asked.has(each) && needed.has(each.entry));
   const names = unasked.map(({ name, specifier }) => `${name}@${specifier}`);
   if (unasked[0])
     yield { kind: 'undeclared', verdict: 'rewritten', names, place: placeInLock(lock, unasked[0].entry) };
