@@ -25,11 +25,48 @@ describe('a pnpm monorepo', () => {
       },
     });
     app.registry.publish({ name: '@s/a', version: '1.1.0' }, { name: 'other', version: '2.0.0' });
+    app.write({ 'app/.gitignore': 'node_modules\n.lockstep\n' });
+    await app.commit('app');
     workbench = await Workbench.start({ vsix: VSIX, env: app.env });
     await workbench.open(app.path('app'));
     await workbench.showSidebar();
   });
   after(() => workbench?.stop());
+
+  step(
+    'an edited range gets its squiggle, its fix runs pnpm, and Lock changes shows the result',
+    async () => {
+      const { page } = workbench;
+      const squiggle = page.locator('.monaco-editor .squiggly-warning');
+      await workbench.row('lib@1.0.0').waitFor();
+      await workbench.openFile('pnpm-workspace.yaml', '4:11');
+      await page.locator('.view-line', { hasText: 'other: ^1.0.0' }).waitFor();
+      await workbench.status('Ln 4, Col 11').waitFor();
+      await page.keyboard.press('Delete');
+      await page.keyboard.type('2');
+      await squiggle.waitFor();
+      await workbench.selectQuickFix('Update the lock');
+      await workbench.screenshot('pnpm-squiggle');
+      await page.keyboard.press('Enter');
+      await squiggle.waitFor({ state: 'hidden' });
+      const changes = workbench.sidebar.getByRole('tree', { name: /Lock changes/ });
+      await changes.getByRole('treeitem', { name: 'other 1.0.0 → 2.0.0' }).click();
+      await page.locator('.tab.active', { hasText: 'pnpm-lock.yaml' }).waitFor();
+      await workbench.screenshot('pnpm-lock-changes');
+      await app.run('pnpm', 'install', '--frozen-lockfile');
+    },
+  );
+
+  step('after the lock has gone back, there is one offer to install', async () => {
+    await workbench.runCommand('View: Close All Editors');
+    await app.git('checkout', '.');
+    await workbench
+      .notification('node_modules is behind it')
+      .getByRole('button', { name: 'Install' })
+      .click();
+    await eventually(async () => assert.deepEqual(await app.findings(), []));
+    await workbench.runCommand('Terminal: Kill All Terminals');
+  });
 
   step('the picker makes a synced link, which the editor keeps current', async () => {
     const before = tracked();
@@ -112,8 +149,8 @@ describe('a pnpm monorepo', () => {
     app.write({ 'app/packages/site/package.json': { name: 'site', dependencies } });
     await workbench.runCommand('Focus on Outdated View');
     const panel = workbench.outdatedPanel;
-    await panel.getByText('No workspace is named absent.').waitFor();
-    await panel.getByText(`Nothing is at ${app.path('app/packages/lost')}.`).waitFor();
+    await panel.getByText('No workspace is named absent, so').waitFor();
+    await panel.getByText(`Nothing is at ${app.path('app/packages/lost')}, so`).waitFor();
     await workbench.screenshot('pnpm-missing');
     assert.deepEqual(
       await panel

@@ -46,12 +46,21 @@ export class Workbench {
     this.server.stop();
   }
 
-  async runCommand(title: string): Promise<void> {
+  runCommand(title: string): Promise<void> {
+    return this.quickOpen(`>${title}`, title);
+  }
+
+  /** `place` is a line, or a line and a column as in `4:11`. */
+  openFile(name: string, place = '1'): Promise<void> {
+    return this.quickOpen(`${name}:${place}`, name);
+  }
+
+  private async quickOpen(text: string, title: string): Promise<void> {
     // An editor that is still opening takes the focus, which closes the palette.
     await eventually(async () => {
       await this.page.keyboard.press('F1');
       await this.page.locator('.quick-input-box input').fill('>', { timeout: 3000 });
-      await this.page.locator('.quick-input-box input').fill(`>${title}`, { timeout: 3000 });
+      await this.page.locator('.quick-input-box input').fill(text, { timeout: 3000 });
       await this.page
         .locator('.quick-input-widget')
         .getByRole('option', { name: title })

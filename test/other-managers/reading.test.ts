@@ -1,5 +1,7 @@
-// The tree, `why` and `outdated` from node_modules alone, and the commands that we name for what is the manager's job.
+// The tree, `why` and `outdated` from node_modules and from the lock, and the commands that we name for what is the manager's job.
 import assert from 'node:assert/strict';
+import fs from 'node:fs';
+import path from 'node:path';
 import { describe, test } from 'node:test';
 import { startRegistry } from '../support/registry';
 import type { Terminal } from '../support/terminal';
@@ -11,6 +13,18 @@ const PNPM_WORKSPACE = "packages:\n  - 'packages/*'\n  - '!packages/left-out'\n"
 async function outdated(terminal: Terminal): Promise<string[]> {
   const { stdout } = await terminal.attempt('outdated', '--json');
   return JSON.parse(stdout).map((row: object) => Object.values(row).join(' '));
+}
+
+/** Every package that `ls --all` has. Which copies are shared, and what meets a peer, is the manager's choice. */
+async function wholeTree(terminal: Terminal): Promise<string> {
+  const { stdout } = await terminal.attempt('ls', '--all');
+  return [...new Set(stdout.match(/\S+@\d\S*/g))].sort().join();
+}
+
+function removeInstalled(terminal: Terminal): void {
+  for (const folder of ['app/node_modules', 'app/packages/web/node_modules']) {
+    if (terminal.exists(folder)) terminal.remove(folder);
+  }
 }
 
 /** Runs the command that Lockstep names in place of its own. */
@@ -65,14 +79,31 @@ for (const [name, manager] of Object.entries(MANAGERS)) {
         'peer',
         'tool',
       ]);
-      terminal.remove('app/node_modules');
-      assert.match((await terminal.attempt('ls')).stdout, /user@\^1\.0\.0 missing/);
+      assert.deepEqual(await terminal.findings(), []);
+      const installedTree = await wholeTree(terminal);
+      removeInstalled(terminal);
+      assert.deepEqual(await terminal.findings(), ['not-installed']);
+      assert.equal(await wholeTree(terminal), installedTree);
       await terminal.refuses(
         ['link', '../lib'],
         new RegExp(`Nothing is installed yet. Run "${manager.command} install"`),
       );
       await followAdvice(terminal, 'ci');
       await terminal.lockstep('ls', '--all');
+
+      // As after a pull that has moved a package deep down.
+      const behind = terminal.read(`app/${manager.lock}`);
+      terminal.registry.publish({ name: 'deep', version: '1.1.0' });
+      terminal.remove(`app/${manager.lock}`);
+      removeInstalled(terminal);
+      for (const cache of ['.cache', '.yarn', '.bun'])
+        fs.rmSync(path.join(terminal.home, cache), { recursive: true, force: true });
+      await terminal.run(manager.command, 'install');
+      terminal.write({ [`app/${manager.lock}`]: behind });
+      assert.match(
+        (await terminal.attempt('check', '--installed')).stdout,
+        /deep is 1\.1\.0, not 1\.0\.0.*\n1 finding/,
+      );
     });
   });
 }
@@ -156,8 +187,8 @@ describe('a layout that we do not know is declined by name, with nothing changed
       const terminal = await openWith(manager, files, [{ name: 'lib', version: '1.0.0' }]);
       await terminal.run(manager.command, 'install');
       await terminal.refuses(['link', '../lib'], message);
-      if (text) assert.match((await terminal.lockstep('ls')).stdout, /└── lib@1\.0\.0\n$/);
-      else await terminal.refuses(['ls'], /uses Plug'n'Play/);
+      assert.match((await terminal.lockstep('ls')).stdout, /└── lib@1\.0\.0\n$/);
+      assert.deepEqual(await terminal.findings(), []);
     });
   }
 });

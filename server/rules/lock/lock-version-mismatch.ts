@@ -17,7 +17,7 @@ export const lockVersionMismatch: Rule = {
     const lock = comparableLock(project);
     if (!lock) return;
     for (const drift of driftOf(project, 'mismatch')) {
-      const { member, requirement, entry, standIn, obstacle } = drift;
+      const { member, requirement, entry, recorded, standIn, obstacle } = drift;
       const { name, specifier, type } = requirement;
       const held = isFromRegistry(entry) ? nameAndVersion(entry) : `${name} from ${entry.resolved}`;
       const wanted =
@@ -25,8 +25,9 @@ export const lockVersionMismatch: Rule = {
       const fault = `${lock.fileName} has ${held}, which does not satisfy ${wanted}`;
 
       const takeLocked = (): Fix[] => {
-        const taken = specifierForEntry(project, member, name, entry, specifier);
-        if (!taken || standIn || type === 'workspace') return [];
+        // pnpm and yarn refuse any range but the recorded one.
+        const taken = recorded?.specifier ?? specifierForEntry(project, member, name, entry, specifier);
+        if (!taken || taken === specifier || standIn || type === 'workspace') return [];
         const edit = replaceValue(member.manifest.file, [sectionOf(type), name], taken);
         return [{ kind: 'edit', title: `Take the locked version: ${taken}`, edits: [edit] }];
       };

@@ -33,7 +33,12 @@ describe('node_modules', () => {
     const files = { ...project, 'node_modules/.cache/x': '' };
     assert.deepEqual(findingsOf(files, installed), ['not-installed package.json "dependencies"']);
     assert.equal(onlyFinding(files, installed).severity, 'information');
-    assert.deepEqual(findingsOf({ 'package.json': project['package.json'], 'yarn.lock': '' }, installed), []);
+    const underYarn = (packageManager: string) => ({
+      'package.json': { ...project['package.json'], packageManager },
+    });
+    assert.equal(onlyFinding(underYarn('yarn@1.22.0'), installed).code, 'not-installed');
+    // Plug'n'Play has no node_modules.
+    assert.deepEqual(findingsOf(underYarn('yarn@4.0.0'), installed), []);
   });
 
   test('an absent dependency is one finding, with what it needs', () => {

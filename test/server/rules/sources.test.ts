@@ -94,7 +94,10 @@ test("overrides in a workspace, or under another manager's name, are ignored, an
   assert.deepEqual(JSON.parse(afterFix(asForYarn, 'Move them to overrides')['package.json']!), {
     overrides: { a: '1' },
   });
-  assert.deepEqual(findingsOf({ 'package.json': { resolutions: { a: '1' } }, 'yarn.lock': '' }), []);
+  assert.deepEqual(
+    findingsOf({ 'package.json': { resolutions: { a: '1' }, packageManager: 'yarn@1.22.0' } }),
+    [],
+  );
   assert.deepEqual(
     findingsOf({ ...asForYarn, 'package.json': { resolutions: { a: '1' }, overrides: { a: '1' } } }),
     [],

@@ -1,12 +1,12 @@
 import assert from 'node:assert/strict';
 import { describe, test } from 'node:test';
 import fc from 'fast-check';
-import { installedTree } from '../../../server/model/installed/installed-tree';
-import { applyEdits } from '../../../server/model/text/json-edit';
-import { turnOffFixes } from '../../../server/rules/settings';
 import { openListing, rowsUnder } from '../../../server/model/answers/listing';
 import { findOutdatedCandidates } from '../../../server/model/answers/outdated';
+import { installedTree } from '../../../server/model/installed/installed-tree';
+import { applyEdits } from '../../../server/model/text/json-edit';
 import { checkProject } from '../../../server/rules/check';
+import { turnOffFixes } from '../../../server/rules/settings';
 import { findingsOf, lockOf, onlyFinding } from '../../support/findings';
 import { memoryProject } from '../../support/memory-host';
 
@@ -52,8 +52,8 @@ describe('invalid-specifier', () => {
   });
 
   test("leaves other package managers' protocols and stale npm locks alone", () => {
-    const dependencies = { a: 'workspace:*', b: '^2.0.0' };
-    assert.deepEqual(findingsOf({ 'package.json': { dependencies }, 'yarn.lock': '' }), []);
+    const dependencies = { a: 'jsr:^1.0.0', b: '^2.0.0' };
+    assert.deepEqual(findingsOf({ 'package.json': { dependencies, packageManager: 'yarn@4.0.0' } }), []);
     assert.deepEqual(findingsOf({ 'package.json': { dependencies }, '../pnpm-workspace.yaml': '' }), []);
     assert.deepEqual(
       findingsOf({

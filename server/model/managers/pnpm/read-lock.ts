@@ -106,11 +106,11 @@ class Reader {
     const peersStart = key.indexOf('(');
     const id = !this.snapshots || peersStart < 0 || key in this.packages ? key : key.slice(0, peersStart);
     const json = this.packages[id];
-    if (!isObject(json)) return;
+    if (!isObject(json) || !isObject(json.resolution)) return;
     const { name, range: source = '' } = splitNameAndRange(
       key.slice(0, peersStart < 0 ? undefined : peersStart).replace(/^\//, ''),
     );
-    const resolution = asObject(json.resolution);
+    const { resolution } = json;
     const path = [this.snapshots ? 'snapshots' : 'packages', key];
     const { requirements } = addEntry(this.lock, {
       location: lockLocation(key),

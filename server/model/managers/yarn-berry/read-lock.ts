@@ -29,7 +29,7 @@ export interface YarnBerryLock extends Lock {
 }
 
 export function isBerryLock({ text }: TextFile): boolean {
-  return /^__metadata:/m.test(text.slice(0, 1000));
+  return /^ ?__metadata:/m.test(text.slice(0, 1000));
 }
 
 const parseOnce = oncePer((file: TextFile) =>

@@ -14,7 +14,7 @@ import {
 } from '../../package';
 import type { Member, Project } from '../../project/project';
 import { nameInKey } from '../../project/specifiers';
-import { asObject, asString, type JsonObject } from '../../text/json';
+import { asString, isObject, type JsonObject } from '../../text/json';
 import { addEntry, locationFrom, newLock, oncePerFile } from '../written-lock';
 import { parseYarnSyntax } from './syntax';
 
@@ -44,7 +44,8 @@ export const parseYarnClassicLock = oncePerFile((project, file, fileName): YarnC
         ? findForMember(project, lock, dependent, requirement, members)
         : lock.entries.get(requirement.lockedAt),
   };
-  for (const [key, json] of Object.entries(value)) addPackage(project, lock, key, asObject(json));
+  for (const [key, json] of Object.entries(value))
+    if (isObject(json) && json.version) addPackage(project, lock, key, json);
   for (const entry of lock.entries.values()) {
     for (const requirement of entry.requirements.values()) {
       const { name, specifier } = requirement;
