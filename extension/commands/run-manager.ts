@@ -1,9 +1,10 @@
 // Runs pnpm, yarn or bun in a terminal, for the installs that are theirs to make.
 import path from 'node:path';
-import { ShellExecution, ShellQuoting, Task, tasks, TaskScope, window } from 'vscode';
+import { ShellExecution, ShellQuoting, tasks, window } from 'vscode';
 import type { ManagerCommand } from '../engine/messages';
 import type { Editor } from '../language-server';
 import { plainText } from '../plain-text';
+import { newTask } from './task';
 
 /** VS Code puts quotes around a word, but escapes nothing in it, and fills in its own `${variables}` first. */
 const NOT_PLAIN_TEXT = /['"`$%!\p{Cc}\u2018-\u201f]|\\$/u;
@@ -29,13 +30,11 @@ async function runAsTask(
     /^[\w-]+$/.test(value) ? value : { value, quoting: ShellQuoting.Strong },
   );
   const script = words.join(' ');
-  const task = new Task(
-    { type: 'lockstep', folder, script },
-    TaskScope.Workspace,
+  const task = newTask(
+    folder,
+    script,
     `${command} ${words[0]} in ${path.basename(folder)}`,
-    'Lockstep',
     new ShellExecution(command, quoted, { cwd: folder }),
-    [],
   );
   const exitCode = await new Promise<number | undefined>((resolve, reject) => {
     const listener = tasks.onDidEndTaskProcess(

@@ -2,11 +2,12 @@
 import { ThemeColor, ThemeIcon, TreeItemCollapsibleState, type TreeItem } from 'vscode';
 import {
   BUILD_STATES,
-  type DependencyRow,
   rowFacts,
   rowLabel,
   rowRemarks,
+  type DependencyRow,
 } from '../../server/model/answers/dependency-row';
+import { isBuildActivity } from '../../server/model/host';
 import type { BuildState } from '../../server/model/links/readiness';
 import { nameAndVersion } from '../../server/model/package';
 import {
@@ -115,7 +116,7 @@ function toDependencyItem(node: DependencyNode): TextItem {
 /** The words that the menus in package.json look for. */
 function abilitiesOf(node: DependencyNode): string {
   const { link, kind } = node.row;
-  const isBuilding = /^(building|watching|failed)$/.test(link?.build ?? '');
+  const isBuilding = isBuildActivity(link?.build);
   const abilities = {
     stoppable: isBuilding,
     buildable: !isBuilding && node.project.links.some(({ key, hasBuild }) => key === link?.key && hasBuild),

@@ -14,6 +14,10 @@ export interface Host {
 
 export type BuildActivity = 'building' | 'watching' | 'failed';
 
+export function isBuildActivity(word: string | undefined): word is BuildActivity {
+  return word === 'building' || word === 'watching' || word === 'failed';
+}
+
 export interface Platform {
   isWindows: boolean;
   path: PlatformPath;

@@ -96,8 +96,9 @@ for (const [name, manager] of Object.entries(MANAGERS)) {
       terminal.registry.publish({ name: 'deep', version: '1.1.0' });
       terminal.remove(`app/${manager.lock}`);
       removeInstalled(terminal);
-      for (const cache of ['.cache', '.yarn', '.bun'])
+      for (const cache of ['.cache', '.yarn', '.bun']) {
         fs.rmSync(path.join(terminal.home, cache), { recursive: true, force: true });
+      }
       await terminal.run(manager.command, 'install');
       terminal.write({ [`app/${manager.lock}`]: behind });
       assert.match(

@@ -1,16 +1,8 @@
 // `link --build --watch` as a task: the builds' output goes to a terminal, and closing that ends them.
 import path from 'node:path';
-import {
-  CustomExecution,
-  EventEmitter,
-  Task,
-  TaskPanelKind,
-  tasks,
-  TaskScope,
-  window,
-  type Pseudoterminal,
-} from 'vscode';
+import { CustomExecution, EventEmitter, TaskPanelKind, tasks, window, type Pseudoterminal } from 'vscode';
 import type { LinkSummary } from '../../../server/lsp/protocol';
+import { isBuildActivity } from '../../../server/model/host';
 import type { Linked, LinkRequest } from '../../engine/link-messages';
 import type { EngineEvent } from '../../engine/messages';
 import { describeLink } from '../../engine/summaries';
@@ -20,6 +12,7 @@ import { projectsFor, type ProjectArgument } from '../choose-project';
 import { announce, requireTrust } from '../engine-task';
 import { runEngineForUser } from '../run-engine';
 import { showFailure } from '../show-failure';
+import { newTask } from '../task';
 
 interface LinkArgument extends ProjectArgument {
   /** From a quick fix. */
@@ -41,14 +34,7 @@ export async function linkAndBuild(
   const execution = new CustomExecution(() => Promise.resolve(openTerminal(editor, root, [folder], request)));
   const script = `link --build --watch for ${root}: ${JSON.stringify(request)}`.replaceAll('$', '');
   const name = `build ${path.basename(folder)}`;
-  const task = new Task(
-    { type: 'lockstep', folder, script },
-    TaskScope.Workspace,
-    name,
-    'Lockstep',
-    execution,
-    [],
-  );
+  const task = newTask(folder, script, name, execution);
   task.isBackground = true;
   task.presentationOptions = { panel: TaskPanelKind.Dedicated, clear: true };
   await tasks.executeTask(task);
@@ -60,9 +46,7 @@ export async function startBuild(editor: Editor, argument?: LinkArgument): Promi
 }
 
 export async function stopBuild(editor: Editor, argument?: LinkArgument): Promise<void> {
-  const link = await chooseLink(editor, argument, 'Stop building', ({ build }) =>
-    /^(building|watching|failed)$/.test(build ?? ''),
-  );
+  const link = await chooseLink(editor, argument, 'Stop building', ({ build }) => isBuildActivity(build));
   if (!link) return;
   const own = [...running].filter(([, folders]) => folders.includes(link.folder));
   for (const [build] of own) build.abort();

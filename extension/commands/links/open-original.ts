@@ -5,10 +5,10 @@ import path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { commands, Uri, window, type Disposable, type TextEditor } from 'vscode';
 import type { ProjectSummary } from '../../../server/lsp/protocol';
+import { SYNCED_MARKER } from '../../../server/model/installed/synced-copy';
 import type { Editor } from '../../language-server';
 import { plainText } from '../../plain-text';
 
-const MARKER = '.lockstep-synced.json';
 // A jump sets the cursor just after the file has opened.
 const JUMP_MS = 150;
 
@@ -46,8 +46,8 @@ function findCopy(file: string): FileInCopy | undefined {
     /node_modules|\.lockstep/.test(folder);
     folder = path.dirname(folder)
   ) {
-    if (!existsSync(path.join(folder, MARKER))) continue;
-    const marker = JSON.parse(readFileSync(path.join(folder, MARKER), 'utf8')) as FileInCopy['marker'];
+    if (!existsSync(path.join(folder, SYNCED_MARKER))) continue;
+    const marker = JSON.parse(readFileSync(path.join(folder, SYNCED_MARKER), 'utf8')) as FileInCopy['marker'];
     return { file: path.relative(folder, file).replaceAll(path.sep, '/'), marker };
   }
   return undefined;

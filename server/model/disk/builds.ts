@@ -1,6 +1,6 @@
 // A build's process says what it is doing in a note under LOCKSTEP_HOME, for watchers and editors in other processes.
 import { readFileSync } from 'node:fs';
-import type { BuildActivity } from '../host';
+import { isBuildActivity, type BuildActivity } from '../host';
 import { inLockstepHome, shortDigest } from './home';
 
 export interface BuildNote {
@@ -20,9 +20,7 @@ export const builds = {
 export function readBuildNote(folder: string): BuildNote | undefined {
   try {
     const note = JSON.parse(readFileSync(noteOf(folder), 'utf8')) as BuildNote;
-    return /^(building|watching|failed)$/.test(note.activity) && note.pid > 0 && process.kill(note.pid, 0)
-      ? note
-      : undefined;
+    return isBuildActivity(note.activity) && note.pid > 0 && process.kill(note.pid, 0) ? note : undefined;
   } catch {
     return undefined;
   }

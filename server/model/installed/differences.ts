@@ -78,8 +78,9 @@ export function findDifferences(
         ? describeOtherVersion(entry, followSymlink(installed, actual))
         : describeDifference(entry, actual, installed, (memory.index ??= readNpmIndex(project)));
       if (difference) {
-        if (!(lock.find && isBundledAt(project, at, name)))
+        if (!(lock.find && isBundledAt(project, at, name))) {
           outcome.differences.push([entry, `${name} ${difference}`]);
+        }
       } else if (entry.target !== undefined) outcome.folders.push(entry.target);
       else {
         const key = `${entry.location}\n${real}`;
@@ -102,8 +103,9 @@ export function findDifferences(
   const differences = new Map<LockedPackage, string>();
   for (const visit of visits) {
     visit.outcome ??= compare(visit);
-    for (const [entry, words] of visit.outcome.differences)
+    for (const [entry, words] of visit.outcome.differences) {
       if (!differences.has(entry)) differences.set(entry, words);
+    }
     for (const next of visit.outcome.next) visits.add(next);
     for (const folder of visit.outcome.folders) visitFolder(tree.at(folder));
   }

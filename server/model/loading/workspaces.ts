@@ -11,8 +11,9 @@ export function findWorkspaceFolders(host: Host, manifest: Manifest): string[] {
   const folders = new Set(findMatchingFolders(host, manifest, workspaces));
   for (const folder of manager.nestsWorkspaces ? folders : []) {
     const inner = readManifest(host, folder);
-    for (const each of inner ? findMatchingFolders(host, inner, inner.value.workspaces) : [])
+    for (const each of inner ? findMatchingFolders(host, inner, inner.value.workspaces) : []) {
       folders.add(each);
+    }
   }
   return [...folders];
 }

@@ -176,8 +176,9 @@ const lostEdges = oncePer(({ entries }: Lock): Edge[] => {
   const lost: Edge[] = [];
   for (const dependent of entries.values()) {
     for (const requirement of dependent.requirements.values()) {
-      if (requirement.lockedAt !== undefined && !entries.has(requirement.lockedAt))
+      if (requirement.lockedAt !== undefined && !entries.has(requirement.lockedAt)) {
         lost.push({ dependent, requirement });
+      }
     }
   }
   return lost;

@@ -76,8 +76,9 @@ export function findCatalogUser(
   for (const member of members) {
     const requirement = member.requirements.get(name);
     const catalog = /^catalog:(.*)/.exec(requirement?.specifier ?? '')?.[1];
-    if (requirement && catalog !== undefined && catalogKey(catalog, name) === key)
+    if (requirement && catalog !== undefined && catalogKey(catalog, name) === key) {
       return { member, requirement };
+    }
   }
   return undefined;
 }

@@ -43,8 +43,9 @@ export function valueAt({ value }: { value: JsonObject }, path: JsonPath): JsonO
 /** The entries of the object at a path. A key of an object inside it follows its parent's after a `>`. */
 export function settingsAt(source: ParsedFile | undefined, path: JsonPath): [string, Setting][] {
   return Object.entries(source ? valueAt(source, path) : {}).flatMap(([key, value]): [string, Setting][] => {
-    if (isObject(value))
+    if (isObject(value)) {
       return settingsAt(source, [...path, key]).map(([inner, each]) => [`${key}>${inner}`, each]);
+    }
     const isScalar = typeof value === 'string' || typeof value === 'number';
     return source && isScalar
       ? [[key, { value: String(value), place: { file: source.file, path: [...path, key], part: 'value' } }]]

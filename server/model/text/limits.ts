@@ -9,8 +9,9 @@ const MAX_ITEMS = 2_000_000;
 export function findProblemBeforeParsing({ text, unreadable }: TextFile): Json | undefined {
   if (unreadable) return wholeFileProblem(unreadable);
   if (text.length > MAX_LENGTH) return wholeFileProblem(sizeProblem(MAX_LENGTH));
-  if (hasTooManyItems(text))
+  if (hasTooManyItems(text)) {
     return wholeFileProblem(`has more than ${MAX_ITEMS / 1e6} million lines and items`);
+  }
   return /^([<>])\1{6}/m.test(text) ? findConflicts(text) : undefined;
 }
 

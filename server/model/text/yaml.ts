@@ -78,8 +78,9 @@ function outline(file: TextFile): Outline {
     const parent = open.at(-1);
     if (!parent) return;
     if (span) parent.end = span.offset + span.length;
-    if (parent.key && span)
+    if (parent.key && span) {
       parent.properties?.push({ name: parent.key.name, key: parent.key.span, value: span });
+    }
     parent.key = parent.key ? undefined : { name, span: span ?? { offset: parent.end, length: 0 } };
   };
 

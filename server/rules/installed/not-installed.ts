@@ -1,6 +1,7 @@
 import { isAnythingInstalled } from '../../model/installed/installed-tree';
 import { describePlugAndPlay } from '../../model/installed/layout';
 import { linkStates } from '../../model/links/link-states';
+import { oncePer } from '../../model/once-per';
 import {
   childLocation,
   edgesOf,
@@ -47,8 +48,7 @@ export const notInstalled: Rule = {
         .filter((requirement) => isInstalledBy(project, member, requirement))
         .map((requirement) => ({ member, requirement }));
     const isAbsent = ({ member, requirement }: Declared): boolean =>
-      !resolvePackage(installed, member.location, requirement.name) &&
-      !hasSymlink(project, member, requirement);
+      unresolvedBy(installed, member).includes(requirement) && !hasSymlink(project, member, requirement);
     const fixes = (): Fix[] => [INSTALL];
 
     if (!isAnythingInstalled(project)) {
@@ -97,6 +97,17 @@ export const notInstalled: Rule = {
     }
   },
 };
+
+/** The installed tree outlives a keystroke, and so do the requirements of each member but the edited one. */
+const unresolved = oncePer<PackageTree, WeakMap<object, Requirement[]>>(() => new WeakMap());
+
+function unresolvedBy(installed: PackageTree, { location, requirements }: Member): Requirement[] {
+  const known =
+    unresolved(installed).get(requirements) ??
+    [...requirements.values()].filter(({ name }) => !resolvePackage(installed, location, name));
+  unresolved(installed).set(requirements, known);
+  return known;
+}
 
 /** Whether the other managers install a peer, or drop a package for an override, only their lock says. */
 function isInstalledBy(project: Project, member: Member, requirement: Requirement): boolean {

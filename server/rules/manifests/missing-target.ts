@@ -33,8 +33,9 @@ export const missingTarget: Rule = {
         place.path[0] !== 'peerDependencies' &&
         !mayBeOverridden(project, name);
       const absence = isUsed && describeAbsentTarget(project, name, value);
-      if (absence)
+      if (absence) {
         yield { place, entry, message: `${absence}, so it cannot be installed.`, blocksInstall: true };
+      }
     }
   },
 };

@@ -118,8 +118,9 @@ test('a lock with any damage gives findings that are in their files, and every a
       );
       const project = memoryProject({ ...files, [lockName]: text });
       for (const { place, related, fixes } of checkProject(project)) {
-        for (const each of related ? [place, related.place] : [place])
+        for (const each of related ? [place, related.place] : [place]) {
           assert.ok(spanOf(each).offset <= each.file.text.length);
+        }
         fixes?.();
       }
       allRows(openListing(project));

@@ -126,7 +126,7 @@ describe('settings', () => {
     )['pnpm-lock.yaml'];
     const files = {
       ...withRoot(PNPM, { dependencies: { lib: 'catalog:' } }),
-      'pnpm-lock.yaml': lock.replace(/(?<=      lib:\n {8}specifier: ).*/, "'catalog:'"),
+      'pnpm-lock.yaml': lock.replace(/(?<= {6}lib:\n {8}specifier: ).*/, "'catalog:'"),
     };
     assert.deepEqual(
       findingsOf({ ...files, ...settings('range: &one ^1.0.0\ncatalog:\n  lib: *one\n') }),

@@ -44,8 +44,9 @@ export function snapshot(job: Job, { folder, all }: Operations['snapshot']['para
     const text = JSON.stringify(pinned);
     saveEdits(job, [{ file: file.path, before: file.text, after: text }]);
     try {
-      if (project.npmLock)
+      if (project.npmLock) {
         await refreshLock({ ...job, emit: () => undefined }, loadChangeableProject(job.root));
+      }
     } catch (error) {
       if (!hasCode(error, /^EPACKAGEMANAGER$/)) {
         saveEdits({ ...job, emit: () => undefined }, [{ file: file.path, before: text, after: file.text }]);

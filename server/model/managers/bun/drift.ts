@@ -27,22 +27,25 @@ import {
 } from '../compare-settings';
 import { BUN_ORDER, withPlainKeys, type BunLock } from './read-lock';
 
-export function* findBunDrift(project: Project, lock: BunLock): Generator<Drift> {
+export function* findBunDrift(project: Project, lock: BunLock): Generator<Drift, void, undefined> {
   const incomplete = findIncomplete(project, lock);
   if (incomplete) return yield incomplete;
 
-  for (const drift of compareRecords(project, lock, { doubtsAbout: (member) => doubtsOf(lock, member) }))
+  for (const drift of compareRecords(project, lock, { doubtsAbout: (member) => doubtsOf(lock, member) })) {
     yield { ...drift, verdict: verdictOn(lock, drift) };
+  }
   for (const drift of findGoneWorkspaces(project, lock)) yield { ...drift, verdict: 'rewritten' };
   for (const { location, name, manifest } of project.members.slice(1)) {
-    if ((lock.entries.get(location)?.name ?? name) !== name)
+    if ((lock.entries.get(location)?.name ?? name) !== name) {
       yield { ...changedField(lock, location, manifest, ['name']), verdict: 'doubtful' };
+    }
   }
   yield* compareLocalFolders(project, lock);
   // Older versions of bun, which wrote older locks, let some of these pass.
   const verdict = isRecent(lock) ? 'refused' : 'doubtful';
-  for (const drift of findSettingsDrift(project, lock))
+  for (const drift of findSettingsDrift(project, lock)) {
     yield { ...drift, verdict: drift.verdict === 'refused' ? verdict : drift.verdict };
+  }
 }
 
 const doubtsOf = oncePerMember((lock, member) => doubtsAbout(lock, member, expectationsOf(member)));

@@ -26,7 +26,7 @@ import { findSettingsDrift, readPnpmfile } from './settings-drift';
 
 const OTHER_MANIFESTS = ['package.yaml', 'package.json5'];
 
-export function* findPnpmDrift(project: Project, lock: PnpmLock): Generator<Drift> {
+export function* findPnpmDrift(project: Project, lock: PnpmLock): Generator<Drift, void, undefined> {
   const option = optionsOf(project, false);
   const members = hasOwnLocks(project) ? [project.members[0]] : project.members;
   const incomplete = findIncomplete(project, lock);
@@ -116,18 +116,20 @@ const overridesIn = oncePer(({ header }: PnpmLock): Map<string, Override[]> => {
       .split(/(?<=[^ |@])>/, 2)
       .map(splitNameAndRange)
       .reverse();
-    if (target)
+    if (target) {
       byName.set(target.name, [
         ...(byName.get(target.name) ?? []),
         { parent, range: target.range, specifier },
       ]);
+    }
   }
   return byName;
 });
 
 function applies({ parent, range }: Override, member: Member, specifier: string): boolean {
-  if (parent && !(parent.name === member.name && isInRange(member.version, parent.range ?? '*')))
+  if (parent && !(parent.name === member.name && isInRange(member.version, parent.range ?? '*'))) {
     return false;
+  }
   return (
     !range ||
     range === specifier ||

@@ -25,6 +25,7 @@ const SECTION_TYPES = {
 } as const;
 
 export interface PnpmLock extends Lock {
+  version: number;
   /** All but the packages. */
   header: ParsedFile;
   /** pnpm 11 and later may start with a document that locks pnpm itself. This is its root. */
@@ -38,6 +39,7 @@ export const parsePnpmLock = oncePerFile((project, file, fileName): PnpmLock => 
   const fault = file.text.trim() ? 'has no lockfileVersion' : 'is empty';
   const lock: PnpmLock = {
     ...newLock(file, fileName, 'pnpm', problem ?? (version ? undefined : wholeFileProblem(fault).problem)),
+    version,
     header: { file, value: header },
     ownVersions:
       earlier.length > 0 ? valueAt({ value: asObject(earlier[0]) }, ['importers', '.']) : undefined,
@@ -82,11 +84,13 @@ class Reader {
     const importers = Object.entries(isLone ? { '.': value } : asObject(value.importers));
     for (const [key, importer] of importers) {
       const folder = asString(asObject(importer).publishDirectory);
-      if (folder)
+      if (folder) {
         this.published.set(locationFrom(this.project, key, folder), locationFrom(this.project, '', key));
+      }
     }
-    for (const [key, importer] of importers)
+    for (const [key, importer] of importers) {
       this.addImporter(key, asObject(importer), isLone ? [] : ['importers', key]);
+    }
     for (const key in this.nodes) this.addPackage(key, asObject(this.nodes[key]));
   }
 

@@ -31,8 +31,9 @@ const DEFAULTS = {
 export function findSettingsDrift(project: Project, lock: PnpmLock): Drift[] {
   const isYamlOnly = readsOnlyYaml(project.host, project.members[0].manifest) ?? (lock.ownVersions && true);
   const drift = compareAll(project, lock, isYamlOnly ?? false);
-  if (drift.length === 0 || isYamlOnly !== undefined || compareAll(project, lock, true).length > 0)
+  if (drift.length === 0 || isYamlOnly !== undefined || compareAll(project, lock, true).length > 0) {
     return drift;
+  }
   const remark = `pnpm 11 and later read this setting only in ${PNPM_WORKSPACE_FILE}. Move it there, or name your version of pnpm in packageManager.`;
   return drift.map((each) => ({ ...each, verdict: 'doubtful', remark }));
 }
@@ -103,7 +104,10 @@ function hashPatches(
 
 type Change = [subject: string, pathInLock: JsonPath];
 
-function* findChangedOptions({ header: { value } }: PnpmLock, option: OptionReader): Generator<Change> {
+function* findChangedOptions(
+  { header: { value }, version }: PnpmLock,
+  option: OptionReader,
+): Generator<Change> {
   const recorded = asObject(value.settings);
   for (const [name, usual] of Object.entries(DEFAULTS)) {
     // pnpm 8 did not always record these two.
@@ -112,7 +116,7 @@ function* findChangedOptions({ header: { value } }: PnpmLock, option: OptionRead
     if (now !== before) yield [`${name} as ${before}`, ['settings', name]];
   }
   const ignored = [option('ignoredOptionalDependencies')?.value, value.ignoredOptionalDependencies];
-  if (new Set(ignored.map((each) => asStrings(each).sort().join())).size > 1) {
+  if (version > 6 && new Set(ignored.map((each) => asStrings(each).sort().join())).size > 1) {
     yield ['other ignoredOptionalDependencies', ['ignoredOptionalDependencies']];
   }
   const extensions = asObject(option('packageExtensions')?.value);
@@ -126,12 +130,11 @@ function* findChangedOptions({ header: { value } }: PnpmLock, option: OptionRead
 }
 
 function* findChangedHooks(
-  { header: { value }, records }: PnpmLock,
+  { header: { value }, version }: PnpmLock,
   pnpmfile: TextFile | undefined,
 ): Generator<Change> {
   const checksum = asString(value.pnpmfileChecksum);
-  // Version 6, which alone records scripts, has no checksum.
-  const isNew = !checksum && !records.scripts && !!pnpmfile && /\bhooks\b/.test(pnpmfile.text);
+  const isNew = !checksum && version > 6 && !!pnpmfile && /\bhooks\b/.test(pnpmfile.text);
   if (isNew || (checksum && !(pnpmfile && hasHash(pnpmfile, checksum)))) {
     yield [checksum ? 'another pnpmfile' : 'no pnpmfile', ['pnpmfileChecksum']];
   }
@@ -144,8 +147,9 @@ function findChangedPnpm(
   const pinned = /^pnpm@([^+]+)/.exec(asString(manifest.value.packageManager) ?? '')?.[1];
   const locked = asString(valueAt({ value: ownVersions }, ['packageManagerDependencies', 'pnpm']).version);
   // devEngines outranks it, and before pnpm 12 the pinned version is not locked.
-  if (!pinned || !locked || pinned === locked || manifest.value.devEngines || Number.parseInt(pinned) < 12)
+  if (!pinned || !locked || pinned === locked || manifest.value.devEngines || Number.parseInt(pinned) < 12) {
     return undefined;
+  }
   const place: Place = { file: manifest.file, path: ['packageManager'], part: 'value' };
   return { kind: 'setting', verdict: 'doubtful', subject: `pnpm ${locked} as the package manager`, place };
 }

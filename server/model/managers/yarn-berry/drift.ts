@@ -33,7 +33,10 @@ const ADDED_BY_YARN = new Set(
   ),
 );
 
-export function* findYarnBerryDrift(project: Project, lock: YarnBerryLock): Generator<Drift> {
+export function* findYarnBerryDrift(
+  project: Project,
+  lock: YarnBerryLock,
+): Generator<Drift, void, undefined> {
   const incomplete = findIncomplete(project, lock);
   if (incomplete) return yield incomplete;
 
@@ -183,21 +186,22 @@ function* findLeftOver(project: Project, lock: YarnBerryLock, extended: Set<stri
   for (const descriptor of lock.unasked) {
     const { name, range, entry } = descriptor;
     if (ADDED_BY_YARN.has(name) || extended.has(name)) continue;
-    if (patchedBy(range))
+    if (patchedBy(range)) {
       yield {
         kind: 'setting',
         verdict: 'refused',
         subject: `a former patch for ${name}`,
         place: placeInLock(lock, entry),
       };
-    else if (neededPackages(project).has(entry)) shared.push(descriptor);
+    } else if (neededPackages(project).has(entry)) shared.push(descriptor);
     else yield { kind: 'unneeded', verdict: 'refused', entry };
   }
-  if (shared[0])
+  if (shared[0]) {
     yield {
       kind: 'undeclared',
       verdict: 'refused',
       names: shared.map(keyOf),
       place: placeInLock(lock, shared[0].entry),
     };
+  }
 }

@@ -149,8 +149,9 @@ function addPackage(
     requirement.specifier = withoutNpmProtocol(requirement.specifier);
     const meta = asObject(asObject(json[`${sectionOf(requirement.type)}Meta`])[requirement.name]);
     if (isPeer(requirement)) requirement.type = meta.optional === 'true' ? 'peerOptional' : 'peer';
-    else if (meta.optional === 'true')
+    else if (meta.optional === 'true') {
       Object.assign(requirement, { type: 'optional', section: 'dependencies' });
+    }
   }
   const fields = { name, path: [key], requirements };
   if (range.startsWith('workspace:')) {
@@ -189,10 +190,11 @@ function resolvedIn(project: Project, range: string): string | undefined {
   const parameters = new URLSearchParams(query);
   if (isPlain(source)) return parameters.get('__archiveUrl') ?? undefined;
   const path = /^(?:file|link|portal):([^#]*)/.exec(source)?.[1];
-  if (path === undefined)
+  if (path === undefined) {
     return /^(git|https?:|ssh:)/.test(source)
       ? source.replace(/^(?!git)(.*\.git)#commit=/, 'git+$1#').replace('#commit=', '#')
       : undefined;
+  }
   const owner = /@workspace:(.*)/.exec(parameters.get('locator') ?? '')?.[1] ?? '';
   return `file:${locationFrom(project, owner, unescape(path))}`;
 }

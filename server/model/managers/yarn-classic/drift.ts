@@ -26,7 +26,10 @@ import {
   type YarnClassicLock,
 } from './read-lock';
 
-export function* findYarnClassicDrift(project: Project, lock: YarnClassicLock): Generator<Drift> {
+export function* findYarnClassicDrift(
+  project: Project,
+  lock: YarnClassicLock,
+): Generator<Drift, void, undefined> {
   const incomplete = findIncomplete(project, lock);
   if (incomplete) return yield incomplete;
 
@@ -34,9 +37,11 @@ export function* findYarnClassicDrift(project: Project, lock: YarnClassicLock): 
   const names = new Set(project.members.map(({ name }) => name));
   for (const member of project.members.filter(isWorkspaceToYarn)) {
     const { settled, doubtful } = declarationsOf(lock, member);
-    for (const pattern of settled)
-      if (!names.has(pattern.name) || !findWorkspace({ ...pattern, type: 'prod' }, project.members))
+    for (const pattern of settled) {
+      if (!names.has(pattern.name) || !findWorkspace({ ...pattern, type: 'prod' }, project.members)) {
         asked.add(pattern);
+      }
+    }
     for (const requirement of doubtful) {
       const { name, specifier } = requirement;
       if (findWorkspace(requirement, project.members)) continue;
@@ -57,8 +62,9 @@ export function* findYarnClassicDrift(project: Project, lock: YarnClassicLock): 
     }
   }
   const resolutions = readResolutions(project);
-  for (const { name, setting } of resolutions)
+  for (const { name, setting } of resolutions) {
     asked.add(lock.patterns.get(patternOf(project, name, setting.value)));
+  }
   const changed = findChangedResolution(project, lock, resolutions);
   // What the former resolutions had brought in is left over too.
   if (changed) yield changed;
@@ -162,12 +168,14 @@ function* findLeftOver(
   const needed = reachableFrom(tree, starts);
   const unneeded =
     needed.size === lock.entries.size ? [] : [...lock.entries.values()].filter((entry) => !needed.has(entry));
-  for (const entry of rootsAmong(tree, needed, unneeded))
+  for (const entry of rootsAmong(tree, needed, unneeded)) {
     yield { kind: 'unneeded', verdict: 'rewritten', entry };
+  }
   const unasked = topPatterns(lock).filter((each) => !asked.has(each) && needed.has(each.entry));
   const names = unasked.map(({ name, specifier }) => `${name}@${specifier}`);
-  if (unasked[0])
+  if (unasked[0]) {
     yield { kind: 'undeclared', verdict: 'rewritten', names, place: placeInLock(lock, unasked[0].entry) };
+  }
 
   const unmatched = lock.unmatched.filter(
     ({ dependent, requirement }) => needed.has(dependent) && !findWorkspace(requirement, project.members),

@@ -44,8 +44,9 @@ export const parseYarnClassicLock = oncePerFile((project, file, fileName): YarnC
         ? findForMember(project, lock, dependent, requirement, members)
         : lock.entries.get(requirement.lockedAt),
   };
-  for (const [key, json] of Object.entries(value))
+  for (const [key, json] of Object.entries(value)) {
     if (isObject(json) && json.version) addPackage(project, lock, key, json);
+  }
   for (const entry of lock.entries.values()) {
     for (const requirement of entry.requirements.values()) {
       const { name, specifier } = requirement;
@@ -100,8 +101,9 @@ function addPackage(project: Project, lock: YarnClassicLock, key: string, json: 
     integrity: asString(json.integrity),
     requirements: readRequirements(json, { withDev: false }),
   });
-  for (const each of patterns)
+  for (const each of patterns) {
     lock.patterns.set(patternOf(project, each.name, each.specifier), { ...each, entry, dependents: [] });
+  }
 }
 
 /** yarn ignores a workspace that lacks either. */
