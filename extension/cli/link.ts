@@ -3,7 +3,11 @@ import type { Command } from 'commander';
 import { disk } from '../../server/model/disk/disk';
 import { relativePath } from '../../server/model/host';
 import { installedTree } from '../../server/model/installed/installed-tree';
-import { LINK_RECORDS_LOCATION, linkRecordsOf, type LinkRecord } from '../../server/model/links/link-records';
+import {
+  LINK_RECORDS_LOCATION,
+  linkRecordsOf,
+  type LinkRecord,
+} from '../../server/model/installed/link-records';
 import { linkStates } from '../../server/model/links/link-states';
 import { buildStateOf } from '../../server/model/links/readiness';
 import { readManifest } from '../../server/model/manifests/manifest';

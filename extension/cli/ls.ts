@@ -1,7 +1,7 @@
 import { rowLabel, rowRemarks, type DependencyRow } from '../../server/model/answers/dependency-row';
 import { openListing, rowsUnder, type Listing } from '../../server/model/answers/listing';
 import { describePlugAndPlay } from '../../server/model/installed/layout';
-import { LINK_RECORDS_LOCATION } from '../../server/model/links/link-records';
+import { LINK_RECORDS_LOCATION } from '../../server/model/installed/link-records';
 import { isInRange } from '../../server/model/manifests/ranges';
 import { splitNameAndRange } from '../../server/model/manifests/specifier';
 import { nameAndVersion } from '../../server/model/package';

@@ -1,5 +1,5 @@
 // What `link` is asked, decides and answers.
-import type { LinkRecord } from '../../server/model/links/link-records';
+import type { LinkRecord } from '../../server/model/installed/link-records';
 
 export interface LinkRequest {
   /** None means the project's present links, or those of them that have one of the `keys`. */

@@ -1,6 +1,6 @@
 // Everything that passes between the engine's process and whoever started it.
 import type { VersionAnswer, VersionQuery } from '../../server/model/answers/outdated-row';
-import type { LinkRecord } from '../../server/model/links/link-records';
+import type { LinkRecord } from '../../server/model/installed/link-records';
 import type { FinishedBuild, Linked, LinkPlan, LinkRequest } from './link-messages';
 
 export interface InstallOptions {

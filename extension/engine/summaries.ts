@@ -1,8 +1,8 @@
 // Results in words, the same for the terminal and the editor.
 import { BUILD_STATES } from '../../server/model/answers/dependency-row';
-import type { LinkRecord } from '../../server/model/links/link-records';
-import type { BuildState } from '../../server/model/links/readiness';
+import type { LinkRecord } from '../../server/model/installed/link-records';
 import type { LinkState } from '../../server/model/links/link-states';
+import type { BuildState } from '../../server/model/links/readiness';
 import type { PackageChanges, Packed } from './messages';
 
 export const LINK_FAULTS = {

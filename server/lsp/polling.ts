@@ -3,7 +3,7 @@
 import path from 'node:path';
 import { builds } from '../model/disk/builds';
 import { stampOf } from '../model/disk/disk';
-import { LINK_RECORDS_LOCATION, linkRecordsOf } from '../model/links/link-records';
+import { LINK_RECORDS_LOCATION, linkRecordsOf } from '../model/installed/link-records';
 import { isTarballName } from '../model/manifests/local-path';
 import { MANIFEST_NAME, readManifest } from '../model/manifests/manifest';
 import { findEntry } from '../model/manifests/package-entry';

@@ -3,9 +3,9 @@ import { describeUnlistable, lockNeededToList, type Listing } from '../model/ans
 import { stampOf } from '../model/disk/disk';
 import { installedTree } from '../model/installed/installed-tree';
 import { hasInstalled } from '../model/installed/layout';
+import { LINK_RECORDS_LOCATION } from '../model/installed/link-records';
 import { HELD_SCRIPTS } from '../model/installed/own-files';
 import { findBuildScript } from '../model/links/build-scripts';
-import { LINK_RECORDS_LOCATION } from '../model/links/link-records';
 import { linkStates, type LinkState } from '../model/links/link-states';
 import { readOutput } from '../model/links/output';
 import { buildStateOf } from '../model/links/readiness';

@@ -3,7 +3,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { disk } from '../../server/model/disk/disk';
 import { loadProject } from '../../server/model/loading/load-project';
-import { lockOf } from '../support/findings';
+import { lockOf } from '../../server/model/project/locked-tree';
 import { withEarlierLock } from './earlier-lock';
 import { generateProject } from './generated-project';
 import { compareSizes, timeCheck } from './growth';

@@ -6,7 +6,7 @@ import {
   LINK_RECORDS_LOCATION,
   linkRecordsOf,
   type LinkRecords,
-} from '../../../server/model/links/link-records';
+} from '../../../server/model/installed/link-records';
 import { loadProject } from '../../../server/model/loading/load-project';
 import { folderAt, isNpmProject, type Project } from '../../../server/model/project/project';
 import { positionAt, spanOf } from '../../../server/model/text/position';

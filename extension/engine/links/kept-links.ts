@@ -1,9 +1,9 @@
 // Which recorded links are to be in place, and which of them have been wiped.
 import { installedTree } from '../../../server/model/installed/installed-tree';
-import { LINK_RECORDS_LOCATION, type LinkRecord } from '../../../server/model/links/link-records';
+import { LINK_RECORDS_LOCATION, type LinkRecord } from '../../../server/model/installed/link-records';
 import { linkStates } from '../../../server/model/links/link-states';
 import { hasManifest } from '../../../server/model/manifests/manifest';
-import { type ChangeableProject } from '../disk/changeable-project';
+import type { ChangeableProject } from '../disk/changeable-project';
 import type { Job } from '../messages';
 import { areRecordsCommitted, writeLinkRecords } from './records';
 

@@ -7,7 +7,7 @@ import {
   LINK_RECORDS_LOCATION,
   recordsCopyFile,
   type LinkRecord,
-} from '../../../server/model/links/link-records';
+} from '../../../server/model/installed/link-records';
 import { folderAt } from '../../../server/model/project/project';
 import { asObject, parseJson, type JsonObject } from '../../../server/model/text/json';
 import { readStoredList } from '../../../server/model/text/stored-json';

@@ -2,7 +2,7 @@
 import { findUnrequired, isIncompleteWithoutLock } from '../installed/extraneous';
 import { installedTree, isAnythingInstalled } from '../installed/installed-tree';
 import { describePlugAndPlay } from '../installed/layout';
-import { linkRecordsOf, type LinkRecords } from '../links/link-records';
+import { linkRecordsOf, type LinkRecords } from '../installed/link-records';
 import { linkStates, packageBehindLink, placedLink } from '../links/link-states';
 import { buildStateOf } from '../links/readiness';
 import { isRead, type Lock } from '../lock/lock';

@@ -1,5 +1,5 @@
 // Every package on a way from the project to one package's copies, for the picture of "Why is this here?".
-import { linkRecordsOf } from '../links/link-records';
+import { linkRecordsOf } from '../installed/link-records';
 import { placedLink } from '../links/link-states';
 import { isDependencyLocation, type DependencyType, type Package } from '../package';
 import { memberAt, type Project } from '../project/project';

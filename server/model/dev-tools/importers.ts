@@ -1,4 +1,4 @@
-import { linkRecordsOf } from '../links/link-records';
+import { linkRecordsOf } from '../installed/link-records';
 import { MANIFEST_NAME } from '../manifests/manifest';
 import type { Member, Project } from '../project/project';
 

@@ -1,6 +1,5 @@
 // Where node_modules differs from the lock. Packages are found as `require` finds them, so that another layout of the
 // same versions is no difference.
-import { linkStates } from '../links/link-states';
 import type { Lock, LockedPackage } from '../lock/lock';
 import { compareOrigins, isFromRegistry, nameOfSource, sourceOf } from '../lock/source';
 import { readManifest } from '../manifests/manifest';
@@ -41,15 +40,15 @@ interface Memory {
   index?: JsonObject;
 }
 
-/** In a few words each, nearest the root first. */
+/** In a few words each, nearest the root first. The `linked` locations are passed over. */
 export function findDifferences(
   project: Project,
   lock: Lock,
   installed: PackageTree,
+  linked: Set<string>,
 ): Map<LockedPackage, string> {
   const memory = memories(installed)(lock);
   const tree = lockedTree(project);
-  const linked = new Set(linkStates(project, installed).flatMap(({ placed, lost }) => [...placed, ...lost]));
 
   const compare = ({ locked, at }: Visit): NonNullable<Visit['outcome']> => {
     const outcome: Visit['outcome'] = { differences: [], next: [], folders: [] };

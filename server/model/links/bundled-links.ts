@@ -1,9 +1,9 @@
+import { linkRecordsOf, type LinkRecord } from '../installed/link-records';
 import type { Manifest } from '../manifests/manifest';
 import { isPeer, resolvePackage, type PackageTree } from '../package';
 import type { Member, Project } from '../project/project';
 import { reachableFrom } from '../reach';
 import { asObject, asStrings } from '../text/json';
-import { linkRecordsOf, type LinkRecord } from './link-records';
 import { placedLink } from './link-states';
 
 /** The development links that packing a member would put in its tarball, each with the bundled name that brings it. */

@@ -1,6 +1,7 @@
 // Plans the node_modules of a synced copy. It shares with the project what the published package would. The rest are the
 // packages that the linked folder loads itself, whatever installed them there, so nothing is fetched or built again.
 import { installedTree } from '../installed/installed-tree';
+import { isLinkedEverywhere, linkFor, type LinkRecord } from '../installed/link-records';
 import { findUnresolved, resolveFolder } from '../installed/package-folders';
 import { readManifest } from '../manifests/manifest';
 import { overridesFor } from '../manifests/overrides';
@@ -18,7 +19,6 @@ import {
 } from '../package';
 import { folderAt, isLaidOutAsLocked, type Project } from '../project/project';
 import { mayBeOverridden } from '../project/specifiers';
-import { isLinkedEverywhere, linkFor, type LinkRecord } from './link-records';
 import { usedLocationsOf } from './link-states';
 import { readOutput, withPlainRanges } from './output';
 import { DependencyFinder, isLocalFolder } from './siblings';

@@ -1,11 +1,11 @@
 import { isInside, realPathOrSame, relativePath, type Host } from '../host';
 import { packageNamesIn } from '../installed/installed-tree';
+import { linkRecordsOf } from '../installed/link-records';
 import { findDuplicatePeers, peersOf, resolveFolder } from '../installed/package-folders';
 import { readManifest, type Manifest } from '../manifests/manifest';
 import type { Project } from '../project/project';
 import { globalNodeModules } from '../settings/npm-settings';
 import { findBuildScript } from './build-scripts';
-import { linkRecordsOf } from './link-records';
 import { findMemberTargets, findUsedVersions, usedJudge } from './link-targets';
 import { findNearbyPackages } from './nearby-packages';
 import { DependencyFinder, membersOf } from './siblings';

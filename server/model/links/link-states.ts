@@ -1,4 +1,5 @@
 // The recorded links beside what is on the disk.
+import { linkFor, linkRecordsOf, type LinkRecord } from '../installed/link-records';
 import { asideLocationOf } from '../installed/own-files';
 import { NESTED_MARKER, readSyncedCopy } from '../installed/synced-copy';
 import { hasManifest, MANIFEST_NAME, readManifest } from '../manifests/manifest';
@@ -15,7 +16,6 @@ import {
 import { lockedTree } from '../project/locked-tree';
 import { folderAt, isLaidOutAsLocked, membersIn, type Project } from '../project/project';
 import { reachableFrom } from '../reach';
-import { linkFor, linkRecordsOf, type LinkRecord } from './link-records';
 
 export interface LinkState {
   link: LinkRecord;

@@ -2,11 +2,11 @@
 import { directUses, refreshesDevServers } from '../dev-tools/tool-uses';
 import { isInside, relativePath } from '../host';
 import { findSymlinkHarm } from '../installed/layout';
+import { linkFor, type LinkRecord } from '../installed/link-records';
 import { resolveFolder } from '../installed/package-folders';
 import { readManifest, type Manifest } from '../manifests/manifest';
 import { isPeer, readRequirements } from '../package';
 import type { Project } from '../project/project';
-import { linkFor, type LinkRecord } from './link-records';
 import { outputOf } from './output';
 
 /** Why a link to this package has to be a synced one here, as a sentence without its full stop. */

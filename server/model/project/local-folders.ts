@@ -29,11 +29,11 @@ export const localManifests = oncePer((project: Project): Manifest[] => {
 });
 
 /** The local dependencies and workspaces whose own dependencies do not hoist into the project. */
-export function outsideFolders(project: Project): string[] {
+export const outsideFolders = oncePer((project: Project): string[] => {
   return localManifests(project)
     .map(({ folder }) => realPathOrSame(project.host, folder))
     .filter((folder) => isOutside(project, folder));
-}
+});
 
 function isOutside({ host, root }: Project, folder: string): boolean {
   return isOutsideRoot(relativePath(host.platform, root, folder));

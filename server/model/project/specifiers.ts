@@ -69,7 +69,7 @@ export function describeAbsentTarget(project: Project, name: string, specifier: 
   const isAlias = /^@?[^.@][^@]*@/.test(rest);
   if (!isAlias && !/^[*^~<>=\d][^/]*$/.test(rest)) return undefined;
   const { name: wanted, range = '*' } = isAlias ? splitNameAndRange(rest) : { name, range: rest };
-  const named = project.members.filter((each) => each.name === wanted);
+  const named = membersByName(project).get(wanted) ?? [];
   if (named.length === 0) return `No workspace is named ${wanted}`;
   const fits = ({ version }: Member): boolean =>
     !version ||
@@ -81,3 +81,15 @@ export function describeAbsentTarget(project: Project, name: string, specifier: 
     ? undefined
     : `The workspace ${wanted} is at ${named[0]?.version}, which is outside ${range}`;
 }
+
+export function isIndirect(specifier: unknown): specifier is string {
+  return (
+    typeof specifier === 'string' && (specifier.startsWith('workspace:') || specifier.startsWith('catalog:'))
+  );
+}
+
+const membersByName = oncePer(({ members }: Project): Map<string, Member[]> => {
+  const byName = new Map<string, Member[]>();
+  for (const member of members) if (!byName.get(member.name)?.push(member)) byName.set(member.name, [member]);
+  return byName;
+});

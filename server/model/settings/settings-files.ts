@@ -67,6 +67,9 @@ export function catalogsAt(source: ParsedFile | undefined, path: JsonPath = []):
   ];
 }
 
+/** Of a settings file, which few keystrokes change. */
+export const catalogsIn = oncePer((source: ParsedFile): Map<string, Setting> => new Map(catalogsAt(source)));
+
 /** Fills in `$NAME`, `${NAME}` and `${NAME:-fallback}`. */
 export function withVariables({ platform }: Host, value: unknown): string | undefined {
   const filled = asString(value)?.replace(

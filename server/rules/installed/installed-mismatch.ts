@@ -1,5 +1,6 @@
 import { isKnownByLock } from '../../model/answers/listing';
 import { findDifferences } from '../../model/installed/differences';
+import { linkStates } from '../../model/links/link-states';
 import { comparableLock } from '../../model/project/locked-tree';
 import { lockVersionMismatch } from '../lock/lock-version-mismatch';
 import { lockLeakedLink } from '../lock/npm/lock-leaked-link';
@@ -16,7 +17,10 @@ export const installedMismatch: Rule = {
   *check(project, installed) {
     const lock = comparableLock(project);
     if (!installed || !lock || isKnownByLock(project)) return;
-    const differences = findDifferences(project, lock, installed);
+    const linked = new Set(
+      linkStates(project, installed).flatMap(({ placed, lost }) => [...placed, ...lost]),
+    );
+    const differences = findDifferences(project, lock, installed, linked);
     const [first] = differences.keys();
     if (!first) return;
     const { place, related } = placesFor(project, lock, first);

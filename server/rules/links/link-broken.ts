@@ -1,4 +1,4 @@
-import { LINK_RECORDS_LOCATION, linkRecordsOf } from '../../model/links/link-records';
+import { LINK_RECORDS_LOCATION, linkRecordsOf } from '../../model/installed/link-records';
 import { linkStates } from '../../model/links/link-states';
 import type { Fix, Rule } from '../rule';
 import { edgesTo, placeOfEdge, unlinkFix } from './linked-edges';

@@ -1,6 +1,6 @@
 import { relativePath } from '../../model/host';
+import { linkRecordsOf } from '../../model/installed/link-records';
 import { findMissingDependencies } from '../../model/links/copy-dependencies';
-import { linkRecordsOf } from '../../model/links/link-records';
 import { resolvePackage, type PackageTree } from '../../model/package';
 import { outsideFolders } from '../../model/project/local-folders';
 import { folderAt, type Project } from '../../model/project/project';

@@ -1,4 +1,4 @@
-import { linkRecordsOf } from '../../model/links/link-records';
+import { linkRecordsOf } from '../../model/installed/link-records';
 import { findSymlinkFault } from '../../model/links/symlink-faults';
 import type { Rule } from '../rule';
 import { activeLinks, syncFix } from './linked-edges';

@@ -1,5 +1,5 @@
 // What the link rules share: who uses a link, and where to say something about it.
-import type { LinkRecord } from '../../model/links/link-records';
+import type { LinkRecord } from '../../model/installed/link-records';
 import { linkStates, type LinkState } from '../../model/links/link-states';
 import { readManifest, type Manifest } from '../../model/manifests/manifest';
 import {

@@ -1,8 +1,10 @@
+import { unusualDeclarations } from '../../model/manifests/manifest';
 import { areMembersSound } from '../../model/project/locked-tree';
 import { isNpmProject } from '../../model/project/project';
-import { describeAbsentTarget, mayBeOverridden } from '../../model/project/specifiers';
+import { describeAbsentTarget, isIndirect, mayBeOverridden } from '../../model/project/specifiers';
+import type { Place } from '../../model/text/position';
 import type { Rule } from '../rule';
-import { localSpecifiers, manifestSpecifiers, relocationFixes } from './written-specifiers';
+import { localSpecifiers, relocationFixes } from './written-specifiers';
 
 export const missingTarget: Rule = {
   code: 'missing-target',
@@ -26,15 +28,13 @@ export const missingTarget: Rule = {
       };
     }
     if (isNpmProject(project) || !areMembersSound(project)) return;
-    for (const { name, value, place, entry, isSetting } of manifestSpecifiers(project)) {
-      const isUsed =
-        typeof value === 'string' &&
-        !isSetting &&
-        place.path[0] !== 'peerDependencies' &&
-        !mayBeOverridden(project, name);
-      const absence = isUsed && describeAbsentTarget(project, name, value);
-      if (absence) {
-        yield { place, entry, message: `${absence}, so it cannot be installed.`, blocksInstall: true };
+    for (const { manifest } of project.members) {
+      for (const { section, name, value } of unusualDeclarations(manifest)) {
+        const isUsed = isIndirect(value) && section !== 'peerDependencies' && !mayBeOverridden(project, name);
+        const absence = isUsed && describeAbsentTarget(project, name, value);
+        if (!absence) continue;
+        const place: Place = { file: manifest.file, path: [section, name], part: 'value' };
+        yield { place, message: `${absence}, so it cannot be installed.`, blocksInstall: true };
       }
     }
   },

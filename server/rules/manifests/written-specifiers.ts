@@ -23,8 +23,8 @@ import {
   resolvePackage,
 } from '../../model/package';
 import { lockedTree, neededPackages } from '../../model/project/locked-tree';
-import type { Project } from '../../model/project/project';
-import { nameInKey } from '../../model/project/specifiers';
+import { isNpmProject, type Project } from '../../model/project/project';
+import { isIndirect, nameInKey } from '../../model/project/specifiers';
 import { replaceValue } from '../../model/text/json-edit';
 import { findProperty, type JsonPath } from '../../model/text/position';
 import { UPDATE_LOCK, type Fix } from '../rule';
@@ -58,13 +58,14 @@ export interface LocalSpecifier extends WrittenSpecifier {
   around?: [string, string];
 }
 
-/** Less the manifests' plain ranges. */
+/** Less the manifests' plain ranges, and what another manager looks up by name. */
 export const manifestSpecifiers = oncePer((project: Project): WrittenSpecifier[] => {
   const tree = lockedTree(project);
   const written: WrittenSpecifier[] = [];
   for (const member of project.members) {
     const { manifest, requirements } = member;
     for (const { section, name, value } of unusualDeclarations(manifest)) {
+      if (!isNpmProject(project) && isIndirect(value)) continue;
       const requirement = requirements.get(name);
       written.push({
         name,
@@ -92,8 +93,8 @@ export const manifestSpecifiers = oncePer((project: Project): WrittenSpecifier[]
   }
   const { catalogs = [], overrides = [] } = project.managerSettings;
   for (const [key, { value, place }] of [...catalogs, ...overrides]) {
-    // `$name` refers to a dependency's specifier.
-    if (value.startsWith('$')) continue;
+    // A range has no path, and `$name` refers to a dependency's specifier.
+    if (/^(\$|[\d^~][^/]*$)/.test(value)) continue;
     written.push({
       name: nameInKey(key),
       value,
@@ -144,7 +145,6 @@ function findPathIn(
   { name, from }: WrittenSpecifier,
   value: string,
 ): Pick<LocalSpecifier, 'local' | 'kind' | 'around' | 'from'> | undefined {
-  if (/^(workspace:|catalog:|[\d^])/.test(value) && !value.includes('/')) return undefined;
   const protocol = manager.pathProtocols?.find((each) => value.startsWith(`${each}:`));
   if (protocol) {
     const local = parseLocalPath(value.slice(protocol.length + 1));

@@ -7,6 +7,7 @@ import { placeOfCopy, refreshesDevServers, toolUses } from '../../../../server/m
 import { realPathOrSame, relativePath } from '../../../../server/model/host';
 import { packageNamesIn } from '../../../../server/model/installed/installed-tree';
 import { isIsolatedOwner } from '../../../../server/model/installed/layout';
+import type { LinkRecord } from '../../../../server/model/installed/link-records';
 import { OWN_FOLDER } from '../../../../server/model/installed/own-files';
 import {
   COPIES_FOLDER,
@@ -15,7 +16,6 @@ import {
   isolatedLocationOf,
   SYNCED_MARKER,
 } from '../../../../server/model/installed/synced-copy';
-import type { LinkRecord } from '../../../../server/model/links/link-records';
 import { outputOf } from '../../../../server/model/links/output';
 import {
   childLocation,

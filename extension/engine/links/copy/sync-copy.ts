@@ -2,6 +2,7 @@
 import { randomBytes } from 'node:crypto';
 import path from 'node:path';
 import { disk } from '../../../../server/model/disk/disk';
+import type { LinkRecord } from '../../../../server/model/installed/link-records';
 import {
   NESTED_MARKER,
   splitSuffix,
@@ -9,7 +10,6 @@ import {
   withSuffix,
 } from '../../../../server/model/installed/synced-copy';
 import { planDependencies } from '../../../../server/model/links/copy-dependencies';
-import type { LinkRecord } from '../../../../server/model/links/link-records';
 import {
   findMissingEntry,
   outputOf,

@@ -1,7 +1,7 @@
 // Step 1: from the folders that were named to the links that they mean.
 import validRange from 'semver/ranges/valid';
 import { relativePath } from '../../../../server/model/host';
-import type { LinkRecord } from '../../../../server/model/links/link-records';
+import type { LinkRecord } from '../../../../server/model/installed/link-records';
 import {
   findMemberTargets,
   findUsedPackages,

@@ -1,6 +1,6 @@
 import validRange from 'semver/ranges/valid';
 import { relativePath } from '../../../../server/model/host';
-import type { LinkRecord } from '../../../../server/model/links/link-records';
+import type { LinkRecord } from '../../../../server/model/installed/link-records';
 import type { Manifest } from '../../../../server/model/manifests/manifest';
 import { isPackageName, splitNameAndRange } from '../../../../server/model/manifests/specifier';
 import { isOwnInstall } from '../../../../server/model/package';

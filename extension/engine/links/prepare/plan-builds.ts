@@ -1,9 +1,9 @@
 // Step 2 as data: which clones to install, and which packages to build, in order.
 import { disk } from '../../../../server/model/disk/disk';
+import type { LinkRecord } from '../../../../server/model/installed/link-records';
 import { resolveFolder } from '../../../../server/model/installed/package-folders';
 import { SYNCED_MARKER } from '../../../../server/model/installed/synced-copy';
 import { findBuildScript, findWatchScript } from '../../../../server/model/links/build-scripts';
-import type { LinkRecord } from '../../../../server/model/links/link-records';
 import { isBuilt, outputOf } from '../../../../server/model/links/output';
 import { DependencyFinder, isLocalFolder } from '../../../../server/model/links/siblings';
 import { findManagerCommand, findProjectRoot } from '../../../../server/model/loading/discovery';

@@ -1,6 +1,6 @@
 // Records links and puts them in place: all of them, or none.
 import { findLayoutFault } from '../../../../server/model/installed/layout';
-import { LINK_RECORDS_LOCATION, type LinkRecord } from '../../../../server/model/links/link-records';
+import { LINK_RECORDS_LOCATION, type LinkRecord } from '../../../../server/model/installed/link-records';
 import { findUsedPackages } from '../../../../server/model/links/link-targets';
 import { readManifest } from '../../../../server/model/manifests/manifest';
 import { folderAt, isLaidOutAsLocked, type Project } from '../../../../server/model/project/project';

@@ -4,8 +4,8 @@
 import { mkdirSync, unlinkSync } from 'node:fs';
 import path from 'node:path';
 import { installedTree } from '../../../../server/model/installed/installed-tree';
+import { linkFor, type LinkRecord } from '../../../../server/model/installed/link-records';
 import { SYNCED_MARKER } from '../../../../server/model/installed/synced-copy';
-import { linkFor, type LinkRecord } from '../../../../server/model/links/link-records';
 import { lockedPackageAt, usedLocationsOf } from '../../../../server/model/links/link-states';
 import { hasManifest, readManifest } from '../../../../server/model/manifests/manifest';
 import { folderName, isTopLevel } from '../../../../server/model/package';

@@ -1,6 +1,6 @@
 // Another manager may take a synced copy for the real package, and so not update the one that waits behind it.
 import { installedTree } from '../../../../server/model/installed/installed-tree';
-import type { LinkRecord } from '../../../../server/model/links/link-records';
+import type { LinkRecord } from '../../../../server/model/installed/link-records';
 import { edgesOf, isOptional, isPeer, type Edge } from '../../../../server/model/package';
 import { membersIn, type Project } from '../../../../server/model/project/project';
 import { isSatisfied } from '../../../../server/model/project/satisfaction';

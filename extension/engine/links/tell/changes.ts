@@ -2,7 +2,7 @@
 import type { LinkChange } from '../../../../server/model/dev-tools/dev-tool';
 import { placeOfCopy } from '../../../../server/model/dev-tools/tool-uses';
 import { installedTree } from '../../../../server/model/installed/installed-tree';
-import { linkRecordsOf, type LinkRecord } from '../../../../server/model/links/link-records';
+import { linkRecordsOf, type LinkRecord } from '../../../../server/model/installed/link-records';
 import { readOutput } from '../../../../server/model/links/output';
 import { readManifest } from '../../../../server/model/manifests/manifest';
 import { oncePer } from '../../../../server/model/once-per';

@@ -7,8 +7,8 @@ import { refreshesDevServers, toolUses } from '../../../../server/model/dev-tool
 import { disk } from '../../../../server/model/disk/disk';
 import { thisPlatform } from '../../../../server/model/disk/platform';
 import { relativePath } from '../../../../server/model/host';
+import { linkRecordsOf, type LinkRecord } from '../../../../server/model/installed/link-records';
 import { OWN_FOLDER } from '../../../../server/model/installed/own-files';
-import { linkRecordsOf, type LinkRecord } from '../../../../server/model/links/link-records';
 import { loadProject } from '../../../../server/model/loading/load-project';
 import { isNpmProject, type Project } from '../../../../server/model/project/project';
 import { varyManagerIndex } from '../../disk/manager-index';

@@ -1,16 +1,16 @@
 // What to tell someone who has just made a link, while they are still looking.
 import { hasEslint9 } from '../../../../server/model/dev-tools/dev-tool';
+import type { LinkRecord } from '../../../../server/model/installed/link-records';
 import { OWN_FOLDER } from '../../../../server/model/installed/own-files';
 import { findDuplicatePeers } from '../../../../server/model/installed/package-folders';
-import type { LinkRecord } from '../../../../server/model/links/link-records';
 import { findSymlinkFault } from '../../../../server/model/links/symlink-faults';
 import { readManifest } from '../../../../server/model/manifests/manifest';
 import { childLocation } from '../../../../server/model/package';
 import type { ChangeableProject } from '../../disk/changeable-project';
 import type { Job } from '../../messages';
+import { chooseCopy } from '../copy/copy-folders';
 import { describeEdit } from '../tell/changes';
 import { wouldRefresh } from '../tell/dev-servers';
-import { chooseCopy } from '../copy/copy-folders';
 
 export function adviseOnLinks(job: Job, project: ChangeableProject, made: LinkRecord[]): void {
   const { host, root, records } = project;

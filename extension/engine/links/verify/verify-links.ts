@@ -1,7 +1,7 @@
 // Step 4: looks at what is now in place. A link counts as made only if it can be loaded.
 import { installedTree } from '../../../../server/model/installed/installed-tree';
+import type { LinkRecord } from '../../../../server/model/installed/link-records';
 import { findMissingDependencies } from '../../../../server/model/links/copy-dependencies';
-import type { LinkRecord } from '../../../../server/model/links/link-records';
 import { linkStates } from '../../../../server/model/links/link-states';
 import { findUnloadable } from '../../../../server/model/links/readiness';
 import { linkVersionMismatch } from '../../../../server/rules/links/link-version-mismatch';

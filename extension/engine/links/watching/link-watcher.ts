@@ -1,8 +1,8 @@
 import path from 'node:path';
 import { disk, stampOf } from '../../../../server/model/disk/disk';
 import { foldersUpFrom } from '../../../../server/model/host';
+import type { LinkRecord } from '../../../../server/model/installed/link-records';
 import { planDependencies } from '../../../../server/model/links/copy-dependencies';
-import type { LinkRecord } from '../../../../server/model/links/link-records';
 import { readOutput } from '../../../../server/model/links/output';
 import { isLocalFolder } from '../../../../server/model/links/siblings';
 import { NPM_INDEX_LOCATION } from '../../../../server/model/managers/npm/npm';

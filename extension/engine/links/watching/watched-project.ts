@@ -2,8 +2,8 @@
 import path from 'node:path';
 import type { LinkChange } from '../../../../server/model/dev-tools/dev-tool';
 import { stampOf } from '../../../../server/model/disk/disk';
+import { LINK_RECORDS_LOCATION, type LinkRecord } from '../../../../server/model/installed/link-records';
 import { readSyncedCopy, SYNCED_MARKER } from '../../../../server/model/installed/synced-copy';
-import { LINK_RECORDS_LOCATION, type LinkRecord } from '../../../../server/model/links/link-records';
 import type { Output } from '../../../../server/model/links/output';
 import { NPM_INDEX_LOCATION } from '../../../../server/model/managers/npm/npm';
 import { MANIFEST_NAME } from '../../../../server/model/manifests/manifest';

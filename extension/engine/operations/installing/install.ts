@@ -1,31 +1,31 @@
 // `install`, `ci`, `update` and `uninstall`: one operation, from the checks to the project's own scripts.
 import { installedTree } from '../../../../server/model/installed/installed-tree';
+import type { LinkRecord } from '../../../../server/model/installed/link-records';
 import { HELD_SCRIPTS } from '../../../../server/model/installed/own-files';
-import { findUsedPackages } from '../../../../server/model/links/link-targets';
-import type { LinkRecord } from '../../../../server/model/links/link-records';
 import { linkStates } from '../../../../server/model/links/link-states';
+import { findUsedPackages } from '../../../../server/model/links/link-targets';
 import { changeProject, loadChangeableProject, type ChangeableProject } from '../../disk/changeable-project';
 import { hasCode } from '../../disk/move';
 import { readList } from '../../disk/state-file';
 import { isDryRun } from '../../disk/switches';
 import { findUnneededSiblings } from '../../links/find/find-links';
+import { findWipedLinks, withLinksToKeep } from '../../links/kept-links';
 import { arrangeLinks } from '../../links/slots/arrange';
 import { refreshAfterRelinking } from '../../links/tell/dev-servers';
-import { findWipedLinks, withLinksToKeep } from '../../links/kept-links';
 import type { InstallOptions, InstallResult, Job, PackageChanges } from '../../messages';
 import type { NpmOptions } from '../../npm/configuration';
 import { startThreads } from '../../store/threads';
+import { installFolderDependencies } from '../linking/folder-dependencies';
+import { removeLinks } from '../linking/remove-links';
+import { makeSuggestedLinks } from '../linking/suggested-links';
 import { resolveAddition, type Addition } from './additions';
 import type { Changed } from './change-packages';
-import { installFolderDependencies } from '../linking/folder-dependencies';
 import { unfixedFailure } from './install-outcome';
 import { withNewManifest } from './new-manifest';
 import { describeUnwritableLock } from './npms-job';
 import { declination, declineUnlessOurs } from './other-managers';
 import { runEarlyPreinstall, runProjectScripts } from './project-scripts';
 import { hadNothingToDo, leaveReceipt } from './receipt';
-import { removeLinks } from '../linking/remove-links';
-import { makeSuggestedLinks } from '../linking/suggested-links';
 
 export async function install(given: Job, request: InstallOptions): Promise<InstallResult> {
   const { add = [], cwd = given.root, isClean } = request;

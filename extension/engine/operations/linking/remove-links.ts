@@ -1,5 +1,5 @@
 import { installedTree } from '../../../../server/model/installed/installed-tree';
-import type { LinkRecord } from '../../../../server/model/links/link-records';
+import type { LinkRecord } from '../../../../server/model/installed/link-records';
 import { isLaidOutAsLocked, type Project } from '../../../../server/model/project/project';
 import { findLeakedLinks } from '../../../../server/rules/lock/npm/lock-leaked-link';
 import type { ChangeableProject } from '../../disk/changeable-project';

@@ -1,5 +1,5 @@
 import { findLayoutFault } from '../../../../server/model/installed/layout';
-import type { LinkRecord } from '../../../../server/model/links/link-records';
+import type { LinkRecord } from '../../../../server/model/installed/link-records';
 import { isNpmProject } from '../../../../server/model/project/project';
 import { changeLinks } from '../../disk/changeable-project';
 import { hasNpmIndex } from '../../disk/npm-index';

@@ -1,5 +1,5 @@
 import { realPathOrSame } from '../../../../server/model/host';
-import type { LinkRecord } from '../../../../server/model/links/link-records';
+import type { LinkRecord } from '../../../../server/model/installed/link-records';
 import { membersOf } from '../../../../server/model/links/siblings';
 import { parseLocalPath, resolveLocalPath } from '../../../../server/model/manifests/local-path';
 import { readManifest } from '../../../../server/model/manifests/manifest';

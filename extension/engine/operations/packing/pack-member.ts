@@ -1,7 +1,7 @@
 // Makes the tarball for `pack` and `publish`, and lets no development link into it.
 import { installedTree } from '../../../../server/model/installed/installed-tree';
+import { linkRecordsOf } from '../../../../server/model/installed/link-records';
 import { bundledNames, findBundledLinks } from '../../../../server/model/links/bundled-links';
-import { linkRecordsOf } from '../../../../server/model/links/link-records';
 import { placedLink } from '../../../../server/model/links/link-states';
 import { resolvePackage } from '../../../../server/model/package';
 import { memberInFolder, type Member, type Project } from '../../../../server/model/project/project';

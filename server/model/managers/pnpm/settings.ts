@@ -4,7 +4,7 @@ import type { Manifest } from '../../manifests/manifest';
 import type { ManagerSettings } from '../../project/package-manager';
 import { folderAt, type Project } from '../../project/project';
 import { readNpmrc } from '../../settings/npm-settings';
-import { catalogsAt, readYamlFile, settingsAt, type Setting } from '../../settings/settings-files';
+import { catalogsIn, readYamlFile, settingsAt, type Setting } from '../../settings/settings-files';
 import { asObject, asString, asStrings } from '../../text/json';
 import type { Place } from '../../text/position';
 
@@ -45,7 +45,7 @@ export function readPnpmSettings(host: Host, manifest: Manifest, isYamlOnly?: bo
       ...patterns.filter((each) => !each.startsWith('!')),
       ...patterns.filter((each) => each.startsWith('!')),
     ],
-    catalogs: new Map(catalogsAt(source)),
+    catalogs: source && catalogsIn(source),
     overrides: read('overrides', settingsAt(older, ['resolutions'])),
     patches: read('patchedDependencies'),
     overridesFields: hasOlder && !older ? [] : undefined,

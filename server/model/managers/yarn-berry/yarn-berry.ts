@@ -1,7 +1,7 @@
 // yarn 2 and later. It has a node_modules only where `nodeLinker` asks for one.
 import { foldersUpFrom, type Host } from '../../host';
 import { hasCommand, type PackageManager } from '../../project/package-manager';
-import { catalogsAt, hasFile, readYamlFile, settingsAt, withVariables } from '../../settings/settings-files';
+import { catalogsIn, hasFile, readYamlFile, settingsAt, withVariables } from '../../settings/settings-files';
 import { asObject, type JsonObject } from '../../text/json';
 import { findYarnBerryDrift } from './drift';
 import { parseYarnBerryLock } from './read-lock';
@@ -54,7 +54,7 @@ export const yarnBerry: PackageManager = {
     const source = readYamlFile(host, manifest.folder, YARN_BERRY_FILE);
     return {
       source,
-      catalogs: new Map(catalogsAt(source)),
+      catalogs: source && catalogsIn(source),
       overrides: new Map(settingsAt(manifest, ['resolutions'])),
     };
   },

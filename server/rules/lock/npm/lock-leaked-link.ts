@@ -1,6 +1,6 @@
 import { installedTree } from '../../../model/installed/installed-tree';
+import { linkRecordsOf } from '../../../model/installed/link-records';
 import { isInCopiesFolder, readSyncedCopy, splitSuffix } from '../../../model/installed/synced-copy';
-import { linkRecordsOf } from '../../../model/links/link-records';
 import type { NpmEntry, NpmLock } from '../../../model/lock/npm-lock';
 import { comparableNpmLock } from '../../../model/managers/npm/requirements';
 import { isTarballName } from '../../../model/manifests/local-path';
