@@ -13,7 +13,13 @@ test('docs/findings.md says what the rules say', () => {
 test('every rule is registered, and is in the file of its code', () => {
   const folder = path.join(REPOSITORY, 'server/rules');
   const ruleFiles = fs
-    .readdirSync(folder)
-    .filter((file) => /^ {2}code: '/m.test(fs.readFileSync(path.join(folder, file), 'utf8')));
-  assert.deepEqual(RULES.map(({ code }) => `${code}.ts`).sort(), ruleFiles.sort());
+    .readdirSync(folder, { recursive: true, encoding: 'utf8' })
+    .filter(
+      (file) =>
+        file.endsWith('.ts') && /^ {2}code: '/m.test(fs.readFileSync(path.join(folder, file), 'utf8')),
+    );
+  assert.deepEqual(
+    RULES.map(({ code }) => `${code}.ts`).sort(),
+    ruleFiles.map((file) => path.basename(file)).sort(),
+  );
 });

@@ -116,8 +116,8 @@ test('whatever is missing or damaged is named', async () => {
   assert.match((await app.attempt('changes', '--format', 'pdf')).stderr, /text, json, markdown/);
 
   app.remove(LOCK);
-  app.write({ 'app/pnpm-lock.yaml': "lockfileVersion: '9.0'\n" });
-  await app.refuses(['changes'], /npm's lockfiles only, and pnpm installs this project/);
+  app.write({ 'app/pnpm-lock.yaml': 'lockfileVersion: 5.4\n' });
+  await app.refuses(['changes'], /reads versions 6 and 9 of pnpm's lockfile/);
 });
 
 test("a lock's text is only ever code in Markdown, and cannot steer a terminal", async () => {

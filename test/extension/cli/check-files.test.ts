@@ -63,7 +63,6 @@ test('--fix goes on to what a finding was hiding, and then succeeds', async () =
   const terminal = await Terminal.open({
     'app/package.json': '{"dependencies":{"a":"1","a":"2","a":"../LIB"}}',
     'lib/package.json': {},
-    'app/yarn.lock': '',
   });
   assert.deepEqual(await terminal.lockstep('check', '--fix'), {
     status: 0,
