@@ -28,7 +28,7 @@ const LATE_FILES = [
   ['npm-settings.js', /^@npmcli\/config/],
   [
     'npm-libraries.js',
-    /^(@npmcli\/(arborist$|map-workspaces|package-json|run-script)|pacote|libnpm|npm-pick-manifest|tar$)/,
+    /^(@npmcli\/(arborist$|map-workspaces|package-json|run-script)|pacote|libnpm|npm-pick-manifest|npm-registry-fetch$|tar$)/,
   ],
 ];
 const lateLibraries = new Set();

@@ -1,7 +1,7 @@
 // A bundle of its own: the client library is nine tenths of the extension, and activation need not wait for it.
 import type { LogOutputChannel } from 'vscode';
 import { LanguageClient, State, TransportKind } from 'vscode-languageclient/node';
-import type { InitializationOptions } from '../server/lsp/protocol';
+import { HOVER_COMMANDS, type InitializationOptions } from '../server/lsp/protocol';
 
 export { State };
 
@@ -25,6 +25,7 @@ export function createClient(serverFile: string, log: LogOutputChannel): Languag
         '.yarnrc.yml',
       ].map((name) => ({ scheme: 'file', pattern: `**/${name}` })),
       outputChannel: log,
+      markdown: { isTrusted: { enabledCommands: Object.values(HOVER_COMMANDS) } },
       initializationOptions,
     },
   );

@@ -10,8 +10,16 @@ import {
   window,
 } from 'vscode';
 import type { LanguageClient, Location as ProtocolLocation } from 'vscode-languageclient/node';
-import { DISK_CHANGED, LOOK_AGAIN, type ProjectSummary, type Requests } from '../server/lsp/protocol';
+import {
+  DISK_CHANGED,
+  LOOK_AGAIN,
+  VERSIONS,
+  type ProjectSummary,
+  type Requests,
+  type VersionsParams,
+} from '../server/lsp/protocol';
 import type * as ClientBundle from './language-client';
+import type { VersionCache } from './version-cache';
 
 /** What commands and views work with. */
 export interface Editor {
@@ -19,6 +27,7 @@ export interface Editor {
   memory: Memento;
   server: LanguageServer;
   log: LogOutputChannel;
+  versions: VersionCache;
 }
 
 export class LanguageServer implements Disposable {
@@ -49,6 +58,10 @@ export class LanguageServer implements Disposable {
 
   lookAgain(): void {
     this.client.then((client) => client.sendNotification(LOOK_AGAIN)).catch(() => undefined);
+  }
+
+  tellVersions(params: VersionsParams): void {
+    this.client.then((client) => client.sendNotification(VERSIONS, params)).catch(() => undefined);
   }
 
   /** Keeps the views still during a change, because node_modules is neither here nor there until it ends. */

@@ -1,41 +1,48 @@
 import { commands, window, type ExtensionContext } from 'vscode';
 import { FIX_COMMANDS } from '../server/lsp/protocol';
-import { approveScripts } from './commands/approve-scripts';
 import { init, pack, register, shrinkwrap, snapshot } from './commands/authoring';
-import { startBuild, stopBuild } from './commands/links/build-linked';
-import { add, uninstall, update } from './commands/change-packages';
 import { chooseFolder } from './commands/choose-folder';
 import { choosePackage } from './commands/choose-package';
 import { compare, providePristineFiles } from './commands/compare';
-import { openDeclaration, openFolder, why } from './commands/inspect-package';
-import { cleanInstall, install, installAsFix, runInstall } from './commands/install';
+import { openDeclaration, openFolder, openReleases, why } from './commands/inspect-package';
+import { startBuild, stopBuild } from './commands/links/build-linked';
 import { restartTypeScriptAfterRelinking } from './commands/links/follow-in-typescript';
 import { link, linkDropped, linkOnRow, makeLink } from './commands/links/link';
 import { installThere, syncLink, unlinkAsFix } from './commands/links/link-fixes';
 import { leadToOriginals } from './commands/links/open-original';
-import { runScript } from './commands/links/run-script';
-import { compareLockWith, openLockEntry, provideEarlierLocks, showChanges } from './commands/lock-changes';
-import { offerInstallAfterPull } from './commands/offer-install';
 import { restoreLinks, restoreLinksAfterNpm } from './commands/links/restore-links';
+import { runScript } from './commands/links/run-script';
 import { keepLinksSynced } from './commands/links/sync-links';
 import { unlink } from './commands/links/unlink';
+import { compareLockWith, openLockEntry, provideEarlierLocks, showChanges } from './commands/lock-changes';
+import { add } from './commands/packages/add';
+import { approveScripts } from './commands/packages/approve-scripts';
+import { uninstall, update } from './commands/packages/change-packages';
+import { undoLastChange } from './commands/packages/change-record';
+import { cleanInstall, install, installAsFix, runInstall } from './commands/packages/install';
+import { offerInstallAfterPull } from './commands/packages/offer-install';
+import { runUpdate, updateAsFix, updateToLatest } from './commands/packages/update';
 import { LanguageServer, type Editor } from './language-server';
 import { offerCommandInTerminals } from './terminal-command';
+import { VersionCache } from './version-cache';
 import { DependencyTree } from './views/dependency-tree';
 import { showLinkCount } from './views/link-count';
 import { LockChangesView } from './views/lock-changes';
+import { keepMenuContexts } from './views/menu-contexts';
 import { OutdatedPanel } from './views/outdated/panel';
+import { showVersionHints } from './views/version-hints';
 import { WhyPanel } from './views/why/panel';
 
 export function activate(context: ExtensionContext): void {
   const log = window.createOutputChannel('Lockstep', { log: true });
   const server = new LanguageServer(context, log);
-  const editor = { server, log, memory: context.workspaceState };
-  const outdated = new OutdatedPanel(editor, context.extensionUri, (...request) =>
-    runInstall(editor, ...request),
+  const versions = new VersionCache();
+  const editor = { server, log, versions, memory: context.workspaceState };
+  const lockChanges = new LockChangesView(server);
+  const outdated = new OutdatedPanel(editor, context.extensionUri, (root, request) =>
+    request ? runUpdate(editor, lockChanges, root, request) : runInstall(editor, root),
   );
   const tree = new DependencyTree(server, (folders, target) => linkDropped(editor, folders, target));
-  const lockChanges = new LockChangesView(server);
   const whyPanel = new WhyPanel(server, context.extensionUri, (...place) => tree.revealLocation(...place));
 
   const handlers: Record<string, (editor: Editor, argument: never) => unknown> = {
@@ -43,6 +50,12 @@ export function activate(context: ExtensionContext): void {
     'lockstep.cleanInstall': cleanInstall,
     'lockstep.add': add,
     'lockstep.update': update,
+    'lockstep.updateToLatest': (_, clicked) => updateToLatest(editor, lockChanges, clicked),
+    'lockstep.applyUpdate': () => lockChanges.answerPreview(true),
+    'lockstep.cancelUpdate': () => lockChanges.answerPreview(false),
+    'lockstep.undo': undoLastChange,
+    'lockstep.openReleases': openReleases,
+    [FIX_COMMANDS.update]: (_, argument) => updateAsFix(editor, lockChanges, argument),
     'lockstep.uninstall': uninstall,
     'lockstep.approveScripts': approveScripts,
     'lockstep.link': link,
@@ -85,6 +98,9 @@ export function activate(context: ExtensionContext): void {
   context.subscriptions.push(
     log,
     server,
+    versions,
+    showVersionHints(editor),
+    keepMenuContexts(server),
     outdated,
     tree,
     lockChanges,

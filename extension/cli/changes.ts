@@ -33,13 +33,17 @@ export async function changes(ref: string, options: { format: string; json?: boo
   if (format === 'json') return printJson(found.map(toJson));
   if (format === 'markdown') return printLines(changesAsMarkdown(found, ref));
   if (found.length === 0) return print(`The lock changes no package against ${ref}.`);
+  printChanges(found);
+  print(`\nAgainst ${ref}: ${summarizeChanges(found)}.`);
+}
+
+export function printChanges(found: PackageChange[]): void {
   printLines(
     groupChanges(found).flatMap(({ through, own, others }) => [
       own ? describe(own, 'bold') : paint('bold', through ?? `(${UNGROUPED})`),
       ...others.map((change) => `  ${describe(change)}`),
     ]),
   );
-  print(`\nAgainst ${ref}: ${summarizeChanges(found)}.`);
 }
 
 function describe(each: PackageChange, weight?: 'bold'): string {

@@ -5,7 +5,8 @@ import { realPathOrSame } from '../../server/model/host';
 import { globalNodeModules } from '../../server/model/settings/npm-settings';
 import type { InstallOptions, InstallResult } from '../engine/messages';
 import { shellWord } from '../engine/shell-word';
-import { summarizeInstall } from '../engine/summaries';
+import { describeMove, summarizeInstall } from '../engine/summaries';
+import { printChanges } from './changes';
 import { locateProject } from './current-project';
 import { changeEverywhere } from './everywhere';
 import { unlinkAdvice } from './link';
@@ -16,7 +17,7 @@ import { print, printWarning } from './terminal';
 
 /** The flags that are ours, or that npm's configuration must not see as they are. */
 type InstallFlags = Flags & { workspace?: string[] } & Partial<
-    Record<'link' | 'resolveLinks' | 'hardLinks' | 'global' | 'everywhere' | 'yes', boolean>
+    Record<'link' | 'resolveLinks' | 'hardLinks' | 'global' | 'everywhere' | 'yes' | 'latest', boolean>
   >;
 
 export function install(add: string[], { link, ...flags }: InstallFlags, command: Command): Promise<void> {
@@ -32,6 +33,9 @@ export function ci(flags: InstallFlags): Promise<void> {
 
 export function update(names: string[], flags: InstallFlags, command: Command): Promise<void> {
   if (flags.everywhere && names.length === 0) command.error('error: name the packages to update everywhere.');
+  if (flags.latest && flags.global) {
+    command.error('error: a global package has no range. Install it with @latest.');
+  }
   return runInstall({ update: names }, flags);
 }
 
@@ -60,18 +64,26 @@ export async function approveScripts(
 }
 
 async function runInstall(request: InstallOptions, allFlags: InstallFlags): Promise<void> {
-  const { workspace, resolveLinks, hardLinks, global: isGlobal, everywhere, yes, ...flags } = allFlags;
+  const {
+    workspace,
+    resolveLinks,
+    hardLinks,
+    global: isGlobal,
+    everywhere,
+    yes,
+    latest,
+    ...flags
+  } = allFlags;
   const common = {
     cwd: process.cwd(),
     resolvesLinks: resolveLinks,
     usesHardLinks: hardLinks ?? /^(1|true)$/.test(process.env.LOCKSTEP_HARD_LINKS ?? ''),
   };
-  const change = async (root: string, params: InstallOptions): Promise<void> => {
+  const change = async (root: string, asked: InstallOptions): Promise<void> => {
     const operation = isGlobal ? 'installGlobally' : 'install';
-    report(
-      await run({ operation, root, npmFlags: toNpmFlags(flags), params: { ...common, ...params } }),
-      isGlobal,
-    );
+    const npmFlags = toNpmFlags(flags);
+    const params = latest ? await planLatest(root, asked, npmFlags) : asked;
+    if (params) report(await run({ operation, root, npmFlags, params: { ...common, ...params } }), isGlobal);
   };
   if (isGlobal) return change(globalRoot(), request);
   if (everywhere) return changeEverywhere(request, yes === true, change);
@@ -85,6 +97,25 @@ async function runInstall(request: InstallOptions, allFlags: InstallFlags): Prom
   });
 }
 
+/** Says what will move. Undefined when nothing will. */
+async function planLatest(
+  root: string,
+  { update = [], workspaces }: InstallOptions,
+  npmFlags: string[],
+): Promise<InstallOptions | undefined> {
+  const params = {
+    packages: update.map((name) => ({ name })),
+    workspaces,
+    cwd: process.cwd(),
+    goal: 'latest',
+  } as const;
+  const { moves, options } = await run({ operation: 'planUpdate', root, npmFlags, params });
+  const isMonorepo = moves.some(({ location }) => location !== '');
+  for (const move of moves) print(`${isMonorepo ? `${move.dependent}: ` : ''}${describeMove(move, '->')}`);
+  if (moves.length === 0) print('Already at the latest versions.');
+  return moves.length > 0 ? options : undefined;
+}
+
 function globalRoot(): string {
   const prefix = flagValues('prefix').at(-1);
   return realPathOrSame(
@@ -94,7 +125,8 @@ function globalRoot(): string {
 }
 
 function report(result: InstallResult, isGlobal?: boolean): void {
-  for (const { action, location, detail = '' } of result.planned ?? []) {
+  if (result.lockChanges?.length) printChanges(result.lockChanges);
+  for (const { action, location, detail = '' } of (!result.lockChanges && result.planned) || []) {
     print(`${action.padEnd(9)} ${location} ${detail}`.trimEnd());
   }
   if (setting('loglevel') !== 'silent') {

@@ -93,6 +93,7 @@ function defineInstalling(program: Command): void {
     .description('move packages to the newest versions that their ranges allow')
     .argument('[name...]', 'the packages to update; all by default')
     .option('--save', 'raise the ranges in package.json too')
+    .option('--latest', 'go to the latest versions, with the dependencies that have to go along')
     .action(update);
   program
     .command('approve-scripts')

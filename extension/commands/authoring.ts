@@ -24,7 +24,10 @@ export async function init(editor: Editor): Promise<void> {
 }
 
 export async function shrinkwrap(editor: Editor, clicked?: TreeNode): Promise<void> {
-  const project = await chooseProject(await projectsFor(editor, clicked), 'Shrinkwrap which project?');
+  const project = await chooseProject(
+    (await projectsFor(editor, clicked)).filter(({ manager }) => manager === 'npm'),
+    'Shrinkwrap which project?',
+  );
   if (!project) return;
   const request = { operation: 'shrinkwrap', root: project.root, params: {} } as const;
   const hasWritten = await runEngineTask(editor, `Shrinkwrapping ${project.name}`, request);

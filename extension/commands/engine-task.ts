@@ -10,6 +10,7 @@ import {
   type OperationName,
   type Operations,
 } from '../engine/messages';
+import type { Save } from '../engine/update-messages';
 import type { Editor } from '../language-server';
 import { plainText } from '../plain-text';
 import { runEngineForUser } from './run-engine';
@@ -19,6 +20,7 @@ interface Recourse {
   retry?: () => unknown;
   /** Takes the commands of the package manager whose job this is. Without it, they are offered with the error. */
   runInstead?: (commands: ManagerCommand[]) => void;
+  onSaved?: (save: Save) => void;
 }
 
 /** Undefined when it did not happen. The user has then been told why, or chose so. */
@@ -26,7 +28,7 @@ export async function runEngineTask<Name extends OperationName>(
   editor: Editor,
   title: string,
   request: EngineRequest<Name>,
-  { retry, runInstead }: Recourse = {},
+  { retry, runInstead, onSaved }: Recourse = {},
 ): Promise<Operations[Name]['result'] | undefined> {
   if (!requireTrust() || !(await saveFirst(editor, request.root))) return undefined;
   editor.log.info(`${title} (${request.root})`);
@@ -35,7 +37,9 @@ export async function runEngineTask<Name extends OperationName>(
     return await window.withProgress(options, (progress, token) => {
       const cancellation = new AbortController();
       token.onCancellationRequested(() => cancellation.abort());
-      const onEvent = reporter(editor, progress);
+      const report = reporter(editor, progress);
+      const onEvent = (event: EngineEvent): void =>
+        event.kind === 'saved' ? onSaved?.(event) : report(event);
       return editor.server.whileChanging(() =>
         runEngineForUser(editor, request, { signal: cancellation.signal, onEvent }),
       );

@@ -1,6 +1,6 @@
 // What there is to learn about one package, without changing anything.
 import path from 'node:path';
-import { commands, Uri, window, workspace } from 'vscode';
+import { commands, env, Uri, window, workspace } from 'vscode';
 import type { Editor } from '../language-server';
 import { plainText } from '../plain-text';
 import { isOnDisk, type DependencyNode, type TreeNode } from '../views/tree-node';
@@ -21,7 +21,27 @@ export async function openDeclaration(
   await window.showTextDocument(uri, { selection: range, preserveFocus: true });
 }
 
-export async function why(editor: Editor, panel: WhyPanel, clicked?: TreeNode): Promise<void> {
+/** From a hover, or a row of Lock changes. */
+interface NamedPackage {
+  root: string;
+  name: string;
+}
+
+export async function openReleases({ server }: Editor, { root, name }: NamedPackage): Promise<void> {
+  const page = await server.ask('lockstep/page', { root, name });
+  if (page) await env.openExternal(Uri.parse(page));
+  else {
+    void window.showInformationMessage(
+      plainText(`No installed copy of ${name} names a repository or a home page.`),
+    );
+  }
+}
+
+export async function why(editor: Editor, panel: WhyPanel, clicked?: TreeNode | NamedPackage): Promise<void> {
+  if (clicked && 'name' in clicked) {
+    if (await panel.show(clicked.root, clicked.name)) return;
+    return void window.showInformationMessage(plainText(`Nothing requires ${clicked.name}.`));
+  }
   const node = await choosePackage(editor, clicked, 'Why is this here?');
   if (!node || (await panel.show(node.root, node.row.name))) return;
   const { name, declared } = node.row;

@@ -61,17 +61,6 @@ async function chooseRef(refs: string[]): Promise<string | undefined> {
   );
 }
 
-/** After an install that has written the lock. Returns without a word where there is nothing to compare with. */
-export async function offerChanges({ server }: Editor, root: string, summary: string): Promise<void> {
-  const comparison = await server.ask('lockstep/lockChanges', { root, ref: 'HEAD' });
-  if (comparison.problem !== undefined || comparison.changes.length === 0) return;
-  const risky = comparison.changes.filter(({ notes }) => notes.length > 0).length;
-  const advice = risky > 0 ? ` The lock has ${risky} to look at twice.` : '';
-  if (await window.showInformationMessage(plainText(summary + advice), 'Show Lock Changes')) {
-    await commands.executeCommand('lockstep.showChanges');
-  }
-}
-
 export async function openLockEntry({ server }: Editor, entry: LockEntryArgument): Promise<void> {
   const found = await server.ask('lockstep/lockEntry', entry);
   if (!found) return;

@@ -4,7 +4,7 @@ import { commands, Uri, window } from 'vscode';
 import { CANCELLED, EngineError } from '../engine/messages';
 import type { Editor } from '../language-server';
 import { plainText } from '../plain-text';
-import { runManager } from './run-manager';
+import { runManager } from './packages/run-manager';
 
 const MAY_PASS = /^E(ENGINE|CONN|NOTFOUND|AI_AGAIN|\w*TIME|\w*UNREACH|40[13]|429|5\d\d)|^FETCH_ERROR/;
 

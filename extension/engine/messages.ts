@@ -1,7 +1,9 @@
 // Everything that passes between the engine's process and whoever started it.
 import type { VersionAnswer, VersionQuery } from '../../server/model/answers/outdated-row';
+import type { PackageChange } from '../../server/model/changes/change';
 import type { LinkRecord } from '../../server/model/installed/link-records';
 import type { FinishedBuild, Linked, LinkPlan, LinkRequest } from './link-messages';
+import type { FoundPackage, Save, UpdatePlan, UpdateRequest } from './update-messages';
 
 export interface InstallOptions {
   /** Specifiers to add. A path in one is relative to `cwd`. */
@@ -38,6 +40,8 @@ export interface Operations {
   installGlobally: { params: InstallOptions; result: InstallResult };
   /** Allows the held scripts of the named packages, or of all, and runs them. */
   approveScripts: { params: { names: string[] | 'all'; isGlobal?: boolean }; result: string[] };
+  /** Records that the held scripts of these packages are never to run. */
+  denyScripts: { params: { names: string[] }; result: null };
   link: { params: LinkRequest; result: Linked };
   /** What `link` would do. It changes nothing and runs nothing. */
   planLinks: { params: LinkRequest; result: LinkPlan };
@@ -66,6 +70,11 @@ export interface Operations {
   storeStatus: { params: object; result: StoreStatus };
   verifyStore: { params: object; result: Removed };
   pruneStore: { params: object; result: Removed };
+  /** What an update would do. It changes nothing. */
+  planUpdate: { params: UpdateRequest; result: UpdatePlan };
+  /** Puts files back as they were, unless one has been edited since, and installs what they then say. */
+  undo: { params: { saves: Save[]; npmFlags?: string[] }; result: null };
+  searchRegistry: { params: { text: string }; result: FoundPackage[] };
   /** Applies the findings' safe text fixes, and returns the files that it changed. */
   fix: { params: object; result: string[] };
   /** The answers arrive as events. */
@@ -96,6 +105,8 @@ export interface PackageChanges {
   addedHashes?: number;
   /** Set after a dry run, which has changed nothing: what an install would do. */
   planned?: PlannedStep[];
+  /** After the dry run of an update: what `changes` would say afterwards. */
+  lockChanges?: PackageChange[];
 }
 
 export interface PlannedStep {
@@ -166,6 +177,8 @@ export type EngineEvent =
   | { kind: 'synced'; key: string; files: string[] }
   /** A line that an install or a build in a linked clone has printed. */
   | { kind: 'build-output'; label: string; line: string }
+  /** A tracked file has been written. */
+  | ({ kind: 'saved' } & Save)
   | { kind: 'versions'; key: string; answer: VersionAnswer };
 
 export interface EngineFailure {

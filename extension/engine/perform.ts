@@ -46,8 +46,15 @@ const HANDLERS: Handlers = {
   verifyStore: async (job) => (await import('./operations/store')).verifyStore(job),
   pruneStore: async (job) => (await import('./operations/store')).pruneStore(job),
   fix: async (job) => (await import('./operations/fix')).fix(job),
+  planUpdate: async (job, params) =>
+    (await import('./operations/updating/plan-update')).planUpdate(job, params),
+  undo: async (job, params) => (await import('./operations/updating/undo')).undo(job, params),
+  searchRegistry: async (job, params) =>
+    (await import('./operations/updating/search-registry')).searchRegistry(job, params),
+  denyScripts: async (job, params) =>
+    (await import('./operations/installing/approve-scripts')).denyScripts(job, params),
   lookUpVersions: async (job, params) =>
-    (await import('./operations/look-up-versions')).lookUpVersions(job, params),
+    (await import('./operations/updating/look-up-versions')).lookUpVersions(job, params),
 };
 
 /** Rejects only with an `EngineError`. */

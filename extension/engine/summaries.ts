@@ -4,6 +4,7 @@ import type { LinkRecord } from '../../server/model/installed/link-records';
 import type { LinkState } from '../../server/model/links/link-states';
 import type { BuildState } from '../../server/model/links/readiness';
 import type { PackageChanges, Packed } from './messages';
+import type { Move } from './update-messages';
 
 export const LINK_FAULTS = {
   wiped: 'not in place',
@@ -71,4 +72,10 @@ export function capitalized(text: string): string {
 
 export function countOf(count: number, noun: string): string {
   return `${count} ${noun}${count === 1 ? '' : 's'}`;
+}
+
+/** As in "react-dom 18.2.0 -> 19.1.0, with react". */
+export function describeMove({ name, from, to, goesWith, deprecation }: Move, arrow: string): string {
+  const notes = [goesWith && `, with ${goesWith}`, deprecation && ` (deprecated: ${deprecation})`];
+  return `${name} ${from ? `${from} ${arrow} ` : ''}${to}${notes.filter(Boolean).join('')}`;
 }

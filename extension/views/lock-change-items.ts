@@ -17,11 +17,16 @@ export interface ProjectChanges {
   name: string;
   ref: string;
   comparison: Comparison;
+  /** The changes have not been made, so there is no entry to open. */
+  isPreview?: boolean;
 }
 
 export interface ChangeNode {
   item: TextItem;
   children: ChangeNode[];
+  /** The package that its menu is about. */
+  root?: string;
+  name?: string;
 }
 
 /** With `ref`, the entry is in the lock at that commit. */
@@ -31,7 +36,8 @@ export interface LockEntryArgument {
   ref?: string;
 }
 
-type TextItem = TreeItem & { label: string; description?: string };
+/** `spoken` is for a screen reader, which has room for the natural order. */
+type TextItem = TreeItem & { label: string; description?: string; spoken?: string };
 
 const MAX_EXPANDED_CHANGES = 30;
 const MAX_NAMED = 8;
@@ -59,9 +65,22 @@ export function topNodes(project: ProjectChanges): ChangeNode[] {
   if (comparison.problem !== undefined) return note(comparison.problem, 'error');
   const { changes } = comparison;
   if (changes.length === 0) return note(`No package differs from ${ref}`, 'check');
-  return groupChanges(changes).map((group) =>
-    groupNode(project, group, changes.length <= MAX_EXPANDED_CHANGES),
-  );
+  const byMembers = new Map<string, ChangeNode[]>();
+  for (const group of groupChanges(changes)) {
+    const { declarers } = group.own ?? group.others[0] ?? {};
+    const members = declarers?.[group.through ?? '']?.join(', ') ?? '';
+    const node = groupNode(project, group, changes.length <= MAX_EXPANDED_CHANGES);
+    byMembers.set(members, [...(byMembers.get(members) ?? []), node]);
+  }
+  return [...byMembers].flatMap(([label, nodes]) => {
+    const item = {
+      id: `${project.root}\n${ref}\n\n${label}`,
+      label,
+      tooltip: `Declared by ${label}`,
+      iconPath: new ThemeIcon('project'),
+    };
+    return label ? toNode(item, nodes, true) : nodes;
+  });
 }
 
 function groupNode(
@@ -69,7 +88,11 @@ function groupNode(
   { through, own, others }: ChangeGroup,
   isOpen: boolean,
 ): ChangeNode {
-  const children = others.map((change) => toNode(changeItem(project, change)));
+  const children = others.map((change) => ({
+    ...toNode(changeItem(project, change)),
+    root: project.root,
+    name: change.name,
+  }));
   const risky = others.filter(({ notes }) => notes.length > 0).length;
   const item: TextItem = own
     ? changeItem(project, own)
@@ -80,42 +103,52 @@ function groupNode(
       };
   const below =
     others.length > 0 &&
-    `${countOf(others.length, 'change')} below${risky > 0 ? `, ${risky} to look at twice` : ''}`;
-  return toNode(
-    {
-      ...item,
-      id: `${project.root}\n${through}`,
-      description: [item.description, below].filter(Boolean).join(' · '),
-      iconPath: risky > 0 ? colouredIcon(WARNING) : item.iconPath,
-    },
-    children,
-    isOpen,
-  );
+    `${countOf(others.length, 'change')} below${risky > 0 ? `, ${risky} to review` : ''}`;
+  const withBelow = (text?: string): string => [text, below].filter(Boolean).join(' · ');
+  const whole = {
+    ...item,
+    id: `${project.root}\n${project.ref}\n${through}`,
+    description: withBelow(item.description),
+    spoken: item.spoken && withBelow(item.spoken),
+    contextValue: through && 'package',
+    iconPath: risky > 0 ? colouredIcon(WARNING) : item.iconPath,
+  };
+  return { ...toNode(whole, children, isOpen), root: project.root, name: through };
 }
 
-function changeItem({ root, ref }: ProjectChanges, each: PackageChange): TextItem {
+function changeItem({ root, ref, isPreview }: ProjectChanges, each: PackageChange): TextItem {
   const { name, change, through, location } = each;
   const label = `${name} ${describeVersions(each, '→')}`.trim();
   const notes = each.notes.map((note) => describeNote(note));
   const rest = through.length > MAX_NAMED ? ` and ${through.length - MAX_NAMED} more` : '';
   const ways = through.length > 0 ? [`Through ${through.slice(0, MAX_NAMED).join(', ')}${rest}`] : [];
   const entry: LockEntryArgument = { root, location, ref: change === 'removed' ? ref : undefined };
+  const remarks = notes.length > 0 && change !== 'added' ? notes : [...notes, change];
   return {
-    label,
-    description: (notes.length > 0 && change !== 'added' ? notes : [...notes, change]).join(' · '),
+    label: name,
+    // A narrow sidebar cuts off the end, so a reason to review it comes before the versions.
+    description: [...notes, describeVersions(each, '→'), ...remarks.slice(notes.length)]
+      .filter(Boolean)
+      .join(' · '),
+    spoken: `${label} ${remarks.join(' · ')}`,
+    contextValue: 'package',
     tooltip: [`${label}: ${change}`, ...notes, ...ways].join('\n'),
     iconPath: colouredIcon(notes.length > 0 ? WARNING : ICONS[change]),
-    command: { title: 'Open Lock Entry', command: 'lockstep.openLockEntry', arguments: [entry] },
+    command: isPreview
+      ? undefined
+      : { title: 'Open Lock Entry', command: 'lockstep.openLockEntry', arguments: [entry] },
   };
 }
 
-function toNode(item: TextItem, children: ChangeNode[] = [], isOpen = false): ChangeNode {
+export function toNode(item: TextItem, children: ChangeNode[] = [], isOpen = false): ChangeNode {
   const { None, Collapsed, Expanded } = TreeItemCollapsibleState;
   return {
     item: {
       ...item,
       collapsibleState: children.length === 0 ? None : isOpen ? Expanded : Collapsed,
-      accessibilityInformation: { label: [item.label, item.description].filter(Boolean).join(' ') },
+      accessibilityInformation: {
+        label: item.spoken ?? [item.label, item.description].filter(Boolean).join(' '),
+      },
     },
     children,
   };

@@ -1,4 +1,4 @@
-// The Lock changes view in the sidebar. It is hidden while the lock has the same packages as at HEAD.
+// The Lock changes view in the sidebar. It is hidden while the lock has the same packages as at HEAD, and no update waits.
 import { isDeepStrictEqual } from 'node:util';
 import {
   commands,
@@ -12,6 +12,7 @@ import {
 } from 'vscode';
 import type { LanguageServer } from '../language-server';
 import { projectChangesNode, topNodes, type ChangeNode, type ProjectChanges } from './lock-change-items';
+import { describePreview, previewNodes, type UpdatePreview } from './update-preview';
 
 export class LockChangesView implements TreeDataProvider<ChangeNode>, Disposable {
   private readonly changes = new EventEmitter<void>();
@@ -19,6 +20,8 @@ export class LockChangesView implements TreeDataProvider<ChangeNode>, Disposable
   /** By root, where the user has chosen something other than HEAD. */
   private readonly refs = new Map<string, string>();
   private shown: ProjectChanges[] = [];
+  private hasSeveralProjects = false;
+  private waiting?: { preview: UpdatePreview; nodes: ChangeNode[]; answer: (isApplied: boolean) => void };
   private lastRefresh: Promise<unknown> = Promise.resolve();
   /** Made when there is first something to show. */
   private view?: TreeView<ChangeNode>;
@@ -39,8 +42,32 @@ export class LockChangesView implements TreeDataProvider<ChangeNode>, Disposable
 
   getChildren(parent?: ChangeNode): ChangeNode[] {
     if (parent) return parent.children;
-    const [only, ...others] = this.shown;
-    return only && others.length === 0 ? topNodes(only) : this.shown.map(projectChangesNode);
+    if (this.waiting) return this.waiting.nodes;
+    return this.hasSeveralProjects ? this.shown.map(projectChangesNode) : this.shown.flatMap(topNodes);
+  }
+
+  /** Only the rows at the top are ever revealed. */
+  getParent(): undefined {
+    return undefined;
+  }
+
+  /** Shows an update, and resolves with whether it is to be made. Another preview, or a change to the lock, cancels it. */
+  async preview(preview: UpdatePreview): Promise<boolean> {
+    this.waiting?.answer(false);
+    const nodes = previewNodes(preview);
+    const answered = new Promise<boolean>((answer) => (this.waiting = { preview, nodes, answer }));
+    await this.draw();
+    await commands.executeCommand('lockstep.changes.focus');
+    if (nodes[0]) {
+      await this.view?.reveal(nodes[0], { focus: true, select: false }).then(undefined, () => undefined);
+    }
+    return answered;
+  }
+
+  async answerPreview(isApplied: boolean): Promise<void> {
+    this.waiting?.answer(isApplied);
+    this.waiting = undefined;
+    await this.draw();
   }
 
   compareWith(root: string, ref: string): void {
@@ -55,7 +82,7 @@ export class LockChangesView implements TreeDataProvider<ChangeNode>, Disposable
   }
 
   get isShown(): boolean {
-    return this.shown.length > 0;
+    return this.shown.length > 0 || !!this.waiting;
   }
 
   dispose(): void {
@@ -66,6 +93,13 @@ export class LockChangesView implements TreeDataProvider<ChangeNode>, Disposable
   private async read(): Promise<ProjectChanges[]> {
     // git runs commands that a repository's configuration names.
     const projects = workspace.isTrusted ? await this.server.projects() : [];
+    const previewed = this.waiting?.preview.project;
+    if (
+      previewed &&
+      !projects.some(({ root, lockStamp }) => root === previewed.root && lockStamp === previewed.lockStamp)
+    ) {
+      await this.answerPreview(false);
+    }
     const all = await Promise.all(
       projects.map(async ({ root, name }) => {
         const ref = this.refs.get(root) ?? 'HEAD';
@@ -76,18 +110,25 @@ export class LockChangesView implements TreeDataProvider<ChangeNode>, Disposable
       ({ root, comparison }) =>
         this.refs.has(root) || (comparison.problem === undefined && comparison.changes.length > 0),
     );
-    if (isDeepStrictEqual(shown, this.shown)) return all;
-
+    if (isDeepStrictEqual(shown, this.shown) && this.hasSeveralProjects === projects.length > 1) return all;
     this.shown = shown;
+    this.hasSeveralProjects = projects.length > 1;
+    await this.draw();
+    return all;
+  }
+
+  private async draw(): Promise<void> {
+    const { waiting, shown } = this;
+    if (!this.view && !waiting && shown.length === 0) return;
     this.view ??= window.createTreeView('lockstep.changes', {
       treeDataProvider: this,
       showCollapseAll: true,
     });
-    const [only, ...others] = shown;
-    const { description } = only && others.length === 0 ? projectChangesNode(only).item : {};
-    this.view.description = description;
+    const only = this.hasSeveralProjects ? undefined : shown[0];
+    this.view.description = waiting ? 'preview' : only && projectChangesNode(only).item.description;
+    this.view.message = waiting && describePreview(waiting.preview);
     this.changes.fire();
+    await commands.executeCommand('setContext', 'lockstep.isPreviewing', !!waiting);
     await commands.executeCommand('setContext', 'lockstep.hasLockChanges', this.isShown);
-    return all;
   }
 }

@@ -12,6 +12,7 @@ import type { BuildState } from '../../server/model/links/readiness';
 import { nameAndVersion } from '../../server/model/package';
 import {
   declaringMember,
+  hasHeldScripts,
   isComparable,
   isOnDisk,
   isUpdatable,
@@ -50,11 +51,13 @@ export function toTreeItem(node: TreeNode): TreeItem {
   // A screen reader would otherwise read the tooltip.
   return {
     ...item,
-    accessibilityInformation: { label: [item.label, item.description].filter(Boolean).join(' ') },
+    accessibilityInformation: {
+      label: item.spoken ?? [item.label, item.description].filter(Boolean).join(' '),
+    },
   };
 }
 
-type TextItem = TreeItem & { label: string; description?: string };
+type TextItem = TreeItem & { label: string; description?: string; spoken?: string };
 
 function describeNode(node: TreeNode): TextItem {
   switch (node.kind) {
@@ -68,7 +71,7 @@ function describeNode(node: TreeNode): TextItem {
             ? `${node.root}\nNothing is installed, so this is the tree in the lock.`
             : node.root,
         iconPath: new ThemeIcon('root-folder'),
-        contextValue: 'project',
+        contextValue: `project ${node.project.manager}`,
         collapsibleState:
           node.siblingCount > MAX_EXPANDED_PROJECTS
             ? TreeItemCollapsibleState.Collapsed
@@ -90,19 +93,25 @@ function toDependencyItem(node: DependencyNode): TextItem {
   const isCycle = row.location !== undefined && chain.includes(row.location);
   const label = rowLabel(row, { local: '→', link: '→' });
   const remarks = isCycle ? [...rowRemarks({ ...row, isDeduped: false }), 'cycle'] : rowRemarks(row);
-  // A build's state comes first, because a narrow sidebar cuts off the rest.
   const state = row.link?.build && BUILD_STATES[row.link.build];
-  const description = [
-    ...new Set([state, row.link && 'linked', row.type && TYPE_WORDS[row.type], ...remarks]),
-  ]
-    .filter(Boolean)
-    .join(' · ');
+  const words = [
+    hasHeldScripts(node) && 'scripts held',
+    state,
+    row.link && 'linked',
+    row.type && TYPE_WORDS[row.type],
+    ...remarks,
+  ];
+  const description = [...new Set(words)].filter(Boolean).join(' · ');
+  // A narrow sidebar cuts off the end, so how a link stands comes before its path.
+  const standing = state ?? (row.link?.isSynced ? 'synced' : 'linked');
+  const rest = [...new Set(words)].filter((word) => word && word !== standing && word !== 'linked');
   return {
     id,
-    label,
-    description,
+    label: row.link ? nameAndVersion(row) : label,
+    description: row.link ? [`${standing} → ${row.link.path}`, ...rest].join(' · ') : description,
+    spoken: [label, description].filter(Boolean).join(' '),
     tooltip: [row.name, ...rowFacts(row), ...(state ? [`Build: ${state}`] : [])].join('\n'),
-    iconPath: iconOf(row),
+    iconPath: hasHeldScripts(node) ? colouredIcon('shield', 'list.warningForeground') : iconOf(row),
     contextValue: abilitiesOf(node),
     collapsibleState:
       row.hasChildren && !isCycle ? TreeItemCollapsibleState.Collapsed : TreeItemCollapsibleState.None,
@@ -121,6 +130,8 @@ function abilitiesOf(node: DependencyNode): string {
     stoppable: isBuilding,
     buildable: !isBuilding && node.project.links.some(({ key, hasBuild }) => key === link?.key && hasBuild),
     dependency: true,
+    npm: node.project.manager === 'npm',
+    held: hasHeldScripts(node),
     linked: link,
     workspace: kind === 'workspace',
     linkable: !link && kind !== 'workspace',

@@ -75,3 +75,7 @@ export function isComparable({ row, project }: DependencyNode): boolean {
     isOwnInstall(row.location ?? '')
   );
 }
+
+export function hasHeldScripts({ row, project }: DependencyNode): boolean {
+  return !row.link && row.installed !== undefined && project.heldScripts.includes(row.aliasOf ?? row.name);
+}

@@ -19,6 +19,7 @@ import {
   type InstallArgument,
   type LinkFixArgument,
   type MakeLinkArgument,
+  type UpdateArgument,
 } from './protocol';
 import { rangeOf, type Workspace } from './workspace';
 
@@ -99,6 +100,8 @@ function effectOf(workspace: Workspace, project: Project, fix: Fix): Pick<CodeAc
       });
     case 'install-there':
       return run<LinkFixArgument>(FIX_COMMANDS.installThere, { root, folder: fix.folder });
+    case 'update-around':
+      return run<UpdateArgument>(FIX_COMMANDS.update, { root, name: fix.name, goal: 'current' });
     case 'restore-links':
       return run<LinkFixArgument>(FIX_COMMANDS.restoreLinks, { root });
     case 'unlink':

@@ -21,6 +21,8 @@ export function adviceFor(command: string, argument: unknown): string {
       return `Run "lockstep install${lockOnly ? ' --package-lock-only' : ''}" in ${root}.`;
     case FIX_COMMANDS.makeLink:
       return `In ${root}, run "lockstep install" with ${name}@latest, then "lockstep link" with ${folder}.`;
+    case FIX_COMMANDS.update:
+      return `In ${root}, run "lockstep update --latest" with ${name}.`;
     case FIX_COMMANDS.installThere:
       return `Run an install in ${folder}.`;
     case FIX_COMMANDS.restoreLinks:

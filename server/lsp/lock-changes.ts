@@ -8,8 +8,9 @@ import {
 } from '../model/changes/compare-locks';
 import { disk } from '../model/disk/disk';
 import { findHistoryFiles, readFilesAt } from '../model/disk/git';
+import type { TextFile } from '../model/host';
 import { loadProject } from '../model/loading/load-project';
-import { placeInLock, type Lock } from '../model/lock/lock';
+import { isRead, placeInLock, type Lock } from '../model/lock/lock';
 import { lockOf } from '../model/project/locked-tree';
 import { spanOf } from '../model/text/position';
 import type { Requests } from './protocol';
@@ -44,6 +45,23 @@ export class LockChanges {
     } catch (error) {
       return { problem: (error as Error).message };
     }
+  }
+
+  compareWithTexts({ root, texts }: Requests['lockstep/changesSince']['params']): Comparison {
+    const project = loadProject(disk, root);
+    const lock = project && lockOf(project);
+    if (!lock || !isRead(lock)) return { problem: 'There is no lockfile to compare.' };
+    const then = ({ path, text }: TextFile): TextFile => ({
+      path,
+      text: texts[path]?.replace(/^\uFEFF/, '') ?? text,
+    });
+    const files = {
+      commit: '',
+      lock: then(lock.file),
+      lockName: lock.fileName,
+      manifest: then(project.members[0].manifest.file),
+    };
+    return compareLocks(project, lock, files, 'the start');
   }
 
   async findEntry({

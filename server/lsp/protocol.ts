@@ -3,7 +3,7 @@
 import type { Command, Location } from 'vscode-languageserver';
 import type { DependencyRow } from '../model/answers/dependency-row';
 import type { RowWithParent } from '../model/answers/listing';
-import type { OutdatedCandidate } from '../model/answers/outdated-row';
+import type { OutdatedCandidate, VersionAnswer, VersionQuery } from '../model/answers/outdated-row';
 import type { WhyGraph } from '../model/answers/why-graph';
 import type { Comparison } from '../model/changes/compare-locks';
 import type { LinkRecord } from '../model/installed/link-records';
@@ -35,6 +35,7 @@ export const FIX_COMMANDS = {
   unlink: 'lockstep.fix.unlink',
   syncLink: 'lockstep.fix.syncLink',
   buildLink: 'lockstep.fix.buildLink',
+  update: 'lockstep.fix.update',
   /** No finding offers it, but a key binding may name it. */
   runScript: 'lockstep.fix.runScript',
 } as const;
@@ -43,6 +44,28 @@ export interface InstallArgument {
   root: string;
   /** Nothing is installed, and mending a lock is no reason to start. */
   lockOnly: boolean;
+}
+
+export interface UpdateArgument {
+  root: string;
+  name: string;
+  /** Of the one member to update it in. */
+  location?: string;
+  goal: 'wanted' | 'latest' | 'current';
+}
+
+/** The commands that a hover links to. Each takes `{ root, name, location }`. */
+export const HOVER_COMMANDS = {
+  why: 'lockstep.why',
+  update: FIX_COMMANDS.update,
+  link: 'lockstep.linkOnRow',
+};
+
+export interface HeldScript {
+  /** Its name in `allowScripts`. */
+  key: string;
+  /** One for each installed version, with the commands that it would run. */
+  copies: { version?: string; commands: string[] }[];
 }
 
 export interface MakeLinkArgument {
@@ -137,6 +160,13 @@ export interface Requests {
   /** Null when the folder holds no package. */
   'lockstep/linkChoices': { params: { root: string; folder: string }; result: LinkChoices | null };
   'lockstep/outdatedCandidates': { params: { root: string }; result: DescribedCandidate[] };
+  /** What to ask a registry for the hints in these files, by root. */
+  'lockstep/hintQueries': { params: { uris: string[] }; result: [root: string, VersionQuery[]][] };
+  'lockstep/heldScripts': { params: { root: string }; result: HeldScript[] };
+  /** The releases or home page of an installed package. */
+  'lockstep/page': { params: { root: string; name: string }; result: string | null };
+  /** What the lock changes against texts that the files had a moment ago, by their paths. */
+  'lockstep/changesSince': { params: { root: string; texts: Record<string, string> }; result: Comparison };
   /** This and the next three run git, so they are only for a trusted workspace. */
   'lockstep/lockChanges': { params: { root: string; ref: string }; result: Comparison };
   'lockstep/refs': { params: { root: string }; result: { refs: string[] } | { problem: string } };
@@ -153,3 +183,13 @@ export const LOOK_AGAIN = 'lockstep/lookAgain';
 
 /** Sent by the server after it has looked at the disk again, so that the views follow. */
 export const DISK_CHANGED = 'lockstep/diskChanged';
+
+/** Sent by the extension, which alone asks registries. It replaces the answers for a root, which are by `queryKey`. */
+export const VERSIONS = 'lockstep/versions';
+
+export interface VersionsParams {
+  root: string;
+  answers: [key: string, Versions][];
+}
+
+export type Versions = Pick<Extract<VersionAnswer, { latest: string }>, 'wanted' | 'latest' | 'deprecations'>;

@@ -19,8 +19,16 @@ import { Diagnostics } from './diagnostics';
 import { adviceFor } from './fix-advice';
 import { hover } from './hover';
 import { definition, documentLinks } from './navigation';
+import { NewerVersions } from './newer-versions';
 import { Poller } from './polling';
-import { DISK_CHANGED, FIX_COMMANDS, LOOK_AGAIN, type InitializationOptions } from './protocol';
+import {
+  DISK_CHANGED,
+  FIX_COMMANDS,
+  LOOK_AGAIN,
+  VERSIONS,
+  type InitializationOptions,
+  type VersionsParams,
+} from './protocol';
 import { answerViewRequests } from './view-requests';
 import { isSignOfInstall, matters, WATCHERS, whenQuiet } from './watching';
 import { Workspace } from './workspace';
@@ -41,6 +49,12 @@ export function serve(connection: Connection, params: InitializeParams): Initial
     { pulls: clientPulls, ...options },
     (root, project) => poller.follow(root, project),
   );
+  const newer = new NewerVersions(workspace);
+  const refreshHints = (): void => {
+    if (canWorkspace?.inlayHint?.refreshSupport) {
+      connection.languages.inlayHint.refresh().catch(() => undefined);
+    }
+  };
   const forgetListings = answerViewRequests(connection, workspace, (file) => lookAgainSoon(file));
   workspace.folders = foldersOf(params.workspaceFolders ?? (params.rootUri ? [{ uri: params.rootUri }] : []));
 
@@ -50,6 +64,7 @@ export function serve(connection: Connection, params: InitializeParams): Initial
     workspace.forgetDisk({ withInstalled: afterInstall || polled.some(isSignOfInstall) });
     forgetListings();
     diagnostics.push();
+    refreshHints();
     if (clientPulls && canWorkspace?.diagnostics?.refreshSupport) {
       // A client that refuses asks again by itself, at the next edit.
       connection.languages.diagnostics.refresh().catch(() => undefined);
@@ -94,14 +109,21 @@ export function serve(connection: Connection, params: InitializeParams): Initial
   // A client without these can take only commands that a server runs, and we have none.
   const takesActions = canText?.codeAction?.codeActionLiteralSupport !== undefined;
   const deletesFiles = canWorkspace?.workspaceEdit?.resourceOperations?.includes('delete');
-  connection.onCodeAction((request) =>
-    takesActions
-      ? codeActions(workspace, diagnostics, request).filter(
-          ({ edit }) => deletesFiles || !edit?.documentChanges,
-        )
-      : [],
-  );
-  connection.onHover((request) => hover(workspace, request));
+  connection.onCodeAction((request) => {
+    if (!takesActions) return [];
+    const { textDocument, range, context } = request;
+    const fixes = codeActions(workspace, diagnostics, request).filter(
+      ({ edit }) => deletesFiles || !edit?.documentChanges,
+    );
+    const isQuickFix = context.only?.includes(CodeActionKind.QuickFix) ?? true;
+    return [...fixes, ...(isQuickFix ? newer.actions(textDocument.uri, range) : [])];
+  });
+  connection.onNotification(VERSIONS, (params: VersionsParams) => {
+    newer.take(params);
+    refreshHints();
+  });
+  connection.languages.inlayHint.on(({ textDocument, range }) => newer.hints(textDocument.uri, range));
+  connection.onHover((request) => hover(workspace, request, options.runsFixCommands ? newer : undefined));
   connection.onCompletion((request) => completePath(workspace, request, options.suggestAgain));
   connection.onDefinition((request) => definition(workspace, request));
   connection.onDocumentLinks(({ textDocument }) => documentLinks(workspace, textDocument.uri));
@@ -146,6 +168,7 @@ export function serve(connection: Connection, params: InitializeParams): Initial
       textDocumentSync: { openClose: true, change: TextDocumentSyncKind.Incremental },
       codeActionProvider: takesActions && { codeActionKinds: [CodeActionKind.QuickFix, FIX_ALL] },
       hoverProvider: true,
+      inlayHintProvider: true,
       completionProvider: { triggerCharacters: [':', '/'] },
       definitionProvider: true,
       documentLinkProvider: {},

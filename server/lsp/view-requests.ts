@@ -10,7 +10,8 @@ import { findLinkCandidates, findLinkChoices } from '../model/links/link-candida
 import { loadProject } from '../model/loading/load-project';
 import { placeInLock } from '../model/lock/lock';
 import { readManifest } from '../model/manifests/manifest';
-import { lockOf } from '../model/project/locked-tree';
+import { pageOf } from '../model/manifests/package-page';
+import { areMembersSound, lockOf } from '../model/project/locked-tree';
 import {
   asPackage,
   declarationOf,
@@ -21,6 +22,8 @@ import {
 } from '../model/project/project';
 import { readStoredList } from '../model/text/stored-json';
 import { checkProject } from '../rules/check';
+import { findHintQueries } from './dependency-lines';
+import { describeHeldScripts, installedManifestsOf } from './installed-details';
 import { LockChanges } from './lock-changes';
 import { describeCandidates } from './outdated-details';
 import { summarize } from './project-summary';
@@ -49,13 +52,20 @@ export function answerViewRequests(
     ) => Requests[Method]['result'] | Promise<Requests[Method]['result']>,
   ): void => void connection.onRequest<unknown, void>(method, handler);
 
+  // While a manifest is half typed, the tree keeps the rows that it had.
+  const lastSound = new Map<string, Listing>();
+  const shownListingOf = (root: string): Listing | undefined => {
+    const listing = listingOf(root);
+    if (listing && areMembersSound(listing.project)) lastSound.set(root, listing);
+    return listing && (lastSound.get(root) ?? listing);
+  };
   answer('lockstep/projects', () => workspace.roots.flatMap((root) => listingOf(root) ?? []).map(summarize));
   answer('lockstep/rows', ({ root, location }) => {
-    const listing = listingOf(root);
+    const listing = shownListingOf(root);
     return listing ? rowsUnder(listing, location) : [];
   });
   answer('lockstep/allRows', ({ root }) => {
-    const listing = listingOf(root);
+    const listing = shownListingOf(root);
     return listing ? allRows(listing) : [];
   });
   answer('lockstep/why', ({ root, query }) => {
@@ -90,6 +100,16 @@ export function answerViewRequests(
   answer('lockstep/outdatedCandidates', ({ root }) =>
     fromDisk(root, (project) => describeCandidates(workspace, project)),
   );
+  answer('lockstep/hintQueries', ({ uris }) => uris.flatMap((uri) => findHintQueries(workspace, uri)));
+  answer('lockstep/heldScripts', ({ root }) => fromDisk(root, describeHeldScripts));
+  answer(
+    'lockstep/page',
+    ({ root, name }) =>
+      fromDisk(root, (project) => installedManifestsOf(project, name))
+        .map(({ value }) => pageOf(value))
+        .find(Boolean) ?? null,
+  );
+  answer('lockstep/changesSince', (params) => lockChanges.compareWithTexts(params));
   answer('lockstep/declaration', (params) => findDeclaration(workspace, params));
   answer('lockstep/lockChanges', (params) => lockChanges.compare(params));
   answer('lockstep/lockEntry', (params) => lockChanges.findEntry(params));

@@ -56,6 +56,8 @@ export type Fix = { title: string } &
     | { kind: 'install'; forLock: boolean }
     /** Installs what a linked or local folder lacks, in that folder. */
     | { kind: 'install-there'; folder: string }
+    /** Moves the direct dependencies that conflict with this one. */
+    | { kind: 'update-around'; name: string }
     | { kind: 'restore-links' }
     | { kind: 'build-link'; key: string }
     | { kind: 'unlink' | 'sync-link'; key: string }

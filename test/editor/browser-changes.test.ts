@@ -83,12 +83,12 @@ describe('a repository', () => {
     await workbench.answer('Names, paths or URLs', 'web@2 quiet@1.0.1');
     await workbench.answer('Choose the section');
     await workbench
-      .notification('The lock has 2 to look at twice')
+      .notification('2 changes in the lockfile need review')
       .getByRole('button', { name: 'Show Lock Changes' })
       .click();
     await row('quiet').waitFor();
     assert.deepEqual(await rows(), [
-      'web 1.0.0 → 2.0.0 major step · 3 changes below, 1 to look at twice',
+      'web 1.0.0 → 2.0.0 major step · 3 changes below, 1 to review',
       'native 1.0.0 new install script · added',
       'old 1.0.0 removed',
       'part 1.0.0 → 1.1.0 upgraded',

@@ -98,8 +98,15 @@ describe('the Outdated panel', () => {
     const update = panel().getByRole('button', { name: 'Update 2 to latest' });
     await workbench.inEachTheme('outdated', () => update.waitFor());
     const before = app.read('app/package.json');
-    await panel().getByRole('searchbox').focus();
-    await press('Tab', 'Enter');
+    await panel().getByRole('link', { name: 'clock' }).focus();
+    await press('Shift+Tab');
+    await update.and(panel().locator(':focus')).waitFor();
+    await press('Enter');
+    await workbench
+      .row(/^Apply$/)
+      .and(workbench.page.locator('.focused'))
+      .waitFor();
+    await press('Enter');
     await shows('clock', 'lint', 'tester');
     assert.equal(
       app.read('app/package.json'),

@@ -57,22 +57,30 @@ describe('a new project', () => {
     assert.deepEqual(Object.keys(manifest().devDependencies), ['one', 'tester', 'two']);
   });
 
-  step('held scripts can be approved one by one', async () => {
-    await workbench
-      .notification('The install scripts of one, two were held')
-      .getByRole('button', { name: 'Choose…' })
-      .click();
-    await workbench.page.locator('.quick-input-list').getByText('one').waitFor();
-    await workbench.page.keyboard.press('Escape');
-    await workbench.runCommand('Lockstep: Approve install scripts');
-    await workbench.page.locator('.quick-input-list').getByText('two').click();
-    await workbench.page.getByRole('button', { name: 'OK' }).click();
-    await workbench.status('Ran the install scripts of two').waitFor();
-    assert.deepEqual(
-      [app.exists('app/node_modules/one/ran'), app.exists('app/node_modules/two/ran')],
-      [false, true],
-    );
-  });
+  step(
+    'held scripts are marked on their rows, show their commands, and are approved one by one',
+    async () => {
+      await workbench
+        .notification('The install scripts of one, two were held')
+        .getByRole('button', { name: 'Review…' })
+        .click();
+      await workbench.page
+        .locator('.quick-input-list')
+        .getByText('install: echo yes > ran')
+        .first()
+        .waitFor();
+      await workbench.screenshot('scripts');
+      await workbench.page.keyboard.press('Escape');
+      await workbench.row(/^one@1\.0\.0.*held/).waitFor();
+      await workbench.runCommand('Lockstep: Review install scripts');
+      await workbench.reviewScripts(['two'], 'Approve and run');
+      await workbench.status('Ran the install scripts of two').waitFor();
+      assert.deepEqual(
+        [app.exists('app/node_modules/one/ran'), app.exists('app/node_modules/two/ran')],
+        [false, true],
+      );
+    },
+  );
 
   step('Find package reveals a row deep in the tree, where a cycle is marked', async () => {
     await workbench.sidebar.locator('.title').getByRole('button', { name: 'Find package' }).click();
@@ -167,10 +175,21 @@ describe('a new project', () => {
     await workbench.answer('Choose the section');
     await workbench
       .notification('scripts of addon, one were held')
-      .getByRole('button', { name: 'Approve and Run' })
+      .getByRole('button', { name: 'Review…' })
       .click();
+    await workbench.page.locator('.quick-input-list').getByText('install: node-gyp rebuild').waitFor();
+    await workbench.reviewScripts(['addon'], 'Approve and run');
     await workbench.status('Ran the install scripts of addon').waitFor();
     assert.equal(await app.require('addon'), 'object');
+  });
+
+  step('a denied script does not run, and its mark goes', async () => {
+    await clear();
+    await workbench.chooseOnRow(/^one@1\.0\.0.*held/, 'Review install scripts');
+    await workbench.reviewScripts([], 'Deny');
+    await workbench.row(/^one@1\.0\.0.*held/).waitFor({ state: 'hidden' });
+    assert.equal(manifest().allowScripts.one, false);
+    assert.ok(!app.exists('app/node_modules/one/ran'));
   });
 
   step('a killed engine is reported, and trying again works', async () => {
@@ -230,4 +249,17 @@ describe('a new project', () => {
     await workbench.tabPage.getByText('The status bar counts your links').waitFor();
     await workbench.screenshot('walkthrough');
   });
+
+  step(
+    "the walkthrough's first step is ticked by its button, although the view is open already",
+    async () => {
+      const first = workbench.page.locator('.getting-started-step', { hasText: 'See what is installed' });
+      await workbench.showSidebar();
+      await first.locator('.codicon.complete').click();
+      await first.locator('.codicon.complete').waitFor({ state: 'hidden' });
+      await first.getByText('See what is installed').click();
+      await first.getByText('Show Dependencies').click();
+      await first.locator('.codicon.complete').waitFor();
+    },
+  );
 });

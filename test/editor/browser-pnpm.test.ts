@@ -17,7 +17,7 @@ describe('a pnpm monorepo', () => {
   before(async () => {
     app = await installedBy(MANAGERS['pnpm 12']!, {
       files: {
-        'app/pnpm-workspace.yaml': 'packages:\n  - packages/*\ncatalog:\n  other: ^1.0.0\n',
+        'app/pnpm-workspace.yaml': 'packages:\n  - packages/*\ncatalog:\n  other: ^1.0.0 # shared\n',
         'app/packages/site/package.json': {
           name: 'site',
           dependencies: { web: 'workspace:*', other: 'catalog:' },
@@ -94,20 +94,47 @@ describe('a pnpm monorepo', () => {
     await workbench.runCommand('Notifications: Clear All Notifications');
   });
 
-  step("Update in the Outdated panel runs pnpm, and a catalog's range is left to the user", async () => {
+  step('Update in the Outdated panel runs pnpm', async () => {
     await workbench.runCommand('Focus on Outdated View');
     await eventually(async () =>
       assert.equal((await workbench.outdatedRows())[0], '@s/a 1.0.0 1.1.0 minor 1.1.0 minor web'),
     );
     const row = (name: string) => workbench.outdatedPanel.locator('tbody tr', { hasText: name });
     await row('other').waitFor();
-    assert.equal(await row('other').getByRole('button').count(), 0);
     await workbench.screenshot('pnpm-outdated');
     await row('@s/a').getByRole('button').click();
     await workbench.page.locator('.xterm-rows', { hasText: '1.0.0 → 1.1.0' }).waitFor();
     await eventually(async () => assert.equal((await loaded(app))[4], '@s/a@1.1.0'));
     await workbench.screenshot('pnpm-update');
   });
+
+  step(
+    "a catalog's row updates the catalog, which keeps its comments, and Undo takes that back",
+    async () => {
+      await workbench.runCommand('Notifications: Clear All Notifications');
+      const [catalog, lock] = [app.read('app/pnpm-workspace.yaml'), app.read('app/pnpm-lock.yaml')];
+      await workbench.openFile('pnpm-workspace.yaml', '4:11');
+      await workbench.page.locator('.view-line', { hasText: /other:\s\^1\.0\.0\s?2\.0\.0\smajor/ }).waitFor();
+      await workbench.runCommand('Focus on Outdated View');
+      await workbench.outdatedPanel.getByRole('button', { name: 'Update to latest: other' }).click();
+      await workbench.sidebar.getByText('pnpm decides what else changes').waitFor();
+      await workbench.screenshot('pnpm-preview');
+      assert.equal(await workbench.row('Lockfile').count(), 0);
+      await workbench.applyPreview();
+      const notice = workbench.notification('other 1.0.0 → 2.0.0');
+      await notice.waitFor();
+      assert.equal(app.read('app/pnpm-workspace.yaml'), catalog.replace('^1.0.0', '^2.0.0'));
+      await app.run('pnpm', 'install', '--frozen-lockfile');
+      await notice.getByRole('button', { name: 'Undo' }).click();
+      await workbench.status('The change is undone').waitFor();
+      assert.deepEqual(
+        [app.read('app/pnpm-workspace.yaml'), app.read('app/pnpm-lock.yaml')],
+        [catalog, lock],
+      );
+      assert.equal(app.readJson('app/packages/site/node_modules/other/package.json').version, '1.0.0');
+      await workbench.runCommand('View: Close All Editors');
+    },
+  );
 
   step('what is typed reaches pnpm as text, or not at all', async () => {
     const add = async (typed: string) => {

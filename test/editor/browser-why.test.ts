@@ -151,6 +151,13 @@ describe('"Why is this here?"', () => {
     await workbench.answer('Why is this here?', 'common');
     await workbench.tabPage.getByText('1 copy, required by 200 packages.').waitFor();
     await workbench.screenshot('why-many');
+    for (const name of [/^app/, /^common/]) {
+      const isInSight = await button(name).evaluate((box) => {
+        const { x, y, width, height } = box.getBoundingClientRect();
+        return box.contains(box.ownerDocument.elementFromPoint(x + width / 2, y + height / 2));
+      });
+      assert.ok(isInSight, String(name));
+    }
     assert.equal(await button(/^user/).count(), 20);
     await button('180 not shown').press('Enter');
     await button('172 not shown').waitFor();

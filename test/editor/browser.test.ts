@@ -140,6 +140,7 @@ describe('the example workspace', () => {
     assert.equal(example.readJson('app/package.json').devDependencies['spell-checker'], '~3.1.0');
 
     await workbench.outdatedPanel.getByRole('button', { name: 'Update to latest: colours' }).click();
+    await workbench.applyPreview();
     await eventually(async () => assert.deepEqual(await appRows(), []));
     assert.equal(example.readJson('app/package.json').dependencies.colours, '^2.0.0');
   });
@@ -200,7 +201,8 @@ describe('the example workspace', () => {
     const offer = workbench.notification('The install scripts of builder were held');
     await offer.waitFor();
     assert.ok(!example.exists('app/node_modules/builder/ran.json'));
-    await offer.getByRole('button', { name: 'Approve and Run' }).click();
+    await offer.getByRole('button', { name: 'Review…' }).click();
+    await workbench.reviewScripts([], 'Approve and run');
     await workbench.page.locator('.part.statusbar').getByText('Ran the install scripts of builder').waitFor();
     assert.deepEqual(example.readJson('app/node_modules/builder/ran.json'), [
       process.version,

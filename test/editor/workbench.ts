@@ -165,6 +165,24 @@ export class Workbench {
     await this.page.keyboard.press('Enter');
   }
 
+  /** Answers the review of install scripts, which must be open. A package that is alone is ticked already. */
+  async reviewScripts(toTick: string[], answer: 'Approve and run' | 'Deny'): Promise<void> {
+    const widget = this.page.locator('.quick-input-widget');
+    await widget.getByPlaceholder('Tick the packages').waitFor();
+    await widget.locator('.monaco-list-row').first().waitFor();
+    for (const name of toTick) await widget.getByText(name, { exact: true }).click();
+    await widget.getByRole('button', { name: 'OK' }).click();
+    await this.pick(answer);
+  }
+
+  get lockChanges(): Locator {
+    return this.sidebar.getByRole('tree', { name: /Lock changes|Update preview/ });
+  }
+
+  async applyPreview(): Promise<void> {
+    await this.clickRow(/^Apply$/);
+  }
+
   /** It does not wait for the command to end. */
   async typeInTerminal(command: string): Promise<void> {
     await this.runCommand('Terminal: Focus on Terminal View');
@@ -179,15 +197,18 @@ export class Workbench {
     return this.page.locator('.part.statusbar').getByText(text).first();
   }
 
-  /** A test that leaves a screenshot when it fails. */
+  /** A test that leaves a screenshot when it fails. Each builds on the one before, so the rest then fail at once. */
   static step(current: () => Workbench): (name: string, body: () => Promise<void>) => void {
+    let failed: string | undefined;
     return (name, body) =>
-      void test(name, () =>
-        body().catch(async (error) => {
+      void test(name, async () => {
+        assert.ok(!failed, `It needs the step that failed: ${failed}`);
+        await body().catch(async (error) => {
+          failed = name;
           await current().screenshot(`failed ${name.replace(/\W+/g, ' ')}`);
           throw error;
-        }),
-      );
+        });
+      });
   }
 
   /** While no graph is open: once a view has been hidden, its address no longer tells it from a tab. */
@@ -206,7 +227,7 @@ export class Workbench {
 
   /** Each row's five columns, with single spaces between. */
   outdatedRows(): Promise<string[]> {
-    return this.outdatedPanel.locator('tbody tr').evaluateAll((rows) =>
+    return this.outdatedPanel.locator('tbody tr:not(.gone)').evaluateAll((rows) =>
       rows.map((row) =>
         [...row.children]
           .slice(0, 5)

@@ -20,13 +20,13 @@ export const DRIFTED = asText({ dependencies: { a: '^2.0.0' } });
 export async function startEditor(
   t: TestContext,
   files: FileContents,
-  { capabilities = USUAL_CAPABILITIES, throughSymlink = false } = {},
+  { capabilities = USUAL_CAPABILITIES, throughSymlink = false, options = {} } = {},
 ) {
   const real = path.join(makeTemporaryFolder(), 'projet né');
   const folder = throughSymlink ? `${real} shortcut` : real;
   writeFiles(real, files);
   if (throughSymlink) fs.symlinkSync(real, folder, 'junction');
-  const client = await startLanguageClient(folder, capabilities);
+  const client = await startLanguageClient(folder, capabilities, options);
   t.after(() => client.server.kill());
   const { connection, uri, pushed } = client;
   const request = <Result>(method: string, name: string, params: object = {}): Promise<Result> =>

@@ -5,9 +5,9 @@ import type { Editor } from '../../language-server';
 import { plainText } from '../../plain-text';
 import { chooseProject, projectsFor, type ProjectArgument } from '../choose-project';
 import { requireTrust, runEngineTask } from '../engine-task';
-import { runInstall } from '../install';
+import { runInstall } from '../packages/install';
 import { linkAndBuild, reportLinked } from './build-linked';
-import { type Answers, askHowToLink } from './link-questions';
+import { askHowToLink, type Answers } from './link-questions';
 
 interface Choice extends Answers {
   root: string;
@@ -18,6 +18,8 @@ const ORIGINS = { recent: 'recently linked', nearby: 'nearby', registered: 'regi
 
 interface RowArgument extends ProjectArgument {
   row?: { name: string; aliasOf?: string };
+  /** From a hover. */
+  name?: string;
 }
 
 /** Given a project and a folder, it asks nothing. The title bar passes along the focused row, which is no request. */
@@ -78,7 +80,7 @@ async function askAndLink(editor: Editor, choice: Choice): Promise<void> {
 async function chooseLink(editor: Editor, argument?: RowArgument): Promise<Choice | undefined> {
   const projects = await projectsFor(editor, argument);
   if (projects.length === 0) return undefined;
-  const onlyName = argument?.row?.aliasOf ?? argument?.row?.name;
+  const onlyName = argument?.row?.aliasOf ?? argument?.row?.name ?? argument?.name;
 
   const items: (QuickPickItem & { choice?: Choice })[] = [];
   for (const { root, name: projectName } of projects) {

@@ -8,6 +8,7 @@ import { MANIFEST_NAME } from '../../../server/model/manifests/manifest';
 import { parseJson, type JsonObject } from '../../../server/model/text/json';
 import { styleOf } from '../../../server/model/text/json-edit';
 import { EngineError, type Job } from '../messages';
+import type { Save } from '../update-messages';
 import { mergeEdits } from './json-merge';
 import { writeWhole } from './move';
 
@@ -22,16 +23,10 @@ export interface FileEdit {
 /** Returns the files that it wrote. If one cannot be written, none stays changed. */
 export function saveEdits(job: Job, edits: FileEdit[]): string[] {
   const writes = edits.flatMap((edit) => planWrite(edit) ?? []);
-  const done: Write[] = [];
-  try {
-    for (const write of writes) {
-      replaceText(write.file, write.found, write.text);
-      done.push(write);
-    }
-  } catch (error) {
-    for (const { file, found, text } of done) takeBack(file, text, found);
-    throw error;
-  }
+  saveTexts(
+    job,
+    writes.map(({ file, found, text }) => ({ file, before: found, after: text })),
+  );
   for (const { file } of writes.filter(({ isMerged }) => isMerged)) {
     const message = `${path.relative(job.root, file)} was edited meanwhile, and both changes were kept. If that edit was to a dependency, install again.`;
     job.emit({ kind: 'warning', message });
@@ -129,4 +124,21 @@ function inStyleOf(oldText: string, value: unknown): string {
   const byteOrderMark = oldText.slice(0, oldText.length - body.length);
   const ending = body.slice(body.trimEnd().length);
   return byteOrderMark + JSON.stringify(value, null, indent).replaceAll('\n', lineEnd) + ending;
+}
+
+/** Replaces exact texts, in all the files or in none. */
+export function saveTexts(job: Job, saves: Save[]): void {
+  const done: Save[] = [];
+  try {
+    for (const save of saves) {
+      replaceText(save.file, save.before, save.after);
+      done.push(save);
+    }
+  } catch (error) {
+    for (const { file, before, after } of done) {
+      if (readExactly(file) === after) replaceText(file, after, before);
+    }
+    throw error;
+  }
+  for (const save of saves) job.emit({ kind: 'saved', ...save });
 }

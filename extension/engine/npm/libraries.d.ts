@@ -141,6 +141,7 @@ declare module 'pacote' {
   export interface Packument {
     name: string;
     versions?: Record<string, unknown>;
+    time?: Record<string, string>;
   }
   export interface FetchedManifest {
     name?: string;
@@ -221,4 +222,9 @@ declare module 'read-cmd-shim' {
   /** Gives the file that a shim runs, relative to the shim's folder. */
   const readCmdShim: { sync(command: string): string };
   export default readCmdShim;
+}
+
+declare module 'npm-registry-fetch' {
+  const fetch: { json(path: string, options: Record<string, unknown>): Promise<unknown> };
+  export default fetch;
 }

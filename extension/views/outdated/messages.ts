@@ -21,6 +21,10 @@ export interface TableRow {
   goals: Goal[];
   /** The label of the button that stands in for Install, where an install would not help. */
   fix?: string;
+  /** An update or an install is under way for it. */
+  isBusy: boolean;
+  /** When several members declare the package: a row for each. This one then stands for them all. */
+  members?: TableRow[];
 }
 
 export interface ToPage {

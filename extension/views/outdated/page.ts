@@ -1,7 +1,7 @@
 // Runs inside the Outdated panel's webview: the filter, the order, the ticks, and the keyboard.
 import { element, keepingFocus } from '../page-element';
 import type { FromPage, Goal, TableRow, ToPage } from './messages';
-import { tableRow } from './table-row';
+import { idsIn, tableRow, type RowSetting } from './table-row';
 
 const COLUMNS = {
   package: 'Package',
@@ -19,6 +19,7 @@ interface Choices {
   isDescending: boolean;
   filter: string;
   ticked: string[];
+  unfolded: string[];
 }
 
 declare function acquireVsCodeApi(): {
@@ -33,10 +34,13 @@ let choices: Choices = {
   isDescending: false,
   filter: '',
   ticked: [],
+  unfolded: [],
   ...vscode.getState(),
 };
 let rows: TableRow[] = [];
 let givenStatus = '';
+/** The rows as they are on the screen, which keep their places while the pointer is over them. */
+let drawn: TableRow[] = [];
 
 const filterBox = element('input', {
   type: 'search',
@@ -46,22 +50,18 @@ const filterBox = element('input', {
   value: choices.filter,
   oninput: () => choose({ filter: filterBox.value }),
 });
-const updateButtons = (['wanted', 'latest'] as const).map(
-  (goal) => [goal, element('button', { hidden: true, onclick: () => updateTicked(goal) })] as const,
-);
 const status = element('p', { role: 'status' });
-const tableHolder = element('main');
+const tableHolder = element('main', {
+  onpointerleave: () => drawn.some((row) => !rows.includes(row)) && draw(),
+});
 
-document.body.append(
-  element('header', {}, filterBox, ...updateButtons.map(([, button]) => button), status),
-  tableHolder,
-);
+document.body.append(element('header', {}, filterBox, status), tableHolder);
 window.addEventListener('message', ({ data }: MessageEvent<ToPage>) => {
   givenStatus = data.status;
   // Redrawing between the press and release of a click would lose the click.
   if (JSON.stringify(data.rows) === JSON.stringify(rows)) return drawHeader();
   rows = data.rows;
-  draw();
+  draw({ keepsPlaces: tableHolder.matches(':hover') });
 });
 document.addEventListener('keydown', moveBetweenRows);
 vscode.postMessage({ kind: 'ready' });
@@ -72,7 +72,7 @@ function choose(changes: Partial<Choices>): void {
   draw();
 }
 
-function draw(): void {
+function draw({ keepsPlaces = false } = {}): void {
   drawHeader();
   const { column, isDescending } = choices;
   const shown = rows
@@ -81,32 +81,68 @@ function draw(): void {
       (one, other) =>
         (isDescending ? -1 : 1) * one[column].localeCompare(other[column], 'en', { numeric: true }),
     );
+  const kept = keepsPlaces ? drawn.map((old) => shown.find((row) => isSamePackage(row, old)) ?? old) : [];
+  drawn = [...new Set([...kept, ...shown])];
+
   const headers = (Object.keys(COLUMNS) as Column[]).map(columnHeader);
   headers[0]?.prepend(tickBox('all', 'Select all shown', shown));
-  const body = shown.map((row) =>
-    tableRow(row, tickBox(row.id, `Select ${row.package} in ${row.location}`, [row]), (message) =>
-      vscode.postMessage(message),
-    ),
-  );
+  const bulk = (['wanted', 'latest'] as const).map(bulkHeader);
   const table = element(
     'table',
     { ariaLabel: 'Outdated packages' },
     element(
       'thead',
       {},
-      element('tr', {}, ...headers, element('th', { scope: 'col', ariaLabel: 'Actions' })),
+      element('tr', {}, ...headers, ...bulk, element('th', { scope: 'col', ariaLabel: 'Notes' })),
     ),
-    element('tbody', {}, ...body),
+    element('tbody', {}, ...drawn.flatMap(rowsFor)),
   );
-  keepingFocus(() => tableHolder.replaceChildren(...(shown.length > 0 ? [table] : [])));
+  keepingFocus(() => tableHolder.replaceChildren(...(drawn.length > 0 ? [table] : [])));
+}
+
+function isSamePackage(one: TableRow, other: TableRow): boolean {
+  const idsOf = (row: TableRow): string[] => [row, ...(row.members ?? [])].map(({ id }) => id);
+  return idsOf(one).some((id) => idsOf(other).includes(id));
+}
+
+function rowsFor(row: TableRow): HTMLElement[] {
+  const { id, members } = row;
+  const isGone = !rows.includes(row);
+  const isOpen = choices.unfolded.includes(id);
+  const toggle = (): void =>
+    choose({ unfolded: isOpen ? choices.unfolded.filter((each) => each !== id) : [...choices.unfolded, id] });
+  const setting = (each: TableRow): RowSetting => ({
+    tickBox: tickBox(each.id, `Select ${each.package} in ${each.location}`, isGone ? [] : [each]),
+    send: (message) => vscode.postMessage(message),
+  });
+  return [
+    tableRow(row, {
+      ...setting(row),
+      folding: members && { isOpen, toggle },
+      kind: isGone ? 'gone' : undefined,
+    }),
+    ...((isOpen && members) || []).map((member) =>
+      tableRow(member, { ...setting(member), kind: isGone ? 'gone' : 'member' }),
+    ),
+  ];
+}
+
+/** Above its own column of buttons, and so just before the rows in the tab order. */
+function bulkHeader(goal: Goal): HTMLElement {
+  const count = rows.filter((row) => idsIn(row, goal).some((id) => choices.ticked.includes(id))).length;
+  const button = element(
+    'button',
+    { id: `all ${goal}`, onclick: () => updateTicked(goal) },
+    `Update ${count} to ${goal}`,
+  );
+  return element(
+    'th',
+    { scope: 'col', className: 'bulk', ariaLabel: count > 0 ? null : `To ${goal}` },
+    count > 0 ? button : '',
+  );
 }
 
 function drawHeader(): void {
-  for (const [goal, button] of updateButtons) {
-    const { length } = tickedFor(goal);
-    button.textContent = `Update ${length} to ${goal}`;
-    button.hidden = length === 0;
-  }
   filterBox.hidden = rows.length === 0;
   const { length } = rows.filter(passesFilter);
   status.textContent =
@@ -116,7 +152,7 @@ function drawHeader(): void {
 function passesFilter(row: TableRow): boolean {
   const facts = [
     row.package,
-    row.location,
+    ...(row.members ?? [row]).map(({ location }) => location),
     row.wantedStep,
     row.latestStep,
     row.deprecations.length > 0 ? 'deprecated' : '',
@@ -140,7 +176,7 @@ function columnHeader(column: Column): HTMLElement {
 }
 
 function tickBox(id: string, ariaLabel: string, covered: TableRow[]): HTMLElement {
-  const ids = covered.filter(({ goals }) => goals.length > 0).map((row) => row.id);
+  const ids = covered.flatMap((row) => idsIn(row));
   const count = ids.filter((each) => choices.ticked.includes(each)).length;
   const checked = count > 0 && count === ids.length;
   return element('input', {
@@ -157,9 +193,7 @@ function tickBox(id: string, ariaLabel: string, covered: TableRow[]): HTMLElemen
 
 /** A row stays ticked while the filter hides it. */
 function tickedFor(goal: Goal): string[] {
-  return rows
-    .filter(({ id, goals }) => goals.includes(goal) && choices.ticked.includes(id))
-    .map(({ id }) => id);
+  return rows.flatMap((row) => idsIn(row, goal)).filter((id) => choices.ticked.includes(id));
 }
 
 function updateTicked(goal: Goal): void {

@@ -2,48 +2,39 @@
 import type { Uri } from 'vscode';
 import { Disposable, window, workspace, type WebviewView, type WebviewViewProvider } from 'vscode';
 import type { DescribedCandidate } from '../../../server/lsp/protocol';
-import {
-  outdatedRows,
-  queriesOf,
-  queryKey,
-  type VersionAnswer,
-} from '../../../server/model/answers/outdated-row';
-import { runEngine } from '../../engine/client';
-import type { InstallOptions } from '../../engine/messages';
+import { outdatedRows, queriesOf, queryKey } from '../../../server/model/answers/outdated-row';
 import { countOf } from '../../engine/summaries';
+import type { UpdateRequest } from '../../engine/update-messages';
 import type { Editor } from '../../language-server';
 import { openPage } from '../page-html';
-import type { FromPage, Goal, ToPage } from './messages';
 import { fixRow } from './fix-row';
-import { goalsOf, idOf, installOptionsFor, toTableRow, type ProjectRow } from './rows';
-
-/** A monorepo's answers come by the hundred, and each showing draws the whole table. */
-const SHOW_EVERY_MS = 100;
+import type { FromPage, Goal, ToPage } from './messages';
+import { goalsOf, idOf, toTableRows, type ProjectRow } from './rows';
 
 interface ProjectState {
   candidates: DescribedCandidate[];
   problem?: string;
-  /** Both by `queryKey`. They outlive changes on the disk, which do not change what a registry holds. */
-  asked: Set<string>;
-  answers: Map<string, VersionAnswer>;
 }
+
+/** Without a request, it installs what is missing. */
+type Change = (root: string, request?: UpdateRequest) => Promise<unknown>;
 
 export class OutdatedPanel implements WebviewViewProvider, Disposable {
   private view?: WebviewView;
   private projects = new Map<string, ProjectState>();
-  private lookUps = new AbortController();
-  private nextShowing?: NodeJS.Timeout;
+  private readonly busy = new Set<string>();
   private lastLoad = Promise.resolve();
   private readonly subscriptions: Disposable;
 
   constructor(
     private readonly editor: Editor,
     private readonly extensionUri: Uri,
-    private readonly install: (root: string, options: InstallOptions, verb: string) => Promise<unknown>,
+    private readonly change: Change,
   ) {
     this.subscriptions = Disposable.from(
       window.registerWebviewViewProvider('lockstep.outdated', this),
       editor.server.onDiskChanged(() => this.view?.visible && this.load()),
+      editor.versions.onDidChange(() => this.show()),
       workspace.onDidGrantWorkspaceTrust(() => this.view?.visible && this.load()),
     );
   }
@@ -59,9 +50,7 @@ export class OutdatedPanel implements WebviewViewProvider, Disposable {
   }
 
   askAgain(): Promise<void> {
-    this.lookUps.abort();
-    this.lookUps = new AbortController();
-    for (const project of this.projects.values()) project.asked.clear();
+    this.editor.versions.expire();
     return this.load();
   }
 
@@ -74,8 +63,6 @@ export class OutdatedPanel implements WebviewViewProvider, Disposable {
   }
 
   dispose(): void {
-    this.lookUps.abort();
-    clearTimeout(this.nextShowing);
     this.subscriptions.dispose();
   }
 
@@ -90,14 +77,19 @@ export class OutdatedPanel implements WebviewViewProvider, Disposable {
     if (rows[0]) await fixRow(this.editor.server, rows[0]);
   }
 
-  /** One install for each project. */
+  /** One install for each project. What is missing comes with any install. */
   private async update(rows: ProjectRow[], goal: Goal): Promise<void> {
-    for (const root of new Set(rows.map((row) => row.root))) {
-      const options = installOptionsFor(
-        rows.filter((row) => row.root === root),
-        goal,
-      );
-      await this.install(root, options, options.update || options.ranges ? 'Updating' : 'Installing');
+    for (const row of rows) this.busy.add(idOf(row));
+    this.show();
+    try {
+      for (const root of new Set(rows.map((row) => row.root))) {
+        const present = rows.filter((row) => row.root === root && row.candidate.current !== undefined);
+        const packages = present.map(({ candidate: { name, location } }) => ({ name, location }));
+        await this.change(root, packages.length > 0 ? { packages, goal } : undefined);
+      }
+    } finally {
+      for (const row of rows) this.busy.delete(idOf(row));
+      this.show();
     }
   }
 
@@ -105,68 +97,42 @@ export class OutdatedPanel implements WebviewViewProvider, Disposable {
   private async load(): Promise<void> {
     const read = (): Promise<void> => this.readCandidates();
     await (this.lastLoad = this.lastLoad.then(read, read));
-    await Promise.all([...this.projects].map(([root, project]) => this.lookUp(root, project)));
+    await Promise.all(
+      [...this.projects].map(([root, project]) =>
+        this.editor.versions.lookUp(root, queriesOf(project.candidates)),
+      ),
+    );
   }
 
   private async readCandidates(): Promise<void> {
     const { server } = this.editor;
     const projects = new Map<string, ProjectState>();
     for (const { root, name, problem } of await server.projects()) {
-      const project: ProjectState = this.projects.get(root) ?? {
-        candidates: [],
-        asked: new Set(),
-        answers: new Map(),
-      };
-      project.candidates = await server.ask('lockstep/outdatedCandidates', { root });
-      project.problem = problem && `${name}: ${problem}`;
-      projects.set(root, project);
+      const candidates = await server.ask('lockstep/outdatedCandidates', { root });
+      projects.set(root, { candidates, problem: problem && `${name}: ${problem}` });
     }
     this.projects = projects;
     this.show();
   }
 
-  private async lookUp(root: string, { candidates, asked, answers }: ProjectState): Promise<void> {
-    const queries = queriesOf(candidates).filter((query) => !asked.has(queryKey(query)));
-    if (queries.length === 0 || !workspace.isTrusted) return;
-    const { signal } = this.lookUps;
-    for (const query of queries) asked.add(queryKey(query));
-    try {
-      await runEngine(
-        { operation: 'lookUpVersions', root, params: { queries } },
-        {
-          signal,
-          onEvent: (event) => {
-            if (event.kind !== 'versions') return;
-            answers.set(event.key, event.answer);
-            this.nextShowing ??= setTimeout(() => this.show(), SHOW_EVERY_MS);
-          },
-        },
-      );
-    } catch (error) {
-      if (signal.aborted) return;
-      for (const query of queries) answers.set(queryKey(query), { error: (error as Error).message });
-      this.show();
-    }
-  }
-
   private rows(): ProjectRow[] {
-    return [...this.projects].flatMap(([root, { candidates, answers }]) =>
-      outdatedRows(candidates, answers, { withDeprecated: true }).map((row) => ({ ...row, root })),
+    return [...this.projects].flatMap(([root, { candidates }]) =>
+      outdatedRows(candidates, this.editor.versions.answersFor(root), { withDeprecated: true }).map(
+        (row) => ({ ...row, root }),
+      ),
     );
   }
 
   private show(): void {
-    clearTimeout(this.nextShowing);
-    this.nextShowing = undefined;
-    const rows = this.rows().map(toTableRow);
+    const rows = toTableRows(this.rows(), this.busy);
     const message: ToPage = { rows, status: this.status(rows.length) };
     void this.view?.webview.postMessage(message);
   }
 
   private status(rowCount: number): string {
     const projects = [...this.projects.values()];
-    const unanswered = projects.flatMap(({ candidates, answers }) =>
-      queriesOf(candidates).filter((query) => !answers.has(queryKey(query))),
+    const unanswered = [...this.projects].flatMap(([root, { candidates }]) =>
+      queriesOf(candidates).filter((query) => !this.editor.versions.answersFor(root).has(queryKey(query))),
     );
     const problems = projects.flatMap(({ problem }) => problem ?? []);
     if (projects.length === 0) return 'Open a folder that has a package.json.';

@@ -1,16 +1,47 @@
 // The rows of the Outdated panel: what each shows, and what its buttons do.
 import semverGt from 'semver/functions/gt';
 import type { DescribedCandidate } from '../../../server/lsp/protocol';
-import { stepBetween, type OutdatedRow } from '../../../server/model/answers/outdated-row';
-import { rangeOperator } from '../../../server/model/manifests/range-operator';
-import type { InstallOptions, NewRange } from '../../engine/messages';
+import { stepBetween, type OutdatedRow, type Step } from '../../../server/model/answers/outdated-row';
 import type { Goal, TableRow } from './messages';
 
 export interface ProjectRow extends OutdatedRow<DescribedCandidate> {
   root: string;
 }
 
-export function toTableRow(row: ProjectRow): TableRow {
+/** One for each package of a project. */
+export function toTableRows(rows: ProjectRow[], busy: Set<string>): TableRow[] {
+  const byPackage = new Map<string, TableRow[]>();
+  for (const row of rows) {
+    const key = JSON.stringify([row.root, row.candidate.name]);
+    byPackage.set(key, [...(byPackage.get(key) ?? []), toTableRow(row, busy.has(idOf(row)))]);
+  }
+  return [...byPackage].flatMap(([id, members]) => (members.length > 1 ? summarize(id, members) : members));
+}
+
+function summarize(id: string, members: TableRow[]): TableRow {
+  const distinct = (column: 'current' | 'wanted' | 'latest'): string =>
+    [...new Set(members.map((row) => row[column]))].join(', ');
+  const largest = (column: 'wantedStep' | 'latestStep'): Step | undefined =>
+    (['major', 'minor', 'patch'] as const).find((step) => members.some((row) => row[column] === step));
+  return {
+    id,
+    package: members[0]?.package ?? '',
+    page: members.find(({ page }) => page)?.page,
+    current: distinct('current'),
+    wanted: distinct('wanted'),
+    latest: distinct('latest'),
+    location: `${members.length} workspaces`,
+    wantedStep: largest('wantedStep'),
+    latestStep: largest('latestStep'),
+    deprecations: [...new Map(members.flatMap(({ deprecations }) => deprecations))],
+    error: members.find(({ error }) => error)?.error,
+    goals: [...new Set(members.flatMap(({ goals }) => goals))],
+    isBusy: members.some(({ isBusy }) => isBusy),
+    members,
+  };
+}
+
+function toTableRow(row: ProjectRow, isBusy: boolean): TableRow {
   const { candidate, current, wanted, latest, error, deprecations = {} } = row;
   return {
     id: idOf(row),
@@ -27,6 +58,7 @@ export function toTableRow(row: ProjectRow): TableRow {
     ),
     error: candidate.obstacle?.message ?? error,
     goals: goalsOf(row),
+    isBusy,
     fix: isBeyondInstall(row) ? (candidate.obstacle?.fix ?? 'Open package.json') : undefined,
   };
 }
@@ -38,25 +70,11 @@ export function idOf({ root, candidate }: ProjectRow): string {
 export function goalsOf(row: ProjectRow): Goal[] {
   const { candidate, current, wanted, latest, error } = row;
   const isMissing = candidate.current === undefined;
-  if (isBeyondInstall(row) || (error && !isMissing)) return [];
+  if (isBeyondInstall(row) || (!isMissing && (error ?? candidate.isOverridden))) return [];
   if (latest === wanted) return current === wanted ? [] : ['wanted', 'latest'];
   // A prerelease can be ahead of the latest version.
-  const canRaise = !isMissing && !candidate.isRangeElsewhere && semverGt(latest, wanted, { loose: true });
+  const canRaise = !isMissing && semverGt(latest, wanted, { loose: true });
   return [...(current === wanted ? [] : ['wanted' as const]), ...(canRaise ? ['latest' as const] : [])];
-}
-
-/** The one install that takes rows of one project to a goal. What is missing comes with any install. */
-export function installOptionsFor(rows: ProjectRow[], goal: Goal): InstallOptions {
-  const update = new Set<string>();
-  const ranges: NewRange[] = [];
-  for (const { candidate, wanted, latest } of rows) {
-    const { name, location, current, query } = candidate;
-    if (current === undefined || !query) continue;
-    const alias = query.packageName === name ? '' : `npm:${query.packageName}@`;
-    if (goal === 'wanted' || latest === wanted) update.add(name);
-    else ranges.push({ location, name, specifier: alias + rangeOperator(query.wanted) + latest });
-  }
-  return { ...(update.size > 0 && { update: [...update] }), ...(ranges.length > 0 && { ranges }) };
 }
 
 function isBeyondInstall({ candidate, isUnpublished = false }: ProjectRow): boolean {

@@ -10,6 +10,7 @@ import { VisiblePart } from './visible-part';
 
 /** Smaller text than this is hard to read, so a larger graph scrolls instead. */
 const MIN_FITTED_SCALE = 0.8;
+const MARGIN = 40;
 const DIRECTIONS: Record<string, [x: number, y: number]> = {
   ArrowLeft: [-1, 0],
   ArrowRight: [1, 0],
@@ -88,10 +89,31 @@ function fit(): void {
     picture.clientHeight / canvas.offsetHeight,
     1,
   );
-  zoomTo(Math.max(fitting, MIN_FITTED_SCALE));
   const copy = canvas.querySelector<HTMLElement>('.copy button:last-child');
-  if (document.hasFocus()) copy?.focus();
-  copy?.scrollIntoView({ block: 'center', inline: 'nearest' });
+  const ends = [document.getElementById('at '), copy].flatMap((each) => each ?? []);
+  // However large the graph is, the project and the package are both in sight.
+  const span = boxAround(ends);
+  const bothFit = Math.min(
+    picture.clientWidth / (span.width + MARGIN),
+    picture.clientHeight / (span.height + MARGIN),
+  );
+  zoomTo(Math.min(Math.max(fitting, MIN_FITTED_SCALE), bothFit));
+  if (document.hasFocus()) copy?.focus({ preventScroll: true });
+  const [box, frame] = [boxAround(ends), picture.getBoundingClientRect()];
+  picture.scrollBy(
+    box.x + box.width / 2 - frame.x - picture.clientWidth / 2,
+    box.y + box.height / 2 - frame.y - picture.clientHeight / 2,
+  );
+}
+
+function boxAround(elements: Element[]): DOMRect {
+  const boxes = elements.map((each) => each.getBoundingClientRect());
+  const [left, top] = [Math.min(...boxes.map((box) => box.left)), Math.min(...boxes.map((box) => box.top))];
+  const [right, bottom] = [
+    Math.max(...boxes.map((box) => box.right)),
+    Math.max(...boxes.map((box) => box.bottom)),
+  ];
+  return boxes.length > 0 ? new DOMRect(left, top, right - left, bottom - top) : new DOMRect();
 }
 
 function zoomTo(next: number): void {

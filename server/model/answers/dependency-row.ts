@@ -81,3 +81,15 @@ export function rowFacts({
   };
   return Object.entries(facts).map(([label, fact]) => `${label}: ${fact ?? 'no'}`);
 }
+
+/** Less what the declaration itself shows, and what is the same. */
+export function differingFacts({ catalogued, locked, lockedBy, installed, link }: DependencyRow): string[] {
+  const isSame = !link && locked !== undefined && locked === installed;
+  return [
+    catalogued && `In the catalog: ${catalogued}`,
+    isSame && `Locked and installed: ${locked}`,
+    !isSame && !lockedBy && (locked ? `Locked: ${locked}` : 'Not locked'),
+    !isSame && !link && (installed ? `Installed: ${installed}` : 'Not installed'),
+    link && `Linked: ${[installed, `from ${link.path}`].filter(Boolean).join(' ')}`,
+  ].filter((fact) => typeof fact === 'string');
+}

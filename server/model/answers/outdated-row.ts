@@ -6,13 +6,14 @@ export interface OutdatedCandidate {
   name: string;
   /** Undefined when it is not installed. */
   current?: string;
+  locked?: string;
   installedAt?: string;
   /** The name of the package that declares it. */
   dependent: string;
   /** Where that package is, from the root. */
   location: string;
-  /** Its range is in a catalog or an override, which adding it again would not change. */
-  isRangeElsewhere?: boolean;
+  /** An override decides its version, so another range would change nothing. */
+  isOverridden?: boolean;
   /** Undefined for a local dependency, which is a candidate only while it is missing. */
   query?: VersionQuery;
 }
@@ -24,8 +25,8 @@ export interface VersionQuery {
 }
 
 export type VersionAnswer =
-  /** `deprecations` has the reason by version. */
-  | { wanted: string; latest: string; deprecations: Record<string, string> }
+  /** `versions` are newest first, and `deprecations` has the reason by version. */
+  | { wanted: string; latest: string; versions: string[]; deprecations: Record<string, string> }
   /** With `isUnpublished`, the registry answered, and has no such package or version. */
   | { error: string; isUnpublished?: boolean };
 
@@ -62,7 +63,15 @@ export function outdatedRows<Candidate extends OutdatedCandidate>(
     if ('error' in answer) return { candidate, current, wanted: '?', latest: '?', ...answer };
     const isBehind = current !== answer.wanted || current !== answer.latest;
     const isListed = isBehind || (withDeprecated && Object.hasOwn(answer.deprecations, current));
-    return isListed ? { candidate, current, ...answer } : [];
+    return isListed
+      ? {
+          candidate,
+          current,
+          wanted: answer.wanted,
+          latest: answer.latest,
+          deprecations: answer.deprecations,
+        }
+      : [];
   });
 }
 

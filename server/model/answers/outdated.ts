@@ -8,9 +8,11 @@ import { effectiveSpecifier, kindOfProtocol } from '../project/specifiers';
 import { describeUnlistable, openListing, requiredRow } from './listing';
 import type { OutdatedCandidate } from './outdated-row';
 
+/** `withUninstalled` adds the development and optional dependencies that `npm outdated` leaves out while they are absent. */
 export function findOutdatedCandidates(
   project: Project,
   members: Member[] = project.members,
+  { withUninstalled = false } = {},
 ): OutdatedCandidate[] {
   if (describeUnlistable(project)) return [];
   // `npm outdated` calls a package missing until it is installed.
@@ -22,15 +24,15 @@ export function findOutdatedCandidates(
     for (const requirement of requirementsOf(project, member)) {
       const { name, type } = requirement;
       const row = requiredRow(listing, member, requirement);
-      const text =
-        overridesFor(project.overrides, member, requirement).certain?.specifier ??
-        effectiveSpecifier(project, requirement);
+      const override = overridesFor(project.overrides, member, requirement).certain?.specifier;
+      const text = override ?? effectiveSpecifier(project, requirement);
       const specifier = parseSpecifier(name, text);
       const candidate = {
         name,
         current: row.version,
         dependent: member.name,
-        isRangeElsewhere: isNpm ? undefined : !requirement.specifier.endsWith(text),
+        locked: row.locked,
+        isOverridden: override !== undefined || project.managerSettings.overrides?.has(name) || undefined,
         location: member.location,
         installedAt: row.location,
       };
@@ -43,7 +45,8 @@ export function findOutdatedCandidates(
           workspaces.some(
             (each) => each.name === specifier.packageName && isInRange(each.version, specifier.wanted),
           );
-        const isLeftOut = row.version === undefined && (type !== 'prod' || row.kind === 'linked');
+        const isLeftOut =
+          !withUninstalled && row.version === undefined && (type !== 'prod' || row.kind === 'linked');
         if (!isWorkspace && !isLeftOut) {
           candidates.push({
             ...candidate,

@@ -28,6 +28,8 @@ export interface PackageChange {
   to?: string;
   /** The direct dependencies that lead to it. A direct dependency is among its own. */
   through: string[];
+  /** In a project with workspaces: by each of those, the names of the members that declare it. */
+  declarers?: Record<string, string[]>;
   /** The gravest first. */
   notes: Note[];
   /** In the lock, or for a removed package in the earlier lock. */

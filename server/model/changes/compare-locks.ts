@@ -75,12 +75,18 @@ export function compareLocks(project: Project, lock: Lock, files: EarlierFiles, 
     const change = kindOf(pair, notes);
     const [copy, packages] = after ? [after, later] : [before, earlier];
     if (!change || !copy) return [];
+    const through = [...packages.directDependenciesOf(copy)].sort(compareNames);
+    const declarersOf = (name: string): [string, string[]] => [
+      name,
+      packages.declarersOf(name).map((location) => memberAt(project, location)?.name ?? location),
+    ];
     return {
+      ...(project.members.length > 1 && { declarers: Object.fromEntries(through.map(declarersOf)) }),
       name: copy.name,
       change,
       from: before?.version,
       to: after?.version,
-      through: [...packages.directDependenciesOf(copy)].sort(compareNames),
+      through,
       notes,
       location: copy.entries[0].location,
     };

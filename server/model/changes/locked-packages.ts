@@ -36,6 +36,11 @@ export class LockedPackages {
     }
   }
 
+  /** The locations of the members that declare a name. */
+  declarersOf(name: string): string[] {
+    return this.members.filter(({ requirements }) => requirements.has(name)).map(({ location }) => location);
+  }
+
   /** The names of the packages that require a copy. */
   dependentsOf(copy: Copy): Set<string> {
     if (!this.dependents) {

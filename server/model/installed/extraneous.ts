@@ -1,7 +1,7 @@
 // The packages in a node_modules folder that nothing requires.
 import { oncePer } from '../once-per';
 import { childLocation, isOptional, isOutsideRoot, resolvePackage, type PackageTree } from '../package';
-import { neededPackages } from '../project/locked-tree';
+import { areMembersSound, neededPackages } from '../project/locked-tree';
 import { folderAt, isLaidOutAsLocked, membersIn, requirementsOf, type Project } from '../project/project';
 import { reachableFrom } from '../reach';
 import { packageNamesIn } from './installed-tree';
@@ -10,6 +10,8 @@ import { packageNamesIn } from './installed-tree';
 export function findUnrequired(project: Project, tree: PackageTree, parent: string): string[] {
   // Other package managers keep packages by rules of their own, and an outside folder is another project.
   if (tree.source === 'lock' || !isLaidOutAsLocked(project) || isOutsideRoot(parent)) return [];
+  // What an unreadable manifest requires is unknown.
+  if (!areMembersSound(project)) return [];
   const nodeModules = folderAt(project, childLocation(parent, ''));
   if (!project.host.files.kind(nodeModules)) return [];
   return packageNamesIn(project.host, nodeModules)

@@ -13,7 +13,11 @@ export interface JsonStyle {
 }
 
 export function replaceValue(file: TextFile, path: JsonPath, value: string): TextEdit {
-  return { file, ...spanOf({ file, path, part: 'value' }), newText: JSON.stringify(value) };
+  const span = spanOf({ file, path, part: 'value' });
+  // A YAML value keeps its quotes, or its lack of them, where it can.
+  const quote = /\.ya?ml$/.test(file.path) ? (/["']/.exec(file.text.charAt(span.offset))?.[0] ?? '') : '"';
+  const isPlain = quote !== '"' && /^[\w^~][\w^~@/.:+-]*[\w.]$/.test(value) && Number.isNaN(Number(value));
+  return { file, ...span, newText: isPlain ? quote + value + quote : JSON.stringify(value) };
 }
 
 /** Creates the objects on the way if need be. A new key goes in alphabetical order, or at the top level last. */

@@ -1,3 +1,4 @@
+import semver from 'semver';
 import { placeInLock } from '../../model/lock/lock';
 import type { NpmLock } from '../../model/lock/npm-lock';
 import { comparableNpmLock, lockedRequirements } from '../../model/managers/npm/requirements';
@@ -14,11 +15,18 @@ import {
   LEGACY_PEERS_HINT,
 } from '../../model/managers/npm/verdict';
 import { overridesFor } from '../../model/manifests/overrides';
-import { childLocation, followSymlink, isPeer, nameAndVersion, type Edge } from '../../model/package';
+import {
+  childLocation,
+  folderName,
+  followSymlink,
+  isPeer,
+  nameAndVersion,
+  type Edge,
+} from '../../model/package';
 import { driftOf } from '../../model/project/drift';
 import { lockedTree, lockOf } from '../../model/project/locked-tree';
 import type { Project } from '../../model/project/project';
-import { UPDATE_LOCK, type Rule } from '../rule';
+import { UPDATE_LOCK, type Fix, type Rule } from '../rule';
 import { someOf } from '../some-of';
 import { reportDrift } from './drift-report';
 import { placesFor } from './places';
@@ -65,11 +73,31 @@ export const lockUnmetDependency: Rule = {
         entry: location,
         message: `${need}, but ${rival ? describeRivalry(rival, edge) : describeFault(project, lock, edge)}`,
         mayOutlastInstall: isPeer(requirement) || !isHardFailure(edge),
-        fixes: () => (rival ? [] : [UPDATE_LOCK]),
+        fixes: () => (rival ? [] : [UPDATE_LOCK, ...peerUpdates(project, edge)]),
       };
     }
   },
 };
+
+/** Where both sides of a conflict between peers are direct dependencies, the one that is behind can move. */
+function peerUpdates({ members }: Project, { dependent, requirement, found }: Edge): Fix[] {
+  const { name: peer, specifier } = requirement;
+  const user = folderName(dependent.location);
+  const areDirect = [peer, user].every((name) => members.some(({ requirements }) => requirements.has(name)));
+  if (!isPeer(requirement) || !areDirect || !semver.valid(found?.version) || !semver.validRange(specifier)) {
+    return [];
+  }
+  const [behind, ahead, version] = semver.ltr(found?.version ?? '', specifier)
+    ? [peer, user, dependent.version]
+    : [user, peer, found?.version];
+  return [
+    {
+      kind: 'update-around',
+      name: ahead,
+      title: `Update ${behind} to go with ${nameAndVersion({ name: ahead, version })}`,
+    },
+  ];
+}
 
 function describeFault(project: Project, lock: NpmLock, edge: Edge): string {
   const { requirement, found } = edge;

@@ -7,7 +7,7 @@ import { lockOf } from '../../support/findings';
 import { asText } from '../../support/scratch';
 import { applied, HEALTHY, startEditor } from '../../support/stdio-editor';
 
-test('hover shows declared, locked, installed and linked, as plain text', async (t) => {
+test('hover shows what differs among declared, locked, installed and linked, as plain text', async (t) => {
   const editor = await startEditor(t, {
     ...HEALTHY,
     'node_modules/a/package.json': { version: '[x](command:y)' },
@@ -19,7 +19,7 @@ test('hover shows declared, locked, installed and linked, as plain text', async 
   );
   assert.deepEqual(hover.contents, {
     kind: 'plaintext',
-    value: 'Declared: ^1.0.0 · Locked: 1.0.0 · Installed: [x](command:y) · Linked: no',
+    value: 'Locked: 1.0.0 · Installed: [x](command:y)',
   });
   assert.equal(
     await editor.request(

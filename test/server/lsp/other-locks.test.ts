@@ -37,7 +37,7 @@ for (const [name, [direct, nested, inLock]] of Object.entries(ENTRIES)) {
     );
     assert.deepEqual(hover.contents, {
       kind: 'plaintext',
-      value: 'Declared: ^1.0.0 · Locked: 1.1.0 · Installed: no · Linked: no',
+      value: 'Locked: 1.1.0 · Not installed',
     });
     if (inLock) assert.equal(await leadsTo(lockName, lock.replace(inLock, 'l|ib')), nested);
   });

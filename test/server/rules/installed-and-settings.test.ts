@@ -99,3 +99,21 @@ test('duplicate-dependency: the ignored one is underlined and removed', () => {
     files['package.json'].replace('    "a": "1",\n', ''),
   );
 });
+
+test("a stale install is told by the direct copy's version, not a nested one's", () => {
+  const { message } = onlyFinding(
+    {
+      'package.json': { dependencies: { a: '^1.0.0', z: '^2.0.0' } },
+      'package-lock.json': lockOf({
+        a: { version: '1.0.0', dependencies: { z: '^1.0.0' } },
+        'node_modules/a/node_modules/z': { version: '1.1.0' },
+        z: { version: '2.1.0' },
+      }),
+      'node_modules/a/package.json': { name: 'a', version: '1.0.0', dependencies: { z: '^1.0.0' } },
+      'node_modules/a/node_modules/z/package.json': { name: 'z', version: '1.0.0' },
+      'node_modules/z/package.json': { name: 'z', version: '2.0.0' },
+    },
+    { installed: true },
+  );
+  assert.match(message, /others run: z\D+2\.0\.0\D+2\.1\.0/);
+});

@@ -319,7 +319,7 @@ describe('paths and protocols', () => {
       'kit/package.json': {},
     };
     assert.deepEqual(afterFix(files, 'Make it relative: link:kit'), {
-      'pnpm-workspace.yaml': 'overrides:\n  kit: "link:kit" # ours\n',
+      'pnpm-workspace.yaml': 'overrides:\n  kit: link:kit # ours\n',
     });
   });
 

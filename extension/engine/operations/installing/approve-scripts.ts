@@ -5,7 +5,7 @@ import { isOwnInstall } from '../../../../server/model/package';
 import { folderAt } from '../../../../server/model/project/project';
 import { changeProject, type ChangeableProject } from '../../disk/changeable-project';
 import { forgetNpmIndex, npmIndexLocation } from '../../disk/npm-index';
-import { readList } from '../../disk/state-file';
+import { readList, writeList } from '../../disk/state-file';
 import { isDryRun, refuseDryRun } from '../../disk/switches';
 import { saveEdits } from '../../disk/tracked-files';
 import { withRealPackages } from '../../links/slots/lifting';
@@ -97,4 +97,21 @@ async function readInstalledAsLock(job: Job, project: ChangeableProject, npm: Np
   if (lock && lock.version >= 2) return lock;
   return (await (await import('../../resolve/resolve')).resolve(job, project, { ...npm, save: false }, {}))
     .lock;
+}
+
+export function denyScripts(job: Job, { names }: Operations['denyScripts']['params']): Promise<null> {
+  return changeProject(job, async (project) => {
+    const { file, value } = project.members[0].manifest;
+    const rules = readScriptRules(project, await loadNpmOptions(job));
+    const allowScripts = { ...rules, ...Object.fromEntries(names.map((name) => [name, false])) };
+    saveEdits(job, [
+      { file: file.path, before: file.text, after: JSON.stringify({ ...value, allowScripts }) },
+    ]);
+    writeList(
+      project.root,
+      HELD_SCRIPTS,
+      readList(project.root, HELD_SCRIPTS).filter((name) => !names.includes(name)),
+    );
+    return null;
+  });
 }

@@ -21,6 +21,7 @@ import { findUnfixed } from './install-outcome';
 import { outOfStep } from './install-review';
 import { manifestsWithRanges } from './new-ranges';
 import { describeUnwritableLock, findWhyNpmInstalls } from './npms-job';
+import { compareWithSaved, requireAcceptedByCi } from './update-outcome';
 
 /** What is asked beyond npm's options, which say what to remove or update, and whether to save. */
 export interface Change extends Question {
@@ -57,6 +58,10 @@ export async function changePackages(
     npm,
     change,
   );
+  const isUpdate = !!(npm.update ?? change.ranges?.length);
+  if (isUpdate && resolved.findings) {
+    await requireAcceptedByCi(job, project, asIfSaved(project, edits), npm, resolved.findings);
+  }
 
   const selection = selectPackages(project, graph, npm);
   if (selection.refusal) throw selection.refusal;
@@ -81,6 +86,7 @@ export async function changePackages(
       ...nothing,
       ...(plan && countChanges(plan)),
       written,
+      lockChanges: isUpdate ? compareWithSaved(project, asIfSaved(project, edits)) : undefined,
       planned: plan ? listSteps(project, npm, plan) : [],
     };
   }

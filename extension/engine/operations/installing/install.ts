@@ -30,7 +30,7 @@ import { hadNothingToDo, leaveReceipt } from './receipt';
 export async function install(given: Job, request: InstallOptions): Promise<InstallResult> {
   const { add = [], cwd = given.root, isClean } = request;
   const job = { ...given, npmFlags: [...(given.npmFlags ?? []), ...(request.npmFlags ?? [])] };
-  declineUnlessOurs(job, request);
+  await declineUnlessOurs(job, request);
   if (isClean) startThreads();
   const additions = add.map((argument) => resolveAddition(job, cwd, argument));
   await installFolderDependencies(job, request, additions);
@@ -144,9 +144,10 @@ function forCaller({
   heldScripts,
   requested,
   planned,
+  lockChanges,
   addedHashes,
 }: Changed): PackageChanges {
-  return { added, changed, removed, written, heldScripts, requested, planned, addedHashes };
+  return { added, changed, removed, written, heldScripts, requested, planned, lockChanges, addedHashes };
 }
 
 function findActiveLinks(root: string): LinkRecord[] {

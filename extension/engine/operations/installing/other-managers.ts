@@ -15,24 +15,41 @@ import {
 import { readNpmSettings, settingIn, settingsInFlags } from '../../../../server/model/settings/npm-settings';
 import { asString } from '../../../../server/model/text/json';
 import { leftToManager } from '../../disk/changeable-project';
-import { isSwitchedOn } from '../../disk/switches';
-import { EngineError, type InstallOptions, type Job, type NewRange } from '../../messages';
-import { findDeclared } from './new-ranges';
+import { withProjectLock } from '../../disk/project-lock';
+import { isDryRun, isSwitchedOn } from '../../disk/switches';
+import { EngineError, type InstallOptions, type Job } from '../../messages';
+import { saveRanges } from './new-ranges';
 import { findWhyNpmInstalls } from './npms-job';
 
 const SECTIONS = ['dev', 'optional', 'peer'] as const;
 
-export function declineUnlessOurs(job: Job, request: InstallOptions): void {
+/** New ranges are saved first, because no manager has a command for several manifests, or for a catalog. */
+export async function declineUnlessOurs(job: Job, request: InstallOptions): Promise<void> {
   const project = loadProject(disk, job.root);
-  if (!project) return;
-  if (!isNpmProject(project)) throw declination(job, project, request);
+  const why = project && findWhyNotOurs(job, project, request);
+  if (!why) return;
+  const declined = declination(job, project, request, why.reason);
+  const { ranges = [] } = request;
+  if (ranges.length === 0 || !declined.instead || isDryRun(job)) throw declined;
+  await withProjectLock(job, () => Promise.resolve(saveRanges(job, project, ranges)));
+  declined.message = `The new ranges are saved, and not yet installed. ${declined.message}`;
+  throw declined;
+}
+
+/** Undefined when Lockstep installs. An npm project has a reason. */
+export function findWhyNotOurs(
+  job: Job,
+  project: Project,
+  request: InstallOptions,
+): { reason?: string } | undefined {
+  if (!isNpmProject(project)) return {};
   const settings = [settingsInFlags(job.npmFlags), ...readNpmSettings(disk, job.root)];
   const npm = {
     installStrategy: settingIn(settings, 'install-strategy'),
     packageLockOnly: isSwitchedOn(job, 'package-lock-only'),
   };
   const reason = findWhyNpmInstalls(project, npm, request);
-  if (reason) throw declination(job, project, request, reason);
+  return reason ? { reason } : undefined;
 }
 
 export function declination(
@@ -45,9 +62,7 @@ export function declination(
   const member =
     (workspace && workspacesMatching(project, workspace, cwd)[0]) || memberInFolder(project, cwd);
   const { add, remove, update, ranges = [] } = request;
-  const flag = [add, remove, update, ranges.map(({ name }) => name)]
-    .flat()
-    .find((word) => word?.startsWith('-'));
+  const flag = [add, remove, update].flat().find((word) => word?.startsWith('-'));
   if (flag) {
     return new EngineError({
       code: 'EINVALIDNAME',
@@ -55,7 +70,8 @@ export function declination(
     });
   }
   const { manager } = project;
-  const steps = [...addsFor(project, ranges), ...(update ? updatesFor(project, update) : [])];
+  const installs: Step[] = ranges.length > 0 ? [[project.members[0], { kind: 'install' }]] : [];
+  const steps = [...installs, ...(update ? updatesFor(project, update) : [])];
   if (steps.length === 0) steps.push(changeFor(job, project, member, request));
   if (manager.seesOneFolder && steps.some(([{ location }]) => location !== '')) {
     steps.push([project.members[0], { kind: 'install' }]);
@@ -72,21 +88,6 @@ export function declination(
 
 /** A change, and the package in whose folder it is made. */
 type Step = [Member, PackageChange];
-
-/** They have no command that changes several manifests, so there is one for each section of each. */
-function addsFor(project: Project, ranges: NewRange[]): Step[] {
-  const steps = new Map<string, [Member, Extract<PackageChange, { kind: 'add' }>]>();
-  for (const range of ranges) {
-    const { member, requirement } = findDeclared(project, range);
-    const section = SECTIONS.find((each) => each === requirement.type);
-    const isInWorkspaceRoot = member.location === '' && project.members.length > 1;
-    const key = `${section} ${member.location}`;
-    const step = steps.get(key) ?? [member, { kind: 'add', specifiers: [], section, isInWorkspaceRoot }];
-    step[1].specifiers.push(`${range.name}@${range.specifier}`);
-    steps.set(key, step);
-  }
-  return [...steps.values()];
-}
 
 function updatesFor({ members, manager }: Project, given: string[]): Step[] {
   const [root] = members;

@@ -78,7 +78,7 @@ export async function installInFolders(
 
 export async function installInFolder(job: Job, folder: string): Promise<void> {
   const root = findProjectRoot(disk, folder);
-  declineUnlessOurs({ ...job, root }, {});
+  await declineUnlessOurs({ ...job, root }, {});
   if (root !== folder) {
     throw new EngineError({
       code: 'EWORKSPACE',

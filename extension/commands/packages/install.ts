@@ -1,15 +1,14 @@
 import path from 'node:path';
 import { workspace } from 'vscode';
-import type { InstallArgument } from '../../server/lsp/protocol';
-import type { InstallOptions } from '../engine/messages';
-import { summarizeInstall } from '../engine/summaries';
-import type { Editor } from '../language-server';
+import type { InstallArgument } from '../../../server/lsp/protocol';
+import type { InstallOptions } from '../../engine/messages';
+import { summarizeInstall } from '../../engine/summaries';
+import type { Editor } from '../../language-server';
+import { chooseProject, projectsFor, type ProjectArgument } from '../choose-project';
+import { announce, runEngineTask } from '../engine-task';
+import { tellOfRestored } from '../links/restore-links';
 import { offerApproval } from './approve-scripts';
-import { chooseProject, projectsFor, type ProjectArgument } from './choose-project';
-import { announce, runEngineTask } from './engine-task';
-import { offerChanges } from './lock-changes';
-import { tellOfRestored } from './links/restore-links';
-import { runManager } from './run-manager';
+import { ChangeRecord } from './change-record';
 
 export async function install(editor: Editor, argument?: ProjectArgument): Promise<void> {
   const project = await chooseProject(await projectsFor(editor, argument), 'Install which project?');
@@ -41,6 +40,7 @@ export async function runInstall(
     ...(runsAllScripts ? ['--dangerously-allow-all-scripts'] : []),
   ];
   const title = `${verb} ${path.basename(root)}`;
+  const record = new ChangeRecord(editor, root, npmFlags);
   let managersRun: Promise<boolean> | undefined;
   const result = await runEngineTask(
     editor,
@@ -52,7 +52,8 @@ export async function runInstall(
     },
     {
       retry: () => runInstall(editor, root, options, verb),
-      runInstead: (commands) => void (managersRun = runManager(editor, commands)),
+      runInstead: (commands) => void (managersRun = record.runManager(commands)),
+      onSaved: (save) => record.add(save),
     },
   );
   if (!result) return managersRun ?? false;
@@ -66,7 +67,7 @@ export async function runInstall(
     listed('Still linked', kept) +
     listed('Unlinked', result.unlinked);
   announce(editor, summary);
-  if (result.written.length > 0) void offerChanges(editor, root, summary);
+  void record.tell();
   if (result.restored.length > 0) void tellOfRestored(editor, root, result.restored);
   if (result.heldScripts.length > 0) void offerApproval(editor, root, result.heldScripts);
   return true;

@@ -1,7 +1,7 @@
 // After a pull or a branch switch that leaves node_modules behind the lock: one offer to install.
 import { window, workspace, type Disposable } from 'vscode';
-import type { Editor } from '../language-server';
-import { plainText } from '../plain-text';
+import type { Editor } from '../../language-server';
+import { plainText } from '../../plain-text';
 import { runInstall } from './install';
 
 export function offerInstallAfterPull(editor: Editor): Disposable {

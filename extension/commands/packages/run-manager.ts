@@ -1,10 +1,10 @@
 // Runs pnpm, yarn or bun in a terminal, for the installs that are theirs to make.
 import path from 'node:path';
 import { ShellExecution, ShellQuoting, tasks, window } from 'vscode';
-import type { ManagerCommand } from '../engine/messages';
-import type { Editor } from '../language-server';
-import { plainText } from '../plain-text';
-import { newTask } from './task';
+import type { ManagerCommand } from '../../engine/messages';
+import type { Editor } from '../../language-server';
+import { plainText } from '../../plain-text';
+import { newTask } from '../task';
 
 /** VS Code puts quotes around a word, but escapes nothing in it, and fills in its own `${variables}` first. */
 const NOT_PLAIN_TEXT = /['"`$%!\p{Cc}\u2018-\u201f]|\\$/u;

@@ -1,0 +1,151 @@
+// What one change has written, for the notice that names its packages and offers to undo it.
+import { readFile } from 'node:fs/promises';
+import path from 'node:path';
+import { isDeepStrictEqual } from 'node:util';
+import { commands, window } from 'vscode';
+import { describeVersions, type PackageChange } from '../../../server/model/changes/change';
+import type { ManagerCommand } from '../../engine/messages';
+import { countOf } from '../../engine/summaries';
+import type { Save } from '../../engine/update-messages';
+import type { Editor } from '../../language-server';
+import { plainText } from '../../plain-text';
+import { chooseProject, projectsFor, type ProjectArgument } from '../choose-project';
+import { announce, runEngineTask } from '../engine-task';
+import { runManager } from './run-manager';
+
+const MAX_NAMED = 4;
+const VERBS = {
+  added: 'Added',
+  removed: 'Removed',
+  upgraded: 'Updated',
+  downgraded: 'Downgraded',
+  replaced: 'Replaced',
+};
+/** All that a package manager has reason to change in a manifest. */
+const MANAGED_FIELDS = /ependencies(Meta)?$|^(catalogs?|workspaces|packageManager)$/;
+
+/** The newest of each project, for the Command Palette. */
+const undoable = new Map<string, ChangeRecord>();
+
+export async function undoLastChange(editor: Editor, argument?: ProjectArgument): Promise<void> {
+  const projects = (await projectsFor(editor, argument)).filter(({ root }) => undoable.has(root));
+  const project = await chooseProject(projects, 'Undo the last change of which project?');
+  if (project) await undoable.get(project.root)?.undo();
+}
+
+export class ChangeRecord {
+  private readonly saves = new Map<string, Save>();
+
+  constructor(
+    private readonly editor: Editor,
+    private readonly root: string,
+    private readonly npmFlags: string[],
+  ) {}
+
+  add({ file, before, after }: Save): void {
+    this.saves.set(file, { before, ...this.saves.get(file), file, after });
+  }
+
+  /** The manager does not say what it writes, so the files are read before and after. Returns whether it succeeded. */
+  async runManager(steps: ManagerCommand[]): Promise<boolean> {
+    const files = await this.editor.server.ask('lockstep/trackedFiles', { root: this.root });
+    const readAll = (): Promise<(string | undefined)[]> =>
+      Promise.all(files.map((file) => readFile(file, 'utf8').catch(() => undefined)));
+    const before = await readAll();
+    const hasSucceeded = await runManager(this.editor, steps);
+    const after = await readAll();
+    const saves = files
+      .map((file, index) => ({ file, before: before[index], after: after[index] }))
+      .filter((each) => each.before !== each.after);
+    for (const save of saves) this.add(save);
+    const warning = hasSucceeded ? '' : `${steps[0]?.command} has failed, and the files are changed.`;
+    void this.tell({ warning, canUndo: saves.every(isManagersWork) });
+    return hasSucceeded;
+  }
+
+  /** Says nothing when no tracked file was written. */
+  async tell({ warning = '', canUndo = true } = {}): Promise<void> {
+    const { editor, root } = this;
+    const saves = [...this.saves.values()];
+    // A first install has nothing to go back to.
+    if (saves.length === 0 || saves.some(({ before }) => before === undefined)) return;
+    this.setUndoable(canUndo);
+    const texts = Object.fromEntries(saves.map(({ file, before = '' }) => [file, before]));
+    const [made, sinceCommit] = await Promise.all([
+      editor.server.ask('lockstep/changesSince', { root, texts }),
+      editor.server.ask('lockstep/lockChanges', { root, ref: 'HEAD' }),
+    ]);
+    const changes = made.problem === undefined ? made.changes : [];
+    const risky = changes.filter(({ notes }) => notes.length > 0).length;
+    const advice =
+      risky > 0
+        ? `${countOf(risky, 'change')} in the lockfile ${risky === 1 ? 'needs' : 'need'} review.`
+        : '';
+    const saved = `Saved ${saves.map(({ file }) => path.relative(root, file)).join(', ')}.`;
+    const hasChanges = sinceCommit.problem === undefined && sinceCommit.changes.length > 0;
+    const choice = await window.showInformationMessage(
+      plainText([warning, nameChanges(changes) || saved, advice].filter(Boolean).join(' ')),
+      ...(canUndo ? ['Undo'] : []),
+      ...(hasChanges ? ['Show Lock Changes'] : []),
+    );
+    if (choice) await (choice === 'Undo' ? this.undo() : commands.executeCommand('lockstep.showChanges'));
+  }
+
+  async undo(): Promise<void> {
+    const { editor, root, npmFlags } = this;
+    let managersRun: Promise<boolean> | undefined;
+    const result = await runEngineTask(
+      editor,
+      `Undoing the change to ${path.basename(root)}`,
+      {
+        operation: 'undo',
+        root,
+        params: {
+          saves: [...this.saves.values()],
+          npmFlags: npmFlags.filter((flag) => !flag.startsWith('--save')),
+        },
+      },
+      { runInstead: (steps) => void (managersRun = runManager(editor, steps)) },
+    );
+    if (result === undefined && !managersRun) return;
+    if (undoable.get(root) === this) this.setUndoable(false);
+    if (await (managersRun ?? true)) announce(editor, 'The change is undone.');
+  }
+
+  private setUndoable(isUndoable: boolean): void {
+    if (isUndoable) undoable.set(this.root, this);
+    else undoable.delete(this.root);
+    void commands.executeCommand('setContext', 'lockstep.canUndo', undoable.size > 0);
+  }
+}
+
+/** The direct dependencies, or else any. */
+function nameChanges(changes: PackageChange[]): string {
+  const direct = changes.filter(({ name, through }) => through.includes(name));
+  const verbOf = ({ change }: PackageChange): string => VERBS[change];
+  const shown = direct.length > 0 ? direct : changes;
+  return [...new Set(shown.map(verbOf))]
+    .map((verb) => {
+      const named = shown
+        .filter((each) => verbOf(each) === verb)
+        .map((each) => `${each.name} ${describeVersions(each, '→')}`.trim());
+      const rest = named.length > MAX_NAMED ? ` and ${named.length - MAX_NAMED} more` : '';
+      return `${verb} ${named.slice(0, MAX_NAMED).join(', ')}${rest}.`;
+    })
+    .join(' ');
+}
+
+/** Somebody may have edited a manifest while the manager ran, and undoing would lose that. */
+function isManagersWork({ file, before = '', after = '' }: Save): boolean {
+  if (file.endsWith('.lockb')) return false;
+  if (path.basename(file) !== 'package.json') return true;
+  const rest = (text: string): unknown =>
+    Object.entries(JSON.parse(text.replace(/^\uFEFF/, '')) as object).filter(
+      ([field]) => !MANAGED_FIELDS.test(field),
+    );
+  try {
+    return isDeepStrictEqual(rest(before), rest(after));
+  } catch {
+    return false;
+  }
+}

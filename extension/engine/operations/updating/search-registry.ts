@@ -1,0 +1,31 @@
+// Finds packages by a few typed words. Many registries have no search, so an exact name is looked up too.
+import fetch from 'npm-registry-fetch';
+import pacote from 'pacote';
+import { isPackageName } from '../../../../server/model/manifests/specifier';
+import { asObject, asString } from '../../../../server/model/text/json';
+import type { Job } from '../../messages';
+import type { FoundPackage } from '../../update-messages';
+import { Registry } from './registry';
+
+const MAX_FOUND = 20;
+
+export async function searchRegistry(job: Job, { text }: { text: string }): Promise<FoundPackage[]> {
+  const { npm } = await Registry.open(job);
+  const options = { ...npm, retry: { retries: 0 } };
+  // A scope's names are asked only of the registry that is set for it.
+  const registry = npm[`${/^@[^/\s]+/.exec(text)?.[0]}:registry`] ?? npm.registry;
+  const [exact, searched] = await Promise.allSettled([
+    isPackageName(text) ? pacote.manifest(text, { ...options, fullMetadata: true }) : undefined,
+    fetch.json('/-/v1/search', { ...options, registry, query: { text, size: MAX_FOUND } }),
+  ]);
+  const [named, page] = [exact, searched].map((each) => asObject(each.status === 'fulfilled' && each.value));
+  const hits = Array.isArray(page?.objects)
+    ? page.objects.map((each) => asObject(asObject(each).package))
+    : [];
+  const found = new Map<string, FoundPackage>();
+  for (const { name, version, description } of [named ?? {}, ...hits]) {
+    if (typeof name !== 'string' || !isPackageName(name) || found.has(name)) continue;
+    found.set(name, { name, version: asString(version) ?? '', description: asString(description) });
+  }
+  return [...found.values()].slice(0, MAX_FOUND);
+}
