@@ -1,5 +1,6 @@
 // Turns what npm's libraries throw into a cause and a next step.
 import { redactLog as redact } from '@npmcli/redact';
+import { isInRange } from '../../server/model/manifests/ranges';
 import { EngineError, type EngineFailure, type Job } from './messages';
 import { capitalized } from './summaries';
 
@@ -63,7 +64,11 @@ export function lastLinesOf({ stdout = '', stderr = '' }: { stdout?: string; std
 }
 
 export function describePeerConflict({ edge, current, message }: Partial<NpmError>): string {
-  const found = current?.name ? `, but the project has ${current.name}@${current.version}` : '';
+  const isMet = !!current?.version && !!edge?.spec && isInRange(current.version, edge.spec);
+  const other = isMet
+    ? 'another package needs another version'
+    : `the project has ${current?.name}@${current?.version}`;
+  const found = current?.name ? `, but ${other}` : '';
   const cause = edge
     ? `${edge.from?.name ?? 'The project'} needs ${edge.name}@${edge.spec}${found}`
     : message;

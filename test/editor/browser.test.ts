@@ -63,7 +63,7 @@ describe('the example workspace', () => {
   step('hover, path completion and go to definition work in package.json', async () => {
     const { page } = workbench;
     await page.locator('.view-line').getByText('"colours"').hover();
-    await page.locator('.monaco-hover', { hasText: /Locked:\s1\.0\.0/ }).waitFor();
+    await page.locator('.monaco-hover', { hasText: /Locked and installed:\s1\.0\.0/ }).waitFor();
     await workbench.screenshot('hover');
 
     for (let i = 0; i < 'banner'.length + 1; i++) await page.keyboard.press('Backspace');

@@ -1,14 +1,17 @@
 // What our findings see in a lock and Arborist does not, as the hints that make it put them right.
+import semver from 'semver';
 import { isCopiedFolder } from '../../../server/model/lock/lock';
 import { edgeOf, findMismatches } from '../../../server/model/managers/npm/requirements';
 import { unmetEdges } from '../../../server/model/managers/npm/unmet-edges';
 import { findRivalUser, isMistakenByNpm } from '../../../server/model/managers/npm/verdict';
-import type { Edge } from '../../../server/model/package';
+import { edgesOf, isOwnInstall, isPeer, type Edge, type Package } from '../../../server/model/package';
+import { lockedTree } from '../../../server/model/project/locked-tree';
 import type { Project } from '../../../server/model/project/project';
 import { findEntriesToRelock } from '../../../server/rules/lock/lock-wrong-source';
 import { findLeakedLinks } from '../../../server/rules/lock/npm/lock-leaked-link';
 import { findChangedTarballs } from '../../../server/rules/lock/npm/lock-tarball-changed';
 import { localEntries } from '../../../server/rules/manifests/written-specifiers';
+import type { NewRange } from '../messages';
 import type { NpmOptions } from '../npm/configuration';
 
 export interface LockRepairs {
@@ -22,7 +25,11 @@ export interface LockRepairs {
 
 export const NO_REPAIRS: LockRepairs = { distrusted: [], unmet: [], relocked: [] };
 
-export function findLockRepairs(project: Project, { installLinks }: NpmOptions): LockRepairs {
+export function findLockRepairs(
+  project: Project,
+  { installLinks }: NpmOptions,
+  ranges: NewRange[] = [],
+): LockRepairs {
   const { npmLock: lock } = project;
   if (!lock) return NO_REPAIRS;
   const unmet = unmetEdges(project);
@@ -38,10 +45,34 @@ export function findLockRepairs(project: Project, { installLinks }: NpmOptions):
     // Arborist throws when it compares one with a version that it has fetched.
     ...lock.placeholders,
     ...mistaken.flatMap(({ found }) => found ?? []),
+    ...findOutgrown(project, ranges),
   ];
   return {
     distrusted: distrusted.map(({ location }) => location),
     unmet: unmet.map(({ dependent }) => dependent.location),
     relocked: findEntriesToRelock(project).map(({ location }) => location),
   };
+}
+
+/**
+ * The versions that an update leaves behind, and the packages whose peer ranges hold on to them. Arborist replaces one
+ * package at a time, so it would report a conflict with one that is about to go.
+ */
+function findOutgrown(project: Project, ranges: NewRange[]): Package[] {
+  const outgrown = new Map<Package, string>();
+  for (const { member, requirement, entry } of findMismatches(project)) {
+    const { name, specifier } = requirement;
+    if (ranges.some((each) => each.name === name && each.location === member.location))
+      outgrown.set(entry, specifier);
+  }
+  const holdsBack = ({ requirement, found }: Edge): boolean => {
+    const both = [requirement.specifier, found && outgrown.get(found)];
+    const [needed, moved] = both.map((range) => range && semver.validRange(range));
+    return isPeer(requirement) && !!needed && !!moved && !semver.intersects(needed, moved);
+  };
+  const packages = outgrown.size > 0 ? [...(project.npmLock?.entries.values() ?? [])] : [];
+  const holders = packages.filter(
+    (each) => isOwnInstall(each.location) && edgesOf(lockedTree(project), each).some(holdsBack),
+  );
+  return [...outgrown.keys(), ...holders];
 }

@@ -10,7 +10,7 @@ import { folderAt } from '../../../server/model/project/project';
 import type { ChangeableProject } from '../disk/changeable-project';
 import { hasCode } from '../disk/move';
 import type { FileEdit } from '../disk/tracked-files';
-import type { Job } from '../messages';
+import type { Job, NewRange } from '../messages';
 import { savesLock, type NpmOptions } from '../npm/configuration';
 import { addContents } from './contents';
 import { addMissingIntegrity } from './integrity';
@@ -22,6 +22,8 @@ import { Shadow } from './shadow';
 export interface Question {
   /** With `path`, the specifier ends in that folder or tarball. */
   add?: { specifier: string; path?: string }[];
+  /** Those of an update. The project's manifests have them already. */
+  ranges?: NewRange[];
   /** As `ci`: the lock is taken as it is, and nothing in it is repaired. */
   isClean?: boolean;
   /** Start from what is installed, whatever the lock says, and drop nothing. */
@@ -51,7 +53,8 @@ export async function resolve(
   question: Question,
 ): Promise<Resolution> {
   job.emit({ kind: 'progress', message: 'Resolving dependencies' });
-  const repairs = question.isClean || question.keepsInstalled ? NO_REPAIRS : findLockRepairs(project, npm);
+  const repairs =
+    question.isClean || question.keepsInstalled ? NO_REPAIRS : findLockRepairs(project, npm, question.ranges);
   // A linked package that no registry has yet is no reason not to install the rest.
   for (const unpublished: string[] = []; ;) {
     const shadow = new Shadow(project, unpublished);

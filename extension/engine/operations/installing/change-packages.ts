@@ -8,7 +8,7 @@ import { inSuccession, isChange, saveEdits, type FileEdit } from '../../disk/tra
 import { warnIfFails } from '../../failure';
 import { arrangeLinks } from '../../links/slots/arrange';
 import { LINKS_NOT_BACK } from '../../links/slots/lifting';
-import type { Job, NewRange, PackageChanges } from '../../messages';
+import type { Job, PackageChanges } from '../../messages';
 import { savesLock, type NpmOptions } from '../../npm/configuration';
 import { applyPlan } from '../../place/apply';
 import { countChanges, listSteps } from '../../place/description';
@@ -25,7 +25,6 @@ import { compareWithSaved, requireAcceptedByCi } from './update-outcome';
 
 /** What is asked beyond npm's options, which say what to remove or update, and whether to save. */
 export interface Change extends Question {
-  ranges?: NewRange[];
   usesHardLinks?: boolean;
 }
 
