@@ -113,7 +113,9 @@ test('a TypeScript monorepo: one pick and one answer, and the app, the types and
     'mono/packages/same/src/index.ts': 'export const same = (text: string): string => text;\n',
   });
   const app = await ServedApp.start(t, terminal, VITE);
-  const workbench = await Workbench.start({ vsix: VSIX, env: terminal.env });
+  // The editor's own watcher misses a new copy's folders now and then. Here it always does.
+  const settings = { 'files.watcherExclude': { '**/.lockstep/**': true } };
+  const workbench = await Workbench.start({ vsix: VSIX, env: terminal.env, settings });
   t.after(() => workbench.screenshot('build-end').finally(() => workbench.stop()));
   const { page } = workbench;
   const remote = `vscode-remote://${new URL(workbench.server.origin).host}`;
@@ -150,6 +152,7 @@ test('a TypeScript monorepo: one pick and one answer, and the app, the types and
   await app.shows('linked');
   terminal.write({ [SOURCE]: sourceOf("'edited'", 'export const later = 2;\n') });
   await app.shows('edited');
+  assert.match(terminal.read('app/node_modules/ui/dist/index.d.ts'), /later/);
   await unknownNames(0);
 
   await page.locator('.view-line').nth(1).getByText('linkedOnly').click();

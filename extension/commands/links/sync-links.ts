@@ -6,6 +6,7 @@ import { describeSync } from '../../engine/summaries';
 import type { Editor } from '../../language-server';
 import { plainText } from '../../plain-text';
 import { runEngineForUser } from '../run-engine';
+import { reloadSyncedTypes } from './follow-in-typescript';
 
 export function keepLinksSynced(editor: Editor): Disposable {
   const { server, log } = editor;
@@ -16,6 +17,7 @@ export function keepLinksSynced(editor: Editor): Disposable {
   const onEvent = (event: EngineEvent): void => {
     if (event.kind === 'synced') {
       log.info(describeSync(event));
+      reloadSyncedTypes(event.files);
       if (links.some(({ key, build }) => key === event.key && /^(outdated|not-built)$/.test(build ?? ''))) {
         server.lookAgain();
       }
