@@ -1,7 +1,7 @@
 // What the tests outside the quick set need. Programs from npm go to the cache folder; a system's package is only named.
 import { ensureTemplates } from './dev-servers/templates';
-import { usesDesktopEditor } from './editor/host-runners';
-import { ensureCodeServer, requireChromium } from './editor/set-up';
+import { usesDesktopEditor } from './editor/support/host-runners';
+import { ensureCodeServer, requireChromium } from './editor/support/set-up';
 import { ensureNpm12, requireNode24 } from './npm-12/npm-12';
 import { ensureManagers } from './other-managers/managers';
 import { ensureWindows, requireWine } from './other-systems/wine';

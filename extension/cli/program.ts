@@ -1,16 +1,16 @@
 // Every command, argument and flag. They are a public interface.
 import { Command, InvalidArgumentError, Option } from 'commander';
 import { version } from '../../package.json';
-import { init, pack, publish, shrinkwrap, snapshot } from './authoring';
-import { changes } from './changes';
-import { check } from './check';
-import { approveScripts, ci, install, uninstall, update } from './install';
-import { link, unlink } from './link';
-import { ls } from './ls';
+import { init, pack, publish, shrinkwrap, snapshot } from './actions/authoring';
+import { changes } from './actions/changes';
+import { check } from './actions/check';
+import { approveScripts, ci, install, uninstall, update } from './actions/install';
+import { link, unlink } from './actions/link';
+import { ls } from './actions/ls';
+import { outdated } from './actions/outdated';
+import { storePrune, storeStatus, storeVerify } from './actions/store';
+import { why } from './actions/why';
 import { addAliases } from './npm-words';
-import { outdated } from './outdated';
-import { storePrune, storeStatus, storeVerify } from './store';
-import { why } from './why';
 
 export function defineProgram(): Command {
   const program = new Command('lockstep')

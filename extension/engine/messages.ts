@@ -3,7 +3,7 @@ import type { VersionAnswer, VersionQuery } from '../../server/model/answers/out
 import type { PackageChange } from '../../server/model/changes/change';
 import type { LinkRecord } from '../../server/model/installed/link-records';
 import type { FinishedBuild, Linked, LinkPlan, LinkRequest } from './link-messages';
-import type { FoundPackage, Save, UpdatePlan, UpdateRequest } from './update-messages';
+import type { FoundPackage, Move, Save, UpdateRequest } from './update-messages';
 
 export interface InstallOptions {
   /** Specifiers to add. A path in one is relative to `cwd`. */
@@ -25,6 +25,15 @@ export interface InstallOptions {
   workspaces?: string[];
   /** More of the request's `npmFlags`: `--save-dev`, `--omit=dev`. */
   npmFlags?: string[];
+}
+
+export interface UpdatePlan {
+  moves: Move[];
+  /** The install that makes them. */
+  options: InstallOptions;
+  /** It takes a major step, or brings other dependencies along. */
+  needsReview: boolean;
+  lockChanges?: PackageChange[];
 }
 
 export interface NewRange {

@@ -1,6 +1,4 @@
 // What passes between the engine and its callers for updates, searches and undoing.
-import type { PackageChange } from '../../server/model/changes/change';
-import type { InstallOptions } from './messages';
 
 export interface UpdateRequest {
   /** Each in one member, or else in all that declare it. Without any, every dependency. */
@@ -28,15 +26,6 @@ export interface Move {
   goesWith?: string;
   /** Why the new version is deprecated, in its publisher's words. */
   deprecation?: string;
-}
-
-export interface UpdatePlan {
-  moves: Move[];
-  /** The install that makes them. */
-  options: InstallOptions;
-  /** It takes a major step, or brings other dependencies along. */
-  needsReview: boolean;
-  lockChanges?: PackageChange[];
 }
 
 /** A file's exact texts. Undefined stands for no file. */

@@ -13,13 +13,13 @@ import {
 } from 'vscode-languageserver';
 import { TextDocument } from 'vscode-languageserver-textdocument';
 import { URI } from 'vscode-uri';
-import { codeActions, FIX_ALL } from './code-actions';
-import { completePath } from './completion';
-import { Diagnostics } from './diagnostics';
-import { adviceFor } from './fix-advice';
-import { hover } from './hover';
-import { definition, documentLinks } from './navigation';
-import { NewerVersions } from './newer-versions';
+import { codeActions, FIX_ALL } from './features/code-actions';
+import { completePath } from './features/completion';
+import { Diagnostics } from './features/diagnostics';
+import { adviceFor } from './features/fix-advice';
+import { hover } from './features/hover';
+import { definition, documentLinks } from './features/navigation';
+import { NewerVersions } from './features/newer-versions';
 import { Poller } from './polling';
 import {
   DISK_CHANGED,
@@ -29,7 +29,7 @@ import {
   type InitializationOptions,
   type VersionsParams,
 } from './protocol';
-import { answerViewRequests } from './view-requests';
+import { answerViewRequests } from './views/view-requests';
 import { isSignOfInstall, matters, WATCHERS, whenQuiet } from './watching';
 import { Workspace } from './workspace';
 

@@ -3,9 +3,9 @@ import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { VSIX } from '../editor/profile';
-import { Workbench } from '../editor/workbench';
-import { startLanguageClient } from '../support/language-client';
+import { VSIX } from '../editor/support/profile';
+import { Workbench } from '../editor/support/workbench';
+import { startLanguageClient } from '../support/server/language-client';
 import { copyBenchApp } from './bench-app';
 import { CLI, ENVIRONMENT, percentile, report, timeProcess } from './measure';
 

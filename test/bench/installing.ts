@@ -2,7 +2,7 @@
 import { spawnSync } from 'node:child_process';
 import fs from 'node:fs';
 import path from 'node:path';
-import { TOOLS_FOLDER } from '../editor/set-up';
+import { TOOLS_FOLDER } from '../editor/support/set-up';
 import { writeFiles } from '../support/scratch';
 import { copyBenchApp } from './bench-app';
 import { CLI, fromNothing, medians, reportBesideNpm, SCRATCH, timeProcess, type Measured } from './measure';

@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { execFileSync } from 'node:child_process';
 import fs from 'node:fs';
 import path from 'node:path';
-import { startLanguageClient } from '../support/language-client';
+import { startLanguageClient } from '../support/server/language-client';
 import { percentile } from './measure';
 
 const EDITS = 200;

@@ -3,7 +3,7 @@ import fs from 'node:fs';
 import { createRequire } from 'node:module';
 import path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { npmInstall } from '../editor/set-up';
+import { npmInstall } from '../editor/support/set-up';
 import { buttonSource, Shop } from '../example/shop';
 import { ensureManagers, MANAGERS } from '../other-managers/managers';
 import { makeTemporaryFolder, writeFiles } from '../support/scratch';

@@ -3,7 +3,7 @@ import { execFileSync } from 'node:child_process';
 import { createHash } from 'node:crypto';
 import fs from 'node:fs';
 import path from 'node:path';
-import { npmInstall, TOOLS_FOLDER } from '../editor/set-up';
+import { npmInstall, TOOLS_FOLDER } from '../editor/support/set-up';
 import { ensureManagers, MANAGERS } from '../other-managers/managers';
 import { pack } from '../support/registry';
 import { writeFiles } from '../support/scratch';

@@ -5,8 +5,8 @@ import path from 'node:path';
 import { after, before, describe } from 'node:test';
 import { eventually } from '../support/eventually';
 import { Terminal } from '../support/terminal';
-import { VSIX } from './profile';
-import { Workbench } from './workbench';
+import { VSIX } from './support/profile';
+import { Workbench } from './support/workbench';
 
 const LOCK = 'app/package-lock.json';
 

@@ -5,8 +5,8 @@ import { test } from 'node:test';
 import { VITE, viteApp } from '../dev-servers/apps';
 import { library, openApp, ServedApp } from '../dev-servers/served-app';
 import { eventually } from '../support/eventually';
-import { VSIX } from './profile';
-import { Workbench } from './workbench';
+import { VSIX } from './support/profile';
+import { Workbench } from './support/workbench';
 
 // Stands in for a compiler in watch mode.
 const BUILD = `const fs = require('fs');

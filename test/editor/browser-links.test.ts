@@ -5,8 +5,8 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { eventually } from '../support/eventually';
 import { installed, source, tracked } from '../support/linked-app';
 import type { Terminal } from '../support/terminal';
-import { VSIX } from './profile';
-import { Workbench } from './workbench';
+import { VSIX } from './support/profile';
+import { Workbench } from './support/workbench';
 
 // Notes, three seconds after npm has installed the packages, whether the link is back already.
 const SLOW_SCRIPT = "setTimeout(() => require('fs').writeFileSync('../seen', require('lib')), 3000);";

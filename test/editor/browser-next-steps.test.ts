@@ -5,8 +5,8 @@ import { after, before, describe } from 'node:test';
 import { eventually } from '../support/eventually';
 import { installed, source } from '../support/linked-app';
 import type { Terminal } from '../support/terminal';
-import { VSIX } from './profile';
-import { Workbench } from './workbench';
+import { VSIX } from './support/profile';
+import { Workbench } from './support/workbench';
 
 describe('next steps', () => {
   let app: Terminal;

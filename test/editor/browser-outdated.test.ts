@@ -3,8 +3,8 @@ import assert from 'node:assert/strict';
 import { after, before, describe } from 'node:test';
 import { eventually } from '../support/eventually';
 import { Terminal } from '../support/terminal';
-import { VSIX } from './profile';
-import { Workbench } from './workbench';
+import { VSIX } from './support/profile';
+import { Workbench } from './support/workbench';
 
 const REASON = 'Use <b>dates</b>, see [here](command:x)';
 const FIRST = [

@@ -4,8 +4,8 @@ import path from 'node:path';
 import { after, before, describe } from 'node:test';
 import { eventually } from '../support/eventually';
 import { Terminal } from '../support/terminal';
-import { VSIX } from './profile';
-import { Workbench } from './workbench';
+import { VSIX } from './support/profile';
+import { Workbench } from './support/workbench';
 
 const PACKAGES = [
   { name: 'ping', version: '1.0.0', dependencies: { pong: '^1.0.0' } },

@@ -5,8 +5,8 @@ import { MANAGERS } from '../other-managers/managers';
 import { installedBy, LINKED, loaded } from '../other-managers/monorepo';
 import { eventually } from '../support/eventually';
 import type { Terminal } from '../support/terminal';
-import { VSIX } from './profile';
-import { Workbench } from './workbench';
+import { VSIX } from './support/profile';
+import { Workbench } from './support/workbench';
 
 describe('a pnpm monorepo', () => {
   let app: Terminal;

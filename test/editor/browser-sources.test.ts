@@ -3,8 +3,8 @@ import fs from 'node:fs';
 import { test } from 'node:test';
 import { eventually } from '../support/eventually';
 import { installed } from '../support/linked-app';
-import { VSIX } from './profile';
-import { Workbench } from './workbench';
+import { VSIX } from './support/profile';
+import { Workbench } from './support/workbench';
 
 test('a wrong source is locked again, and a blocked one is allowed in a new .npmrc', async (t) => {
   const terminal = await installed({ lib: '^1.0.0', other: '1' });

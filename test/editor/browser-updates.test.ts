@@ -4,8 +4,8 @@ import { after, before, describe } from 'node:test';
 import { eventually } from '../support/eventually';
 import { OLD_MANIFEST, outdatedApp } from '../support/outdated-app';
 import type { Terminal } from '../support/terminal';
-import { VSIX } from './profile';
-import { Workbench } from './workbench';
+import { VSIX } from './support/profile';
+import { Workbench } from './support/workbench';
 
 describe('a monorepo that is behind', () => {
   let app: Terminal;

@@ -4,8 +4,8 @@ import { after, before, describe } from 'node:test';
 import { eventually } from '../support/eventually';
 import { source } from '../support/linked-app';
 import { Terminal } from '../support/terminal';
-import { VSIX } from './profile';
-import { Workbench } from './workbench';
+import { VSIX } from './support/profile';
+import { Workbench } from './support/workbench';
 
 const USERS = Array.from({ length: 200 }, (_, index) => `user${index + 100}`);
 const ODD = '<img src=x>';

@@ -6,8 +6,8 @@ import { after, before, describe, test } from 'node:test';
 import { prepareExample, WORKSPACE_FILE } from '../example/prepare';
 import { eventually } from '../support/eventually';
 import type { Terminal } from '../support/terminal';
-import { EXTENSION_ID, VSIX } from './profile';
-import { Workbench } from './workbench';
+import { EXTENSION_ID, VSIX } from './support/profile';
+import { Workbench } from './support/workbench';
 
 describe('the example workspace', () => {
   let example: Terminal;

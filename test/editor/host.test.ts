@@ -5,8 +5,8 @@ import path from 'node:path';
 import { test } from 'node:test';
 import { build } from 'esbuild';
 import { prepareExample, WORKSPACE_FILE } from '../example/prepare';
-import { runInExtensionHost } from './host-runners';
 import type { Verdict } from './host-suite';
+import { runInExtensionHost } from './support/host-runners';
 
 test('in the extension host', async (t) => {
   const example = await prepareExample();

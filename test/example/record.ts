@@ -3,8 +3,8 @@ import { execFileSync } from 'node:child_process';
 import path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Page } from 'playwright-core';
-import { VSIX } from '../editor/profile';
-import { Workbench } from '../editor/workbench';
+import { VSIX } from '../editor/support/profile';
+import { Workbench } from '../editor/support/workbench';
 import { makeTemporaryFolder, REPOSITORY } from '../support/scratch';
 import { Shop } from './shop';
 

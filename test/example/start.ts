@@ -3,8 +3,8 @@ import { spawn } from 'node:child_process';
 import { randomBytes } from 'node:crypto';
 import { once } from 'node:events';
 import which from 'which';
-import { startCodeServer, workspaceAddress } from '../editor/code-server';
-import { makeProfile, VSIX } from '../editor/profile';
+import { startCodeServer, workspaceAddress } from '../editor/support/code-server';
+import { makeProfile, VSIX } from '../editor/support/profile';
 import { prepareExample, WORKSPACE_FILE } from './prepare';
 
 async function start(): Promise<void> {

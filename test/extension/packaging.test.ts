@@ -3,7 +3,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { test } from 'node:test';
 import { contributes, icon } from '../../package.json';
-import { VSIX } from '../editor/profile';
+import { VSIX } from '../editor/support/profile';
 import { REPOSITORY } from '../support/scratch';
 import { Terminal } from '../support/terminal';
 

@@ -3,8 +3,8 @@ import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { VisiblePart } from '../../extension/views/why/visible-part';
 import { findWhyGraph } from '../../server/model/answers/why-graph';
-import { lockOf } from '../support/findings';
-import { memoryProject } from '../support/memory-host';
+import { lockOf } from '../support/server/findings';
+import { memoryProject } from '../support/server/memory-host';
 
 const graphOf = (manifest: object, entries: Record<string, object>, name: string) =>
   findWhyGraph(

@@ -9,7 +9,15 @@ import { disk } from '../../server/model/disk/disk';
 import { loadProject } from '../../server/model/loading/load-project';
 import { checkProject } from '../../server/rules/check';
 import { loopbackCertificate } from '../support/certificate';
-import { generatePackages, name, NAMES, projects, range, runsOr, SEED } from '../support/generated-projects';
+import {
+  generatePackages,
+  name,
+  NAMES,
+  projects,
+  range,
+  runsOr,
+  SEED,
+} from '../support/generated/generated-projects';
 import { startRegistry } from '../support/registry';
 import { makeTemporaryFolder, writeFiles } from '../support/scratch';
 

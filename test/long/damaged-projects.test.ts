@@ -9,8 +9,8 @@ import {
   harmsOf,
   monorepos,
   openGenerated,
-} from '../support/damaged-projects';
-import { runsOr, SEED } from '../support/generated-projects';
+} from '../support/generated/damaged-projects';
+import { runsOr, SEED } from '../support/generated/generated-projects';
 
 const PARAMETERS = { seed: SEED, numRuns: runsOr(10), unbiased: true, endOnFailure: true };
 const NAMED_CAUSE =

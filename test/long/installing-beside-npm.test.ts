@@ -1,5 +1,5 @@
 import { test } from 'node:test';
-import { COMMON_KINDS, compareInstalls, PACKAGES, PROJECTS } from '../support/kinds-of-project';
+import { COMMON_KINDS, compareInstalls, PACKAGES, PROJECTS } from '../support/generated/kinds-of-project';
 import { Terminal } from '../support/terminal';
 
 for (const kind of Object.keys(PROJECTS).filter((each) => !COMMON_KINDS.includes(each))) {

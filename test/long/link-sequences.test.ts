@@ -3,7 +3,7 @@ import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import fc from 'fast-check';
 import { killAt } from '../support/faults';
-import { runsOr } from '../support/generated-projects';
+import { runsOr } from '../support/generated/generated-projects';
 import { installed, source, tracked } from '../support/linked-app';
 import { v1 } from '../support/registry';
 import type { Terminal } from '../support/terminal';

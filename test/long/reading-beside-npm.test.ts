@@ -8,8 +8,8 @@ import {
   harmsOf,
   monorepos,
   openGenerated,
-} from '../support/damaged-projects';
-import { name, runsOr, SEED } from '../support/generated-projects';
+} from '../support/generated/damaged-projects';
+import { name, runsOr, SEED } from '../support/generated/generated-projects';
 import type { Terminal } from '../support/terminal';
 
 const { declare, undeclare, 'change a range': changeRange } = HARM_TO_FILES;

@@ -1,7 +1,7 @@
 // Seeded projects, and sequences of commands on them, beside the real npm.
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { COMMAND, compareSequences, PACKAGES } from '../support/generated-sequences';
+import { COMMAND, compareSequences, PACKAGES } from '../support/generated/generated-sequences';
 import { v1 } from '../support/registry';
 import { Terminal } from '../support/terminal';
 

@@ -1,6 +1,6 @@
 import { test } from 'node:test';
-import { compareSequences, PACKAGES as GENERATED_PACKAGES } from '../support/generated-sequences';
-import { compareInstalls, PACKAGES, PROJECTS } from '../support/kinds-of-project';
+import { compareSequences, PACKAGES as GENERATED_PACKAGES } from '../support/generated/generated-sequences';
+import { compareInstalls, PACKAGES, PROJECTS } from '../support/generated/kinds-of-project';
 import { openWithNpm12 } from './npm-12';
 
 // npm 12 ignores a dependency's shrinkwrap. We follow it, as npm 11 does.

@@ -3,7 +3,7 @@ import { execFileSync } from 'node:child_process';
 import fs from 'node:fs';
 import path from 'node:path';
 import semver from 'semver';
-import { npmInstall, TOOLS_FOLDER } from '../editor/set-up';
+import { npmInstall, TOOLS_FOLDER } from '../editor/support/set-up';
 import type { TestPackage } from '../support/registry';
 import { makeTemporaryFolder, writeFiles, type FileContents } from '../support/scratch';
 import type { Shell } from '../support/shell';

@@ -3,7 +3,7 @@
 import assert from 'node:assert/strict';
 import { describe, test } from 'node:test';
 import fc from 'fast-check';
-import { runsOr, SEED } from '../support/generated-projects';
+import { runsOr, SEED } from '../support/generated/generated-projects';
 import { EDITS } from './lock-edits';
 import { FEATURES } from './locked-projects';
 import { MANAGERS } from './managers';

@@ -1,7 +1,7 @@
 // The real pnpm, yarn and bun, installed once in the cache folder, and a monorepo for each to install.
 import fs from 'node:fs';
 import path from 'node:path';
-import { npmInstall, TOOLS_FOLDER } from '../editor/set-up';
+import { npmInstall, TOOLS_FOLDER } from '../editor/support/set-up';
 import { loopbackCertificate } from '../support/certificate';
 import type { TestPackage } from '../support/registry';
 import { writeFiles, type FileContents } from '../support/scratch';

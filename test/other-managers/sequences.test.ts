@@ -4,7 +4,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { describe, test } from 'node:test';
 import fc from 'fast-check';
-import { runsOr } from '../support/generated-projects';
+import { runsOr } from '../support/generated/generated-projects';
 import { snapshot } from '../support/scratch';
 import type { Terminal } from '../support/terminal';
 import { MANAGERS, type Manager } from './managers';

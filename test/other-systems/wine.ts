@@ -4,7 +4,7 @@ import { once } from 'node:events';
 import fs from 'node:fs';
 import path from 'node:path';
 import which from 'which';
-import { npmInstall, TOOLS_FOLDER } from '../editor/set-up';
+import { npmInstall, TOOLS_FOLDER } from '../editor/support/set-up';
 import { makeTemporaryFolder, REPOSITORY, writeFiles } from '../support/scratch';
 
 const NODE_FOLDER = path.join(TOOLS_FOLDER, 'windows-node-20');

@@ -1,7 +1,7 @@
 // One small monorepo, as each of the other managers locks it. app needs lib 1 and user, which needs lib 2; the workspace
 // web needs lib 2 under the name next.
 import { PUBLIC_REGISTRY } from '../../server/model/settings/npm-settings';
-import type { MemoryFiles } from './memory-host';
+import type { MemoryFiles } from './server/memory-host';
 
 const MANIFESTS = {
   'package.json': {

@@ -14,9 +14,9 @@ import { unreadableFiles } from '../../../server/rules/manifests/syntax';
 import type { Report } from '../../../server/rules/rule';
 import { EngineError, type Job, type ManagerCommand } from '../messages';
 import { shellWord } from '../shell-word';
+import { recover } from './journal/recovery';
 import { withMergedLock, type MergedProject } from './merged-lock';
 import { withProjectLock } from './project-lock';
-import { recover } from './recovery';
 import { isDryRun, refuseDryRun } from './switches';
 
 /** A project that the engine may change, while it holds its lock. */

@@ -8,7 +8,7 @@ import { lock } from 'proper-lockfile';
 import { disk } from '../../../server/model/disk/disk';
 import { inLockstepHome, shortDigest } from '../../../server/model/disk/home';
 import type { Job } from '../messages';
-import { writableFolder } from './spare-folders';
+import { writableFolder } from './journal/spare-folders';
 
 // A silent holder is given up on after this long. It has to outlast a stretch of synchronous work.
 const STALE_MS = 10_000;

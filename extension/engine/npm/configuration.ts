@@ -4,7 +4,7 @@ import Config from '@npmcli/config';
 import definitions from '@npmcli/config/lib/definitions/index.js';
 import { defaultsOfNpm } from '../../../server/model/settings/npm-settings';
 import { asObject, isObject } from '../../../server/model/text/json';
-import { writableFolder } from '../disk/spare-folders';
+import { writableFolder } from '../disk/journal/spare-folders';
 import { describePeerConflict } from '../failure';
 import { EngineError, type Job } from '../messages';
 import { findToolchain, type Toolchain } from './toolchain';

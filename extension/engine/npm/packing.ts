@@ -11,7 +11,7 @@ import { create } from 'tar';
 import { MANIFEST_NAME } from '../../../server/model/manifests/manifest';
 import type { Member, Project } from '../../../server/model/project/project';
 import { asObject, asString, type JsonObject } from '../../../server/model/text/json';
-import { makeTemporaryFolder } from '../disk/spare-folders';
+import { makeTemporaryFolder } from '../disk/journal/spare-folders';
 import { EngineError, type Job } from '../messages';
 import { loadNpmOptions, type NpmOptions } from './configuration';
 

@@ -6,13 +6,13 @@ import { withRealPackages } from '../links/slots/lifting';
 import { findBehindLinks } from '../links/slots/slots';
 import type { Job } from '../messages';
 import type { NpmOptions } from '../npm/configuration';
-import { build } from './build';
-import { foreseeScripts, recordHeldScripts } from './due-scripts';
 import { fetchNew, findOutgoing, removeSymlinkedNodeModules, type Sourcing } from './files';
 import { indexEntriesFor, isIndexRight, retireIndex, writeIndex } from './new-index';
 import type { Placing } from './placing';
 import type { Plan } from './plan';
-import { ScriptPolicy } from './script-policy';
+import { build } from './scripts/build';
+import { foreseeScripts, recordHeldScripts } from './scripts/due-scripts';
+import { ScriptPolicy } from './scripts/script-policy';
 import { inTransaction } from './transaction';
 
 export interface Applied<Saved> {

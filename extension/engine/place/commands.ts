@@ -10,9 +10,9 @@ import { folderAt, type Project } from '../../../server/model/project/project';
 import { asObject } from '../../../server/model/text/json';
 import { compareNames } from '../../../server/model/text/name-order';
 import type { NpmOptions } from '../npm/configuration';
+import type { FilePlan } from './file-plan';
 import type { Graph } from './graph';
 import type { Placing } from './placing';
-import type { Plan } from './plan';
 import { behind } from './survey';
 
 export interface CommandPlan {
@@ -33,7 +33,7 @@ export interface Command {
 const ENDINGS = process.platform === 'win32' ? ['', '.cmd', '.ps1'] : [''];
 
 /** Of two packages with one command, npm gives it to the first that it builds, and takes it from one that was there. */
-export function planCommands(project: Project, plan: Omit<Plan, 'commands'>, npm: NpmOptions): CommandPlan {
+export function planCommands(project: Project, plan: FilePlan, npm: NpmOptions): CommandPlan {
   const { graph, survey, removals, placements, clearings, kept, folders } = plan;
   const changing = new Set([
     ...removals.map(({ location }) => location),

@@ -2,9 +2,9 @@
 import type { ChangeableProject } from '../disk/changeable-project';
 import type { PackageChanges, PlannedStep } from '../messages';
 import type { NpmOptions } from '../npm/configuration';
-import { foreseeScripts } from './due-scripts';
 import type { Plan } from './plan';
-import { ScriptPolicy } from './script-policy';
+import { foreseeScripts } from './scripts/due-scripts';
+import { ScriptPolicy } from './scripts/script-policy';
 
 export function countChanges(
   { placements, removals }: Plan,

@@ -10,8 +10,9 @@ import { contentsOf, inspect, linkFolder, realFolderOf, writablePath } from '../
 import { EngineError } from '../messages';
 import { fetchPackage } from '../store/fetch';
 import { commandsOf } from './commands';
+import type { Placement } from './file-plan';
 import { dropIfOptional, type Placing } from './placing';
-import { enclosingPackage, type Placement, type Plan } from './plan';
+import { enclosingPackage, type Plan } from './plan';
 import { behind } from './survey';
 
 export interface Sourcing {

@@ -2,7 +2,7 @@
 import type { NpmEntry } from '../../../server/model/lock/npm-lock';
 import type { Package } from '../../../server/model/package';
 import type { ChangeableProject } from '../disk/changeable-project';
-import type { Journal } from '../disk/journal';
+import type { Journal } from '../disk/journal/journal';
 import { describeFailure } from '../failure';
 import type { Job } from '../messages';
 import type { NpmOptions } from '../npm/configuration';

@@ -13,36 +13,14 @@ import { asObject, asString } from '../../../server/model/text/json';
 import type { ChangeableProject } from '../disk/changeable-project';
 import type { NpmOptions } from '../npm/configuration';
 import { planCommands, type CommandPlan } from './commands';
+import type { FilePlan, Placement } from './file-plan';
 import type { Graph } from './graph';
 import { isAsLocked, readInstalled } from './installed-record';
 import type { Selection } from './selection';
 import { isAtOrBelow, takeSurvey, type Found, type Survey } from './survey';
 
-export interface Plan {
-  graph: Graph;
-  selection: Selection;
-  survey: Survey;
-  /** Packages that go, with nothing in their place. */
-  removals: { location: string; version?: string }[];
-  /** What else is in the way. For `ci`, that is everything. */
-  clearings: string[];
-  /** Parents first. */
-  placements: Placement[];
-  /** The chosen packages that are as they should be. */
-  kept: NpmEntry[];
-  /** Symlinked folders, new or not. As under npm, their scripts run on every install. */
-  folders: NpmEntry[];
+export interface Plan extends FilePlan {
   commands: CommandPlan;
-}
-
-export interface Placement {
-  entry: NpmEntry;
-  /** What is there now. */
-  replaces?: { version?: string };
-  /** The packages nested in the old one stay where they are. */
-  keepsNested?: boolean;
-  /** It comes in the tarball of a package above it. */
-  bundler?: NpmEntry;
 }
 
 export interface Manner {

@@ -1,10 +1,10 @@
 // Runs work under a journal: undone if it fails, and with what it replaced deleted if it succeeds.
 import { folderAt } from '../../../server/model/project/project';
-import { Journal } from '../disk/journal';
+import { Journal } from '../disk/journal/journal';
+import { undo } from '../disk/journal/undo';
 import { hasCode } from '../disk/move';
 import { removeEmptyParents, removeLocation, writablePath } from '../disk/node-modules';
 import { renewNpmIndex } from '../disk/npm-index';
-import { undo } from '../disk/undo';
 import { warnIfFails } from '../failure';
 import { inThread } from '../store/threads';
 import type { Placing } from './placing';

@@ -9,8 +9,8 @@ import { MANIFEST_NAME, readManifest } from '../../../server/model/manifests/man
 import { parseSpecifier } from '../../../server/model/manifests/specifier';
 import { isInNodeModules, isPackageLocation, readRequirements } from '../../../server/model/package';
 import type { Project } from '../../../server/model/project/project';
+import { makeTemporaryFolder } from '../disk/journal/spare-folders';
 import { remove } from '../disk/move';
-import { makeTemporaryFolder } from '../disk/spare-folders';
 import type { FileEdit } from '../disk/tracked-files';
 import {
   disguisesOfLock,

@@ -1,10 +1,10 @@
 // What a lock changes, as plain data: the terminal and the sidebar group and word it the same way.
 import { compareNames } from '../text/name-order';
 
-export const CHANGE_KINDS = ['added', 'removed', 'upgraded', 'downgraded', 'replaced'] as const;
+const CHANGE_KINDS = ['added', 'removed', 'upgraded', 'downgraded', 'replaced'] as const;
 
 /** The reasons to look twice, the gravest first. */
-export const NOTES = {
+const NOTES = {
   source: 'wrong source',
   bytes: 'other bytes under the same version',
   host: 'another host',

@@ -71,6 +71,6 @@ export class Judge {
 }
 
 /** Each package manager has its own idea of what to record, and of how to hash. */
-export function isSameFormat(one: Lock, other: Lock): boolean {
+function isSameFormat(one: Lock, other: Lock): boolean {
   return one.manager === other.manager;
 }

@@ -139,7 +139,7 @@ export function* findGoneWorkspaces(project: Project, lock: Lock): Generator<Dri
   }
 }
 
-export const recordedMembers = oncePer((lock: Lock): LockedPackage[] =>
+const recordedMembers = oncePer((lock: Lock): LockedPackage[] =>
   [...lock.entries.values()].filter(({ location }) => !isDependencyLocation(location)),
 );
 

@@ -3,9 +3,9 @@ import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import fc from 'fast-check';
 import MarkdownIt from 'markdown-it';
-import { lockOf } from '../../support/findings';
-import { generatePackages, projects, runsOr, SEED } from '../../support/generated-projects';
+import { generatePackages, projects, runsOr, SEED } from '../../support/generated/generated-projects';
 import type { FileContents } from '../../support/scratch';
+import { lockOf } from '../../support/server/findings';
 import { Terminal } from '../../support/terminal';
 
 const LOCK = 'app/package-lock.json';

@@ -4,9 +4,9 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { describe, test } from 'node:test';
 import { gzipSync } from 'node:zlib';
-import { lockOf } from '../../support/findings';
 import { pack } from '../../support/registry';
 import { REPOSITORY } from '../../support/scratch';
+import { lockOf } from '../../support/server/findings';
 import { Terminal } from '../../support/terminal';
 
 const findingsIn = async (terminal: Terminal, ...flags: string[]) =>

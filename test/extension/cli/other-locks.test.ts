@@ -3,11 +3,11 @@ import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import path from 'node:path';
 import { test } from 'node:test';
-import { lockOf } from '../../support/findings';
-import type { MemoryFiles } from '../../support/memory-host';
 import { OTHER_LOCKS, withRoot, type LockedFiles } from '../../support/other-locks';
 import { v1 } from '../../support/registry';
 import { REPOSITORY } from '../../support/scratch';
+import { lockOf } from '../../support/server/findings';
+import type { MemoryFiles } from '../../support/server/memory-host';
 import { Terminal } from '../../support/terminal';
 
 const inApp = (files: MemoryFiles) =>

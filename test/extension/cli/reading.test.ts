@@ -2,8 +2,8 @@
 import assert from 'node:assert/strict';
 import path from 'node:path';
 import { describe, test } from 'node:test';
-import { lockOf } from '../../support/findings';
 import { REPOSITORY } from '../../support/scratch';
+import { lockOf } from '../../support/server/findings';
 import { Terminal } from '../../support/terminal';
 
 const PACKAGES = [

@@ -2,7 +2,7 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { runBesideNpm, writeTwice } from '../../support/beside-npm';
-import { COMMON_KINDS, compareInstalls, needs, PACKAGES } from '../../support/kinds-of-project';
+import { COMMON_KINDS, compareInstalls, needs, PACKAGES } from '../../support/generated/kinds-of-project';
 import { v1 } from '../../support/registry';
 import { Terminal } from '../../support/terminal';
 

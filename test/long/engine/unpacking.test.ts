@@ -10,7 +10,7 @@ import pacote from 'pacote';
 import { Header, Pax } from 'tar';
 import { findChangedFiles } from '../../../extension/engine/store/entry';
 import { unpack } from '../../../extension/engine/store/unpack';
-import { runsOr, SEED } from '../../support/generated-projects';
+import { runsOr, SEED } from '../../support/generated/generated-projects';
 import { makeTemporaryFolder, snapshot } from '../../support/scratch';
 import { Terminal } from '../../support/terminal';
 

@@ -3,9 +3,9 @@ import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import type { CompletionItem, DocumentLink, Hover, Location, TextEdit } from 'vscode-languageserver';
 import { TextDocument } from 'vscode-languageserver-textdocument';
-import { lockOf } from '../../support/findings';
 import { asText } from '../../support/scratch';
-import { applied, HEALTHY, startEditor } from '../../support/stdio-editor';
+import { lockOf } from '../../support/server/findings';
+import { applied, HEALTHY, startEditor } from '../../support/server/stdio-editor';
 
 test('hover shows what differs among declared, locked, installed and linked, as plain text', async (t) => {
   const editor = await startEditor(t, {

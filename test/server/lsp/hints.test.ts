@@ -2,9 +2,9 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import type { CodeAction, Hover, InlayHint, MarkupContent } from 'vscode-languageserver';
-import { lockOf } from '../../support/findings';
 import { asText } from '../../support/scratch';
-import { startEditor } from '../../support/stdio-editor';
+import { lockOf } from '../../support/server/findings';
+import { startEditor } from '../../support/server/stdio-editor';
 
 const MANIFEST = asText({ dependencies: { a: '^1.0.0', b: '^1.0.0', c: '^1.0.0' } });
 const FILES = {

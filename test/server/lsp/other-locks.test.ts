@@ -6,7 +6,7 @@ import { TextDocument } from 'vscode-languageserver-textdocument';
 import { eventually } from '../../support/eventually';
 import { OTHER_LOCKS } from '../../support/other-locks';
 import { asText, writeFiles } from '../../support/scratch';
-import { startEditor } from '../../support/stdio-editor';
+import { startEditor } from '../../support/server/stdio-editor';
 
 const ENTRIES = {
   'pnpm 12': ['lib@1.1.0', 'lib@2.0.0', /lib(?=: 2\.0\.0\n$)/],

@@ -2,9 +2,9 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { eventually } from '../../support/eventually';
-import { USUAL_CAPABILITIES } from '../../support/language-client';
 import { writeFiles } from '../../support/scratch';
-import { DRIFTED, HEALTHY, startEditor } from '../../support/stdio-editor';
+import { USUAL_CAPABILITIES } from '../../support/server/language-client';
+import { DRIFTED, HEALTHY, startEditor } from '../../support/server/stdio-editor';
 
 const SHADOWED = { ...HEALTHY, 'npm-shrinkwrap.json': HEALTHY['package-lock.json'] };
 

@@ -5,9 +5,9 @@ import { test } from 'node:test';
 import { fileURLToPath } from 'node:url';
 import type { Diagnostic } from 'vscode-languageserver';
 import { eventually } from '../../support/eventually';
-import { lockOf } from '../../support/findings';
 import { asText, writeFiles } from '../../support/scratch';
-import { applied, DRIFTED, HEALTHY, startEditor } from '../../support/stdio-editor';
+import { lockOf } from '../../support/server/findings';
+import { applied, DRIFTED, HEALTHY, startEditor } from '../../support/server/stdio-editor';
 
 test('pushes findings for unsaved text, and drops them when it is closed unsaved', async (t) => {
   const editor = await startEditor(t, HEALTHY);

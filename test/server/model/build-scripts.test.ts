@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { findBuildScript, findWatchScript } from '../../../server/model/links/build-scripts';
-import { memoryProject } from '../../support/memory-host';
+import { memoryProject } from '../../support/server/memory-host';
 
 test('a watch script is one that builds, and not one that serves a demo or runs tests', () => {
   for (const [scripts, expected] of [

@@ -2,8 +2,8 @@ import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { describeNote, groupChanges } from '../../../server/model/changes/change';
 import { compareLocks } from '../../../server/model/changes/compare-locks';
-import { lockOf } from '../../support/findings';
-import { memoryProject } from '../../support/memory-host';
+import { lockOf } from '../../support/server/findings';
+import { memoryProject } from '../../support/server/memory-host';
 
 type Entries = Record<string, object>;
 

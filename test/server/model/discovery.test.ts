@@ -6,8 +6,8 @@ import {
   findPackageFolder,
   findProjectRoot,
 } from '../../../server/model/loading/discovery';
-import { lockOf } from '../../support/findings';
-import { memoryHost, memoryProject } from '../../support/memory-host';
+import { lockOf } from '../../support/server/findings';
+import { memoryHost, memoryProject } from '../../support/server/memory-host';
 
 const manifestsIn = (...folders: string[]) =>
   Object.fromEntries(folders.map((folder) => [`${folder}/package.json`, {}]));

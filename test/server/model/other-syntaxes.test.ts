@@ -14,9 +14,9 @@ import type { JsonObject } from '../../../server/model/text/json';
 import { findProperty, spanOf } from '../../../server/model/text/position';
 import { parseYaml } from '../../../server/model/text/yaml';
 import { checkProject } from '../../../server/rules/check';
-import { runsOr, SEED } from '../../support/generated-projects';
-import { memoryProject } from '../../support/memory-host';
+import { runsOr, SEED } from '../../support/generated/generated-projects';
 import { OTHER_LOCKS } from '../../support/other-locks';
+import { memoryProject } from '../../support/server/memory-host';
 
 const fileOf = (text: string) => ({ path: 'file', text });
 const word = fc.oneof(

@@ -8,9 +8,9 @@ import { installedTree } from '../../../server/model/installed/installed-tree';
 import { findLinkChoices } from '../../../server/model/links/link-candidates';
 import { readManifest } from '../../../server/model/manifests/manifest';
 import { checkProject } from '../../../server/rules/check';
-import { lockOf } from '../../support/findings';
-import { memoryProject, type MemoryFiles } from '../../support/memory-host';
 import { REPOSITORY } from '../../support/scratch';
+import { lockOf } from '../../support/server/findings';
+import { memoryProject, type MemoryFiles } from '../../support/server/memory-host';
 
 const v1 = { version: '1.0.0' };
 const PACKAGES = {

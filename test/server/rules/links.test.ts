@@ -2,8 +2,8 @@ import assert from 'node:assert/strict';
 import { describe, test } from 'node:test';
 import { installedTree } from '../../../server/model/installed/installed-tree';
 import { checkProject } from '../../../server/rules/check';
-import { findingsOf, lockOf } from '../../support/findings';
-import { memoryProject, type MemoryFiles } from '../../support/memory-host';
+import { findingsOf, lockOf } from '../../support/server/findings';
+import { memoryProject, type MemoryFiles } from '../../support/server/memory-host';
 
 const RECORDS = 'node_modules/.dependency-info.json';
 const linked = { installed: true, symlinks: { 'node_modules/lib': '../lib' } };

@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { describe, test } from 'node:test';
-import { afterFix, findingsOf, lockOf, onlyFinding } from '../../support/findings';
+import { afterFix, findingsOf, lockOf, onlyFinding } from '../../support/server/findings';
 
 const withLib = (specifier: unknown, section = 'dependencies') => ({
   'package.json': { [section]: { lib: specifier } },

@@ -2,8 +2,8 @@
 import assert from 'node:assert/strict';
 import { describe, test } from 'node:test';
 import { PUBLIC_REGISTRY } from '../../../server/model/settings/npm-settings';
-import { afterFix, findingsOf, lockOf, onlyFinding } from '../../support/findings';
 import { asText } from '../../support/scratch';
+import { afterFix, findingsOf, lockOf, onlyFinding } from '../../support/server/findings';
 
 const v1 = { version: '1.0.0' };
 const ranges = (...names: string[]) => Object.fromEntries(names.map((name) => [name, '1']));

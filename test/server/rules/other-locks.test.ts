@@ -4,9 +4,9 @@ import { createHash } from 'node:crypto';
 import { describe, test } from 'node:test';
 import { findProjectRoot } from '../../../server/model/loading/discovery';
 import { PUBLIC_REGISTRY } from '../../../server/model/settings/npm-settings';
-import { afterFix, findingsOf, onlyFinding } from '../../support/findings';
-import { memoryHost, type MemoryFiles } from '../../support/memory-host';
 import { OTHER_LOCKS, withRoot, type LockedFiles } from '../../support/other-locks';
+import { afterFix, findingsOf, onlyFinding } from '../../support/server/findings';
+import { memoryHost, type MemoryFiles } from '../../support/server/memory-host';
 
 const { 'pnpm 10': PNPM, 'pnpm 12': PNPM_12, 'yarn 1': YARN_1, 'yarn 4': YARN_4, bun: BUN } = OTHER_LOCKS;
 const settings = (text: string) => ({ 'pnpm-workspace.yaml': `packages:\n  - packages/*\n${text}` });

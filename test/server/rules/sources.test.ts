@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { afterFix, findingsOf, lockOf, onlyFinding } from '../../support/findings';
+import { afterFix, findingsOf, lockOf, onlyFinding } from '../../support/server/findings';
 
 const HOST = 'https://packages.test';
 const codesOf = (...given: Parameters<typeof findingsOf>) =>

@@ -7,8 +7,8 @@ import { installedTree } from '../../../server/model/installed/installed-tree';
 import { applyEdits } from '../../../server/model/text/json-edit';
 import { checkProject } from '../../../server/rules/check';
 import { turnOffFixes } from '../../../server/rules/settings';
-import { findingsOf, lockOf, onlyFinding } from '../../support/findings';
-import { memoryProject } from '../../support/memory-host';
+import { findingsOf, lockOf, onlyFinding } from '../../support/server/findings';
+import { memoryProject } from '../../support/server/memory-host';
 
 describe('syntax', () => {
   const lock = lockOf({ a: { version: '1.0.0' }, b: { version: '1.0.0' } });

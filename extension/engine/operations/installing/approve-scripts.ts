@@ -13,11 +13,11 @@ import { findBehindLinks } from '../../links/slots/slots';
 import { refreshAfterRelinking } from '../../links/tell/dev-servers';
 import { EngineError, type Job, type Operations } from '../../messages';
 import { GLOBAL_FLAG, loadNpmOptions, type NpmOptions } from '../../npm/configuration';
-import { build, scriptsIn } from '../../place/build';
 import { commandsOf } from '../../place/commands';
-import { recordHeldScripts } from '../../place/due-scripts';
 import { Graph } from '../../place/graph';
-import { readScriptRules, ScriptPolicy } from '../../place/script-policy';
+import { build, scriptsIn } from '../../place/scripts/build';
+import { recordHeldScripts } from '../../place/scripts/due-scripts';
+import { readScriptRules, ScriptPolicy } from '../../place/scripts/script-policy';
 import { inTransaction } from '../../place/transaction';
 import { changeGlobalFolder } from './global-project';
 

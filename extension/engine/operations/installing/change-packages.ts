@@ -17,11 +17,11 @@ import { makePlan } from '../../place/plan';
 import { selectPackages } from '../../place/selection';
 import { graphIfInStep } from '../../resolve/in-step';
 import type { Question, Resolution } from '../../resolve/resolve';
-import { findUnfixed } from './install-outcome';
-import { outOfStep } from './install-review';
 import { manifestsWithRanges } from './new-ranges';
-import { describeUnwritableLock, findWhyNpmInstalls } from './npms-job';
-import { compareWithSaved, requireAcceptedByCi } from './update-outcome';
+import { findUnfixed } from './review/install-outcome';
+import { outOfStep } from './review/install-review';
+import { describeUnwritableLock, findWhyNpmInstalls } from './review/npms-job';
+import { compareWithSaved, requireAcceptedByCi } from './review/update-outcome';
 
 /** What is asked beyond npm's options, which say what to remove or update, and whether to save. */
 export interface Change extends Question {

@@ -7,8 +7,8 @@ import { loadProject } from '../../../../server/model/loading/load-project';
 import { MANIFEST_NAME } from '../../../../server/model/manifests/manifest';
 import type { Project } from '../../../../server/model/project/project';
 import type { ChangeableProject } from '../../disk/changeable-project';
+import { recover } from '../../disk/journal/recovery';
 import { withProjectLock } from '../../disk/project-lock';
-import { recover } from '../../disk/recovery';
 import type { Job } from '../../messages';
 
 export function changeGlobalFolder<Result>(

@@ -13,10 +13,10 @@ import {
   type PlannedStep,
 } from '../../messages';
 import { GLOBAL_FLAG, loadNpmOptions } from '../../npm/configuration';
-import { build } from '../../place/build';
 import { makeGlobalCommands } from '../../place/commands';
 import { Graph } from '../../place/graph';
-import { ScriptPolicy } from '../../place/script-policy';
+import { build } from '../../place/scripts/build';
+import { ScriptPolicy } from '../../place/scripts/script-policy';
 import { inTransaction } from '../../place/transaction';
 import { reifyGlobally } from '../../resolve/global-folder';
 import { installInFolders } from '../linking/folder-dependencies';

@@ -7,15 +7,15 @@ import { requireDevEngines } from '../../place/suitability';
 import { startThreads } from '../../store/threads';
 import type { Addition } from './additions';
 import { changePackages, type Changed } from './change-packages';
-import { reportFindings } from './install-outcome';
+import { reportFindings } from './review/install-outcome';
 import {
   explainCleanFailure,
   reviewFindings,
   reviewForCleanInstall,
   reviewRemovals,
   selectWorkspaces,
-} from './install-review';
-import { findNpm12Feature } from './npms-job';
+} from './review/install-review';
+import { findNpm12Feature } from './review/npms-job';
 
 export function installPackages(
   job: Job,

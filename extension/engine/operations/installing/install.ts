@@ -20,12 +20,12 @@ import { removeLinks } from '../linking/remove-links';
 import { makeSuggestedLinks } from '../linking/suggested-links';
 import { resolveAddition, type Addition } from './additions';
 import type { Changed } from './change-packages';
-import { unfixedFailure } from './install-outcome';
 import { withNewManifest } from './new-manifest';
-import { describeUnwritableLock } from './npms-job';
 import { declination, declineUnlessOurs } from './other-managers';
 import { runEarlyPreinstall, runProjectScripts } from './project-scripts';
 import { hadNothingToDo, leaveReceipt } from './receipt';
+import { unfixedFailure } from './review/install-outcome';
+import { describeUnwritableLock } from './review/npms-job';
 
 export async function install(given: Job, request: InstallOptions): Promise<InstallResult> {
   const { add = [], cwd = given.root, isClean } = request;

@@ -19,7 +19,7 @@ import { withProjectLock } from '../../disk/project-lock';
 import { isDryRun, isSwitchedOn } from '../../disk/switches';
 import { EngineError, type InstallOptions, type Job } from '../../messages';
 import { saveRanges } from './new-ranges';
-import { findWhyNpmInstalls } from './npms-job';
+import { findWhyNpmInstalls } from './review/npms-job';
 
 const SECTIONS = ['dev', 'optional', 'peer'] as const;
 

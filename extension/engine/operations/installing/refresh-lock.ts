@@ -1,11 +1,11 @@
-import { type ChangeableProject } from '../../disk/changeable-project';
-import { refreshAfterRelinking } from '../../links/tell/dev-servers';
+import type { ChangeableProject } from '../../disk/changeable-project';
 import { withLinksToKeep } from '../../links/kept-links';
+import { refreshAfterRelinking } from '../../links/tell/dev-servers';
 import type { Job } from '../../messages';
 import { loadNpmOptions } from '../../npm/configuration';
 import { changePackages } from './change-packages';
-import { reportFindings } from './install-outcome';
-import { reviewFindings } from './install-review';
+import { reportFindings } from './review/install-outcome';
+import { reviewFindings } from './review/install-review';
 
 /** Returns the files that it wrote. */
 export async function refreshLock(job: Job, project: ChangeableProject): Promise<string[]> {

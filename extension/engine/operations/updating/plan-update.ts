@@ -13,8 +13,8 @@ import {
 import { findInCatalog } from '../../../../server/model/project/specifiers';
 import { asObject } from '../../../../server/model/text/json';
 import { loadChangeableProject } from '../../disk/changeable-project';
-import { EngineError, type InstallOptions, type Job } from '../../messages';
-import type { Move, UpdatePlan, UpdateRequest } from '../../update-messages';
+import { EngineError, type InstallOptions, type Job, type UpdatePlan } from '../../messages';
+import type { Move, UpdateRequest } from '../../update-messages';
 import { install } from '../installing/install';
 import { findWhyNotOurs } from '../installing/other-managers';
 import { Companions, type Declared, type Target } from './companions';

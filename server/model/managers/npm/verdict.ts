@@ -29,7 +29,7 @@ export function failsNpmCi(project: Project, edge: Edge): boolean {
 }
 
 /** With a lock, npm examines what a workspace or a local folder requires, but not what those packages require in turn. */
-export function isExaminedByNpm(project: Project, dependent: Package): boolean {
+function isExaminedByNpm(project: Project, dependent: Package): boolean {
   if (memberAt(project, dependent.location)) return isOwnFolder(dependent.location);
   return (
     examinedPackages(project).has(dependent) &&

@@ -63,7 +63,7 @@ export function* findPnpmDrift(project: Project, lock: PnpmLock): Generator<Drif
 }
 
 /** With `sharedWorkspaceLockfile` off, each workspace has a lock of its own. */
-export function hasOwnLocks(project: Project): boolean {
+function hasOwnLocks(project: Project): boolean {
   return project.members.length > 1 && optionsOf(project, false)('sharedWorkspaceLockfile')?.value === false;
 }
 

@@ -1,0 +1,150 @@
+import path from 'node:path';
+import type { Command } from 'commander';
+import { disk } from '../../../server/model/disk/disk';
+import { realPathOrSame } from '../../../server/model/host';
+import { globalNodeModules } from '../../../server/model/settings/npm-settings';
+import type { InstallOptions, InstallResult } from '../../engine/messages';
+import { shellWord } from '../../engine/shell-word';
+import { describeMove, summarizeInstall } from '../../engine/summaries';
+import { locateProject } from '../current-project';
+import { toNpmFlags, type Flags } from '../npm-flags';
+import { run } from '../run';
+import { flagValues, setting } from '../settings';
+import { print, printWarning } from '../terminal';
+import { printChanges } from './changes';
+import { changeEverywhere } from './everywhere';
+import { unlinkAdvice } from './link';
+
+/** The flags that are ours, or that npm's configuration must not see as they are. */
+type InstallFlags = Flags & { workspace?: string[] } & Partial<
+    Record<'link' | 'resolveLinks' | 'hardLinks' | 'global' | 'everywhere' | 'yes' | 'latest', boolean>
+  >;
+
+export function install(add: string[], { link, ...flags }: InstallFlags, command: Command): Promise<void> {
+  if (link) {
+    command.error('error: install has no --link. To make a development link, run "lockstep link <path>".');
+  }
+  return runInstall({ add: flags.global && add.length === 0 ? ['.'] : add }, flags);
+}
+
+export function ci(flags: InstallFlags): Promise<void> {
+  return runInstall({ isClean: true }, flags);
+}
+
+export function update(names: string[], flags: InstallFlags, command: Command): Promise<void> {
+  if (flags.everywhere && names.length === 0) command.error('error: name the packages to update everywhere.');
+  if (flags.latest && flags.global) {
+    command.error('error: a global package has no range. Install it with @latest.');
+  }
+  return runInstall({ update: names }, flags);
+}
+
+export function uninstall(names: string[], flags: InstallFlags): Promise<void> {
+  return runInstall({ remove: names }, flags);
+}
+
+export async function approveScripts(
+  names: string[],
+  { all, global: isGlobal }: { all?: boolean; global?: boolean },
+  command: Command,
+): Promise<void> {
+  if (names.length === 0 && !all) command.error('error: name the packages to approve, or pass --all.');
+  const root = isGlobal ? globalRoot() : locateProject().root;
+  const approved = await run({
+    operation: 'approveScripts',
+    root,
+    params: { names: all ? 'all' : names, isGlobal },
+  });
+  const recorded = isGlobal ? '' : ', and allowed them in package.json';
+  print(
+    approved.length > 0
+      ? `Ran the install scripts of ${approved.join(', ')}${recorded}.`
+      : 'No scripts are being held.',
+  );
+}
+
+async function runInstall(request: InstallOptions, allFlags: InstallFlags): Promise<void> {
+  const {
+    workspace,
+    resolveLinks,
+    hardLinks,
+    global: isGlobal,
+    everywhere,
+    yes,
+    latest,
+    ...flags
+  } = allFlags;
+  const common = {
+    cwd: process.cwd(),
+    resolvesLinks: resolveLinks,
+    usesHardLinks: hardLinks ?? /^(1|true)$/.test(process.env.LOCKSTEP_HARD_LINKS ?? ''),
+  };
+  const change = async (root: string, asked: InstallOptions): Promise<void> => {
+    const operation = isGlobal ? 'installGlobally' : 'install';
+    const npmFlags = toNpmFlags(flags);
+    const params = latest ? await planLatest(root, asked, npmFlags) : asked;
+    if (params) report(await run({ operation, root, npmFlags, params: { ...common, ...params } }), isGlobal);
+  };
+  if (isGlobal) return change(globalRoot(), request);
+  if (everywhere) return changeEverywhere(request, yes === true, change);
+
+  const { root, packageFolder } = locateProject('.', { mayBeNew: Boolean(request.add?.length) });
+  // Inside a workspace's folder, npm acts on that workspace.
+  return change(root, {
+    ...request,
+    workspaces:
+      workspace ?? (packageFolder === root || flagValues('workspaces').length > 0 ? [] : [packageFolder]),
+  });
+}
+
+/** Says what will move. Undefined when nothing will. */
+async function planLatest(
+  root: string,
+  { update = [], workspaces }: InstallOptions,
+  npmFlags: string[],
+): Promise<InstallOptions | undefined> {
+  const params = {
+    packages: update.map((name) => ({ name })),
+    workspaces,
+    cwd: process.cwd(),
+    goal: 'latest',
+  } as const;
+  const { moves, options } = await run({ operation: 'planUpdate', root, npmFlags, params });
+  const isMonorepo = moves.some(({ location }) => location !== '');
+  for (const move of moves) print(`${isMonorepo ? `${move.dependent}: ` : ''}${describeMove(move, '->')}`);
+  if (moves.length === 0) print('Already at the latest versions.');
+  return moves.length > 0 ? options : undefined;
+}
+
+function globalRoot(): string {
+  const prefix = flagValues('prefix').at(-1);
+  return realPathOrSame(
+    disk,
+    path.dirname(globalNodeModules(disk, process.cwd(), prefix ? { prefix: path.resolve(prefix) } : {})),
+  );
+}
+
+function report(result: InstallResult, isGlobal?: boolean): void {
+  if (result.lockChanges?.length) printChanges(result.lockChanges);
+  for (const { action, location, detail = '' } of (!result.lockChanges && result.planned) || []) {
+    print(`${action.padEnd(9)} ${location} ${detail}`.trimEnd());
+  }
+  if (setting('loglevel') !== 'silent') {
+    for (const id of result.planned ? [] : (result.requested ?? [])) print(`+ ${id}`);
+    print(summarizeInstall(result));
+  }
+  for (const key of result.unlinked) print(`Unlinked ${key}, which nothing uses any more.`);
+  for (const { key, path: linked } of result.links) {
+    const isRestored = result.restored.includes(key);
+    const state = isRestored
+      ? `The link from ${key} to ${linked} was restored`
+      : `${key} stays linked to ${linked}`;
+    printWarning(`${state}. ${unlinkAdvice(key)}`);
+  }
+  const held = result.heldScripts;
+  if (held.length === 0) return;
+  const words = [...(isGlobal ? ['--global'] : []), ...held.map(shellWord)].join(' ');
+  printWarning(
+    `The install scripts of ${held.join(', ')} were held. To run them: lockstep approve-scripts ${words}`,
+  );
+}

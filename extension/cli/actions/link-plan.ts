@@ -1,0 +1,39 @@
+// What `link --dry-run` prints.
+import { disk } from '../../../server/model/disk/disk';
+import { relativePath } from '../../../server/model/host';
+import type { LinkPlan, Preparation } from '../../engine/link-messages';
+import { describeLink } from '../../engine/summaries';
+
+export function describePlan(
+  root: string,
+  plan: LinkPlan,
+  { build, watch }: { build?: boolean; watch?: boolean },
+): string[] {
+  const links = plan.links.flatMap((link) => [
+    `Would link ${describeLink(link, '->')}`,
+    ...[
+      link.output !== link.path && `copied from ${link.output}`,
+      link.shared.length > 0 && `from this project: ${link.shared.join(', ')}`,
+      link.nested.length > 0 && `nested in the copy: ${link.nested.join(', ')}`,
+      !link.isBuilt && !build && 'not built, so it could not be loaded without --build',
+    ].flatMap((line) => (line ? `  ${line}` : [])),
+  ]);
+  const watches = plan.builds.map(({ name, manager, script, watchScript }) =>
+    watchScript
+      ? `Would keep ${name} built with: ${manager} run ${watchScript}`
+      : `Would run ${name}'s ${script} script again after each change`,
+  );
+  const commands = describeCommands(root, plan).map((line) => `Would run ${line}`);
+  return [...plan.notices, ...(build ? commands : []), ...links, ...(build && watch ? watches : [])];
+}
+
+export function describeCommands(root: string, { installs, builds }: Preparation): string[] {
+  const commands = [
+    ...installs,
+    ...builds.map(({ folder, manager, script }) => ({ folder, command: manager, words: ['run', script] })),
+  ];
+  return commands.map(
+    ({ folder, command, words }) =>
+      `in ${relativePath(disk.platform, root, folder) || '.'}: ${command} ${words.join(' ')}`,
+  );
+}

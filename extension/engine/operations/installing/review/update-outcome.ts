@@ -1,0 +1,53 @@
+// What an update leaves, seen before anything is written.
+import type { PackageChange } from '../../../../../server/model/changes/change';
+import { compareLocks } from '../../../../../server/model/changes/compare-locks';
+import type { Project } from '../../../../../server/model/project/project';
+import { checkProject } from '../../../../../server/rules/check';
+import type { Finding } from '../../../../../server/rules/rule';
+import type { ChangeableProject } from '../../../disk/changeable-project';
+import { hasCode } from '../../../disk/move';
+import { EngineError, type Job } from '../../../messages';
+import type { NpmOptions } from '../../../npm/configuration';
+
+const CONFLICT = /^lock-(unmet-dependency|version-mismatch)$/;
+
+/**
+ * Arborist lets a conflict between peers stand when it starts from a lock, and `npm ci` may then refuse that lock. So
+ * a conflict that an update brings is put to Arborist again, as `ci` would put it.
+ */
+export async function requireAcceptedByCi(
+  job: Job,
+  project: ChangeableProject,
+  saved: ChangeableProject,
+  npm: NpmOptions,
+  findings: Finding[],
+): Promise<void> {
+  const conflicts = npm.force || npm.legacyPeerDeps ? [] : findings.filter(({ code }) => CONFLICT.test(code));
+  const known = new Set(conflicts.length > 0 ? checkProject(project).map(({ message }) => message) : []);
+  const conflict = conflicts.find(({ message }) => !known.has(message));
+  if (!conflict) return;
+  const { resolve } = await import('../../../resolve/resolve');
+  const asCi = { ...npm, update: undefined, save: false, packageLockOnly: true };
+  const isAccepted = await resolve(job, saved, asCi, { isClean: true }).then(
+    ({ unlocked }) => unlocked.length === 0,
+    (error: unknown) => (hasCode(error, /^ERESOLVE$/) ? false : Promise.reject(error as Error)),
+  );
+  if (isAccepted) return;
+  const cause = conflict.message.replace(/,? (so|but) .*/, '');
+  const message = `After this update npm ci would fail, because ${cause}. Nothing was changed. To update all the same, use --force or --legacy-peer-deps.`;
+  throw new EngineError({ code: 'ERESOLVE', message });
+}
+
+/** Undefined without a lock to compare with. */
+export function compareWithSaved(project: Project, saved: Project): PackageChange[] | undefined {
+  const [before, after] = [project.npmLock, saved.npmLock];
+  if (!before || !after) return undefined;
+  const earlier = {
+    commit: '',
+    lock: before.file,
+    lockName: before.fileName,
+    manifest: project.members[0].manifest.file,
+  };
+  const comparison = compareLocks(saved, after, earlier, 'the start');
+  return comparison.problem === undefined ? comparison.changes : undefined;
+}

@@ -1,0 +1,47 @@
+// What the editor shows of installed packages beyond their rows.
+import { installedTree } from '../../model/installed/installed-tree';
+import { HELD_SCRIPTS } from '../../model/installed/own-files';
+import { readManifest, type Manifest } from '../../model/manifests/manifest';
+import { isInNodeModules, type Package } from '../../model/package';
+import { folderAt, membersIn, type Project } from '../../model/project/project';
+import { reachableFrom } from '../../model/reach';
+import { asObject, asString } from '../../model/text/json';
+import { readStoredList } from '../../model/text/stored-json';
+import type { HeldScript } from '../protocol';
+
+const INSTALL_SCRIPTS = ['preinstall', 'install', 'postinstall'];
+
+/** Of each copy that the project uses. */
+export function installedManifestsOf(project: Project, name: string): Manifest[] {
+  const tree = installedTree(project);
+  // A package from git or an address is approved by that.
+  const isNamed = (each: Package): boolean =>
+    each.name === name || project.npmLock?.entries.get(each.location)?.resolved?.replace(/#.*/, '') === name;
+  return [...reachableFrom(tree, membersIn(project, tree))]
+    .filter((each) => each.target === undefined && isInNodeModules(each.location) && isNamed(each))
+    .flatMap(({ location }) => readManifest(project.host, folderAt(project, location)) ?? []);
+}
+
+export function describeHeldScripts(project: Project): HeldScript[] {
+  return readStoredList(project.host, folderAt(project, HELD_SCRIPTS)).map((key) => {
+    const byVersion = new Map(
+      installedManifestsOf(project, key).map((manifest) => [manifest.version, manifest]),
+    );
+    return {
+      key,
+      copies: [...byVersion].map(([version, manifest]) => ({
+        version,
+        commands: commandsIn(project, manifest),
+      })),
+    };
+  });
+}
+
+function commandsIn({ host }: Project, { value, folder }: Manifest): string[] {
+  const scripts = { ...asObject(value.scripts) };
+  const isNative = value.gypfile !== false && host.files.kind(host.platform.path.join(folder, 'binding.gyp'));
+  if (isNative && !scripts.preinstall) scripts.install ??= 'node-gyp rebuild';
+  return INSTALL_SCRIPTS.flatMap((event) =>
+    asString(scripts[event]) ? `${event}: ${String(scripts[event])}` : [],
+  );
+}

@@ -1,0 +1,50 @@
+import { foldersUpFrom, isInside, realPathOrSame } from '../../../model/host';
+import { readManifest } from '../../../model/manifests/manifest';
+import type { Project } from '../../../model/project/project';
+import type { Fix, Rule } from '../../rule';
+import { localSpecifiers, type LocalSpecifier } from '../written-specifiers';
+
+export const outsideRepository: Rule = {
+  code: 'outside-repository',
+  severity: 'information',
+  explanation:
+    'A local dependency is outside the git repository, so a fresh clone lacks it. The fix depends on the latest published package of that name instead, and makes the folder a development link.',
+  *check(project) {
+    const { host } = project;
+    const declared = localSpecifiers(project).filter(({ place }) => place.file !== project.npmLock?.file);
+    const isRepository = (folder: string): boolean =>
+      host.files.kind(host.platform.path.join(folder, '.git')) !== undefined;
+    // The outermost, because a submodule may lean on its parent.
+    const repository =
+      declared.length > 0 && [...foldersUpFrom(host.platform, project.root)].findLast(isRepository);
+    if (!repository) return;
+    for (const written of declared) {
+      const { name, target, place, entry } = written;
+      if (target === undefined || isInside(host.platform, repository, realPathOrSame(host, target))) continue;
+      yield {
+        place,
+        entry,
+        message: `${name} is outside the git repository, so a fresh clone cannot install it.`,
+        fixes: () => (written.isSetting ? [] : linkFixes(project, written, target)),
+      };
+    }
+  },
+};
+
+function linkFixes({ host, members }: Project, { name, place }: LocalSpecifier, folder: string): Fix[] {
+  const manifest = readManifest(host, folder);
+  // A registry's package of the same name as a private one is somebody else's.
+  if (manifest?.name !== name || manifest.value.private || place.path[0] === 'overrides') return [];
+  const workspace = members.find(
+    (member) => member.location !== '' && member.manifest.file === place.file,
+  )?.name;
+  return [
+    {
+      kind: 'make-link',
+      title: `Depend on the published ${name}, and link this folder`,
+      name,
+      folder,
+      workspace,
+    },
+  ];
+}

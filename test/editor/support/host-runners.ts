@@ -1,0 +1,53 @@
+// Runs a suite inside a real extension host: desktop VS Code's, or code-server's.
+import path from 'node:path';
+import { runTests } from '@vscode/test-electron';
+import { REPOSITORY } from '../../support/scratch';
+import { makeProfile } from './profile';
+import { Workbench } from './workbench';
+
+export const usesDesktopEditor = process.env.LOCKSTEP_TEST_EDITOR
+  ? process.env.LOCKSTEP_TEST_EDITOR === 'desktop'
+  : process.platform !== 'linux';
+
+export interface HostRun {
+  /** A CommonJS file that exports `run`. */
+  suite: string;
+  workspace: string;
+  env: NodeJS.ProcessEnv;
+}
+
+/** Resolves when the extension host has ended. That proves nothing: a killed host also reports success. */
+export function runInExtensionHost(run: HostRun): Promise<void> {
+  return usesDesktopEditor ? runOnDesktop(run) : runOnCodeServer(run);
+}
+
+async function runOnDesktop({ suite, workspace, env }: HostRun): Promise<void> {
+  await runTests({
+    extensionDevelopmentPath: REPOSITORY,
+    extensionTestsPath: suite,
+    extensionTestsEnv: env,
+    launchArgs: [workspace, '--disable-workspace-trust', ...makeProfile()],
+  });
+}
+
+async function runOnCodeServer({ suite, workspace, env }: HostRun): Promise<void> {
+  // Without the smoke-test driver, the workbench ignores the payload.
+  const workbench = await Workbench.start({ env, flags: ['--vscode-option', 'enable-smoke-test-driver'] });
+  try {
+    const { page, server } = workbench;
+    const remote = (file: string): string =>
+      `vscode-remote://${new URL(server.origin).host}${encodeURI(path.resolve(file))}`;
+    let end = (): void => undefined;
+    const ended = new Promise<void>((resolve) => (end = resolve));
+    await page.exposeFunction('codeAutomationLog', () => undefined);
+    await page.exposeFunction('codeAutomationExit', () => end());
+    const payload = [
+      ['extensionDevelopmentPath', remote(REPOSITORY)],
+      ['extensionTestsPath', remote(suite)],
+    ];
+    await workbench.open(workspace, { payload: JSON.stringify(payload) });
+    await ended;
+  } finally {
+    await workbench.stop();
+  }
+}

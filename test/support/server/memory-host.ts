@@ -1,0 +1,72 @@
+// Projects in memory, for the model and the rules, on either kind of system.
+import path from 'node:path';
+import type { Host } from '../../../server/model/host';
+import { loadProject } from '../../../server/model/loading/load-project';
+import type { Project } from '../../../server/model/project/project';
+import { asText } from '../scratch';
+
+export interface MemoryOptions {
+  windows?: boolean;
+  env?: Record<string, string>;
+  /** Whether to check node_modules too. */
+  installed?: boolean;
+  /** From a symlink's path to its target's, both relative to the root. */
+  symlinks?: Record<string, string>;
+}
+
+export type MemoryFiles = Record<string, string | object>;
+
+/** The paths are relative to the root, which is /projects/app or C:\projects\app. */
+export function memoryProject(files: MemoryFiles, options: MemoryOptions = {}): Project {
+  const root = options.windows ? 'C:\\projects\\app' : '/projects/app';
+  return loadProject(memoryHost(root, files, options), root)!;
+}
+
+export function memoryHost(
+  root: string,
+  files: MemoryFiles,
+  { windows = false, symlinks = {}, env = {} }: MemoryOptions = {},
+): Host {
+  const paths = windows ? path.win32 : path.posix;
+  const absolute = (relative: string): string => paths.resolve(root, relative);
+  const texts = new Map(Object.entries(files).map(([name, content]) => [absolute(name), asText(content)]));
+  const links = Object.entries(symlinks).map(([from, to]) => [absolute(from), absolute(to)] as const);
+  const known = [...texts.keys(), ...links.map(([from]) => from)];
+
+  const follow = (file: string): string => {
+    const resolved = paths.resolve(file).replace(/^[a-z]:/, (drive) => drive.toUpperCase());
+    const link = links.find(([from]) => resolved === from || resolved.startsWith(from + paths.sep));
+    return link ? follow(link[1] + resolved.slice(link[0].length)) : resolved;
+  };
+  const below = (folder: string): string[] => {
+    const prefix = paths.join(follow(folder), paths.sep);
+    return known
+      .filter((file) => file.startsWith(prefix))
+      .map((file) => file.slice(prefix.length).split(paths.sep)[0]!);
+  };
+  const kind = (file: string) =>
+    texts.has(follow(file)) ? 'file' : below(file).length > 0 ? 'folder' : undefined;
+
+  return {
+    platform: { isWindows: windows, path: paths, home: windows ? 'C:\\Users\\me' : '/home/me', env },
+    notesFolder: () => absolute('../notes'),
+    files: {
+      identity: (file) => kind(file) && follow(file),
+      read: (file) => (texts.has(follow(file)) ? { path: file, text: texts.get(follow(file))! } : undefined),
+      // The text of a tarball stands for its digest. An empty one is no package.
+      tarball: (file) =>
+        texts.has(follow(file))
+          ? { isPackage: texts.get(follow(file)) !== '', digests: [`sha512-${texts.get(follow(file))}`] }
+          : undefined,
+      kind,
+      names: (folder) => [...new Set(below(folder))],
+      realPath: (file) => kind(file) && follow(file),
+      realSubfolders: (folder) =>
+        [...new Set(below(folder))].filter((name) =>
+          [paths.join(folder, name)].every((file) => kind(file) === 'folder' && follow(file) === file),
+        ),
+      subfolders: (folder) =>
+        [...new Set(below(folder))].filter((name) => kind(paths.join(folder, name)) !== 'file'),
+    },
+  };
+}
