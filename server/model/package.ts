@@ -25,6 +25,8 @@ export interface PackageTree {
   source: 'lock' | 'installed';
   indexCount: number;
   at(location: string): Package | undefined;
+  /** The packages directly in the node_modules at a location, for a tree that is read from the disk. */
+  namesIn?(nodeModules: string): string[];
   /** Where a requirement leads, in a tree that has that written down. Otherwise it is found by folder, as `require` would. */
   find?(dependent: Package, requirement: Requirement): Package | undefined;
 }

@@ -21,3 +21,24 @@ export function copyBenchApp(name: string): string {
   fs.cpSync(original, folder, { recursive: true });
   return folder;
 }
+
+const WEEK_MS = 7 * 24 * 3600_000;
+
+/** The same manifest, locked as few weeks ago as makes a tenth of the packages differ. */
+export function otherBranchOfBenchApp(): { folder: string; changed: number } {
+  const folder = copyBenchApp('branch');
+  const lockFile = path.join(folder, 'package-lock.json');
+  const locked = () =>
+    Object.entries<{ version?: string }>(JSON.parse(fs.readFileSync(lockFile, 'utf8')).packages).map(
+      ([location, { version }]) => `${location} ${version}`,
+    );
+  const today = locked();
+  for (let weeks = 2; ; weeks += 2) {
+    fs.rmSync(lockFile);
+    const before = new Date(Date.now() - weeks * WEEK_MS).toISOString();
+    timeProcess(folder, ['npm', 'install', '--package-lock-only', `--before=${before}`]);
+    const earlier = new Set(locked());
+    const changed = today.filter((each) => !earlier.has(each)).length;
+    if (changed >= today.length / 10) return { folder, changed };
+  }
+}

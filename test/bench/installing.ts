@@ -4,12 +4,25 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { TOOLS_FOLDER } from '../editor/support/set-up';
 import { writeFiles } from '../support/scratch';
-import { copyBenchApp } from './bench-app';
-import { CLI, fromNothing, medians, reportBesideNpm, SCRATCH, timeProcess, type Measured } from './measure';
+import { copyBenchApp, otherBranchOfBenchApp } from './bench-app';
+import {
+  CLI,
+  fromNothing,
+  medians,
+  report,
+  reportBesideNpm,
+  SCRATCH,
+  timeProcess,
+  type Measured,
+} from './measure';
 
 const CI_RUNS = 5;
 const SHORT_RUNS = 15;
 const ADDED = 'is-odd@3.0.1';
+/** For commands that fetch nothing. Reading extra certificates can take longer than all the rest of Node's start. */
+const OFFLINE = { env: { NODE_EXTRA_CA_CERTS: undefined } };
+
+const runningNothing = () => timeProcess(SCRATCH, [process.execPath, '-e', '0'], OFFLINE);
 
 export function measureInstalling(): void {
   const { pnpm, bun } = installPeers();
@@ -27,7 +40,7 @@ export function measureInstalling(): void {
   timeProcess(bunApp, [...bun, 'install', '--ignore-scripts'], { env: peerEnv });
 
   const coldHome = path.join(SCRATCH, 'cold-home');
-  compare('ci', CI_RUNS, {
+  const ci = compare('ci', CI_RUNS, {
     npm: fromNothing(npmApp, ['npm', 'ci']),
     'empty store, warm npm cache': fromNothing(coldApp, [...CLI, 'ci'], { LOCKSTEP_HOME: coldHome }, [
       coldHome,
@@ -37,12 +50,40 @@ export function measureInstalling(): void {
     pnpm: fromNothing(pnpmApp, [...pnpm, 'install', '--frozen-lockfile'], peerEnv),
     bun: fromNothing(bunApp, [...bun, 'install', '--frozen-lockfile', '--ignore-scripts'], peerEnv),
   });
-  compare('install with nothing to do', SHORT_RUNS, {
-    npm: () => timeProcess(npmApp, ['npm', 'install']),
-    Lockstep: () => timeProcess(app, [...CLI, 'install']),
+  report('hard links', '', ci['warm store, hard links']!.ms / ci.pnpm!.ms, 1, 'of pnpm');
+
+  const idle = compare('install with nothing to do', SHORT_RUNS, {
+    npm: () => timeProcess(npmApp, ['npm', 'install'], OFFLINE),
+    Lockstep: () => timeProcess(app, [...CLI, 'install'], OFFLINE),
     pnpm: () => timeProcess(pnpmApp, [...pnpm, 'install'], { env: peerEnv }),
     bun: () => timeProcess(bunApp, [...bun, 'install', '--ignore-scripts'], { env: peerEnv }),
-    'Node, running nothing': () => timeProcess(app, [process.execPath, '-e', '']),
+    Node: runningNothing,
+  });
+  report('Lockstep', '', idle.Lockstep!.ms / idle.Node!.ms, 3, 'of Node');
+
+  const listing = compare('ls --all', SHORT_RUNS, {
+    npm: () => timeProcess(npmApp, ['npm', 'ls', '--all'], OFFLINE),
+    Lockstep: () => timeProcess(app, [...CLI, 'ls', '--all'], OFFLINE),
+    Node: runningNothing,
+  });
+  report('Lockstep', '', listing.Lockstep!.ms / listing.Node!.ms, 5, 'of Node');
+
+  const { folder: branch, changed } = otherBranchOfBenchApp();
+  timeProcess(branch, [...pnpm, 'import'], { env: peerEnv });
+  const switching = (folder: string, lockName: string, words: string[], env = {}) => {
+    const lockFile = path.join(folder, lockName);
+    const [own, other] = [lockFile, path.join(branch, lockName)].map((file) => fs.readFileSync(file));
+    return () => {
+      fs.writeFileSync(lockFile, other!);
+      timeProcess(folder, words, { env });
+      fs.writeFileSync(lockFile, own!);
+      return timeProcess(folder, words, { env });
+    };
+  };
+  compare(`install after a branch switch that changes ${changed} packages`, CI_RUNS, {
+    npm: switching(npmApp, 'package-lock.json', ['npm', 'install']),
+    Lockstep: switching(app, 'package-lock.json', [...CLI, 'install']),
+    pnpm: switching(pnpmApp, 'pnpm-lock.yaml', [...pnpm, 'install'], peerEnv),
   });
 
   const adding = (folder: string, command: string[]) => () => {
@@ -50,17 +91,22 @@ export function measureInstalling(): void {
     timeProcess(folder, [...command, 'uninstall', ADDED.split('@')[0]!]);
     return measured;
   };
-  compare('adding one package', 7, { npm: adding(npmApp, ['npm']), Lockstep: adding(app, CLI) });
-  compare('ls --all', SHORT_RUNS, {
-    npm: () => timeProcess(npmApp, ['npm', 'ls', '--all']),
-    Lockstep: () => timeProcess(app, [...CLI, 'ls', '--all']),
+  const added = compare('adding one package', 7, {
+    npm: adding(npmApp, ['npm']),
+    Lockstep: adding(app, CLI),
   });
+  report('peak memory', '', added.Lockstep!.peakMegabytes / added.npm!.peakMegabytes, 1, 'of npm');
 }
 
-function compare(title: string, runs: number, measures: Record<string, () => Measured>): void {
+function compare(
+  title: string,
+  runs: number,
+  measures: Record<string, () => Measured>,
+): Record<string, Measured> {
   const results = medians(measures, runs);
   console.log(`\n${title}`);
   for (const [name, measured] of Object.entries(results)) reportBesideNpm(name, measured, results.npm!);
+  return results;
 }
 
 /** Outside our own dependencies. Returns the words that start each. */

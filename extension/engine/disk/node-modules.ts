@@ -8,12 +8,32 @@ import { isInNodeModules, isOutsideRoot, isOwnFolder, ownerFolderOf } from '../.
 import { EngineError } from '../messages';
 import { move, remove } from './move';
 
+const UNSAFE_SEGMENT = /^\.{0,2}$|[\\:]/;
+
 /** The path of a location, which may itself be a symlink. Throws if it is not safe to change. */
 export function writablePath(root: string, location: string): string {
   if (!isInNodeModules(`${location}/`)) {
     throw unsafePath(`${location} is not inside this project's node_modules.`);
   }
   return pathBelow(root, withRealOwner(root, location));
+}
+
+/**
+ * `writablePath` for a run of changes with no pause between them, in which the way to each folder is looked at once.
+ * With `makesFolders`, a location's folder is made too.
+ */
+export function writablePaths(root: string, { makesFolders = false } = {}): (location: string) => string {
+  const folders = new Map<string, string>();
+  return (location) => {
+    const end = location.lastIndexOf('/') + 1;
+    const [parent, name] = [location.slice(0, end), location.slice(end)];
+    const known = folders.get(parent);
+    if (known !== undefined && !UNSAFE_SEGMENT.test(name)) return known + path.sep + name;
+    const file = writablePath(root, location);
+    if (makesFolders) mkdirSync(path.dirname(file), { recursive: true });
+    if (isInNodeModules(parent)) folders.set(parent, path.dirname(file));
+    return file;
+  };
 }
 
 /** What a relative symlink at this location starts from. */
@@ -37,7 +57,7 @@ export function realOwnerOf(root: string, owner: string): string {
 /** The same guard, for the synced copies that are kept outside node_modules. */
 export function pathBelow(base: string, relative: string): string {
   const segments = relative.split('/');
-  if (segments.some((segment) => /^\.{0,2}$|[\\:]/.test(segment))) {
+  if (segments.some((segment) => UNSAFE_SEGMENT.test(segment))) {
     throw unsafePath(`${relative} is not inside this project's node_modules.`);
   }
   let folder = base;

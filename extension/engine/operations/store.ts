@@ -10,7 +10,8 @@ import type { Project } from '../../../server/model/project/project';
 import { inspect } from '../disk/node-modules';
 import { isDryRun, refuseDryRun } from '../disk/switches';
 import type { Job, Removed, StoreStatus } from '../messages';
-import { FILES, findChangedFiles, readIndex, removeEntry } from '../store/entry';
+import { findChangedFiles } from '../store/changed-files';
+import { FILES, readIndex, removeEntry } from '../store/entry';
 import { hashesIn, keyOf, storeFolder } from '../store/layout';
 
 // Anything younger may belong to an install that is running.

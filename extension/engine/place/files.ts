@@ -6,7 +6,14 @@ import type { NpmEntry } from '../../../server/model/lock/npm-lock';
 import { isInNodeModules, parentLocation } from '../../../server/model/package';
 import { folderAt } from '../../../server/model/project/project';
 import { hasCode, remove } from '../disk/move';
-import { contentsOf, inspect, linkFolder, realFolderOf, writablePath } from '../disk/node-modules';
+import {
+  contentsOf,
+  inspect,
+  linkFolder,
+  realFolderOf,
+  writablePath,
+  writablePaths,
+} from '../disk/node-modules';
 import { EngineError } from '../messages';
 import { fetchPackage } from '../store/fetch';
 import { commandsOf } from './commands';
@@ -83,6 +90,11 @@ export async function fetchNew(placing: Placing, { placements }: Plan, sourcing:
   const failure = new AbortController();
   const signal = AbortSignal.any([job.signal, failure.signal]);
   setMaxListeners(0, signal);
+  // Those inside another package are looked at once that has arrived.
+  const pathOf = writablePaths(project.root);
+  const folders = new Map(outermost.map(({ entry }) => [entry, pathOf(spares.get(entry.location) ?? '')]));
+  const folderFor = (entry: NpmEntry): string =>
+    folders.get(entry) ?? writablePath(project.root, spares.get(entry.location) ?? '');
   const builders = new Set<NpmEntry>();
   const tasks = new Map<string, Promise<void>>();
   let done = 0;
@@ -91,10 +103,7 @@ export async function fetchNew(placing: Placing, { placements }: Plan, sourcing:
     await tasks.get(enclosingPackage(entry.location));
     try {
       const isSkipped = signal.aborted || dropped.has(entry);
-      if (
-        !isSkipped &&
-        (await fetchOne(placing, placement, spares.get(entry.location) ?? '', sourcing, signal))
-      ) {
+      if (!isSkipped && (await fetchOne(placing, placement, folderFor(entry), sourcing, signal))) {
         builders.add(entry);
       }
     } catch (error) {
@@ -125,13 +134,12 @@ export async function fetchNew(placing: Placing, { placements }: Plan, sourcing:
 async function fetchOne(
   placing: Placing,
   { entry, bundler }: Placement,
-  spare: string,
+  folder: string,
   sourcing: Sourcing,
   signal: AbortSignal,
 ): Promise<boolean> {
   const { project, graph, npm } = placing;
   const { location } = entry;
-  const folder = writablePath(project.root, spare);
   // A bundle that lacks one of the packages that it lists gets that from the registry.
   if (bundler && (inspect(folder) || bundler.location !== parentLocation(location))) return true;
   // The tarball above may have brought something to this place without saying so.

@@ -1,10 +1,8 @@
 // One package in the store: its pristine files, and an index of them. An entry is built under another name and
 // renamed into place, so one that exists is whole, whoever else is writing and whenever they are killed.
-import { randomUUID } from 'node:crypto';
-import { lstatSync, mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import validVersion from 'semver/functions/valid';
-import { digestOf } from './chunks';
 
 export const FILES = 'package';
 const INDEX = 'index.json';
@@ -32,7 +30,7 @@ export function readIndex(entry: string): EntryIndex | undefined {
 
 /** A name beside the entries, for one that is being built or removed. */
 export function scratchPath(entry: string): string {
-  return path.join(entry, '../../scratch', randomUUID());
+  return path.join(entry, '../../scratch', crypto.randomUUID());
 }
 
 /** Makes `scratch` the entry, unless someone else was faster. A plain rename: a copy would not be all or nothing. */
@@ -56,21 +54,6 @@ export function removeEntry(entry: string): void {
     if ((error as NodeJS.ErrnoException).code !== 'ENOENT') throw error;
   }
   rmSync(scratch, { recursive: true, force: true });
-}
-
-/** The indexed files that are not the same in `folder`, by their contents. */
-export function findChangedFiles({ files }: EntryIndex, folder: string): string[] {
-  const isSame = ([relative, size, , digest]: IndexedFile): boolean => {
-    const file = path.join(folder, relative);
-    const stats = lstatSync(file, { throwIfNoEntry: false });
-    return (
-      stats !== undefined &&
-      stats.isFile() &&
-      stats.size === size &&
-      digestOf(file, 'sha256', 'base64') === digest
-    );
-  };
-  return files.filter((file) => !isSame(file)).map(([relative]) => relative);
 }
 
 /** Whether an entry's `id` is that of a locked package. One whose manifest has no version cannot be told apart. */

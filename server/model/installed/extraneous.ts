@@ -2,9 +2,8 @@
 import { oncePer } from '../once-per';
 import { childLocation, isOptional, isOutsideRoot, resolvePackage, type PackageTree } from '../package';
 import { areMembersSound, neededPackages } from '../project/locked-tree';
-import { folderAt, isLaidOutAsLocked, membersIn, requirementsOf, type Project } from '../project/project';
+import { isLaidOutAsLocked, membersIn, requirementsOf, type Project } from '../project/project';
 import { reachableFrom } from '../reach';
-import { packageNamesIn } from './installed-tree';
 
 /** Their locations. One that the lock needs is not among them: it only waits for a dependent that is missing. */
 export function findUnrequired(project: Project, tree: PackageTree, parent: string): string[] {
@@ -12,9 +11,7 @@ export function findUnrequired(project: Project, tree: PackageTree, parent: stri
   if (tree.source === 'lock' || !isLaidOutAsLocked(project) || isOutsideRoot(parent)) return [];
   // What an unreadable manifest requires is unknown.
   if (!areMembersSound(project)) return [];
-  const nodeModules = folderAt(project, childLocation(parent, ''));
-  if (!project.host.files.kind(nodeModules)) return [];
-  return packageNamesIn(project.host, nodeModules)
+  return (tree.namesIn?.(childLocation(parent, '').slice(0, -1)) ?? [])
     .map((name) => childLocation(parent, name))
     .filter((location) => {
       // The lock usually accounts for everything, which saves reading every installed manifest.

@@ -3,27 +3,27 @@ import { realPathOrSame, relativePath, type Host } from '../host';
 import type { NpmLock } from '../lock/npm-lock';
 import { readManifest } from '../manifests/manifest';
 import { oncePer } from '../once-per';
-import {
-  folderName,
-  isInNodeModules,
-  isOwnFolder,
-  nameAndVersion,
-  type Package,
-  type PackageTree,
-} from '../package';
+import { folderName, isOwnFolder, nameAndVersion, type Package, type PackageTree } from '../package';
 import { asPackage, folderAt, memberAt, type Project } from '../project/project';
 import { isInCopiesFolder, isolatedLocationOf, splitSuffix } from './synced-copy';
 
 export function installedTree(project: Project): PackageTree {
   const packages = new Map<string, Package | undefined>();
   // One look at a node_modules settles that most places which `require` would try are empty, and that the rest are real.
-  const parents = new Map<string, Set<string> | undefined>();
+  const folders = new Map<string, Contents | undefined>();
+  const contentsOf = (location: string): Contents | undefined => {
+    if (!folders.has(location)) folders.set(location, look(location));
+    return folders.get(location);
+  };
+  const look = (location: string): Contents | undefined => {
+    const [parent, name] = splitLocation(location);
+    const isAbsentScope = name.startsWith('@') && !mayHold(contentsOf(parent), name);
+    return isAbsentScope ? undefined : lookInto(project, location);
+  };
   const find = (location: string): Package | undefined => {
-    const end = location.lastIndexOf('/');
-    const parent = location.slice(0, Math.max(end, 0));
-    if (!parents.has(parent)) parents.set(parent, realSubfoldersOf(project, parent));
-    const realNames = parents.get(parent);
-    return realNames && read(project, location, realNames.has(location.slice(end + 1)));
+    const [parent, name] = splitLocation(location);
+    const contents = contentsOf(parent);
+    return mayHold(contents, name) ? read(project, location, !!contents?.real.has(name)) : undefined;
   };
   return {
     source: 'installed',
@@ -32,17 +32,40 @@ export function installedTree(project: Project): PackageTree {
       if (!packages.has(location)) packages.set(location, find(location));
       return packages.get(location);
     },
+    namesIn: (nodeModules) => packageNamesBy((inner) => contentsOf(nodeModules + inner)?.names ?? []),
   };
 }
 
-/** The names that are known to be real paths. Undefined when there is no such folder. */
-function realSubfoldersOf(project: Project, location: string): Set<string> | undefined {
+interface Contents {
+  /** Only for a node_modules or a scope. */
+  names?: readonly string[];
+  /** The same in lower case, for a disk that ignores case. */
+  folded?: Set<string>;
+  /** Those that are known to be real paths. */
+  real: Set<string>;
+}
+
+function splitLocation(location: string): [parent: string, name: string] {
+  const end = location.lastIndexOf('/');
+  return [location.slice(0, Math.max(end, 0)), location.slice(end + 1)];
+}
+
+function mayHold(contents: Contents | undefined, name: string): boolean {
+  return !!contents && (contents.folded?.has(name.toLowerCase()) ?? true);
+}
+
+/** Undefined when there is no such folder. */
+function lookInto(project: Project, location: string): Contents | undefined {
   const { files } = project.host;
   const folder = folderAt(project, location);
   if (!files.kind(folder)) return undefined;
-  return new Set(
-    isInNodeModules(`${location}/`) && files.realPath(folder) === folder ? files.realSubfolders(folder) : [],
-  );
+  if (!/(^|\/)node_modules(\/@[^/]*)?$/.test(location)) return { real: new Set() };
+  const names = files.subfolders(folder);
+  return {
+    names,
+    folded: new Set(names.map((name) => name.toLowerCase())),
+    real: new Set(files.realPath(folder) === folder ? files.realSubfolders(folder) : []),
+  };
 }
 
 function read(project: Project, location: string, isReal: boolean): Package | undefined {
@@ -81,12 +104,14 @@ const extendedEntries = oncePer(
 
 /** The names of the packages directly in a node_modules folder. */
 export function packageNamesIn(host: Host, nodeModules: string): string[] {
-  const visible = (folder: string): string[] =>
-    host.files.subfolders(folder).filter((name) => !name.startsWith('.'));
-  return visible(nodeModules).flatMap((name) =>
-    name.startsWith('@')
-      ? visible(host.platform.path.join(nodeModules, name)).map((scoped) => `${name}/${scoped}`)
-      : name,
+  return packageNamesBy((inner) => host.files.subfolders(host.platform.path.join(nodeModules, inner)));
+}
+
+/** `list` is given '' for the node_modules itself, and '/@scope' for a scope in it. */
+function packageNamesBy(list: (inner: string) => readonly string[]): string[] {
+  const visible = (inner: string): string[] => list(inner).filter((name) => !name.startsWith('.'));
+  return visible('').flatMap((name) =>
+    name.startsWith('@') ? visible(`/${name}`).map((scoped) => `${name}/${scoped}`) : name,
   );
 }
 

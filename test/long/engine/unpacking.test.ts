@@ -8,7 +8,7 @@ import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import pacote from 'pacote';
 import { Header, Pax } from 'tar';
-import { findChangedFiles } from '../../../extension/engine/store/entry';
+import { findChangedFiles } from '../../../extension/engine/store/changed-files';
 import { unpack } from '../../../extension/engine/store/unpack';
 import { runsOr, SEED } from '../../support/generated/generated-projects';
 import { makeTemporaryFolder, snapshot } from '../../support/scratch';

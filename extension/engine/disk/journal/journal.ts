@@ -4,8 +4,8 @@ import { mkdirSync, statSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { OWN_FOLDER } from '../../../../server/model/installed/own-files';
 import { childLocation, ownerFolderOf } from '../../../../server/model/package';
-import { remove } from '../move';
-import { inspect, moveWithin, writablePath } from '../node-modules';
+import { move, remove } from '../move';
+import { inspect, writablePath, writablePaths } from '../node-modules';
 import { changedMeanwhile } from '../tracked-files';
 import {
   hasOtherInstallRun,
@@ -34,19 +34,21 @@ export class Journal {
 
   /** Moves these out of the way, in order. */
   retire(locations: string[]): void {
-    const present = locations.filter((location) => inspect(writablePath(this.root, location)));
+    const pathOf = writablePaths(this.root);
+    const present = locations.filter((location) => inspect(pathOf(location)));
     const changes = present.map((location) => ({ location, movedTo: this.spareLocationFor(location) }));
     this.begin(changes);
-    for (const { location, movedTo } of changes) moveWithin(this.root, location, movedTo);
+    for (const { location, movedTo } of changes) move(pathOf(location), pathOf(movedTo));
   }
 
   /** Moves finished things from their spare locations to ones that are empty. */
   moveIn(moves: { from: string; location: string }[]): void {
     const batch = this.begin(moves.map(({ from, location }) => ({ location, inode: this.inodeAt(from) })));
+    const pathOf = writablePaths(this.root, { makesFolders: true });
     const ways = moves.map(({ from, location }) => {
-      const file = writablePath(this.root, location);
+      const file = pathOf(location);
       if (inspect(file)) throw changedMeanwhile(file);
-      return moveWithin(this.root, from, location);
+      return move(pathOf(from), file);
     });
     if (ways.includes('copied')) this.note(batch);
   }

@@ -8,7 +8,8 @@ import { remove } from '../../disk/move';
 import { listInstalledFiles } from '../../links/copy/mirror';
 import type { Comparison, Job } from '../../messages';
 import type { NpmOptions } from '../../npm/configuration';
-import { FILES, findChangedFiles, readIndex, removeEntry } from '../../store/entry';
+import { findChangedFiles } from '../../store/changed-files';
+import { FILES, readIndex, removeEntry } from '../../store/entry';
 import { fetchPackage } from '../../store/fetch';
 import { entryFor, hashesIn } from '../../store/layout';
 
