@@ -84,7 +84,7 @@ export default defineConfig(
     },
   },
 
-  // The import rules of docs/architecture.md. For each file, the last entry that matches counts.
+  // The import rules of docs/contributing/architecture.md. For each file, the last entry that matches counts.
   restrictImports(['server/**'], [EDITOR, NPM, EXTENSION]),
   restrictImports(
     ['server/model/*.ts'],

@@ -14,7 +14,7 @@ import { addAliases } from './npm-words';
 
 export function defineProgram(): Command {
   const program = new Command('lockstep')
-    .description('Keeps package.json, the lock, node_modules and your development links in step.')
+    .description('Keeps package.json, the lockfile, node_modules and your development links in step.')
     .version(version, '-v, --version')
     .showHelpAfterError('Run "lockstep --help" for usage.')
     .exitOverride();
@@ -29,7 +29,7 @@ export function defineProgram(): Command {
 
 function defineReading(program: Command): void {
   withFormats(program.command('check'), 'github', 'sarif')
-    .description('report problems in package.json and the lock')
+    .description('report problems in package.json and the lockfile')
     .argument('[folder]', 'a folder in the project', '.')
     .option('--fix', 'apply the safe text fixes first')
     .option('--installed', 'check node_modules and the development links too')
@@ -54,7 +54,7 @@ function defineReading(program: Command): void {
     .option('--json', 'print the rows as JSON')
     .action(outdated);
   withFormats(program.command('changes'), 'markdown')
-    .description('list the packages that the lock adds, removes and changes')
+    .description('list the packages that the lockfile adds, removes and changes')
     .argument('[ref]', 'the git branch, tag or commit to compare with', 'HEAD')
     .action(changes);
 }
@@ -64,7 +64,7 @@ function defineInstalling(program: Command): void {
     .description('install dependencies, keeping development links')
     .argument('[specifier...]', 'packages to add: name, name@range, a path or a URL')
     .option('--save', 'record added packages in package.json (the default)')
-    .option('--no-save', 'change neither package.json nor the lock')
+    .option('--no-save', 'change neither package.json nor the lockfile')
     .option('-P, --save-prod', 'add to dependencies')
     .option('-D, --save-dev', 'add to devDependencies')
     .option('-O, --save-optional', 'add to optionalDependencies')
@@ -73,7 +73,7 @@ function defineInstalling(program: Command): void {
     .option('-E, --save-exact', 'save the exact version, not a range')
     .option('--save-prefix <operator>', 'save the version after this, instead of ^')
     .addOption(
-      new Option('--resolve-links', "make development links from the lock's link fields").conflicts([
+      new Option('--resolve-links', "make development links from the lockfile's link fields").conflicts([
         'global',
         'packageLockOnly',
       ]),
@@ -87,7 +87,7 @@ function defineInstalling(program: Command): void {
     .description('remove dependencies')
     .argument('<name...>', 'the packages to remove')
     .option('--save', 'remove them from package.json (the default)')
-    .option('--no-save', 'change neither package.json nor the lock')
+    .option('--no-save', 'change neither package.json nor the lockfile')
     .action(uninstall);
   withEverywhere(withChangeOptions(program.command('update')))
     .description('move packages to the newest versions that their ranges allow')
@@ -108,7 +108,7 @@ function defineLinking(program: Command): void {
   const mode = (flag: string, description: string, conflicts: string[]): Option =>
     new Option(flag, description).conflicts(['sync', 'build', 'dryRun', 'workspace', ...conflicts]);
   withWorkspace(program.command('link'))
-    .description('load a package from a local folder, without changing package.json or the lock')
+    .description('load a package from a local folder, without changing package.json or the lockfile')
     .argument(
       '[path or name...]',
       "a package's or a monorepo's folder, or a registered name; a [name@]range after it replaces only those copies",
@@ -140,13 +140,13 @@ function defineLinking(program: Command): void {
 function defineAuthoring(program: Command): void {
   program
     .command('init')
-    .description('write a package.json and a lock in this folder')
+    .description('write a package.json and a lockfile in this folder')
     // npm's flag for asking nothing, which is all that this command does.
     .addOption(new Option('-y, --yes').hideHelp())
     .action(init);
   program
     .command('shrinkwrap')
-    .description('refresh the lock, and name it npm-shrinkwrap.json')
+    .description('refresh the lockfile, and name it npm-shrinkwrap.json')
     .action(shrinkwrap);
   program
     .command('snapshot')
@@ -208,7 +208,7 @@ function withInstallOptions(command: Command): Command {
 
 function withChangeOptions(command: Command): Command {
   return withInstallOptions(command)
-    .option('--package-lock-only', 'update the lock, not node_modules')
+    .option('--package-lock-only', 'update the lockfile, not node_modules')
     .addOption(
       new Option('-g, --global', "act on npm's global folder").conflicts(['workspace', 'packageLockOnly']),
     );

@@ -21,7 +21,7 @@ export async function showChanges(editor: Editor, view: LockChangesView): Promis
     problem === undefined ? [] : all.length > 1 ? `${name}: ${problem}` : problem,
   );
   const message = [
-    ...(problems.length < all.length ? ['The lock changes no package against HEAD.'] : []),
+    ...(problems.length < all.length ? ['The lockfile changes no package against HEAD.'] : []),
     ...problems,
   ];
   const buttons = problems.length < all.length ? [OTHER_BRANCH] : [];
@@ -36,7 +36,7 @@ export async function compareLockWith(
   argument?: ProjectArgument & { ref?: string },
 ): Promise<void> {
   const projects = requireTrust(NEEDS_TRUST) ? await projectsFor(editor, argument) : [];
-  const project = await chooseProject(projects, "Compare which project's lock?");
+  const project = await chooseProject(projects, "Compare which project's lockfile?");
   if (!project) return;
   const { root } = project;
   const listed = await editor.server.ask('lockstep/refs', { root });
@@ -53,7 +53,7 @@ async function chooseRef(refs: string[]): Promise<string | undefined> {
     ...refs.map((ref) => ({ label: plainText(ref), ref })),
     { label: 'Another commit…', alwaysShow: true },
   ];
-  const title = 'Compare the lock with';
+  const title = 'Compare the lockfile with';
   const picked = await window.showQuickPick(items, { title, placeHolder: 'Choose a branch or a tag' });
   return (
     picked &&

@@ -110,7 +110,7 @@ function explain(code: string, error: NpmError): string {
     case 'ENOTCACHED':
       return `npm is set to work offline, and its cache lacks something from ${registry}. Try again online.`;
     case 'EINTEGRITY':
-      return `A download does not have the integrity that the lock records, so it was not installed. ${message}`;
+      return `A download does not have the integrity that the lockfile records, so it was not installed. ${message}`;
     case 'ERESOLVE':
       return `${describePeerConflict(error)} Change one of the ranges, or set legacy-peer-deps in .npmrc.`;
     case 'ELIFECYCLE': {

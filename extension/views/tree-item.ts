@@ -65,10 +65,10 @@ function describeNode(node: TreeNode): TextItem {
       return {
         id: node.root,
         label: nameAndVersion(node.project),
-        description: node.project.source === 'lock' ? 'from the lock' : undefined,
+        description: node.project.source === 'lock' ? 'from the lockfile' : undefined,
         tooltip:
           node.project.source === 'lock'
-            ? `${node.root}\nNothing is installed, so this is the tree in the lock.`
+            ? `${node.root}\nNothing is installed, so this is the tree in the lockfile.`
             : node.root,
         iconPath: new ThemeIcon('root-folder'),
         contextValue: `project ${node.project.manager}`,

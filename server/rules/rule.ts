@@ -67,5 +67,5 @@ export type Fix = { title: string } &
     | { kind: 'make-link'; name: string; folder: string; workspace?: string }
   );
 
-export const UPDATE_LOCK: Fix = { kind: 'install', forLock: true, title: 'Update the lock' };
+export const UPDATE_LOCK: Fix = { kind: 'install', forLock: true, title: 'Update the lockfile' };
 export const INSTALL: Fix = { kind: 'install', forLock: false, title: 'Install' };

@@ -4,6 +4,8 @@ import path from 'node:path';
 import { test } from 'node:test';
 import { RULES } from '../../server/rules/check';
 import { REPOSITORY } from '../support/scratch';
+import { findingsOf } from '../support/server/findings';
+import { EXAMPLES, projectOf, type Variant } from './finding-examples';
 import { currentFindingsPage, FINDINGS_PAGE } from './findings-page';
 
 test('docs/findings.md says what the rules say', () => {
@@ -23,3 +25,16 @@ test('every rule is registered, and is in the file of its code', () => {
     ruleFiles.map((file) => path.basename(file)).sort(),
   );
 });
+
+for (const { code } of RULES) {
+  test(`the manual's wrong example of ${code} has that finding, and its right one has none`, () => {
+    const example = EXAMPLES[code]!;
+    const codesOf = (variant: Variant): string[] => {
+      const { files = {}, ...options } = projectOf(example, variant);
+      return findingsOf(files, options)
+        .map((finding) => finding.split(' ')[0]!)
+        .filter((each) => each === code || each !== 'link-active');
+    };
+    assert.deepEqual([codesOf(example.wrong), codesOf(example.right)], [[code], []]);
+  });
+}

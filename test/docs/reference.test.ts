@@ -28,3 +28,30 @@ test('docs/editor.md has every command and setting', () => {
     [],
   );
 });
+
+test('every link between the pages leads to a file and a heading', () => {
+  const pages = [
+    'README.md',
+    ...fs
+      .readdirSync(path.join(REPOSITORY, 'docs'), { recursive: true, encoding: 'utf8' })
+      .map((file) => path.join('docs', file)),
+  ]
+    .filter((file) => file.endsWith('.md'))
+    .map((file) => path.join(REPOSITORY, file));
+  const anchorsOf = (file: string) =>
+    [...fs.readFileSync(file, 'utf8').matchAll(/^#+ (.*)/gm)].map(([, heading]) =>
+      heading!
+        .toLowerCase()
+        .replace(/[^\w -]/g, '')
+        .replaceAll(' ', '-'),
+    );
+  const broken = pages.flatMap((page) =>
+    [...fs.readFileSync(page, 'utf8').matchAll(/\]\(([^)#]*)(?:#([^)]*))?\)/g)].flatMap(
+      ([link, target, anchor]) => {
+        const file = target ? path.join(page, '..', target) : page;
+        return fs.existsSync(file) && (!anchor || anchorsOf(file).includes(anchor)) ? [] : `${page}: ${link}`;
+      },
+    ),
+  );
+  assert.deepEqual(broken, []);
+});

@@ -66,7 +66,7 @@ describe('a repository', () => {
     await app.git('add', '.');
     await app.git('commit', '-m', 'Start');
     await workbench.runCommand('Lockstep: Show lock changes');
-    await workbench.notification('The lock changes no package against HEAD').waitFor();
+    await workbench.notification('The lockfile changes no package against HEAD').waitFor();
     assert.equal(await view().count(), 0);
     await workbench.runCommand('Notifications: Clear All Notifications');
   });
@@ -122,7 +122,7 @@ describe('a repository', () => {
     await app.git('switch', '--create', 'feature');
     await app.git('commit', '--all', '-m', 'Update');
     await view().waitFor({ state: 'hidden' });
-    await workbench.runCommand('Lockstep: Compare the lock with a branch');
+    await workbench.runCommand('Lockstep: Compare the lockfile with a branch');
     await workbench.pick('main');
     await row(/^web 1\.0\.0 → 2\.0\.0/).waitFor();
     await workbench.sidebar.getByText('5 against main').waitFor();
@@ -143,7 +143,7 @@ describe('a repository', () => {
 
   step('a commit that git does not know is named in the view', async () => {
     await view().hover();
-    await workbench.sidebar.getByRole('button', { name: 'Compare the lock with a branch' }).click();
+    await workbench.sidebar.getByRole('button', { name: 'Compare the lockfile with a branch' }).click();
     await workbench.pick('Another commit…');
     await workbench.answer('A commit, such as', 'nowhere');
     await row('git knows no branch, tag or commit named "nowhere"').waitFor();

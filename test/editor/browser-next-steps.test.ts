@@ -78,7 +78,7 @@ describe('next steps', () => {
   step('with the setting, an install makes hard links', async () => {
     const linksTo = () => fs.statSync(app.path('app/node_modules/other/index.js')).nlink;
     assert.equal(linksTo(), 1);
-    await workbench.runCommand('Lockstep: Reinstall from the lock');
+    await workbench.runCommand('Lockstep: Reinstall from the lockfile');
     await eventually(() => assert.equal(linksTo(), 2));
   });
 });

@@ -126,12 +126,15 @@ describe('a new project', () => {
     app.write({
       'app/package.json': { ...manifest(), dependencies: { deep: '^1.0.0', ping: '^1.0.0', absent: '1' } },
     });
-    await workbench.runCommand('Lockstep: Reinstall from the lock');
-    await workbench.notification('The lock does not match').getByRole('button', { name: 'Install' }).click();
+    await workbench.runCommand('Lockstep: Reinstall from the lockfile');
+    await workbench
+      .notification('The lockfile does not match')
+      .getByRole('button', { name: 'Install' })
+      .click();
     await workbench.notification('absent@1 was not found').waitFor();
     await workbench.chooseOnRow('absent@1 missing', 'Uninstall');
     await workbench.row('absent').waitFor({ state: 'hidden' });
-    await workbench.runCommand('Lockstep: Reinstall from the lock');
+    await workbench.runCommand('Lockstep: Reinstall from the lockfile');
     await eventually(async () => assert.equal(await app.require('ping'), 'ping@1.0.0'));
   });
 

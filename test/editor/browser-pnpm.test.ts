@@ -45,7 +45,7 @@ describe('a pnpm monorepo', () => {
       await page.keyboard.press('Delete');
       await page.keyboard.type('2');
       await squiggle.waitFor();
-      await workbench.selectQuickFix('Update the lock');
+      await workbench.selectQuickFix('Update the lockfile');
       await workbench.screenshot('pnpm-squiggle');
       await page.keyboard.press('Enter');
       await squiggle.waitFor({ state: 'hidden' });

@@ -177,9 +177,9 @@ describe('the example workspace', () => {
     await workbench.row('capitalize@2.0.0').waitFor();
 
     example.remove('app/node_modules');
-    await workbench.row(/app@1.0.0.*from the lock/).waitFor();
+    await workbench.row(/app@1.0.0.*from the lockfile/).waitFor();
     await example.npm('ci');
-    await workbench.row(/app@1.0.0.*from the lock/).waitFor({ state: 'hidden' });
+    await workbench.row(/app@1.0.0.*from the lockfile/).waitFor({ state: 'hidden' });
   });
 
   step("an install script is held, then approved, and runs on the user's Node", async () => {

@@ -109,7 +109,7 @@ const CASES: Record<string, () => Promise<void>> = {
       throw new CancellationError();
     };
     providers.push(languages.registerCodeActionsProvider('json', { provideCodeActions: starting }));
-    await findFix(uri, 'lock-version-mismatch', 'Update the lock');
+    await findFix(uri, 'lock-version-mismatch', 'Update the lockfile');
     for (const provider of providers) provider.dispose();
     assert.ok(asked > 1);
   },
@@ -176,12 +176,12 @@ const CASES: Record<string, () => Promise<void>> = {
     await expectCodes('drift/package-lock.json', []);
   },
 
-  async '"Update the lock" saves the manifest first, then installs'() {
+  async '"Update the lockfile" saves the manifest first, then installs'() {
     const document = await open('app/package.json');
     await type(document, '"greeter": "^1.0.0"', '"greeter": "^1.0.0", "stopwatch": "^1.0.0"');
     await expectCodes('app/package.json', ['lock-missing-dependency']);
 
-    await applyFix(document, 'lock-missing-dependency', 'Update the lock');
+    await applyFix(document, 'lock-missing-dependency', 'Update the lockfile');
     await expectCodes('app/package.json', []);
     assert.equal(document.isDirty, false);
     assert.equal(

@@ -28,7 +28,7 @@ const COMMANDS = [
   ].map((words) => `lockstep ${words}`),
   ...['install', 'ci', 'install other', 'install lib@2', 'uninstall @s/a'].map((words) => `npm ${words}`),
   'delete node_modules',
-  'regenerate the lock',
+  'regenerate the lockfile',
   'edit package.json during an install',
   'kill an install, and repair with npm',
 ];

@@ -143,7 +143,7 @@ export const EDITS: Record<string, Edit> = {
     lock: (text) =>
       text.replace(/^ *"?deep(@(npm:)?[\^1][^\n]*:( \{\}|(\n {2,}\w+[: ](?!.*@).*)+)|": \[.*)\n/gm, ''),
   },
-  'cut the lock short': { lock: (text) => text.slice(0, text.indexOf('\n', text.length * 0.6) + 1) },
+  'cut the lockfile short': { lock: (text) => text.slice(0, text.indexOf('\n', text.length * 0.6) + 1) },
   'a merge conflict': {
     lock: (text) => text.replace(/^.*\bdeep\b.*\n/m, '<<<<<<< ours\n$&=======\n$&>>>>>>> theirs\n'),
   },

@@ -75,7 +75,7 @@ test("on Windows' Node", { skip: process.platform !== 'linux' && 'needs Wine on 
     },
   );
 
-  await t.test('adding and removing leave the lock that npm writes', async () => {
+  await t.test('adding and removing leave the lockfile that npm writes', async () => {
     await terminal.npm('install', 'other');
     await terminal.npm('uninstall', 'command');
     assert.match(await succeeds('install', 'other'), /\+ other@1\.0\.0/);

@@ -21,7 +21,7 @@ export async function init(): Promise<void> {
   print(
     written.length > 0
       ? `Wrote ${written.join(' and ')}.`
-      : 'There is a package.json and a lock here already.',
+      : 'There is a package.json and a lockfile here already.',
   );
 }
 

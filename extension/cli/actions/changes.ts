@@ -32,7 +32,7 @@ export async function changes(ref: string, options: { format: string; json?: boo
   const found = comparison.changes;
   if (format === 'json') return printJson(found.map(toJson));
   if (format === 'markdown') return printLines(changesAsMarkdown(found, ref));
-  if (found.length === 0) return print(`The lock changes no package against ${ref}.`);
+  if (found.length === 0) return print(`The lockfile changes no package against ${ref}.`);
   printChanges(found);
   print(`\nAgainst ${ref}: ${summarizeChanges(found)}.`);
 }

@@ -43,7 +43,7 @@ export function ls(queries: string[], options: LsOptions): void {
     listing.tree.source === 'lock' && branches.length > 0 && !describePlugAndPlay(project);
   if (isUninstalled) {
     const installer = isNpmProject(project) ? 'lockstep' : project.manager.command;
-    printWarning(`Nothing is installed, so this is the tree in the lock. Run "${installer} install".`);
+    printWarning(`Nothing is installed, so this is the tree in the lockfile. Run "${installer} install".`);
   }
   const isNotFound = queries.length > 0 && branches.length === 0;
   if (isNotFound) printWarning(`Nothing here is ${queries.join(' or ')}.`);

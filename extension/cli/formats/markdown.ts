@@ -10,7 +10,7 @@ import {
 import { oneLine } from '../terminal';
 
 export function changesAsMarkdown(changes: PackageChange[], ref: string): string[] {
-  if (changes.length === 0) return [`The lock changes no package against ${code(ref)}.`];
+  if (changes.length === 0) return [`The lockfile changes no package against ${code(ref)}.`];
   return [
     `### Lock changes against ${code(ref)}`,
     '',

@@ -1,4 +1,6 @@
 // Runs a watching engine for each project that has links.
+import { realpath } from 'node:fs/promises';
+import path from 'node:path';
 import { Disposable, window, workspace } from 'vscode';
 import type { LinkSummary } from '../../../server/lsp/protocol';
 import type { EngineEvent } from '../../engine/messages';
@@ -68,10 +70,11 @@ export function keepLinksSynced(editor: Editor): Disposable {
     workspace.onDidGrantWorkspaceTrust(look),
     followSetting,
     // The source is now newer than its build.
-    workspace.onDidSaveTextDocument(({ uri }) => {
-      if (links.some(({ folder, hasBuild, build }) => hasBuild && !build && uri.fsPath.startsWith(folder))) {
-        server.lookAgain();
-      }
+    workspace.onDidSaveTextDocument(async ({ uri }) => {
+      const unwatched = links.filter(({ hasBuild, build }) => hasBuild && !build);
+      // The editor's path may lead through a symlink, as /var does on macOS, or have a drive letter in lower case.
+      const file = unwatched.length > 0 ? await realpath(uri.fsPath).catch(() => '') : '';
+      if (unwatched.some(({ folder }) => file.startsWith(folder + path.sep))) server.lookAgain();
     }),
     { dispose: stopAll },
   );

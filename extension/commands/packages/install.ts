@@ -22,7 +22,7 @@ export async function cleanInstall(editor: Editor, argument?: ProjectArgument): 
 
 export function installAsFix(editor: Editor, { root, lockOnly }: InstallArgument): Promise<boolean> {
   return lockOnly
-    ? runInstall(editor, root, { npmFlags: ['--package-lock-only'] }, 'Updating the lock of')
+    ? runInstall(editor, root, { npmFlags: ['--package-lock-only'] }, 'Updating the lockfile of')
     : runInstall(editor, root);
 }
 

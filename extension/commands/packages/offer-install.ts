@@ -11,7 +11,7 @@ export function offerInstallAfterPull(editor: Editor): Disposable {
   const offered = new Set<string>();
 
   const offer = async (root: string, name: string): Promise<void> => {
-    const message = plainText(`The lock of ${name} has changed, and node_modules is behind it.`);
+    const message = plainText(`The lockfile of ${name} has changed, and node_modules is behind it.`);
     if (await window.showInformationMessage(message, 'Install')) await runInstall(editor, root);
   };
   const look = async (): Promise<void> => {

@@ -41,7 +41,7 @@ export async function fetchPackage(
   const { resolved = '', destination, location } = request;
   const isTarballOnline = /^(https?:|$)/.test(resolved);
   if (!resolved && !request.version) {
-    const message = `The lock has neither a version nor an address for ${location}. Delete that entry, and install again.`;
+    const message = `The lockfile has neither a version nor an address for ${location}. Delete that entry, and install again.`;
     throw new EngineError({ code: 'EBADLOCK', message });
   }
   refuseIfForbidden(request, npm);
@@ -128,7 +128,7 @@ async function requirePublishedSo(request: Request, { id, hash }: Supplied, npm:
   if (published.includes(hash.hex) || (!request.integrity && isSameAddress)) return;
   throw new EngineError({
     code: 'EWRONGPACKAGE',
-    message: `The lock has ${nameAndVersion(request)} at ${request.location}, but its "resolved" and "integrity" are those of ${id}. Correct the version, or delete those two fields and run "lockstep install".`,
+    message: `The lockfile has ${nameAndVersion(request)} at ${request.location}, but its "resolved" and "integrity" are those of ${id}. Correct the version, or delete those two fields and run "lockstep install".`,
   });
 }
 

@@ -1,4 +1,4 @@
-// Where things are in the store. docs/stored-files.md has the format.
+// Where things are in the store. docs/contributing/stored-files.md has the format.
 import path from 'node:path';
 import { inLockstepHome } from '../../../server/model/disk/home';
 import { parseIntegrity, strongestOf } from '../../../server/model/lock/integrity';

@@ -1,5 +1,6 @@
 // What Lockstep has to know of a dev server, so that it shows a linked package's edits. Such tools assume that
-// node_modules never changes under one version number. A file in this folder describes one, and changes nothing itself.
+// node_modules never changes under one version number, so under any of them a copy's version gets a suffix such as
+// `+lockstep.3fa2`, which ranges ignore. A file in this folder describes one tool, and changes nothing itself.
 import { resolveFolder } from '../installed/package-folders';
 import { readManifest, type Manifest } from '../manifests/manifest';
 import type { Member, Project } from '../project/project';

@@ -60,7 +60,9 @@ function git(folder: string, words: string[], input = ''): Promise<Buffer> {
   };
   return new Promise((resolve, reject) => {
     if (!process.env.GIT_WORK_TREE && !findRepository(disk, folder)) {
-      throw new Error(`${folder} is not in a git repository, so there is no earlier lock to compare with.`);
+      throw new Error(
+        `${folder} is not in a git repository, so there is no earlier lockfile to compare with.`,
+      );
     }
     const options = { env, encoding: 'buffer', maxBuffer: 2 * MAX_LOCK_BYTES, windowsHide: true } as const;
     const child = execFile('git', ['-C', folder, ...words], options, (error, output, complaint) => {

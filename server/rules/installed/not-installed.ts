@@ -40,7 +40,7 @@ export const notInstalled: Rule = {
   code: 'not-installed',
   severity: 'warning',
   explanation:
-    'A declared dependency is not in node_modules, or there is no lock and an installed package lacks one of its own. When nothing is installed, that is one finding, as information. When no development dependency is, that is one warning. It appears in the editor and with `check --installed`.',
+    'A declared dependency is not in node_modules, or there is no lockfile and an installed package lacks one of its own. When nothing is installed, that is one finding, as information. When no development dependency is, that is one warning. It appears in the editor and with `check --installed`.',
   *check(project, installed) {
     if (!installed || describePlugAndPlay(project) || !areMembersSound(project)) return;
     const declaredBy = (member: Member): Declared[] =>

@@ -12,7 +12,7 @@ export function reportDrift(
 ): Omit<Report, 'place'> {
   const consequence = {
     refused: `${manager.frozenInstall} will fail`,
-    doubtful: 'the lock is out of date',
+    doubtful: 'the lockfile is out of date',
     rewritten: 'the next install will change it',
     harmless: 'the next install will change it',
   }[verdict];

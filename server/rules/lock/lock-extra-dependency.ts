@@ -18,7 +18,7 @@ export const lockExtraDependency: Rule = {
   code: 'lock-extra-dependency',
   severity: 'warning',
   explanation:
-    "The lock has a package that nothing requires. That package and all that only it needs, or a removed workspace, is one finding. What is inside a bundle or a dependency's own shrinkwrap does not count. A folder that npm itself has marked `extraneous` is information. The fixes update the lock, or declare the package.",
+    "The lockfile has a package that nothing requires. That package and all that only it needs, or a removed workspace, is one finding. What is inside a bundle or a dependency's own shrinkwrap does not count. A folder that npm itself has marked `extraneous` is information. The fixes update the lockfile, or declare the package.",
   *check(project) {
     const lock = comparableLock(project);
     if (!lock) return;

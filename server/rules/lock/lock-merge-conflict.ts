@@ -5,7 +5,7 @@ export const lockMergeConflict: Rule = {
   code: 'lock-merge-conflict',
   severity: 'error',
   explanation:
-    'The lock has conflict markers, in the usual or the diff3 style. There is one finding for each hunk, and no other from the lock. Resolve package.json first; the fix then merges both sides and updates the lock to match it.',
+    'The lockfile has conflict markers, in the usual or the diff3 style. There is one finding for each hunk, and no other from the lockfile. Resolve package.json first; the fix then merges both sides and updates the lockfile to match it.',
   *check(project) {
     const lock = lockOf(project);
     if (!lock) return;
@@ -13,7 +13,7 @@ export const lockMergeConflict: Rule = {
       yield {
         place: { file: lock.file, span },
         message: `${lock.fileName} has a merge conflict here, so it cannot be read until both sides are merged.`,
-        fixes: () => [{ ...UPDATE_LOCK, title: 'Merge both sides and update the lock' }],
+        fixes: () => [{ ...UPDATE_LOCK, title: 'Merge both sides and update the lockfile' }],
       };
     }
   },

@@ -8,7 +8,7 @@ export const lockMissingDependency: Rule = {
   code: 'lock-missing-dependency',
   severity: 'warning',
   explanation:
-    'package.json declares a dependency, or has a workspace, that is not in the lock. The fix updates the lock.',
+    'package.json declares a dependency, or has a workspace, that is not in the lockfile. The fix updates the lockfile.',
   *check(project) {
     const lock = comparableLock(project);
     if (!lock) return;

@@ -10,7 +10,7 @@ export const lockStaleRange: Rule = {
   code: 'lock-stale-range',
   severity: 'information',
   explanation:
-    "The locked versions still fit, but the lock's copy of a package.json has another range, or a dependency more or less. npm and bun accept another range, and rewrite the lockfile at the next install. pnpm and yarn do not, so there it is a warning. A catalog's range is reported in the catalog.",
+    "The locked versions still fit, but the lockfile's copy of a package.json has another range, or a dependency more or less. npm and bun accept another range, and rewrite the lockfile at the next install. pnpm and yarn do not, so there it is a warning. A catalog's range is reported in the catalog.",
   *check(project) {
     const lock = comparableLock(project);
     if (!lock) return;

@@ -12,7 +12,7 @@ export const lockVersionMismatch: Rule = {
   code: 'lock-version-mismatch',
   severity: 'warning',
   explanation:
-    'The locked version, package, path or git reference is not what package.json asks for. The fixes update the lock, or write the locked version into package.json.',
+    'The locked version, package, path or git reference is not what package.json asks for. The fixes update the lockfile, or write the locked version into package.json.',
   *check(project) {
     const lock = comparableLock(project);
     if (!lock) return;

@@ -17,7 +17,7 @@ export const lockWrongSource: Rule = {
   code: 'lock-wrong-source',
   severity: 'warning',
   explanation:
-    "Everything that requires a package asks for it from a registry, but the lock's `resolved` is a git repository, a local tarball, or an address that is not of this name and version. npm installs whatever is there, so review how it got into the lock. In an npm project, the fix locks the same version from the registry. To keep a fork, name it in package.json or in `overrides`.",
+    "Everything that requires a package asks for it from a registry, but the lockfile's `resolved` is a git repository, a local tarball, or an address that is not of this name and version. npm installs whatever is there, so review how it got into the lockfile. In an npm project, the fix locks the same version from the registry. To keep a fork, name it in package.json or in `overrides`.",
   *check(project) {
     const lock = comparableLock(project);
     if (!lock) return;

@@ -6,7 +6,7 @@ export const duplicateWorkspace: Rule = {
   code: 'duplicate-workspace',
   severity: 'error',
   explanation:
-    "Two workspaces have one name, as after copying a folder. A workspace without a name goes by its folder's. Until one is renamed, the lock and node_modules are not checked.",
+    "Two workspaces have one name, as after copying a folder. A workspace without a name goes by its folder's. Until one is renamed, the lockfile and node_modules are not checked.",
   *check(project) {
     if (!isNpmProject(project)) return;
     const [, ...workspaces] = project.members;

@@ -1,6 +1,7 @@
 // Runs a suite inside a real extension host: desktop VS Code's, or code-server's.
 import path from 'node:path';
 import { runTests } from '@vscode/test-electron';
+import { engines } from '../../../package.json';
 import { REPOSITORY } from '../../support/scratch';
 import { makeProfile } from './profile';
 import { Workbench } from './workbench';
@@ -23,6 +24,7 @@ export function runInExtensionHost(run: HostRun): Promise<void> {
 
 async function runOnDesktop({ suite, workspace, env }: HostRun): Promise<void> {
   await runTests({
+    version: process.env.LOCKSTEP_TEST_VSCODE === 'oldest' ? engines.vscode.replace('^', '') : 'stable',
     extensionDevelopmentPath: REPOSITORY,
     extensionTestsPath: suite,
     extensionTestsEnv: env,

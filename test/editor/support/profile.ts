@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import manifest from '../../package.json';
+import manifest from '../../../package.json';
 import { makeTemporaryFolder, REPOSITORY, writeFiles } from '../../support/scratch';
 
 export const EXTENSION_ID = `${manifest.publisher}.${manifest.name}`;

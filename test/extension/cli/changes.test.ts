@@ -33,7 +33,7 @@ test('an update is told as text, JSON and Markdown, against HEAD or a branch, wi
   const app = await repository({ 'app/package.json': { dependencies: { tool: '1', web: '1' } } }, PACKAGES);
   await app.npm('install');
   await commit(app);
-  assert.equal((await app.lockstep('changes')).stdout, 'The lock changes no package against HEAD.\n');
+  assert.equal((await app.lockstep('changes')).stdout, 'The lockfile changes no package against HEAD.\n');
 
   app.registry.publish(
     { name: 'web', version: '2.0.0', dependencies: { native: '1', part: '^1.1.0' } },

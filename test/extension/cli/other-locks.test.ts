@@ -16,7 +16,7 @@ const { 'pnpm 10': PNPM, 'yarn 1': YARN_1, 'yarn 4': YARN_4, bun: BUN } = OTHER_
 const PACKAGES = [v1('user'), ...['1.1.0', '1.2.0', '2.0.0'].map((version) => ({ name: 'lib', version }))];
 
 for (const name of ['pnpm 10', 'yarn 1', 'yarn 4', 'bun'] as const) {
-  test(`${name}: check, ls, why, outdated and changes work from the lock`, async () => {
+  test(`${name}: check, ls, why, outdated and changes work from the lockfile`, async () => {
     const project = OTHER_LOCKS[name];
     const { files, lock, lockName } = project;
     const command = name.split(' ')[0];

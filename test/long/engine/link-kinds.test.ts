@@ -110,7 +110,7 @@ for (const version of [1, 3]) {
 
     const before = tracked(terminal);
     const { stderr } = await terminal.lockstep('install', '--resolve-links');
-    assert.match(stderr, /\.\.\/lib has lib 1\.1\.0, but the lock has 1\.0\.0/);
+    assert.match(stderr, /\.\.\/lib has lib 1\.1\.0, but the lockfile has 1\.0\.0/);
     assert.match(stderr, /link from other to \.\.\/absent was not made/);
     assert.deepEqual(terminal.readJson(RECORDS), { links: { lib: '../lib' } });
     assert.deepEqual(

@@ -16,7 +16,10 @@ describe('ci', () => {
       [{ lib: '2', other: '1' }, /lib/],
     ] as const) {
       terminal.write({ 'app/package.json': { name: 'app', dependencies } });
-      assert.match((await terminal.refuses(['ci'], /The lock does not match package\.json/)).stderr, named);
+      assert.match(
+        (await terminal.refuses(['ci'], /The lockfile does not match package\.json/)).stderr,
+        named,
+      );
     }
     assert.deepEqual(terminal.registry.requests, []);
   });

@@ -52,7 +52,7 @@ test('a download with the wrong integrity reaches neither the project nor the st
     files: { 'index.js': "module.exports = 'forged';" },
   });
   terminal.registry.intercept = (path, response) => path === TARBALL && !!response.end(forged);
-  await terminal.refuses(['install', 'other'], /does not have the integrity that the lock records/);
+  await terminal.refuses(['install', 'other'], /does not have the integrity that the lockfile records/);
   terminal.registry.intercept = undefined;
   await terminal.lockstep('install', 'other');
   assert.equal(await terminal.require('other'), 'other@1.0.0');

@@ -150,7 +150,7 @@ for (const lockfileVersion of [1, 3]) {
     await terminal.npm('install', `--lockfile-version=${lockfileVersion}`);
     terminal.write(onBranch('new'));
     // What npm ci does depends on the version on that branch, which a finding cannot know.
-    assert.match((await terminal.attempt('check')).stdout, /so the lock is out of date/);
+    assert.match((await terminal.attempt('check')).stdout, /so the lockfile is out of date/);
     // npm ci refuses every version 1 lock that has a commit in it, even its own.
     await assertFixes(terminal, /does not satisfy/, lockfileVersion === 1 ? 'lockstep' : 'npm');
     assert.equal(await terminal.require('cloned'), 'new');

@@ -16,7 +16,7 @@ const ENTRIES = {
 } as const;
 
 for (const [name, [direct, nested, inLock]] of Object.entries(ENTRIES)) {
-  test(`${name}: hover, and Go to Definition into the lock and within it`, async (t) => {
+  test(`${name}: hover, and Go to Definition into the lockfile and within it`, async (t) => {
     const { files, lock, lockName } = OTHER_LOCKS[name as keyof typeof ENTRIES];
     const editor = await startEditor(t, files);
     const leadsTo = async (file: string, marked: string) => {

@@ -124,7 +124,7 @@ export const HARM_TO_INSTALL: Record<string, Harm> = {
 };
 
 export const DELETE_LOCK: Record<string, Harm> = {
-  'delete the lock': (terminal) => removeIfThere(terminal, LOCK),
+  'delete the lockfile': (terminal) => removeIfThere(terminal, LOCK),
 };
 
 /** Functions that each do one of these harms. */

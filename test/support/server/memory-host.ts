@@ -7,6 +7,8 @@ import { asText } from '../scratch';
 
 export interface MemoryOptions {
   windows?: boolean;
+  /** As the usual disks of macOS and Windows do. */
+  ignoresCase?: boolean;
   env?: Record<string, string>;
   /** Whether to check node_modules too. */
   installed?: boolean;
@@ -25,7 +27,7 @@ export function memoryProject(files: MemoryFiles, options: MemoryOptions = {}): 
 export function memoryHost(
   root: string,
   files: MemoryFiles,
-  { windows = false, symlinks = {}, env = {} }: MemoryOptions = {},
+  { windows = false, ignoresCase = false, symlinks = {}, env = {} }: MemoryOptions = {},
 ): Host {
   const paths = windows ? path.win32 : path.posix;
   const absolute = (relative: string): string => paths.resolve(root, relative);
@@ -34,7 +36,10 @@ export function memoryHost(
   const known = [...texts.keys(), ...links.map(([from]) => from)];
 
   const follow = (file: string): string => {
-    const resolved = paths.resolve(file).replace(/^[a-z]:/, (drive) => drive.toUpperCase());
+    const given = paths.resolve(file).replace(/^[a-z]:/, (drive) => drive.toUpperCase());
+    const isSame = (each: string) =>
+      (each + paths.sep).toLowerCase().startsWith((given + paths.sep).toLowerCase());
+    const resolved = (ignoresCase && known.find(isSame)?.slice(0, given.length)) || given;
     const link = links.find(([from]) => resolved === from || resolved.startsWith(from + paths.sep));
     return link ? follow(link[1] + resolved.slice(link[0].length)) : resolved;
   };

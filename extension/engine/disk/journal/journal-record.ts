@@ -1,4 +1,4 @@
-// The journal as it is stored. docs/stored-files.md has the format.
+// The journal as it is stored. docs/contributing/stored-files.md has the format.
 import type { Stats } from 'node:fs';
 import path from 'node:path';
 import { disk } from '../../../../server/model/disk/disk';

@@ -55,7 +55,7 @@ export async function removeLinks(
   }
   await refreshAfterRelinking(job, removed);
   for (const { name } of leaked) {
-    const message = `npm has written the link to ${name} into the lock. To fix that: lockstep install`;
+    const message = `npm has written the link to ${name} into the lockfile. To fix that: lockstep install`;
     job.emit({ kind: 'warning', message });
   }
 }

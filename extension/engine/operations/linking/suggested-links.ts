@@ -24,12 +24,12 @@ export async function makeSuggestedLinks(job: Job): Promise<void> {
       await addLinks(job, project, [toRecord(project, manifest, { selector })]);
       if (version !== undefined && manifest.version !== version) {
         warn(
-          `${suggestedLink} has ${name} ${manifest.version ?? 'without a version'}, but the lock has ${version}.`,
+          `${suggestedLink} has ${name} ${manifest.version ?? 'without a version'}, but the lockfile has ${version}.`,
         );
       }
     } catch (error) {
       warn(
-        `The lock's link from ${name} to ${suggestedLink} was not made. ${describeFailure(error).message}`,
+        `The lockfile's link from ${name} to ${suggestedLink} was not made. ${describeFailure(error).message}`,
       );
     }
   }

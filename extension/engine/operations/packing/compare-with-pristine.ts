@@ -8,6 +8,6 @@ export async function compareWithPristine(job: Job, { location }: { location: st
   const entry = project.npmLock?.entries.get(location);
   const comparison = entry && (await compare(job, project, entry, await loadNpmOptions(job)));
   if (comparison) return comparison;
-  const message = `The lock has no tarball for ${location}, so there is no pristine copy to compare it with.`;
+  const message = `The lockfile has no tarball for ${location}, so there is no pristine copy to compare it with.`;
   throw new EngineError({ code: 'ENOPRISTINE', message });
 }

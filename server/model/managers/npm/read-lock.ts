@@ -46,7 +46,7 @@ export function parseNpmLock(platform: Platform, root: string, file: TextFile, f
       version > NEWEST_READABLE_VERSION
         ? {
             place: { file, path: ['lockfileVersion'], part: 'value' },
-            message: `Lockstep reads locks up to version ${NEWEST_READABLE_VERSION}, so this one is not checked.`,
+            message: `Lockstep reads lockfiles up to version ${NEWEST_READABLE_VERSION}, so this one is not checked.`,
             isWarning: true,
           }
         : undefined,

@@ -11,7 +11,7 @@ import { memberAt, type Project } from '../../project/project';
 import { isSatisfied } from '../../project/satisfaction';
 import { reachableFrom } from '../../reach';
 
-export const LEGACY_PEERS_HINT = 'If the lock was made with legacy-peer-deps, set that in .npmrc.';
+export const LEGACY_PEERS_HINT = 'If the lockfile was made with legacy-peer-deps, set that in .npmrc.';
 
 /**
  * `npm ci` resolves again what it finds unmet, and fails if that changes a location or a version. False also where

@@ -166,7 +166,7 @@ function* findUnmatched(project: Project, lock: YarnBerryLock): Generator<Drift>
         overridden: [name],
       };
     } else {
-      const remark = 'A resolution may have been removed, or the lock badly merged.';
+      const remark = 'A resolution may have been removed, or the lockfile badly merged.';
       const subject = `no entry for ${name}@${specifier}, which ${dependent.name} needs`;
       yield {
         kind: 'setting',

@@ -13,7 +13,7 @@ export const lockIdentity: Rule = {
   code: 'lock-identity',
   severity: 'warning',
   explanation:
-    'The lock has another `name` or `version` than the package.json of the root or of a workspace. Another `version` is information. A field that either lacks is no finding. The safe fix copies it into the lock.',
+    'The lockfile has another `name` or `version` than the package.json of the root or of a workspace. Another `version` is information. A field that either lacks is no finding. The safe fix copies it into the lockfile.',
   *check(project) {
     const lock = comparableNpmLock(project);
     if (!lock) return;

@@ -15,7 +15,7 @@ export const lockLeakedLink: Rule = {
   code: 'lock-leaked-link',
   severity: 'warning',
   explanation:
-    "Everything that requires a package asks for it from a registry, but the lock has it as a local folder. It is left over from a link or a `file:` specifier. The fix locks the registry's package again.",
+    "Everything that requires a package asks for it from a registry, but the lockfile has it as a local folder. It is left over from a link or a `file:` specifier. The fix locks the registry's package again.",
   *check(project) {
     const lock = comparableNpmLock(project);
     if (!lock) return;

@@ -14,7 +14,7 @@ export const lockMissingIntegrity: Rule = {
   code: 'lock-missing-integrity',
   severity: 'information',
   explanation:
-    'Packages from a registry are locked without an `integrity`, so nothing checks what is downloaded for them. npm writes such a lock when it makes one from node_modules. It is one finding for the lock. The fix adds the hashes and upgrades nothing.',
+    'Packages from a registry are locked without an `integrity`, so nothing checks what is downloaded for them. npm writes such a lockfile when it makes one from node_modules. It is one finding for the lockfile. The fix adds the hashes and upgrades nothing.',
   sharesPlace: true,
   *check(project) {
     const lock = comparableNpmLock(project);

@@ -13,7 +13,7 @@ import { someOf } from '../../some-of';
 import { placesFor } from '../places';
 
 const COMMON_PLATFORM = /^fsevents$|(darwin|linux)-(x64|arm64)(-gnu|-glibc)?$|(win32|windows)-x64/;
-const ADD_THEM: Fix = { ...UPDATE_LOCK, title: 'Add them to the lock, upgrading nothing' };
+const ADD_THEM: Fix = { ...UPDATE_LOCK, title: 'Add them to the lockfile, upgrading nothing' };
 
 export const lockMissingPlatform: Rule = {
   code: 'lock-missing-platform',

@@ -4,7 +4,7 @@ export const lockPreserveSymlinks: Rule = {
   code: 'lock-preserve-symlinks',
   severity: 'warning',
   explanation:
-    "The lock's `preserveSymlinks` disagrees with whether `NODE_PRESERVE_SYMLINKS` is 1 in this environment. A lock without the field is no finding.",
+    "The lockfile's `preserveSymlinks` disagrees with whether `NODE_PRESERVE_SYMLINKS` is 1 in this environment. A lockfile without the field is no finding.",
   *check({ npmLock: lock, host }) {
     const recorded = lock?.header.preserveSymlinks;
     const isSet = host.platform.env.NODE_PRESERVE_SYMLINKS === '1';

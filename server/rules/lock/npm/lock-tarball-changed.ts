@@ -12,7 +12,7 @@ export const lockTarballChanged: Rule = {
   code: 'lock-tarball-changed',
   severity: 'warning',
   explanation:
-    'A local tarball no longer has the integrity that the lock records, as after packing it again. The fix installs the new one.',
+    'A local tarball no longer has the integrity that the lockfile records, as after packing it again. The fix installs the new one.',
   *check(project) {
     const lock = comparableNpmLock(project);
     if (!lock) return;

@@ -121,7 +121,7 @@ describe('after npm', () => {
   }
 
   for (const flags of [[], ['--sync']]) {
-    test(`a link that npm wrote into a new lock is reported, and an install fixes it (${flags})`, async () => {
+    test(`a link that npm wrote into a new lockfile is reported, and an install fixes it (${flags})`, async () => {
       const terminal = await installed();
       const before = tracked(terminal);
       await terminal.lockstep('link', '../lib', ...flags);

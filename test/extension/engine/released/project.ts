@@ -1,6 +1,6 @@
-// The projects in which released versions ran `install`, `link ../lib --sync` and `link ../other`. Version 0.2.0 was then
-// killed in `install extra`, just before it saved package.json. Each JSON file here holds what that version had written,
-// in the project and under LOCKSTEP_HOME, oldest first.
+// The projects in which released versions ran `install`, `link ../lib --sync` and `link ../other`. Later versions were then
+// killed in `install extra`: 0.2.0 just before it saved package.json, and 0.3.0 before it moved the package in. Each JSON
+// file here holds what that version had written, in the project and under LOCKSTEP_HOME, oldest first.
 import { source } from '../../../support/linked-app';
 
 export const RELEASED_PACKAGES = [

@@ -10,6 +10,7 @@ import { Terminal } from '../../../support/terminal';
 import { startWatching } from '../../../support/watching';
 import writtenBy010 from './0.1.0.json';
 import writtenBy020 from './0.2.0.json';
+import writtenBy030 from './0.3.0.json';
 import { PROJECT_WITH_NEXT, RELEASED_PACKAGES, RELEASED_PROJECT } from './project';
 
 /** The registry is empty, so every package has to come from what the release stored. */
@@ -122,12 +123,26 @@ test('the journal of 0.2.0 is not undone once npm has installed since', async ()
   );
 });
 
-test('the store and the records of 0.2.0 bring everything back after node_modules is deleted', async () => {
-  const terminal = await asReleased(writtenBy020, PROJECT_WITH_NEXT);
-  terminal.remove('app/node_modules');
-  await terminal.lockstep('ci');
-  assert.deepEqual(
-    [...(await loaded(terminal)), await terminal.require('next')],
-    ['local', 'local', 'next@1.0.0'],
+test('the journal of 0.3.0 is undone, and its links can be listed and undone', async () => {
+  const terminal = await asReleased(writtenBy030, PROJECT_WITH_NEXT);
+  assert.match(
+    (await terminal.lockstep('link', '--restore')).stderr,
+    /interrupted, so its changes were undone/,
   );
+  assert.equal(terminal.exists('app/node_modules/.lockstep/previous'), false);
+  assert.deepEqual(await terminal.findings(), ['link-active', 'link-active']);
+  await terminal.lockstep('unlink');
+  assert.deepEqual(await loaded(terminal), ['lib@1.0.0', 'other@1.0.0']);
 });
+
+for (const [version, written] of Object.entries({ '0.2.0': writtenBy020, '0.3.0': writtenBy030 })) {
+  test(`the store and the records of ${version} bring everything back after node_modules is deleted`, async () => {
+    const terminal = await asReleased(written, PROJECT_WITH_NEXT);
+    terminal.remove('app/node_modules');
+    await terminal.lockstep('ci');
+    assert.deepEqual(
+      [...(await loaded(terminal)), await terminal.require('next')],
+      ['local', 'local', 'next@1.0.0'],
+    );
+  });
+}

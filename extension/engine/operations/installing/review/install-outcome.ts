@@ -41,7 +41,7 @@ export function findUnfixed({ records }: ChangeableProject, findings: Finding[])
 }
 
 export function unfixedFailure({ message, place }: Finding): EngineError {
-  const advice = 'Correct the lock by hand, or delete it and node_modules and install again.';
+  const advice = 'Correct the lockfile by hand, or delete it and node_modules and install again.';
   return new EngineError({
     code: 'EUNFIXED',
     message: `The packages were installed, but this is still wrong: ${message} ${advice}`,

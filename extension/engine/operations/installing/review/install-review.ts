@@ -91,7 +91,7 @@ function deviationsIn(findings: Finding[]): string[] {
 
 export function outOfStep(deviations: string[]): EngineError {
   const headline =
-    'The lock does not match package.json, so nothing was changed. Run "lockstep install" to update it.';
+    'The lockfile does not match package.json, so nothing was changed. Run "lockstep install" to update it.';
   return new EngineError({ code: 'EOUTOFSTEP', message: [headline, ...deviations].join('\n  ') });
 }
 
