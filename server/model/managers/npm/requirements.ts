@@ -4,7 +4,7 @@ import { oncePer } from '../../once-per';
 import { edgesOf, isOutsideRoot, type Edge, type Requirement } from '../../package';
 import { comparableLock, lockedTree } from '../../project/locked-tree';
 import { mustBeMet, type Member, type Project } from '../../project/project';
-import { isSatisfied } from '../../project/satisfaction';
+import { isPlainlySatisfied, isSatisfied } from '../../project/satisfaction';
 
 export interface LockedRequirement {
   lock: NpmLock;
@@ -13,6 +13,8 @@ export interface LockedRequirement {
   entry?: NpmEntry;
   /** The requirement as it was when the lock was written. Version 1 does not record the root's. */
   recorded?: Requirement;
+  /** By its own range, whatever an override says. */
+  isPlainlyMet: boolean;
 }
 
 export function comparableNpmLock(project: Project): NpmLock | undefined {
@@ -30,29 +32,41 @@ export const lockedRequirements = oncePer((project: Project): LockedRequirement[
   const isLocked = ({ location }: Member): boolean => location === '' || lock.entries.has(location);
   const unlocked = new Set(project.members.filter((member) => !isLocked(member)).map(({ name }) => name));
 
-  return project.members.filter(isLocked).flatMap((member) =>
-    edgesOf(lockedTree(project), member)
-      .filter(
-        ({ requirement, found }) =>
-          mustBeMet(project, requirement) &&
-          // npm does not lock what a workspace outside the root needs. That is installed in its own folder.
-          (found !== undefined || !isOutsideRoot(member.location)) &&
-          (requirement.type === 'workspace' || !unlocked.has(requirement.name)),
-      )
-      .map(({ requirement, found }) => ({
-        lock,
-        member,
-        requirement,
-        entry: found && lock.entries.get(found.location),
-        recorded: lock.entries.get(member.location)?.requirements.get(requirement.name),
-      })),
-  );
+  const counts = ({ member, requirement, entry }: LockedRequirement): boolean =>
+    mustBeMet(project, requirement) &&
+    // npm does not lock what a workspace outside the root needs. That is installed in its own folder.
+    (entry !== undefined || !isOutsideRoot(member.location)) &&
+    (unlocked.size === 0 || requirement.type === 'workspace' || !unlocked.has(requirement.name));
+  const all: LockedRequirement[] = [];
+  for (const member of project.members.filter(isLocked)) {
+    for (const locked of compared(lock)(edgesOf(lockedTree(project), member)))
+      if (counts(locked)) all.push(locked);
+  }
+  return all;
 });
 
+/** A member keeps its edges while its manifest and the lock stay the same, so a keystroke compares only the edited one. */
+const compared = oncePer((lock: NpmLock) =>
+  oncePer((edges: Edge[]) =>
+    edges.map((edge): LockedRequirement => {
+      const { dependent, requirement, found } = edge;
+      return {
+        lock,
+        member: dependent as Member,
+        requirement,
+        entry: found && lock.entries.get(found.location),
+        recorded: lock.entries.get(dependent.location)?.requirements.get(requirement.name),
+        isPlainlyMet: isPlainlySatisfied(edge),
+      };
+    }),
+  ),
+);
+
 export function findMismatches(project: Project): (LockedRequirement & { entry: NpmEntry })[] {
-  return lockedRequirements(project).flatMap((locked) => {
-    const { entry } = locked;
-    const isMet = !entry || isSatisfied(project, lockedTree(project), { ...edgeOf(locked), found: entry });
-    return isMet ? [] : { ...locked, entry };
+  const overridden = new Set(project.overrides.map(({ name }) => name));
+  return lockedRequirements(project).filter((locked): locked is LockedRequirement & { entry: NpmEntry } => {
+    const { member, requirement, entry, isPlainlyMet } = locked;
+    if (!entry || (isPlainlyMet && !overridden.has(requirement.name))) return false;
+    return !isSatisfied(project, lockedTree(project), { dependent: member, requirement, found: entry });
   });
 }
