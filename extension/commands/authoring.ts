@@ -55,7 +55,9 @@ export async function snapshot(editor: Editor, clicked?: TreeNode): Promise<void
   if (pinned) {
     announce(
       editor,
-      pinned.length > 0 ? `Pinned ${countOf(pinned.length, 'version')}.` : 'Every version is exact already.',
+      pinned.length > 0
+        ? `Pinned ${countOf(pinned.length, 'version')}.`
+        : 'Every dependency is already pinned to an exact version.',
     );
   }
 }

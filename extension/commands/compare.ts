@@ -38,7 +38,7 @@ export async function compare(editor: Editor, clicked?: TreeNode): Promise<void>
     file,
   }));
   if (items.length === 0) {
-    return void window.showInformationMessage(plainText(`${id} is the same as its pristine copy.`));
+    return void window.showInformationMessage(plainText(`${id} has not been edited since it was installed.`));
   }
 
   const picked =

@@ -104,7 +104,7 @@ describe('a new project', () => {
   step('an edit is shown beside the pristine copy, and Pack offers to include it', async () => {
     await clear();
     await workbench.chooseOnRow('ping@1.0.0', 'Compare with the pristine copy');
-    await workbench.notification('ping@1.0.0 is the same as its pristine copy').waitFor();
+    await workbench.notification('ping@1.0.0 has not been edited since it was installed').waitFor();
     app.write({ 'app/node_modules/ping/index.js': "module.exports = 'patched';\n" });
     await workbench.chooseOnRow('ping@1.0.0', 'Compare with the pristine copy');
     for (const text of ["'ping@1.0.0'", "'patched'"]) {

@@ -34,7 +34,9 @@ export async function snapshot({ all }: { all?: boolean }): Promise<void> {
   const { root, packageFolder: folder } = locateProject();
   const pinned = await run({ operation: 'snapshot', root, params: { folder, all } });
   print(
-    pinned.length > 0 ? pinned.map((each) => `Pinned ${each}`).join('\n') : 'Every version is exact already.',
+    pinned.length > 0
+      ? pinned.map((each) => `Pinned ${each}`).join('\n')
+      : 'Every dependency is already pinned to an exact version.',
   );
 }
 

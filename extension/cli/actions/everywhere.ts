@@ -22,7 +22,7 @@ export async function changeEverywhere(
   for (const { root } of work) print(root);
   const question = `${request.remove ? 'Uninstall' : 'Update'} ${names.join(', ')} in ${countOf(work.length, 'project')}? [y/N] `;
   if (!isConfirmed && !(await confirm(question))) {
-    throw new Error('Nothing was changed. To go ahead unasked, add --yes.');
+    throw new Error('Nothing was changed. To go ahead without being asked, add --yes.');
   }
 
   for (const { root, requests } of work) {

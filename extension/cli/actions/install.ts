@@ -59,7 +59,7 @@ export async function approveScripts(
   print(
     approved.length > 0
       ? `Ran the install scripts of ${approved.join(', ')}${recorded}.`
-      : 'No scripts are being held.',
+      : 'No install scripts are waiting for approval.',
   );
 }
 

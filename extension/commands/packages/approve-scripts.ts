@@ -7,7 +7,7 @@ import { plainText } from '../../plain-text';
 import { chooseProject, projectsFor, type ProjectArgument } from '../choose-project';
 import { announce, requireTrust, runEngineTask } from '../engine-task';
 
-const CONSEQUENCE = 'Either answer is kept under allowScripts in package.json.';
+const CONSEQUENCE = 'Your answer is saved under allowScripts in package.json.';
 
 /** From a row, only that package is reviewed. */
 export async function approveScripts(

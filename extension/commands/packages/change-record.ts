@@ -58,7 +58,7 @@ export class ChangeRecord {
       .map((file, index) => ({ file, before: before[index], after: after[index] }))
       .filter((each) => each.before !== each.after);
     for (const save of saves) this.add(save);
-    const warning = hasSucceeded ? '' : `${steps[0]?.command} has failed, and the files are changed.`;
+    const warning = hasSucceeded ? '' : `${steps[0]?.command} failed after it had changed some files.`;
     void this.tell({ warning, canUndo: saves.every(isManagersWork) });
     return hasSucceeded;
   }

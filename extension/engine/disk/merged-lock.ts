@@ -36,7 +36,7 @@ export function withMergedLock(project: Project): MergedProject {
     mergeWarning:
       ours && theirs
         ? undefined
-        : `${ours ? 'Their' : 'Our'} side of ${fileName} is not valid JSON, so what only it had is resolved afresh.`,
+        : `${ours ? 'Their' : 'Our'} side of ${fileName} is not valid JSON, so the packages that only that side had are resolved again.`,
   };
 }
 

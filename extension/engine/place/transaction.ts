@@ -33,16 +33,20 @@ export async function inTransaction<Result>(
   try {
     result = await work({ ...setting, journal, dropped: new Set() });
   } catch (error) {
-    await warnIfFails(job, 'The install could not all be undone; the next command tries again.', async () => {
-      const message = undo(root, journal.record);
-      if (message) job.emit({ kind: 'warning', message });
-      await discardReplaced(false);
-    });
+    await warnIfFails(
+      job,
+      'Part of the install could not be undone. The next command will try again.',
+      async () => {
+        const message = undo(root, journal.record);
+        if (message) job.emit({ kind: 'warning', message });
+        await discardReplaced(false);
+      },
+    );
     // npm ci deletes what we have fetched, along with the rest.
     if (hasCode(error, /^ENOENT$/)) journal.requireUndisturbed();
     throw error;
   }
-  await warnIfFails(job, 'The packages that were replaced could not all be deleted.', async () => {
+  await warnIfFails(job, 'Some of the replaced packages could not be deleted.', async () => {
     await discardReplaced(true);
     renewNpmIndex(root);
   });

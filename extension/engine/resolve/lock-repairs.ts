@@ -62,8 +62,9 @@ function findOutgrown(project: Project, ranges: NewRange[]): Package[] {
   const outgrown = new Map<Package, string>();
   for (const { member, requirement, entry } of findMismatches(project)) {
     const { name, specifier } = requirement;
-    if (ranges.some((each) => each.name === name && each.location === member.location))
+    if (ranges.some((each) => each.name === name && each.location === member.location)) {
       outgrown.set(entry, specifier);
+    }
   }
   const holdsBack = ({ requirement, found }: Edge): boolean => {
     const both = [requirement.specifier, found && outgrown.get(found)];

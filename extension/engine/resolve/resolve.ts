@@ -61,7 +61,7 @@ export async function resolve(
     try {
       const resolution = await resolveIn(shadow, job, project, npm, question, repairs);
       for (const name of unpublished) {
-        const message = `The registry has no version of ${name} that suits, so it is not locked. Only its link provides it.`;
+        const message = `The registry has no version of ${name} that suits, so it is not locked. It loads only through its link.`;
         job.emit({ kind: 'warning', message });
       }
       return resolution;

@@ -58,7 +58,9 @@ export class OutdatedPanel implements WebviewViewProvider, Disposable {
   async updateAll(): Promise<void> {
     await this.load();
     const behind = this.rows().filter((row) => goalsOf(row).includes('wanted'));
-    if (behind.length === 0) void window.showInformationMessage('Nothing is behind its wanted version.');
+    if (behind.length === 0) {
+      void window.showInformationMessage('Every package is at the newest version that its range allows.');
+    }
     await this.update(behind, 'wanted');
   }
 

@@ -37,7 +37,7 @@ test('allowed scripts run, denied ones do not, and the rest are held until appro
 
   await terminal.refuses(
     ['approve-scripts', 'typo'],
-    /typo has no install script waiting for approval\. These have: c\./,
+    /typo has no install script waiting for approval\. These are waiting: c\./,
   );
   await terminal.lockstep('approve-scripts', 'c');
   assert.doesNotMatch((await terminal.lockstep('install')).stderr, /held/);

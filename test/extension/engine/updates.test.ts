@@ -195,11 +195,22 @@ test('a denied script is recorded, never runs, and is no longer held', async () 
 
 test("a workspace's widget moves although its own parts hold the old peer", async () => {
   const part = (version: string, view: string) => ({ name: 'part', version, peerDependencies: { view } });
-  const widget = (version: string, view: string) => ({ ...part(version, view), name: 'widget', dependencies: { part: version } });
+  const widget = (version: string, view: string) => ({
+    ...part(version, view),
+    name: 'widget',
+    dependencies: { part: version },
+  });
   const terminal = await Terminal.open(
     {
-      'app/package.json': { workspaces: ['ui', 'web'], devDependencies: { view: '^1.0.0', 'view-dom': '^1.0.0' } },
-      'app/ui/package.json': { name: 'ui', dependencies: { widget: '1.0.0' }, peerDependencies: { view: '^1.0.0' } },
+      'app/package.json': {
+        workspaces: ['ui', 'web'],
+        devDependencies: { view: '^1.0.0', 'view-dom': '^1.0.0' },
+      },
+      'app/ui/package.json': {
+        name: 'ui',
+        dependencies: { widget: '1.0.0' },
+        peerDependencies: { view: '^1.0.0' },
+      },
       'app/web/package.json': { name: 'web', dependencies: { clock: '^1.0.0', view: '~1.0.0' } },
     },
     [...OLD_PACKAGES, part('1.0.0', '^1.0.0'), widget('1.0.0', '^1.0.0')],
@@ -209,5 +220,9 @@ test("a workspace's widget moves although its own parts hold the old peer", asyn
   const { stderr } = await terminal.lockstep('update', '--latest', 'view');
   assert.doesNotMatch(stderr, /conflict/);
   await terminal.npm('ci');
-  assert.deepEqual(await Promise.all(['part', 'view', 'clock'].map((name) => terminal.require(name))), ['part@2.0.0', 'view@2.1.0', 'clock@1.0.0']);
+  assert.deepEqual(await Promise.all(['part', 'view', 'clock'].map((name) => terminal.require(name))), [
+    'part@2.0.0',
+    'view@2.1.0',
+    'clock@1.0.0',
+  ]);
 });

@@ -35,7 +35,7 @@ export async function recover(job: Job, project: Project): Promise<void> {
     writeJournal(root, undefined);
   } else if (removeHalfUnpacked(project)) warn(UNDONE);
 
-  await warnIfFails(job, 'What an interrupted command left could not all be deleted.', () => {
+  await warnIfFails(job, 'Some files from an interrupted command could not be deleted.', () => {
     const owners = [...ownFolders(project)].filter((owner) => isOwnFolder(realOwnerOf(root, owner)));
     for (const folder of [...owners, 'node_modules', `node_modules/${OWN_FOLDER}`]) {
       unnoticedByNpm(root, () => removeUnfinishedWrites(folderAt(project, folder)));

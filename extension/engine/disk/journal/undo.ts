@@ -15,7 +15,7 @@ export function undo(root: string, record: JournalRecord): string | undefined {
   if (hasOtherInstallRun(root, record)) {
     holdScripts(root, record);
     writeJournal(root, undefined);
-    return 'Another install has run here since, so node_modules was left as that made it.';
+    return 'Another install has run here since, so node_modules was not changed back.';
   }
 
   const left = new Set<string>();

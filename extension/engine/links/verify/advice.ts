@@ -26,7 +26,7 @@ export function adviseOnLinks(job: Job, project: ChangeableProject, made: LinkRe
     const twice = isNew ? findDuplicatePeers(host, manifest, root).map((peer) => peer.name) : [];
     if (twice.length > 0) {
       warn(
-        `${twice.join(', ')} will load twice, because ${path} has its own copy. To have one, link it with --sync.`,
+        `${twice.join(', ')} will load twice, because ${path} has its own copy. To load only one, link it with --sync.`,
       );
     }
     const fault = findSymlinkFault(project, name, manifest, records.links);

@@ -33,7 +33,7 @@ export function resolveAddition(job: Job, cwd: string, argument: string): Additi
     if (isPackageName(argument) && !isTarballName(argument)) {
       job.emit({
         kind: 'warning',
-        message: `${argument} is a folder here, so that is what is installed. For the registry's, say ${argument}@latest.`,
+        message: `${argument} is a folder here, so that folder is installed. To get the registry's package, write ${argument}@latest.`,
       });
     }
     return localAddition(job, argument, onDisk);

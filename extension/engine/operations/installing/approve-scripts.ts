@@ -58,7 +58,7 @@ export function approveScripts(
       held.includes(name) || (!readScriptRules(project, npm)[name] && hasScripts(name));
     const unknown = approved.find((name) => !isWaiting(name));
     if (unknown !== undefined) {
-      const waiting = held.length > 0 ? ` These have: ${held.join(', ')}.` : '';
+      const waiting = held.length > 0 ? ` These are waiting: ${held.join(', ')}.` : '';
       throw new EngineError({
         code: 'ENOTHELD',
         message: `${unknown} has no install script waiting for approval.${waiting}`,

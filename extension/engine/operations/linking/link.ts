@@ -24,7 +24,9 @@ export async function link(job: Job, request: LinkRequest): Promise<Linked> {
     return [records, project.records.links] as const;
   });
   const named = request.wanted.map(({ folder }) => realPathOrSame(disk, folder));
-  await warnIfFails(job, 'The link will not be among the recent ones.', () => rememberAsRecent(named));
+  await warnIfFails(job, 'This folder could not be added to the list of recent links.', () =>
+    rememberAsRecent(named),
+  );
 
   const hasInstalled = await installInFolders(
     job,

@@ -34,7 +34,8 @@ export async function removeLinks(
           if (!hasCode(error, /^EPACKAGEMANAGER$/)) throw error;
           job.emit({
             kind: 'warning',
-            message: 'What was behind the link is not what the lockfile has. Run "npm install".',
+            message:
+              'The package that the link replaced is no longer the version in the lockfile. Run "npm install".',
           });
           return false;
         },
@@ -48,10 +49,14 @@ export async function removeLinks(
   writeLinkRecords(project, after);
   // They may patch the package that has just been fetched.
   if (hasInstalled) {
-    await warnIfFails(job, 'The package is back, but may be unpatched.', async () => {
-      const { loadNpmOptions } = await import('../../npm/configuration');
-      await runProjectScripts(job, () => loadNpmOptions(job), { isPlain: true, hasChanged: true });
-    });
+    await warnIfFails(
+      job,
+      'The published package is back, but your patches may not have been applied to it.',
+      async () => {
+        const { loadNpmOptions } = await import('../../npm/configuration');
+        await runProjectScripts(job, () => loadNpmOptions(job), { isPlain: true, hasChanged: true });
+      },
+    );
   }
   await refreshAfterRelinking(job, removed);
   for (const { name } of leaked) {

@@ -27,7 +27,7 @@ export async function planUpdate(job: Job, request: UpdateRequest): Promise<Upda
   const { force, legacyPeerDeps } = registry.npm;
   const companions = new Companions(all, registry, (conflict) => {
     if (force) return job.emit({ kind: 'warning', message: `${conflict}.` });
-    const message = `${conflict}, so nothing was changed. To update all the same, use --force or --legacy-peer-deps.`;
+    const message = `${conflict}, so nothing was changed. To update anyway, use --force or --legacy-peer-deps.`;
     throw new EngineError({ code: 'ERESOLVE', message });
   });
 

@@ -39,8 +39,9 @@ export const lockedRequirements = oncePer((project: Project): LockedRequirement[
     (unlocked.size === 0 || requirement.type === 'workspace' || !unlocked.has(requirement.name));
   const all: LockedRequirement[] = [];
   for (const member of project.members.filter(isLocked)) {
-    for (const locked of compared(lock)(edgesOf(lockedTree(project), member)))
+    for (const locked of compared(lock)(edgesOf(lockedTree(project), member))) {
       if (counts(locked)) all.push(locked);
+    }
   }
   return all;
 });

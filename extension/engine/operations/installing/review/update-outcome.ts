@@ -34,7 +34,7 @@ export async function requireAcceptedByCi(
   );
   if (isAccepted) return;
   const cause = conflict.message.replace(/,? (so|but) .*/, '');
-  const message = `After this update npm ci would fail, because ${cause}. Nothing was changed. To update all the same, use --force or --legacy-peer-deps.`;
+  const message = `After this update npm ci would fail, because ${cause}. Nothing was changed. To update anyway, use --force or --legacy-peer-deps.`;
   throw new EngineError({ code: 'ERESOLVE', message });
 }
 
