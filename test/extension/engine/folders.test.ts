@@ -113,7 +113,7 @@ test('snapshot pins what is installed, by the lock for a link, and --all adds th
   assert.equal((await terminal.lockstep('check')).stdout, 'No findings.\n');
 
   const before = tracked(terminal);
-  assert.match((await terminal.lockstep('snapshot', '--all')).stdout, /exact already/);
+  assert.match((await terminal.lockstep('snapshot', '--all')).stdout, /already pinned/);
   assert.deepEqual(tracked(terminal), before);
   terminal.remove('app/node_modules/user');
   await terminal.refuses(['snapshot'], /user is not installed/);
