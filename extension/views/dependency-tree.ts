@@ -15,6 +15,7 @@ import {
 import type { Requests } from '../../server/lsp/protocol';
 import type { LanguageServer } from '../language-server';
 import { plainText } from '../plain-text';
+import { revealRow } from './reveal-row';
 import { toTreeItem } from './tree-item';
 import { allNodes, childNode, projectNode, type TreeNode } from './tree-node';
 
@@ -79,7 +80,7 @@ export class DependencyTree implements TreeDataProvider<TreeNode>, Disposable {
   }
 
   async reveal(node: TreeNode): Promise<void> {
-    await this.view.reveal(node, { focus: true });
+    await revealRow(this.view, this, node, { focus: true });
   }
 
   /** Selects the row of the package at a location, and leaves the focus where it is. */
@@ -90,7 +91,7 @@ export class DependencyTree implements TreeDataProvider<TreeNode>, Disposable {
     const top = projectNode(project, projects.length);
     const nodes = allNodes(top, await this.server.ask('lockstep/allRows', { root }));
     const node = location === '' ? top : nodes.find(({ row }) => row.location === location && !row.isDeduped);
-    if (node) await this.view.reveal(node);
+    if (node) await revealRow(this.view, this, node, { focus: false });
     else void window.showInformationMessage(plainText(`${location} is locked, and not installed here.`));
   }
 

@@ -12,6 +12,7 @@ import {
 } from 'vscode';
 import type { LanguageServer } from '../language-server';
 import { projectChangesNode, topNodes, type ChangeNode, type ProjectChanges } from './lock-change-items';
+import { revealRow } from './reveal-row';
 import { describePreview, previewNodes, type UpdatePreview } from './update-preview';
 
 export class LockChangesView implements TreeDataProvider<ChangeNode>, Disposable {
@@ -58,9 +59,7 @@ export class LockChangesView implements TreeDataProvider<ChangeNode>, Disposable
     const answered = new Promise<boolean>((answer) => (this.waiting = { preview, nodes, answer }));
     await this.draw();
     await commands.executeCommand('lockstep.changes.focus');
-    if (nodes[0]) {
-      await this.view?.reveal(nodes[0], { focus: true, select: false }).then(undefined, () => undefined);
-    }
+    if (this.view && nodes[0]) void revealRow(this.view, this, nodes[0], { focus: true });
     return answered;
   }
 

@@ -1,4 +1,5 @@
 // The rows that Lock changes shows while an update waits for Apply or Cancel.
+import { randomUUID } from 'node:crypto';
 import { ThemeIcon } from 'vscode';
 import type { ProjectSummary } from '../../server/lsp/protocol';
 import type { PackageChange } from '../../server/model/changes/change';
@@ -15,8 +16,9 @@ export interface UpdatePreview {
 
 export function previewNodes({ project, moves, lockChanges }: UpdatePreview): ChangeNode[] {
   const { root, name, members } = project;
+  // With an earlier preview's id, a button would count as selected before it is drawn.
   const button = (label: string, icon: string, command: string): ChangeNode =>
-    toNode({ id: command, label, iconPath: new ThemeIcon(icon), command: { title: label, command } });
+    toNode({ id: randomUUID(), label, iconPath: new ThemeIcon(icon), command: { title: label, command } });
   const ranges = moves.map(({ name, dependent, range, from, to, goesWith, deprecation }) => {
     const step = range.from === range.to ? `${from} → ${to}` : `${range.from} → ${range.to}`;
     const notes = [

@@ -13,6 +13,9 @@ const GRACE_MS = 2000;
 const LAST_OUTPUT_MS = 300;
 const HAS_GROUPS = process.platform !== 'win32';
 
+// npm adds seven such lines to a failed script's own words, which pushes those out of a terminal panel.
+const NPM_POSTSCRIPT = /^npm (error|ERR!) +(Lifecycle script |code \d+$|path |workspace |location |command )/;
+
 const VARIABLES = {
   // It would leave out the development dependencies that a build needs.
   NODE_ENV: undefined,
@@ -41,7 +44,8 @@ export async function runCommand(
   for (const input of [child.stdout, child.stderr].filter((stream) => stream !== null)) {
     createInterface({ input }).on('line', (text) => {
       const line = stripVTControlCharacters(text.replaceAll('\x1bc', '')).trimEnd();
-      if (line) job.emit({ kind: 'build-output', label, line });
+      const isNoise = !line || (words[0] === 'run' && NPM_POSTSCRIPT.test(line));
+      if (!isNoise) job.emit({ kind: 'build-output', label, line });
     });
   }
   const closed = new Promise((resolve) => child.on('close', resolve));

@@ -104,7 +104,7 @@ test('a monorepo: what is needed is built in order, each edit arrives, and a fai
   await loads(terminal, 'view', 'local view,local core,edited');
 
   terminal.write({ 'mono/packages/core/src/index.js': 'BROKEN' });
-  await says(/The build of core failed/);
+  await says(/unexpected BROKEN\n.*The build of core failed/);
   await sleep(1500);
   assert.match(await stateOf(terminal), /core -> .*: build failed\n.*view -> .*: watching\n/);
   assert.equal(await terminal.require('core'), 'local core');
