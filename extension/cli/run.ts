@@ -1,4 +1,10 @@
-import type { EngineEvent, EngineRequest, OperationName, Operations } from '../engine/messages';
+import type {
+  EngineEvent,
+  EngineRequest,
+  InstallResult,
+  OperationName,
+  Operations,
+} from '../engine/messages';
 import { loadEngine } from './load-engine';
 import { givenFlags } from './settings';
 import { paint, printable, printAside, printProgress, printWarning } from './terminal';
@@ -15,11 +21,7 @@ export async function run<Name extends OperationName>(
   onEvent?: (event: EngineEvent) => void,
 ): Promise<Operations[Name]['result']> {
   const { perform } = loadEngine();
-  // To npm's configuration, --prefix would also be where the global settings are. Here it has only chosen the project.
-  const given = givenFlags().filter(
-    (flag) => !flag.startsWith('--prefix=') || request.operation === 'installGlobally',
-  );
-  const npmFlags = [...given, ...(request.npmFlags ?? [])];
+  const npmFlags = npmFlagsFor(request);
   const signals = ['SIGINT', 'SIGTERM', 'SIGHUP'];
   for (const signal of signals) process.on(signal, cancel);
   try {
@@ -36,4 +38,18 @@ export async function run<Name extends OperationName>(
   } finally {
     for (const signal of signals) process.off(signal, cancel);
   }
+}
+
+/** An install that the last one has answered already needs no engine, which would be half of its time. */
+export async function runInstall(request: EngineRequest<'install'>): Promise<InstallResult> {
+  const { answerFromReceipt } = await import('../engine/operations/installing/receipt');
+  return answerFromReceipt(request.root, npmFlagsFor(request), request.params) ?? run(request);
+}
+
+function npmFlagsFor({ operation, npmFlags = [] }: Pick<EngineRequest, 'operation' | 'npmFlags'>): string[] {
+  // To npm's configuration, --prefix would also be where the global settings are. Here it has only chosen the project.
+  const given = givenFlags().filter(
+    (flag) => !flag.startsWith('--prefix=') || operation === 'installGlobally',
+  );
+  return [...given, ...npmFlags];
 }

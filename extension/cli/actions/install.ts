@@ -8,7 +8,7 @@ import { shellWord } from '../../engine/shell-word';
 import { describeMove, summarizeInstall } from '../../engine/summaries';
 import { locateProject } from '../current-project';
 import { toNpmFlags, type Flags } from '../npm-flags';
-import { run } from '../run';
+import { run, runInstall } from '../run';
 import { flagValues, setting } from '../settings';
 import { print, printWarning } from '../terminal';
 import { printChanges } from './changes';
@@ -24,11 +24,11 @@ export function install(add: string[], { link, ...flags }: InstallFlags, command
   if (link) {
     command.error('error: install has no --link. To make a development link, run "lockstep link <path>".');
   }
-  return runInstall({ add: flags.global && add.length === 0 ? ['.'] : add }, flags);
+  return changePackages({ add: flags.global && add.length === 0 ? ['.'] : add }, flags);
 }
 
 export function ci(flags: InstallFlags): Promise<void> {
-  return runInstall({ isClean: true }, flags);
+  return changePackages({ isClean: true }, flags);
 }
 
 export function update(names: string[], flags: InstallFlags, command: Command): Promise<void> {
@@ -36,11 +36,11 @@ export function update(names: string[], flags: InstallFlags, command: Command): 
   if (flags.latest && flags.global) {
     command.error('error: a global package has no range. Install it with @latest.');
   }
-  return runInstall({ update: names }, flags);
+  return changePackages({ update: names }, flags);
 }
 
 export function uninstall(names: string[], flags: InstallFlags): Promise<void> {
-  return runInstall({ remove: names }, flags);
+  return changePackages({ remove: names }, flags);
 }
 
 export async function approveScripts(
@@ -63,7 +63,7 @@ export async function approveScripts(
   );
 }
 
-async function runInstall(request: InstallOptions, allFlags: InstallFlags): Promise<void> {
+async function changePackages(request: InstallOptions, allFlags: InstallFlags): Promise<void> {
   const {
     workspace,
     resolveLinks,
@@ -80,10 +80,16 @@ async function runInstall(request: InstallOptions, allFlags: InstallFlags): Prom
     usesHardLinks: hardLinks ?? /^(1|true)$/.test(process.env.LOCKSTEP_HARD_LINKS ?? ''),
   };
   const change = async (root: string, asked: InstallOptions): Promise<void> => {
-    const operation = isGlobal ? 'installGlobally' : 'install';
     const npmFlags = toNpmFlags(flags);
     const params = latest ? await planLatest(root, asked, npmFlags) : asked;
-    if (params) report(await run({ operation, root, npmFlags, params: { ...common, ...params } }), isGlobal);
+    if (!params) return;
+    const job = { root, npmFlags, params: { ...common, ...params } };
+    report(
+      await (isGlobal
+        ? run({ ...job, operation: 'installGlobally' })
+        : runInstall({ ...job, operation: 'install' })),
+      isGlobal,
+    );
   };
   if (isGlobal) return change(globalRoot(), request);
   if (everywhere) return changeEverywhere(request, yes === true, change);

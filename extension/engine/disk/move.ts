@@ -70,8 +70,12 @@ export function writeWhole(
 /** Removes what a `writeWhole` in this folder left when it was killed. */
 export function removeUnfinishedWrites(folder: string): void {
   for (const name of existsSync(folder) ? readdirSync(folder) : []) {
-    if (/^\..+\.lockstep-saving-\d+$/.test(name)) remove(path.join(folder, name));
+    if (isUnfinishedWrite(name)) remove(path.join(folder, name));
   }
+}
+
+export function isUnfinishedWrite(name: string): boolean {
+  return /^\..+\.lockstep-saving-\d+$/.test(name);
 }
 
 function copyOwnerAndMode({ uid, gid, mode }: Stats, file: string): void {

@@ -6,6 +6,7 @@ import { linkStates } from '../../../../server/model/links/link-states';
 import { findUsedPackages } from '../../../../server/model/links/link-targets';
 import { changeProject, loadChangeableProject, type ChangeableProject } from '../../disk/changeable-project';
 import { hasCode } from '../../disk/move';
+import { Observations } from '../../disk/observations';
 import { readList } from '../../disk/state-file';
 import { isDryRun } from '../../disk/switches';
 import { findUnneededSiblings } from '../../links/find/find-links';
@@ -22,8 +23,8 @@ import { resolveAddition, type Addition } from './additions';
 import type { Changed } from './change-packages';
 import { withNewManifest } from './new-manifest';
 import { declination, declineUnlessOurs } from './other-managers';
-import { runEarlyPreinstall, runProjectScripts } from './project-scripts';
-import { hadNothingToDo, leaveReceipt } from './receipt';
+import { hasProjectScripts, runEarlyPreinstall, runProjectScripts } from './project-scripts';
+import { hadNothingToDo, isRepeatable, leaveReceipt } from './receipt';
 import { unfixedFailure } from './review/install-outcome';
 import { describeUnwritableLock } from './review/npms-job';
 
@@ -35,16 +36,20 @@ export async function install(given: Job, request: InstallOptions): Promise<Inst
   const additions = add.map((argument) => resolveAddition(job, cwd, argument));
   await installFolderDependencies(job, request, additions);
   const isDry = isDryRun(job);
+  const observations = isRepeatable(request) ? new Observations(job.root) : undefined;
   const work = (project: ChangeableProject): Promise<InstallResult> =>
-    (isDry ? planOnly : installProject)(job, project, request, additions).catch((error: unknown) => {
-      // That the lock has to be written is known only now.
-      const reason = hasCode(error, /^EPACKAGEMANAGER$/) && describeUnwritableLock(project);
-      throw reason ? declination(job, project, request, reason) : error;
-    });
+    (isDry ? planOnly : installProject)(job, project, request, additions, observations).catch(
+      (error: unknown) => {
+        // That the lock has to be written is known only now.
+        const reason = hasCode(error, /^EPACKAGEMANAGER$/) && describeUnwritableLock(project);
+        throw reason ? declination(job, project, request, reason) : error;
+      },
+    );
   const result = await withNewManifest(job, { isWanted: additions.length > 0, isTemporary: isDry }, () =>
     changeProject(job, work, {
       mergesLock: !isClean,
       obeysDryRun: true,
+      host: observations?.host,
     }),
   );
   // What was added to a workspace outside the root is installed in that folder.
@@ -57,29 +62,33 @@ async function installProject(
   loaded: ChangeableProject,
   request: InstallOptions,
   additions: Addition[],
+  observations: Observations | undefined,
 ): Promise<InstallResult> {
-  const { update, remove = [], ranges = [], workspaces = [], isClean, resolvesLinks } = request;
+  const { update, remove = [], ranges = [], isClean, resolvesLinks } = request;
   const flags = job.npmFlags ?? [];
   const isPlain = additions.length + remove.length + ranges.length === 0 && !update;
-  const isRepeatable = isPlain && !isClean && workspaces.length === 0;
   let options: Promise<NpmOptions> | undefined;
   const loadOptions = (): Promise<NpmOptions> => (options ??= loadOptionsFor(job, request));
 
   const hasPreinstalled = isPlain && (await runEarlyPreinstall(job, loadOptions));
   // The script may have changed anything.
-  const current = hasPreinstalled ? loadChangeableProject(job.root, { mergesLock: !isClean }) : loaded;
+  const current = hasPreinstalled
+    ? loadChangeableProject(job.root, { mergesLock: !isClean, host: loaded.host })
+    : loaded;
   const project = withLinksToKeep(job, current);
   const { links } = project.records;
   const wiped = findWipedLinks(project);
   let changed: Changed;
-  if (isRepeatable && hadNothingToDo(project, flags)) changed = await keepLinksOnly(project);
+  if (observations && hadNothingToDo(job.root, flags)) changed = await keepLinksOnly(project);
   else {
     const { installPackages } = await import('./install-packages');
     changed = await installPackages(job, project, await loadOptions(), request, additions);
     // Another install may get from a registry what this one could not.
     const isSettled =
       !changed.unfixed && !changed.findings?.some(({ code }) => code.startsWith('lock-missing-'));
-    leaveReceipt(project, flags, isRepeatable && changed.wasIdle && isSettled);
+    const hasScripts = hasProjectScripts(job.root, { isPlain, hasChanged: false });
+    const isIdle = observations && changed.wasIdle && isSettled;
+    leaveReceipt(project, flags, isIdle ? { observations, hasScripts } : undefined);
   }
 
   const hasChanged = changed.added + changed.changed + changed.removed > 0;

@@ -21,22 +21,30 @@ const AFTER_INSTALL = [
   'postprepare',
 ];
 
+interface Occasion {
+  isPlain: boolean;
+  hasChanged: boolean;
+}
+
+export function hasProjectScripts(root: string, { isPlain, hasChanged }: Occasion): boolean {
+  const scripts = asObject(readManifest(disk, root)?.value.scripts);
+  // With a binding.gyp, `install` has a default.
+  const isNative = isPlain && !!inspect(path.join(root, 'binding.gyp'));
+  return isNative || eventsOf({ isPlain, hasChanged }).some((event) => scripts[event]);
+}
+
 /** Returns whether there were any to run. */
 export async function runProjectScripts(
   job: Job,
   loadOptions: () => Promise<NpmOptions>,
-  { isPlain, hasChanged }: { isPlain: boolean; hasChanged: boolean },
+  occasion: Occasion,
 ): Promise<boolean> {
-  const scripts = asObject(readManifest(disk, job.root)?.value.scripts);
-  const events = [...(hasChanged ? AFTER_CHANGE : []), ...(isPlain ? AFTER_INSTALL : [])];
-  // With a binding.gyp, `install` has a default.
-  const isNative = isPlain && inspect(path.join(job.root, 'binding.gyp'));
-  if (!isNative && !events.some((event) => scripts[event])) return false;
+  if (!hasProjectScripts(job.root, occasion)) return false;
   const npm = await loadOptions();
   return runWithRealPackages(
     job,
     npm,
-    events.filter((event) => event !== 'preinstall' || !isNpm12OrLater(npm.npmVersion)),
+    eventsOf(occasion).filter((event) => event !== 'preinstall' || !isNpm12OrLater(npm.npmVersion)),
   );
 }
 
@@ -45,6 +53,10 @@ export async function runEarlyPreinstall(job: Job, loadOptions: () => Promise<Np
   if (!asObject(readManifest(disk, job.root)?.value.scripts).preinstall) return false;
   const npm = await loadOptions();
   return isNpm12OrLater(npm.npmVersion) && runWithRealPackages(job, npm, ['preinstall']);
+}
+
+function eventsOf({ isPlain, hasChanged }: Occasion): string[] {
+  return [...(hasChanged ? AFTER_CHANGE : []), ...(isPlain ? AFTER_INSTALL : [])];
 }
 
 async function runWithRealPackages(job: Job, npm: NpmOptions, events: string[]): Promise<boolean> {

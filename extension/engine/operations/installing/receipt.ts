@@ -1,85 +1,109 @@
-// Remembers that a plan came out empty. While its inputs and node_modules are the same, the next would be empty too, and
+// Remembers that a plan came out empty. While all that it was made from is the same, the next would be empty too, and
 // is not made. The receipts are also how the store knows its projects.
-import { readlinkSync } from 'node:fs';
 import path from 'node:path';
 import { version } from '../../../../package.json';
 import { disk, stampOf } from '../../../../server/model/disk/disk';
 import { shortDigest } from '../../../../server/model/disk/home';
-import { packageNamesIn } from '../../../../server/model/installed/installed-tree';
 import { HELD_SCRIPTS } from '../../../../server/model/installed/own-files';
 import { isTarballName } from '../../../../server/model/manifests/local-path';
-import { MANIFEST_NAME } from '../../../../server/model/manifests/manifest';
 import { childLocation } from '../../../../server/model/package';
-import { localManifests } from '../../../../server/model/project/local-folders';
-import { folderAt, ownFolders, type Project } from '../../../../server/model/project/project';
+import { outsideFolders } from '../../../../server/model/project/local-folders';
+import { folderAt, ownFolders } from '../../../../server/model/project/project';
 import { findNodeCommand, readNpmSettings } from '../../../../server/model/settings/npm-settings';
+import { asStrings, type JsonObject } from '../../../../server/model/text/json';
 import { readStoredJson } from '../../../../server/model/text/stored-json';
 import { localSpecifiers } from '../../../../server/rules/manifests/written-specifiers';
 import type { ChangeableProject } from '../../disk/changeable-project';
-import { inspect } from '../../disk/node-modules';
-import { npmIndexLocation } from '../../disk/npm-index';
-import { writeNoteIfPossible } from '../../disk/state-file';
-import { findBehindLinks } from '../../links/slots/slots';
+import { askAgain, type Observations, type Question } from '../../disk/observations';
+import { readList, writeNoteIfPossible } from '../../disk/state-file';
+import type { InstallOptions, InstallResult } from '../../messages';
 
 const RECEIPT_VERSION = 1;
 
-export function hadNothingToDo(project: ChangeableProject, flags: string[]): boolean {
-  const receipt = readStoredJson(disk, receiptFile(project));
+/** Whether it asks for nothing but what the project's files do. */
+export function isRepeatable({ isClean, update, ...request }: InstallOptions): boolean {
+  const { add = [], remove = [], ranges = [], workspaces = [] } = request;
+  return !isClean && !update && add.length + remove.length + ranges.length + workspaces.length === 0;
+}
+
+export function hadNothingToDo(root: string, flags: string[]): boolean {
+  return holds(readStoredJson(disk, receiptFile(root)), root, flags);
+}
+
+/** What an install would answer, if it has no links to keep and no scripts to run either. No project has to be read for it. */
+export function answerFromReceipt(
+  root: string,
+  flags: string[],
+  request: InstallOptions,
+): InstallResult | undefined {
+  const receipt = isRepeatable(request) && !request.resolvesLinks && readStoredJson(disk, receiptFile(root));
+  if (!receipt || receipt.isAll !== true || !holds(receipt, root, flags)) return undefined;
+  const heldScripts = readList(root, HELD_SCRIPTS);
+  return {
+    added: 0,
+    changed: 0,
+    removed: 0,
+    written: [],
+    heldScripts,
+    links: [],
+    restored: [],
+    unlinked: [],
+  };
+}
+
+/** `idle` is given when the plan was empty. The project must have been read through its `observations`. */
+export function leaveReceipt(
+  project: ChangeableProject,
+  flags: string[],
+  idle?: { observations: Observations; hasScripts: boolean },
+): void {
+  const { root } = project;
+  const proof = idle && {
+    isAll: !idle.hasScripts && project.records.links.length + outsideFolders(project).length === 0,
+    ...completeObservations(project, idle.observations),
+    settings: digestSettings(root, flags),
+  };
+  writeNoteIfPossible(receiptFile(root), { version: RECEIPT_VERSION, root, ...proof });
+}
+
+/** Adds what the engine reads past the project's host. */
+function completeObservations(
+  project: ChangeableProject,
+  observations: Observations,
+): { questions: Question[]; answers: string } {
+  for (const { target } of localSpecifiers(project)) {
+    if (target && isTarballName(target)) observations.observe(['tarball', target]);
+  }
+  for (const location of ownFolders(project)) {
+    observations.observe(['unfinishedWrites', folderAt(project, location)]);
+    observations.observe(['kind', path.join(folderAt(project, location), 'binding.gyp')]);
+    observations.observe(['realPath', folderAt(project, childLocation(location, ''))]);
+    observations.observe(['installed', folderAt(project, childLocation(location, ''))]);
+  }
+  return { questions: observations.questions, answers: observations.digest };
+}
+
+function holds({ settings, questions, answers }: JsonObject, root: string, flags: string[]): boolean {
+  const isQuestion = (each: unknown): each is Question => asStrings(each).length === 2;
   return (
-    receipt.version === RECEIPT_VERSION &&
-    receipt.inputs === digestInputs(project, flags) &&
-    receipt.installed === digestInstalled(project)
+    settings === digestSettings(root, flags) &&
+    Array.isArray(questions) &&
+    answers === askAgain(questions.filter(isQuestion))
   );
 }
 
-export function leaveReceipt(project: ChangeableProject, flags: string[], wasIdle: boolean): void {
-  const proof = wasIdle && { inputs: digestInputs(project, flags), installed: digestInstalled(project) };
-  writeNoteIfPossible(receiptFile(project), { version: RECEIPT_VERSION, root: project.root, ...proof });
-}
-
-function receiptFile({ root }: Project): string {
+function receiptFile(root: string): string {
   return path.join(disk.notesFolder(root), 'install.json');
 }
 
-function digestInputs(project: Project, flags: string[]): string {
-  const { host, root, npmLock: lock } = project;
-  const tarballs = localSpecifiers(project).flatMap(({ target }) =>
-    target && isTarballName(target) ? target : [],
-  );
+function digestSettings(root: string, flags: string[]): string {
   return shortDigest(
     JSON.stringify([
       version,
       flags,
-      readNpmSettings(host, root),
+      readNpmSettings(disk, root),
       [process.env.NODE_ENV, process.env.NODE_PRESERVE_SYMLINKS, process.arch, process.version],
-      [findNodeCommand(host) ?? '', ...tarballs].map((file) => stampOf(file)),
-      localManifests(project).map(({ file }) => [file.path, file.text]),
-      lock?.fileName,
-    ]) + lock?.file.text,
+      stampOf(findNodeCommand(disk) ?? ''),
+    ]),
   );
-}
-
-function digestInstalled(project: ChangeableProject): string {
-  const behindLinks = findBehindLinks(project);
-  const stamp = (location: string): string => `${location} ${stampOf(folderAt(project, location))}`;
-  const lines = [stamp(npmIndexLocation(project.root)), stamp(HELD_SCRIPTS)];
-  const dependents = new Map([...ownFolders(project)].map((location) => [location, location]));
-  for (const [dependent, realLocation] of dependents) {
-    const nodeModules = folderAt(project, childLocation(realLocation, ''));
-    if (!inspect(nodeModules)) continue;
-    lines.push(stamp(childLocation(realLocation, '.bin')));
-    for (const name of packageNamesIn(project.host, nodeModules)) {
-      const location = childLocation(dependent, name);
-      const real = behindLinks.get(location) ?? childLocation(realLocation, name);
-      const folder = folderAt(project, real);
-      const stats = inspect(folder);
-      if (stats?.isSymbolicLink()) lines.push(`${location} ${readlinkSync(folder)}`);
-      else if (stats) {
-        const { ino, size, mtimeMs } = inspect(path.join(folder, MANIFEST_NAME)) ?? {};
-        lines.push(`${location} ${ino} ${size} ${mtimeMs}`);
-        dependents.set(location, real);
-      }
-    }
-  }
-  return shortDigest(lines.sort().join('\n'));
 }
