@@ -63,6 +63,11 @@ export function sizeProblem(maxBytes: number): string {
   return `is larger than the limit of ${maxBytes / 1024 / 1024} MB`;
 }
 
+/** There is a manifest for every installed package: too many to keep. npm's own is asked for at every keystroke. */
+export function isWorthKeeping(path: string): boolean {
+  return !path.includes('node_modules') || /node_modules.npm.package\.json$/.test(path);
+}
+
 export function realPathOrSame(host: Host, path: string): string {
   return host.files.realPath(path) ?? path;
 }

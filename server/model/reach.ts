@@ -38,12 +38,13 @@ export function reachableFrom(
   follows?: (edge: Edge) => boolean,
 ): Reach {
   const reached = new Reach(tree.indexCount);
+  const follow = (edge: Edge): void => {
+    if (edge.found && !reached.has(edge.found) && (!follows || follows(edge))) reached.add(edge.found);
+  };
   for (const start of starts) reached.add(start);
   for (const dependent of reached) {
     if (dependent.target !== undefined) reached.add(tree.at(dependent.target) ?? dependent);
-    for (const edge of edgesOf(tree, dependent)) {
-      if (edge.found && !reached.has(edge.found) && (!follows || follows(edge))) reached.add(edge.found);
-    }
+    edgesOf(tree, dependent).forEach(follow);
   }
   return reached;
 }

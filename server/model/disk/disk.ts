@@ -1,5 +1,5 @@
 import { readdirSync, readFileSync, realpathSync, statSync, type Dirent, type Stats } from 'node:fs';
-import { sizeProblem, type Host, type TextFile } from '../host';
+import { isWorthKeeping, sizeProblem, type Host, type TextFile } from '../host';
 import { builds } from './builds';
 import { inLockstepHome, shortDigest } from './home';
 import { thisPlatform } from './platform';
@@ -57,8 +57,7 @@ function whileUnchanged<Value>(
   read: (size: number) => Value,
 ): Value | undefined {
   const stats = stat(path);
-  // There is a manifest for every installed package: too many to keep.
-  if (path.includes('node_modules')) return stats?.isFile() ? read(stats.size) : undefined;
+  if (!isWorthKeeping(path)) return stats?.isFile() ? read(stats.size) : undefined;
   const stamp = stampOf(path, stats);
   const cached = cache.get(path);
   if (cached?.stamp === stamp) return cached.value;

@@ -1,4 +1,4 @@
-import type { Host, TextFile } from '../host';
+import { isWorthKeeping, type Host, type TextFile } from '../host';
 import { oncePer } from '../once-per';
 import { folderName, SECTIONS } from '../package';
 import { asObject, asString, parseJson, type Json, type JsonObject } from '../text/json';
@@ -20,8 +20,7 @@ const parseOnce = oncePer(parseJson);
 export function readManifest(host: Host, folder: string): Manifest | undefined {
   const file = host.files.read(host.platform.path.join(folder, MANIFEST_NAME), MAX_MANIFEST_BYTES);
   if (!file) return undefined;
-  // An installed package's is read afresh each time, so remembering it would only burden the collector.
-  const json = folder.includes('node_modules') ? parseJson(file) : parseOnce(file);
+  const json = isWorthKeeping(file.path) ? parseOnce(file) : parseJson(file);
   return {
     value: json.value,
     problem: json.problem,

@@ -5,6 +5,7 @@ export const PLAIN_RANGE = /^([\^~]?)(\d{1,9})\.(\d{1,9})\.(\d{1,9})$/;
 export function isInRange(version: string | undefined, range: string): boolean {
   if (range === '*') return true;
   if (version === undefined) return false;
+  if (version === range && /^\d{1,9}\.\d{1,9}\.\d{1,9}$/.test(range)) return true;
   // Most ranges have this form, and semver is slow to parse the thousands in a large lock.
   const wanted = PLAIN_RANGE.exec(range);
   const found = wanted && PLAIN_RANGE.exec(version);

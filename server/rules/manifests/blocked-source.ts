@@ -3,12 +3,20 @@ import { hostOf } from '../../model/lock/registry-address';
 import { findForbiddingSetting, type SettingReader } from '../../model/managers/npm/allowed-sources';
 import { isOwnedByAnother } from '../../model/managers/npm/entries';
 import { comparableNpmLock } from '../../model/managers/npm/requirements';
+import { unusualDeclarations } from '../../model/manifests/manifest';
 import { overridesFor } from '../../model/manifests/overrides';
 import { parseSpecifier } from '../../model/manifests/specifier';
 import { oncePer } from '../../model/once-per';
 import { folderName, isOptional, isOwnInstall, resolvePackage } from '../../model/package';
 import { asksRegistry, requirersOf } from '../../model/project/locked-tree';
-import { declarationOf, folderAt, isNpmProject, memberAt, type Project } from '../../model/project/project';
+import {
+  declarationOf,
+  folderAt,
+  isNpmProject,
+  memberAt,
+  type Member,
+  type Project,
+} from '../../model/project/project';
 import { readNpmSettings, settingIn } from '../../model/settings/npm-settings';
 import { placesFor } from '../lock/places';
 import type { Fix, Report, Rule } from '../rule';
@@ -87,9 +95,13 @@ export const blockedSource: Rule = {
 /** The git, address and tarball dependencies that the manifests declare and the lock does not have yet. */
 function findUnlocked(project: Project): (Omit<Blocked, 'setting' | 'isDirect'> & { resolved: string })[] {
   const locked = { at: (location: string) => project.npmLock?.entries.get(location) };
+  const namesIn = ({ manifest }: Member): Set<string> =>
+    new Set([...unusualDeclarations(manifest), ...project.overrides].map(({ name }) => name));
   return project.members.flatMap((member) =>
-    [...member.requirements.values()].flatMap((requirement) => {
-      const { name, type } = requirement;
+    [...namesIn(member)].flatMap((name) => {
+      const requirement = member.requirements.get(name);
+      if (!requirement) return [];
+      const { type } = requirement;
       const { specifier } = overridesFor(project.overrides, member, requirement).certain ?? requirement;
       const { kind } = parseSpecifier(name, specifier);
       if (!/^(git|url|local)$/.test(kind) || /^(workspace|peerOptional)$/.test(type)) return [];

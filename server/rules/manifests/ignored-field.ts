@@ -25,9 +25,10 @@ export const ignoredField: Rule = {
       ? []
       : project.members) {
       for (const path of FIELDS) {
-        const isOwnName = overridesFields.some((field) => isDeepStrictEqual(field, path));
         const entries = Object.entries(valueAt(manifest, path));
-        if (entries.length === 0 || (isOwnName && location === '')) continue;
+        if (entries.length === 0) continue;
+        const isOwnName = overridesFields.some((field) => isDeepStrictEqual(field, path));
+        if (isOwnName && location === '') continue;
         if (entries.every(([key]) => isCovered(key, applied))) continue;
         const [home = []] = overridesFields;
         const cause = isOwnName

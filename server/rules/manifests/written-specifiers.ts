@@ -1,8 +1,8 @@
 // The specifiers that the specifier rules look at, wherever they are written.
-import type { TextFile } from '../../model/host';
+import type { Platform, TextFile } from '../../model/host';
 import { findNearbyPackages } from '../../model/links/nearby-packages';
 import { isLocalEntry } from '../../model/lock/lock';
-import type { NpmLock } from '../../model/lock/npm-lock';
+import type { NpmEntry, NpmLock } from '../../model/lock/npm-lock';
 import { isOwnedByAnother } from '../../model/managers/npm/entries';
 import { comparableNpmLock, lockedRequirements } from '../../model/managers/npm/requirements';
 import {
@@ -107,12 +107,14 @@ export const manifestSpecifiers = oncePer((project: Project): WrittenSpecifier[]
   return written;
 });
 
-export const localSpecifiers = oncePer((project: Project): LocalSpecifier[] =>
-  [...localSpecifiersInManifests(project), ...localSpecifiersInLock(project)].map((written) => ({
-    ...written,
-    target: resolveLocalPath(project.host.platform, written.from, written.local),
-  })),
-);
+export const localSpecifiers = oncePer((project: Project): LocalSpecifier[] => [
+  ...[...localSpecifiersInManifests(project)].map((written) => withTarget(project.host.platform, written)),
+  ...localSpecifiersInLock(project),
+]);
+
+function withTarget(platform: Platform, written: LocalSpecifier): LocalSpecifier {
+  return { ...written, target: resolveLocalPath(platform, written.from, written.local) };
+}
 
 function* localSpecifiersInManifests(project: Project): Generator<LocalSpecifier> {
   for (const written of manifestSpecifiers(project)) {
@@ -184,29 +186,39 @@ function* localSpecifiersInLock(project: Project): Generator<LocalSpecifier> {
   const lock = comparableNpmLock(project);
   if (!lock || localEntries(lock).length === 0) return;
 
-  const declared = new Set(
-    lockedRequirements(project).flatMap(({ entry }) => (entry && isLocalEntry(entry) ? entry : [])),
-  );
-  for (const entry of [...localEntries(lock), ...lock.olderLocalEntries]) {
-    const { location, resolved = '', resolvedField, path, target } = entry;
-    const current = lock.entries.get(location);
-    if (!current || !neededPackages(project).has(current) || isOutsideRoot(location)) continue;
-    if (entry.isBundled || isOwnedByAnother(lock, current)) continue;
-    yield {
-      name: folderName(location),
-      value: resolved,
-      place: { file: lock.file, path: [...path, resolvedField], part: 'value' },
-      from: project.root,
-      isOptional: entry.isOptional,
-      entry: location,
-      local: parseLocalPath(resolved),
-      // A folder inside a package is there only after an install.
-      mustExist: entry === current && !declared.has(entry) && !resolved.includes('node_modules/'),
-      kind: 'package',
-      isEditable: target === undefined || resolvedField === 'version',
-    };
+  const declared = new Set<NpmEntry>();
+  for (const { entry } of lockedRequirements(project)) if (entry && isLocalEntry(entry)) declared.add(entry);
+  for (const { current, mayBeUndeclared, written } of writtenInLock(lock)(project.host.platform)) {
+    if (!neededPackages(project).has(current)) continue;
+    yield mayBeUndeclared && !declared.has(current) ? { ...written, mustExist: true } : written;
   }
 }
+
+/** A monorepo's lock has one for each workspace, and a keystroke changes none of them. */
+const writtenInLock = oncePer((lock: NpmLock) =>
+  oncePer((platform: Platform) =>
+    [...localEntries(lock), ...lock.olderLocalEntries].flatMap((entry) => {
+      const { location, resolved = '', resolvedField, path, target } = entry;
+      const current = lock.entries.get(location);
+      if (!current || isOutsideRoot(location) || entry.isBundled || isOwnedByAnother(lock, current))
+        return [];
+      const written = withTarget(platform, {
+        name: folderName(location),
+        value: resolved,
+        place: { file: lock.file, path: [...path, resolvedField], part: 'value' },
+        from: platform.path.dirname(lock.file.path),
+        isOptional: entry.isOptional,
+        entry: location,
+        local: parseLocalPath(resolved),
+        mustExist: false,
+        kind: 'package',
+        isEditable: target === undefined || resolvedField === 'version',
+      });
+      // A folder inside a package is there only after an install.
+      return { current, written, mayBeUndeclared: entry === current && !resolved.includes('node_modules/') };
+    }),
+  ),
+);
 
 /** `specifier` starts with `file:`, and gets the protocol that was written. */
 export function rewrite(

@@ -65,9 +65,15 @@ const compared = oncePer((lock: NpmLock) =>
 
 export function findMismatches(project: Project): (LockedRequirement & { entry: NpmEntry })[] {
   const overridden = new Set(project.overrides.map(({ name }) => name));
+  const tree = lockedTree(project);
+  // Its version is not in the lock's entry, and may be being typed.
+  const isMetByWorkspace = ({ member, requirement, entry }: LockedRequirement): boolean =>
+    entry?.target !== undefined &&
+    isPlainlySatisfied({ dependent: member, requirement, found: tree.at(entry.target) });
   return lockedRequirements(project).filter((locked): locked is LockedRequirement & { entry: NpmEntry } => {
     const { member, requirement, entry, isPlainlyMet } = locked;
-    if (!entry || (isPlainlyMet && !overridden.has(requirement.name))) return false;
-    return !isSatisfied(project, lockedTree(project), { dependent: member, requirement, found: entry });
+    if (!entry) return false;
+    if (!overridden.has(requirement.name) && (isPlainlyMet || isMetByWorkspace(locked))) return false;
+    return !isSatisfied(project, tree, { dependent: member, requirement, found: entry });
   });
 }
