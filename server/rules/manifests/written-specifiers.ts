@@ -200,8 +200,9 @@ const writtenInLock = oncePer((lock: NpmLock) =>
     [...localEntries(lock), ...lock.olderLocalEntries].flatMap((entry) => {
       const { location, resolved = '', resolvedField, path, target } = entry;
       const current = lock.entries.get(location);
-      if (!current || isOutsideRoot(location) || entry.isBundled || isOwnedByAnother(lock, current))
+      if (!current || isOutsideRoot(location) || entry.isBundled || isOwnedByAnother(lock, current)) {
         return [];
+      }
       const written = withTarget(platform, {
         name: folderName(location),
         value: resolved,

@@ -89,3 +89,35 @@ test("a local folder's manifest, .npmrc and NODE_ENV are noticed, and the projec
     assert.equal(terminal.read(`${folder}/ran`), 'xx');
   }
 });
+
+test('the last answer is given again without the engine, until a workspace, a stray file or a script appears', async () => {
+  const terminal = await installed(undefined, {
+    'app/package.json': { workspaces: ['packages/*'], dependencies: { lib: '1' } },
+    'app/packages/one/package.json': { name: 'one' },
+    'app/packages/two/notes.txt': '',
+  });
+  const dist = path.join(terminal.home, 'dist');
+  fs.cpSync(path.join(REPOSITORY, 'dist'), dist, {
+    recursive: true,
+    filter: (file) => !file.endsWith('engine.js'),
+  });
+  const needsEngine = async () =>
+    (await terminal.spawn(process.execPath, [path.join(dist, 'cli.js'), 'install']).outcome).status !== 0;
+
+  for (const files of [
+    { 'app/packages/two/package.json': { name: 'two' } },
+    { 'app/packages/one/package.json': { name: 'one', dependencies: { other: '1' } } },
+    { 'app/packages/one/node_modules/stray/package.json': { name: 'stray', version: '1.0.0' } },
+    { 'app/.package.json.lockstep-saving-1': '{' },
+    { 'app/node_modules/.lockstep/journal.json': '{' },
+    { 'app/.npmrc': 'omit=dev' },
+    { 'app/binding.gyp': '{}' },
+  ]) {
+    await terminal.lockstep('install');
+    await terminal.lockstep('install');
+    terminal.write({ 'app/index.js': String(Object.keys(files)), 'app/node_modules/.cache/x': '' });
+    assert.equal(await needsEngine(), false, `before ${String(Object.keys(files))}`);
+    terminal.write(files);
+    assert.equal(await needsEngine(), true, String(Object.keys(files)));
+  }
+});

@@ -6,7 +6,6 @@ import { linkStates } from '../../../../server/model/links/link-states';
 import { findUsedPackages } from '../../../../server/model/links/link-targets';
 import { changeProject, loadChangeableProject, type ChangeableProject } from '../../disk/changeable-project';
 import { hasCode } from '../../disk/move';
-import { Observations } from '../../disk/observations';
 import { readList } from '../../disk/state-file';
 import { isDryRun } from '../../disk/switches';
 import { findUnneededSiblings } from '../../links/find/find-links';
@@ -24,32 +23,30 @@ import type { Changed } from './change-packages';
 import { withNewManifest } from './new-manifest';
 import { declination, declineUnlessOurs } from './other-managers';
 import { hasProjectScripts, runEarlyPreinstall, runProjectScripts } from './project-scripts';
-import { hadNothingToDo, isRepeatable, leaveReceipt } from './receipt';
+import { hadNothingToDo, leaveReceipt, openInputs, type Inputs } from './receipt';
 import { unfixedFailure } from './review/install-outcome';
 import { describeUnwritableLock } from './review/npms-job';
 
 export async function install(given: Job, request: InstallOptions): Promise<InstallResult> {
   const { add = [], cwd = given.root, isClean } = request;
   const job = { ...given, npmFlags: [...(given.npmFlags ?? []), ...(request.npmFlags ?? [])] };
+  const inputs = openInputs(job.root, job.npmFlags, request);
   await declineUnlessOurs(job, request);
   if (isClean) startThreads();
   const additions = add.map((argument) => resolveAddition(job, cwd, argument));
   await installFolderDependencies(job, request, additions);
   const isDry = isDryRun(job);
-  const observations = isRepeatable(request) ? new Observations(job.root) : undefined;
   const work = (project: ChangeableProject): Promise<InstallResult> =>
-    (isDry ? planOnly : installProject)(job, project, request, additions, observations).catch(
-      (error: unknown) => {
-        // That the lock has to be written is known only now.
-        const reason = hasCode(error, /^EPACKAGEMANAGER$/) && describeUnwritableLock(project);
-        throw reason ? declination(job, project, request, reason) : error;
-      },
-    );
+    (isDry ? planOnly : installProject)(job, project, request, additions, inputs).catch((error: unknown) => {
+      // That the lock has to be written is known only now.
+      const reason = hasCode(error, /^EPACKAGEMANAGER$/) && describeUnwritableLock(project);
+      throw reason ? declination(job, project, request, reason) : error;
+    });
   const result = await withNewManifest(job, { isWanted: additions.length > 0, isTemporary: isDry }, () =>
     changeProject(job, work, {
       mergesLock: !isClean,
       obeysDryRun: true,
-      host: observations?.host,
+      host: inputs?.observations.host,
     }),
   );
   // What was added to a workspace outside the root is installed in that folder.
@@ -62,10 +59,9 @@ async function installProject(
   loaded: ChangeableProject,
   request: InstallOptions,
   additions: Addition[],
-  observations: Observations | undefined,
+  inputs: Inputs | undefined,
 ): Promise<InstallResult> {
   const { update, remove = [], ranges = [], isClean, resolvesLinks } = request;
-  const flags = job.npmFlags ?? [];
   const isPlain = additions.length + remove.length + ranges.length === 0 && !update;
   let options: Promise<NpmOptions> | undefined;
   const loadOptions = (): Promise<NpmOptions> => (options ??= loadOptionsFor(job, request));
@@ -79,7 +75,7 @@ async function installProject(
   const { links } = project.records;
   const wiped = findWipedLinks(project);
   let changed: Changed;
-  if (observations && hadNothingToDo(job.root, flags)) changed = await keepLinksOnly(project);
+  if (inputs && hadNothingToDo(job.root, inputs)) changed = await keepLinksOnly(project);
   else {
     const { installPackages } = await import('./install-packages');
     changed = await installPackages(job, project, await loadOptions(), request, additions);
@@ -87,8 +83,8 @@ async function installProject(
     const isSettled =
       !changed.unfixed && !changed.findings?.some(({ code }) => code.startsWith('lock-missing-'));
     const hasScripts = hasProjectScripts(job.root, { isPlain, hasChanged: false });
-    const isIdle = observations && changed.wasIdle && isSettled;
-    leaveReceipt(project, flags, isIdle ? { observations, hasScripts } : undefined);
+    const isIdle = inputs && changed.wasIdle && isSettled;
+    leaveReceipt(project, isIdle ? { ...inputs, hasScripts } : undefined);
   }
 
   const hasChanged = changed.added + changed.changed + changed.removed > 0;

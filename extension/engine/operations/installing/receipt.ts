@@ -14,20 +14,30 @@ import { asStrings, type JsonObject } from '../../../../server/model/text/json';
 import { readStoredJson } from '../../../../server/model/text/stored-json';
 import { localSpecifiers } from '../../../../server/rules/manifests/written-specifiers';
 import type { ChangeableProject } from '../../disk/changeable-project';
-import { askAgain, type Observations, type Question } from '../../disk/observations';
+import { askAgain, Observations, type Question } from '../../disk/observations';
 import { readList, writeNoteIfPossible } from '../../disk/state-file';
 import type { InstallOptions, InstallResult } from '../../messages';
 
 const RECEIPT_VERSION = 1;
 
-/** Whether it asks for nothing but what the project's files do. */
-export function isRepeatable({ isClean, update, ...request }: InstallOptions): boolean {
-  const { add = [], remove = [], ranges = [], workspaces = [] } = request;
-  return !isClean && !update && add.length + remove.length + ranges.length + workspaces.length === 0;
+/** What an install is made from. The project has to be read through `observations.host`. */
+export interface Inputs {
+  observations: Observations;
+  /** Taken first, because loading npm's configuration changes NODE_ENV. */
+  settings: string;
 }
 
-export function hadNothingToDo(root: string, flags: string[]): boolean {
-  return holds(readStoredJson(disk, receiptFile(root)), root, flags);
+/** Undefined for an install that asks for more than the project's files do. */
+export function openInputs(root: string, flags: string[], request: InstallOptions): Inputs | undefined {
+  const { isClean, update, add = [], remove = [], ranges = [], workspaces = [] } = request;
+  if (isClean || update || add.length + remove.length + ranges.length + workspaces.length > 0) {
+    return undefined;
+  }
+  return { observations: new Observations(root), settings: digestSettings(root, flags) };
+}
+
+export function hadNothingToDo(root: string, inputs: Inputs): boolean {
+  return holds(readStoredJson(disk, receiptFile(root)), inputs);
 }
 
 /** What an install would answer, if it has no links to keep and no scripts to run either. No project has to be read for it. */
@@ -36,8 +46,10 @@ export function answerFromReceipt(
   flags: string[],
   request: InstallOptions,
 ): InstallResult | undefined {
-  const receipt = isRepeatable(request) && !request.resolvesLinks && readStoredJson(disk, receiptFile(root));
-  if (!receipt || receipt.isAll !== true || !holds(receipt, root, flags)) return undefined;
+  const inputs = !request.resolvesLinks && openInputs(root, flags, request);
+  if (!inputs) return undefined;
+  const receipt = readStoredJson(disk, receiptFile(root));
+  if (receipt.isAll !== true || !holds(receipt, inputs)) return undefined;
   const heldScripts = readList(root, HELD_SCRIPTS);
   return {
     added: 0,
@@ -51,17 +63,13 @@ export function answerFromReceipt(
   };
 }
 
-/** `idle` is given when the plan was empty. The project must have been read through its `observations`. */
-export function leaveReceipt(
-  project: ChangeableProject,
-  flags: string[],
-  idle?: { observations: Observations; hasScripts: boolean },
-): void {
+/** `idle` is given when the plan was empty. */
+export function leaveReceipt(project: ChangeableProject, idle?: Inputs & { hasScripts: boolean }): void {
   const { root } = project;
   const proof = idle && {
     isAll: !idle.hasScripts && project.records.links.length + outsideFolders(project).length === 0,
     ...completeObservations(project, idle.observations),
-    settings: digestSettings(root, flags),
+    settings: idle.settings,
   };
   writeNoteIfPossible(receiptFile(root), { version: RECEIPT_VERSION, root, ...proof });
 }
@@ -83,10 +91,10 @@ function completeObservations(
   return { questions: observations.questions, answers: observations.digest };
 }
 
-function holds({ settings, questions, answers }: JsonObject, root: string, flags: string[]): boolean {
+function holds({ settings, questions, answers }: JsonObject, inputs: Inputs): boolean {
   const isQuestion = (each: unknown): each is Question => asStrings(each).length === 2;
   return (
-    settings === digestSettings(root, flags) &&
+    settings === inputs.settings &&
     Array.isArray(questions) &&
     answers === askAgain(questions.filter(isQuestion))
   );
