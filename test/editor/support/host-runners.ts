@@ -4,6 +4,7 @@ import { runTests } from '@vscode/test-electron';
 import { engines } from '../../../package.json';
 import { REPOSITORY } from '../../support/scratch';
 import { makeProfile } from './profile';
+import { USES_OLDEST_EDITOR } from './set-up';
 import { Workbench } from './workbench';
 
 export const usesDesktopEditor = process.env.LOCKSTEP_TEST_EDITOR
@@ -24,7 +25,7 @@ export function runInExtensionHost(run: HostRun): Promise<void> {
 
 async function runOnDesktop({ suite, workspace, env }: HostRun): Promise<void> {
   await runTests({
-    version: process.env.LOCKSTEP_TEST_VSCODE === 'oldest' ? engines.vscode.replace('^', '') : 'stable',
+    version: USES_OLDEST_EDITOR ? engines.vscode.replace('^', '') : 'stable',
     extensionDevelopmentPath: REPOSITORY,
     extensionTestsPath: suite,
     extensionTestsEnv: env,
@@ -33,8 +34,9 @@ async function runOnDesktop({ suite, workspace, env }: HostRun): Promise<void> {
 }
 
 async function runOnCodeServer({ suite, workspace, env }: HostRun): Promise<void> {
-  // Without the smoke-test driver, the workbench ignores the payload.
-  const workbench = await Workbench.start({ env, flags: ['--vscode-option', 'enable-smoke-test-driver'] });
+  // Without the smoke-test driver, a newer workbench ignores the payload. The oldest code-server has no such flag.
+  const flags = USES_OLDEST_EDITOR ? [] : ['--vscode-option', 'enable-smoke-test-driver'];
+  const workbench = await Workbench.start({ env, flags });
   try {
     const { page, server } = workbench;
     const remote = (file: string): string =>

@@ -1,16 +1,18 @@
 // What the editor tests and `npm start` need: code-server, which holds the real VS Code
 // workbench and extension host, and a Chromium to show it. Both stay out of the project's dependencies.
 import { execFileSync } from 'node:child_process';
-import { existsSync, mkdirSync, readFileSync, realpathSync, rmSync, writeFileSync } from 'node:fs';
+import { cpSync, existsSync, mkdirSync, readFileSync, realpathSync, rmSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import envPaths from 'env-paths';
 import { chromium } from 'playwright-core';
 import which from 'which';
 
 export const TOOLS_FOLDER = envPaths('lockstep-development', { suffix: '' }).cache;
+export const USES_OLDEST_EDITOR = process.env.LOCKSTEP_TEST_VSCODE === 'oldest';
 // The oldest is the one in `engines.vscode`, with the Node that its desktop build has.
-const [CODE_SERVER_VERSION, NODE_VERSION] =
-  process.env.LOCKSTEP_TEST_VSCODE === 'oldest' ? ['4.96.4', '20.18.1'] : ['4.139.1', '24.23.0'];
+const [CODE_SERVER_VERSION, NODE_VERSION] = USES_OLDEST_EDITOR
+  ? ['4.96.4', '20.18.1']
+  : ['4.139.1', '24.23.0'];
 
 export interface CodeServerProgram {
   node: string;
@@ -32,6 +34,8 @@ export function ensureCodeServer(): CodeServerProgram {
   };
   const ready = path.join(folder, 'ready');
   if (existsSync(ready)) return program;
+  const ripgrep = USES_OLDEST_EDITOR && which.sync('rg', { nothrow: true });
+  if (ripgrep === null) throw new Error('The oldest code-server needs ripgrep on PATH (Debian: ripgrep).');
 
   console.error(`Installing code-server ${CODE_SERVER_VERSION} in ${folder} (once, about 800 MB)`);
   mkdirSync(folder, { recursive: true });
@@ -51,6 +55,9 @@ export function ensureCodeServer(): CodeServerProgram {
   npmInstall(vscode);
   npmInstall(path.join(vscode, 'extensions'));
   rmSync(path.join(vscode, 'extensions/copilot'), { recursive: true, force: true });
+
+  // The oldest would download this in an install script. Without it, the editor finds no files.
+  if (ripgrep) cpSync(realpathSync(ripgrep), path.join(vscode, 'node_modules/@vscode/ripgrep/bin/rg'));
 
   const nodeGyp = path.join(realpathSync(which.sync('npm')), '../../node_modules/node-gyp/bin/node-gyp.js');
   const addons = ['@vscode/spdlog', '@vscode/native-watchdog', 'native-watchdog', 'node-pty'];
