@@ -1,13 +1,10 @@
 // Keeps what was asked of the disk, so that the same can be asked again to see whether anything has changed.
-import { readdirSync, readlinkSync, type Dirent } from 'node:fs';
-import { disk, stampOf } from '../../../server/model/disk/disk';
+import { readlinkSync } from 'node:fs';
+import { CLOCK_TICK_MS, disk, entriesOf, stampOf } from '../../../server/model/disk/disk';
 import { shortDigest } from '../../../server/model/disk/home';
 import { relativePath, type Files, type Host } from '../../../server/model/host';
 import { OWN_FOLDER } from '../../../server/model/installed/own-files';
 import { isUnfinishedWrite } from './move';
-
-// Two writes within one tick of the file system's clock look like one.
-const CLOCK_TICK_MS = 50;
 
 const QUESTIONS = {
   ...disk.files,
@@ -66,6 +63,8 @@ function answer([kind, file]: Question): string {
 
 /** Each package's manifest, the commands, and our own and npm's files. Other tools' caches are left out. */
 function describeInstalled(folder: string): string[] {
+  // Most packages have no node_modules, and a failed listing costs more than this look.
+  if (!disk.files.kind(folder)) return [];
   return entriesOf(folder).flatMap((entry) => {
     const { name } = entry;
     const file = `${folder}/${name}`;
@@ -83,12 +82,4 @@ function describeInstalled(folder: string): string[] {
     const manifest = stampOf(`${file}/package.json`).replace(/ \S+$/, '');
     return [`${name} ${manifest}`, ...describeInstalled(`${file}/node_modules`), '/'];
   });
-}
-
-function entriesOf(folder: string): Dirent[] {
-  try {
-    return disk.files.kind(folder) ? readdirSync(folder, { withFileTypes: true }) : [];
-  } catch {
-    return [];
-  }
 }

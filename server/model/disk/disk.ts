@@ -47,8 +47,9 @@ type Cache<Value> = Map<string, { stamp: string; value: Value }>;
 const texts: Cache<TextFile> = new Map();
 const tarballs: Cache<ReturnType<Host['files']['tarball']>> = new Map();
 
-// Two writes within one tick of the file system's clock look like one. A large file takes longer than that to write.
-const CLOCK_TICK_MS = 50;
+/** Two writes within one tick of the file system's clock look like one. */
+export const CLOCK_TICK_MS = 50;
+// Such a file takes longer than a tick to write.
 const LARGE_BYTES = 256 * 1024;
 
 function whileUnchanged<Value>(
@@ -89,8 +90,13 @@ function readText(path: string): TextFile {
   }
 }
 
+/** Empty for a folder that cannot be read. */
+export function entriesOf(folder: string): Dirent[] {
+  return attempt(() => readdirSync(folder, { withFileTypes: true })) ?? [];
+}
+
 function namesOf(folder: string, isWanted: (entry: Dirent) => boolean): string[] {
-  return (attempt(() => readdirSync(folder, { withFileTypes: true })) ?? [])
+  return entriesOf(folder)
     .filter(isWanted)
     .map(({ name }) => name);
 }

@@ -1,12 +1,10 @@
 // `install`, `ci`, `update` and `uninstall`: one operation, from the checks to the project's own scripts.
 import { installedTree } from '../../../../server/model/installed/installed-tree';
 import type { LinkRecord } from '../../../../server/model/installed/link-records';
-import { HELD_SCRIPTS } from '../../../../server/model/installed/own-files';
 import { linkStates } from '../../../../server/model/links/link-states';
 import { findUsedPackages } from '../../../../server/model/links/link-targets';
 import { changeProject, loadChangeableProject, type ChangeableProject } from '../../disk/changeable-project';
 import { hasCode } from '../../disk/move';
-import { readList } from '../../disk/state-file';
 import { isDryRun } from '../../disk/switches';
 import { findUnneededSiblings } from '../../links/find/find-links';
 import { findWipedLinks, withLinksToKeep } from '../../links/kept-links';
@@ -23,7 +21,7 @@ import type { Changed } from './change-packages';
 import { withNewManifest } from './new-manifest';
 import { declination, declineUnlessOurs } from './other-managers';
 import { hasProjectScripts, runEarlyPreinstall, runProjectScripts } from './project-scripts';
-import { hadNothingToDo, leaveReceipt, openInputs, type Inputs } from './receipt';
+import { hadNothingToDo, leaveReceipt, noChanges, openInputs, type Inputs } from './receipt';
 import { unfixedFailure } from './review/install-outcome';
 import { describeUnwritableLock } from './review/npms-job';
 
@@ -82,9 +80,11 @@ async function installProject(
     // Another install may get from a registry what this one could not.
     const isSettled =
       !changed.unfixed && !changed.findings?.some(({ code }) => code.startsWith('lock-missing-'));
-    const hasScripts = hasProjectScripts(job.root, { isPlain, hasChanged: false });
-    const isIdle = inputs && changed.wasIdle && isSettled;
-    leaveReceipt(project, isIdle ? { ...inputs, hasScripts } : undefined);
+    const idle = changed.wasIdle && isSettled ? inputs : undefined;
+    leaveReceipt(
+      project,
+      idle && { ...idle, hasScripts: hasProjectScripts(job.root, { isPlain, hasChanged: false }) },
+    );
   }
 
   const hasChanged = changed.added + changed.changed + changed.removed > 0;
@@ -121,16 +121,7 @@ async function planOnly(
 async function keepLinksOnly(project: ChangeableProject): Promise<Changed> {
   const { links } = project.records;
   const { hasChanged } = await arrangeLinks(project, { from: links, to: links });
-  const heldScripts = readList(project.root, HELD_SCRIPTS);
-  return {
-    added: 0,
-    changed: 0,
-    removed: 0,
-    written: [],
-    heldScripts,
-    hasRelinked: hasChanged,
-    wasIdle: true,
-  };
+  return { ...noChanges(project.root), hasRelinked: hasChanged, wasIdle: true };
 }
 
 async function loadOptionsFor(

@@ -16,7 +16,7 @@ import { localSpecifiers } from '../../../../server/rules/manifests/written-spec
 import type { ChangeableProject } from '../../disk/changeable-project';
 import { askAgain, Observations, type Question } from '../../disk/observations';
 import { readList, writeNoteIfPossible } from '../../disk/state-file';
-import type { InstallOptions, InstallResult } from '../../messages';
+import type { InstallOptions, InstallResult, PackageChanges } from '../../messages';
 
 const RECEIPT_VERSION = 1;
 
@@ -50,17 +50,12 @@ export function answerFromReceipt(
   if (!inputs) return undefined;
   const receipt = readStoredJson(disk, receiptFile(root));
   if (receipt.isAll !== true || !holds(receipt, inputs)) return undefined;
-  const heldScripts = readList(root, HELD_SCRIPTS);
-  return {
-    added: 0,
-    changed: 0,
-    removed: 0,
-    written: [],
-    heldScripts,
-    links: [],
-    restored: [],
-    unlinked: [],
-  };
+  return { ...noChanges(root), links: [], restored: [], unlinked: [] };
+}
+
+/** What an install without a plan reports. The scripts that were held still are. */
+export function noChanges(root: string): PackageChanges {
+  return { added: 0, changed: 0, removed: 0, written: [], heldScripts: readList(root, HELD_SCRIPTS) };
 }
 
 /** `idle` is given when the plan was empty. */
