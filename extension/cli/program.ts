@@ -1,15 +1,7 @@
 // Every command, argument and flag. They are a public interface.
 import { Command, InvalidArgumentError, Option } from 'commander';
 import { version } from '../../package.json';
-import { init, pack, publish, shrinkwrap, snapshot } from './actions/authoring';
-import { changes } from './actions/changes';
-import { check } from './actions/check';
-import { approveScripts, ci, install, uninstall, update } from './actions/install';
-import { link, unlink } from './actions/link';
-import { ls } from './actions/ls';
-import { outdated } from './actions/outdated';
-import { storePrune, storeStatus, storeVerify } from './actions/store';
-import { why } from './actions/why';
+import { action } from './load-action';
 import { addAliases } from './npm-words';
 
 export function defineProgram(): Command {
@@ -33,7 +25,7 @@ function defineReading(program: Command): void {
     .argument('[folder]', 'a folder in the project', '.')
     .option('--fix', 'apply the safe text fixes first')
     .option('--installed', 'check node_modules and the development links too')
-    .action(check);
+    .action(action('check', 'check'));
   withWorkspace(program.command('ls'))
     .description('show the dependency tree')
     .argument('[name[@range]...]', 'show only the ways to these packages')
@@ -42,21 +34,21 @@ function defineReading(program: Command): void {
     .option('--omit <type>', 'leave out dev, optional or peer dependencies; may be repeated', collectOmitted)
     .option('--json', 'print the tree as JSON')
     .option('--no-unicode', 'draw the tree in ASCII')
-    .action(ls);
+    .action(action('ls', 'ls'));
   withWorkspace(program.command('why'))
     .description('show the chains that bring a package in')
     .argument('<name[@range]>', 'the package')
     .option('--json', 'print the chains as JSON')
-    .action(why);
+    .action(action('why', 'why'));
   withWorkspace(program.command('outdated'))
     .description('list dependencies that are missing or have newer versions')
     .argument('[name...]', 'look only at these')
     .option('--json', 'print the rows as JSON')
-    .action(outdated);
+    .action(action('outdated', 'outdated'));
   withFormats(program.command('changes'), 'markdown')
     .description('list the packages that the lockfile adds, removes and changes')
     .argument('[ref]', 'the git branch, tag or commit to compare with', 'HEAD')
-    .action(changes);
+    .action(action('changes', 'changes'));
 }
 
 function defineInstalling(program: Command): void {
@@ -79,29 +71,29 @@ function defineInstalling(program: Command): void {
       ]),
     )
     .addOption(new Option('--link').hideHelp())
-    .action(install);
+    .action(action('install', 'install'));
   withInstallOptions(program.command('ci'))
     .description('install exactly what is locked, into an empty node_modules')
-    .action(ci);
+    .action(action('install', 'ci'));
   withEverywhere(withChangeOptions(program.command('uninstall')))
     .description('remove dependencies')
     .argument('<name...>', 'the packages to remove')
     .option('--save', 'remove them from package.json (the default)')
     .option('--no-save', 'change neither package.json nor the lockfile')
-    .action(uninstall);
+    .action(action('install', 'uninstall'));
   withEverywhere(withChangeOptions(program.command('update')))
     .description('move packages to the newest versions that their ranges allow')
     .argument('[name...]', 'the packages to update; all by default')
     .option('--save', 'raise the ranges in package.json too')
     .option('--latest', 'go to the latest versions, with the dependencies that have to go along')
-    .action(update);
+    .action(action('install', 'update'));
   program
     .command('approve-scripts')
     .description('run install scripts that were held, and allow them in package.json')
     .argument('[name...]', 'the packages to approve')
     .option('--all', 'approve every package that is held')
     .option('-g, --global', "act on npm's global folder")
-    .action(approveScripts);
+    .action(action('install', 'approveScripts'));
 }
 
 function defineLinking(program: Command): void {
@@ -129,12 +121,12 @@ function defineLinking(program: Command): void {
     .addOption(mode('--restore', 'put back the links that npm has wiped', ['list']))
     .addOption(mode('--list', "show this project's links", ['watch']))
     .showHelpAfterError()
-    .action(link);
+    .action(action('link', 'link'));
   program
     .command('unlink')
     .description('undo a development link and restore the locked version')
     .argument('[name[@range] or path...]', 'the links to undo; all by default')
-    .action(unlink);
+    .action(action('link', 'unlink'));
 }
 
 function defineAuthoring(program: Command): void {
@@ -143,20 +135,20 @@ function defineAuthoring(program: Command): void {
     .description('write a package.json and a lockfile in this folder')
     // npm's flag for asking nothing, which is all that this command does.
     .addOption(new Option('-y, --yes').hideHelp())
-    .action(init);
+    .action(action('authoring', 'init'));
   program
     .command('shrinkwrap')
     .description('refresh the lockfile, and name it npm-shrinkwrap.json')
-    .action(shrinkwrap);
+    .action(action('authoring', 'shrinkwrap'));
   program
     .command('snapshot')
     .description('write the installed versions into package.json')
     .option('--all', 'add the rest of the top level of node_modules')
-    .action(snapshot);
+    .action(action('authoring', 'snapshot'));
   withPackOptions(program.command('pack'))
     .description("make the package's tarball, unless a bundled dependency is linked")
     .option('--pack-destination <folder>', 'where to write it')
-    .action(pack);
+    .action(action('authoring', 'pack'));
   withPackOptions(program.command('publish'))
     .description('pack, and upload to the registry')
     .option('--tag <name>', 'the tag to publish under, instead of latest')
@@ -164,7 +156,7 @@ function defineAuthoring(program: Command): void {
       new Option('--access <level>', 'who may install a scoped package').choices(['public', 'restricted']),
     )
     .option('--otp <code>', 'a one-time password')
-    .action(publish);
+    .action(action('authoring', 'publish'));
 }
 
 function defineStore(program: Command): void {
@@ -174,9 +166,15 @@ function defineStore(program: Command): void {
   store
     .command('status', { isDefault: true })
     .description('show its size, and the projects that use it')
-    .action(storeStatus);
-  store.command('verify').description('remove packages whose files have changed').action(storeVerify);
-  store.command('prune').description('remove packages that no known project has locked').action(storePrune);
+    .action(action('store', 'storeStatus'));
+  store
+    .command('verify')
+    .description('remove packages whose files have changed')
+    .action(action('store', 'storeVerify'));
+  store
+    .command('prune')
+    .description('remove packages that no known project has locked')
+    .action(action('store', 'storePrune'));
 }
 
 function withFormats(command: Command, ...formats: string[]): Command {

@@ -11,9 +11,7 @@ import { toNpmFlags, type Flags } from '../npm-flags';
 import { run, runInstall } from '../run';
 import { flagValues, setting } from '../settings';
 import { print, printWarning } from '../terminal';
-import { printChanges } from './changes';
-import { changeEverywhere } from './everywhere';
-import { unlinkAdvice } from './link';
+import { unlinkAdvice } from '../unlink-advice';
 
 /** The flags that are ours, or that npm's configuration must not see as they are. */
 type InstallFlags = Flags & { workspace?: string[] } & Partial<
@@ -84,7 +82,7 @@ async function changePackages(request: InstallOptions, allFlags: InstallFlags): 
     const params = latest ? await planLatest(root, asked, npmFlags) : asked;
     if (!params) return;
     const job = { root, npmFlags, params: { ...common, ...params } };
-    report(
+    await report(
       await (isGlobal
         ? run({ ...job, operation: 'installGlobally' })
         : runInstall({ ...job, operation: 'install' })),
@@ -92,7 +90,7 @@ async function changePackages(request: InstallOptions, allFlags: InstallFlags): 
     );
   };
   if (isGlobal) return change(globalRoot(), request);
-  if (everywhere) return changeEverywhere(request, yes === true, change);
+  if (everywhere) return (await import('./everywhere')).changeEverywhere(request, yes === true, change);
 
   const { root, packageFolder } = locateProject('.', { mayBeNew: Boolean(request.add?.length) });
   // Inside a workspace's folder, npm acts on that workspace.
@@ -130,8 +128,8 @@ function globalRoot(): string {
   );
 }
 
-function report(result: InstallResult, isGlobal?: boolean): void {
-  if (result.lockChanges?.length) printChanges(result.lockChanges);
+async function report(result: InstallResult, isGlobal?: boolean): Promise<void> {
+  if (result.lockChanges?.length) (await import('./changes')).printChanges(result.lockChanges);
   for (const { action, location, detail = '' } of (!result.lockChanges && result.planned) || []) {
     print(`${action.padEnd(9)} ${location} ${detail}`.trimEnd());
   }

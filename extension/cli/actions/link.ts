@@ -18,6 +18,7 @@ import { confirm } from '../confirm';
 import { currentProject, locateProject } from '../current-project';
 import { run } from '../run';
 import { print, printable, printAside, printWarning } from '../terminal';
+import { unlinkAdvice } from '../unlink-advice';
 import { describeCommands, describePlan } from './link-plan';
 import { readLinkWords } from './link-words';
 
@@ -80,10 +81,6 @@ function printLinked(made: Linked['links'][number]): void {
   if (typeof ownName === 'string' && ownName !== made.name) {
     printAside(`${printable(`${made.path} holds ${ownName}, which now stands in for ${made.name}.`)}\n`);
   }
-}
-
-export function unlinkAdvice(key: string): string {
-  return `For the locked version: lockstep unlink ${shellWord(key)}`;
 }
 
 export async function unlink(targets: string[]): Promise<void> {

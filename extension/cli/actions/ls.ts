@@ -54,7 +54,7 @@ export function ls(queries: string[], options: LsOptions): void {
   } else {
     printLines([
       paint(undefined, `${nameAndVersion(root)} ${project.root}`),
-      ...draw(branches, '', GLYPHS[options.unicode && setting('unicode') !== 'false' ? 'unicode' : 'ascii']),
+      ...draw(branches, GLYPHS[options.unicode && setting('unicode') !== 'false' ? 'unicode' : 'ascii']),
     ]);
   }
 }
@@ -96,16 +96,22 @@ function hasProblem(branches: Branch[]): boolean {
   );
 }
 
-function draw(branches: Branch[], indent: string, glyphs: typeof GLYPHS.unicode): string[] {
-  return branches.flatMap(({ row, children }, index) => {
+function draw(
+  branches: Branch[],
+  glyphs: typeof GLYPHS.unicode,
+  indent = '',
+  lines: string[] = [],
+): string[] {
+  branches.forEach(({ row, children }, index) => {
     const isLast = index === branches.length - 1;
     const stem =
       indent + (isLast ? glyphs.last : glyphs.middle) + (children.length > 0 ? glyphs.parent : glyphs.leaf);
     const colour = row.state === 'missing' || row.state === 'invalid' ? 'red' : row.link ? 'cyan' : undefined;
     const remarks = rowRemarks(row).map((remark) => ` ${paint(colour ?? 'dim', remark)}`);
-    const line = stem + paint(colour, rowLabel(row, glyphs)) + remarks.join('');
-    return [line, ...draw(children, indent + (isLast ? '  ' : glyphs.trunk), glyphs)];
+    lines.push(stem + paint(colour, rowLabel(row, glyphs)) + remarks.join(''));
+    draw(children, glyphs, indent + (isLast ? '  ' : glyphs.trunk), lines);
   });
+  return lines;
 }
 
 function toJson(branches: Branch[]): Record<string, unknown> {

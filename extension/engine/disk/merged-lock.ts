@@ -1,7 +1,8 @@
 // Merges a lock that git left in conflict. The result need only hold both sides' versions: Arborist then
 // drops what no manifest wants. Left to itself, it throws away a lock that it cannot merge, and upgrades everything.
 import parseConflictJson from 'parse-conflict-json';
-import semver from 'semver';
+import semverGt from 'semver/functions/gt';
+import semverValid from 'semver/functions/valid';
 import { parseNpmLock } from '../../../server/model/managers/npm/read-lock';
 import type { Project } from '../../../server/model/project/project';
 import { asObject, asString, parseJson, type JsonObject } from '../../../server/model/text/json';
@@ -63,12 +64,12 @@ function mergeByAncestor(text: string): unknown {
 
 /** Without the common ancestor there is no telling who changed an entry, so the higher version wins. */
 function unite(ours: JsonObject, theirs: JsonObject): JsonObject {
-  const versionOf = (entry: unknown): string => semver.valid(asString(asObject(entry).version)) ?? '0.0.0';
+  const versionOf = (entry: unknown): string => semverValid(asString(asObject(entry).version)) ?? '0.0.0';
   const united = { ...theirs, ...ours };
   for (const section of ['packages', 'dependencies'].filter((name) => united[name])) {
     const entries = new Map(Object.entries(asObject(ours[section])));
     for (const [key, entry] of Object.entries(asObject(theirs[section]))) {
-      if (!entries.has(key) || semver.gt(versionOf(entry), versionOf(entries.get(key)))) {
+      if (!entries.has(key) || semverGt(versionOf(entry), versionOf(entries.get(key)))) {
         entries.set(key, entry);
       }
     }

@@ -122,7 +122,7 @@ export async function fetchNew(placing: Placing, { placements }: Plan, sourcing:
 
   const incoming = outermost.flatMap(({ entry, keepsNested }) => {
     const [spare = '', location] = [spares.get(entry.location), behind(behindLinks, entry.location)];
-    if (!keepsNested) return inspect(folderAt(project, spare)) ? { from: spare, location } : [];
+    if (!keepsNested) return { from: spare, location };
     return contentsOf(project.root, spare).map((from) => ({
       from,
       location: location + from.slice(spare.length),

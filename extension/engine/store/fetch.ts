@@ -45,23 +45,17 @@ export async function fetchPackage(
     throw new EngineError({ code: 'EBADLOCK', message });
   }
   refuseIfForbidden(request, npm);
-  const allowed = {
-    ...npm,
-    allowGit: 'all',
-    allowRemote: 'all',
-    allowFile: 'all',
-    allowDirectory: 'all',
-    signal,
-  };
   if (!isTarballOnline && !(request.isForReading && isTarballName(resolved))) {
     const { extract } = await (isTarballName(resolved)
       ? import('../npm/download')
       : import('../npm/building'));
-    await fewAtOnce(() => (signal.throwIfAborted(), extract(root, request, destination, allowed)));
+    await fewAtOnce(
+      () => (signal.throwIfAborted(), extract(root, request, destination, allowing(npm, signal))),
+    );
     return { folder: destination, hasInstallScripts: true };
   }
 
-  const supplied = await supply(root, request, allowed, signal).catch((error: Error) => {
+  const supplied = await supply(root, request, npm, signal).catch((error: Error) => {
     if (!hasCode(error, /^EBADTARBALL$/)) throw error;
     const message = `The tarball of ${nameAndVersion(request)} cannot be unpacked: ${error.message}.`;
     throw new EngineError({ code: 'EBADTARBALL', message });
@@ -104,13 +98,18 @@ async function supply(
   // The package needs room on that disk anyway, while the store's may be full.
   const file = path.join(path.dirname(destination), `.${randomUUID()}.tgz`);
   mkdirSync(path.dirname(file), { recursive: true });
-  const options = isAmbiguous ? { ...npm, preferOnline: true } : npm;
+  const options = { ...allowing(npm, signal), ...(isAmbiguous && { preferOnline: true }) };
   try {
     await fewAtOnce(() => (signal.throwIfAborted(), download(request, file, options)));
     return await inThread('supplyFromFile', [order, algorithm, file], signal);
   } finally {
     remove(file);
   }
+}
+
+/** Options for pacote, which would otherwise judge again what `refuseIfForbidden` has let pass, and knowing less. */
+function allowing(npm: NpmOptions, signal: AbortSignal): NpmOptions {
+  return { ...npm, allowGit: 'all', allowRemote: 'all', allowFile: 'all', allowDirectory: 'all', signal };
 }
 
 /** A few packages were published under another name or version than they hold. Any other mismatch is a lock edited by hand. */

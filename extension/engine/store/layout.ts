@@ -29,7 +29,8 @@ export function keyOf({ algorithm, hex }: Hash): string {
 /** Those of the strongest algorithm in a lock's `integrity`. A tarball passes if it has any of them. */
 export function hashesIn(integrity?: string): Hash[] {
   const hashes = parseIntegrity(integrity).filter(({ digest }) => /^[\w+/]{27,}=*$/.test(digest));
+  const strongest = strongestOf(hashes);
   return hashes
-    .filter(({ algorithm }) => algorithm === strongestOf(hashes))
+    .filter(({ algorithm }) => algorithm === strongest)
     .map(({ algorithm, digest }) => ({ algorithm, hex: Buffer.from(digest, 'base64').toString('hex') }));
 }

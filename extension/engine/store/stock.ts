@@ -33,8 +33,9 @@ function unpackAndDeliver(order: Order, hash: Hash, tarball: string): Supplied {
       if (existsSync(entry) && readIndex(entry)?.id !== index.id) removeEntry(entry);
       sealEntry(scratch, entry, index);
       return deliver(entry, index, order, hash, true);
-    } finally {
+    } catch (error) {
       remove(scratch);
+      throw error;
     }
   });
   if (throughStore) return throughStore;

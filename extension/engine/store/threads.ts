@@ -1,78 +1,96 @@
-// Spreads file work over the cores.
+// Spreads file work over the cores. Every thread is sent every task, and claims one at a time in shared memory. So none
+// waits for this thread to hand it work, and no task waits behind a large package.
 import { availableParallelism } from 'node:os';
 import path from 'node:path';
 import { Worker } from 'node:worker_threads';
-import type { TaskReply, TaskRequest, Tasks } from './worker';
+import { claim, type Batch, type Outcome, type Reply } from './batch';
+import type { Tasks } from './worker';
 
 const MAX_THREADS = Math.min(availableParallelism(), 4);
-/** Enough to keep a thread busy while this one is, and too few to leave much waiting behind a large package. */
-const TASKS_AHEAD = 8;
+/** The threads begin on so many while this one is still preparing the rest. */
+const BATCH_SIZE = 64;
+/** Stands for this thread in a claim. */
+const NO_THREAD = -1;
 
 interface Task {
-  request: TaskRequest;
+  batch: Batch;
+  index: number;
   signal?: AbortSignal;
-  answer(reply: TaskReply): void;
+  answer(outcome: Outcome): void;
 }
 
-interface Thread {
-  worker: Worker;
-  /** A thread answers in order. */
-  tasks: Task[];
-}
+const threads = new Set<Worker>();
+/** By number, until they are answered. */
+const tasks = new Map<number, Task>();
+let taskCount = 0;
+let unsent: Batch | undefined;
 
-const threads = new Set<Thread>();
-const queue: Task[] = [];
-
-/** A task that has not been handed out when `signal` aborts is refused. */
+/** A task that no thread has begun when `signal` aborts is refused. */
 export function inThread<Name extends keyof Tasks>(
   name: Name,
   parameters: Parameters<Tasks[Name]>,
   signal?: AbortSignal,
 ): Promise<ReturnType<Tasks[Name]>> {
   return new Promise((resolve, reject) => {
-    const answer = (reply: TaskReply): void => {
-      if ('error' in reply) reject(Object.assign(new Error(), reply.error));
-      else resolve(reply.result as ReturnType<Tasks[Name]>);
+    const answer = (outcome: Outcome): void => {
+      if ('error' in outcome) reject(Object.assign(new Error(), outcome.error));
+      else resolve(outcome.result as ReturnType<Tasks[Name]>);
     };
-    queue.push({ request: { name, parameters }, signal, answer });
-    handOut();
+    const batch = (unsent ??= newBatch());
+    const index = batch.requests.push({ name, parameters }) - 1;
+    tasks.set(taskCount++, { batch, index, signal, answer });
+    if (batch.requests.length === BATCH_SIZE) send();
   });
 }
 
 /** A thread takes a while to start, which it can spend while the work is being planned. */
 export function startThreads(count = MAX_THREADS): void {
-  while (threads.size < count) startThread();
+  while (threads.size < Math.min(count, MAX_THREADS)) startThread();
 }
 
-function handOut(): void {
-  for (let task; (task = queue[0]); queue.shift()) {
-    if (task.signal?.aborted) {
-      task.answer({ error: { message: 'Cancelled.', code: 'ECANCELED' } });
-      continue;
+function newBatch(): Batch {
+  setImmediate(send);
+  const claims = new Int32Array(new SharedArrayBuffer(BATCH_SIZE * Int32Array.BYTES_PER_ELEMENT));
+  return { first: taskCount, requests: [], claims };
+}
+
+function send(): void {
+  if (!unsent) return;
+  const { first, requests } = unsent;
+  const signals = new Set(requests.map((_, index) => tasks.get(first + index)?.signal));
+  for (const signal of signals) signal?.addEventListener('abort', refuseCancelled);
+  if ([...signals].some((signal) => signal?.aborted)) refuseCancelled();
+  startThreads(tasks.size);
+  for (const thread of threads) thread.postMessage(unsent);
+  unsent = undefined;
+}
+
+function refuseCancelled(): void {
+  for (const [number, { batch, index, signal }] of tasks) {
+    if (signal?.aborted && claim(batch, index, NO_THREAD)) {
+      settle([number, { error: { message: 'Cancelled.', code: 'ECANCELED' } }]);
     }
-    const [idlest] = [...threads].sort((one, other) => one.tasks.length - other.tasks.length);
-    const thread =
-      idlest && (idlest.tasks.length === 0 || threads.size === MAX_THREADS) ? idlest : startThread();
-    if (thread.tasks.length >= TASKS_AHEAD) return;
-    thread.tasks.push(task);
-    thread.worker.postMessage(task.request);
   }
 }
 
-function startThread(): Thread {
-  const worker = new Worker(path.join(__dirname, 'store-worker.js'), {
+function settle([number, outcome]: Reply): void {
+  tasks.get(number)?.answer(outcome);
+  tasks.delete(number);
+}
+
+function startThread(): void {
+  const thread = new Worker(path.join(__dirname, 'store-worker.js'), {
     resourceLimits: { maxYoungGenerationSizeMb: 4 },
   });
-  const thread: Thread = { worker, tasks: [] };
+  const { threadId } = thread;
   threads.add(thread);
-  worker.on('message', (reply: TaskReply) => {
-    thread.tasks.shift()?.answer(reply);
-    handOut();
-  });
-  worker.on('error', ({ message }) => {
+  thread.on('message', (replies: Reply[]) => replies.forEach(settle));
+  thread.on('error', ({ message }) => {
     threads.delete(thread);
-    for (const task of thread.tasks.splice(0)) task.answer({ error: { message } });
-    handOut();
+    // A task that is not claimed yet may have been sent to this thread alone.
+    for (const [number, { batch, index }] of tasks) {
+      const isLost = claim(batch, index, NO_THREAD) || Atomics.load(batch.claims, index) === threadId;
+      if (isLost) settle([number, { error: { message } }]);
+    }
   });
-  return thread;
 }

@@ -9,6 +9,8 @@ import type { EntryIndex, IndexedFile } from './entry';
 const MAX_UNPACKED_GB = 4;
 const MAX_MANIFEST_BYTES = 5 * 1024 * 1024;
 const REGULAR_FILE = /^(|Old|Contiguous)File$/;
+/** Nearly every name is of this form, in which no part starts with a dot and nothing is special to any system. */
+const PLAIN_NAME = /^[^/]*\/((?:[\w@-][\w@.-]*\/)*[\w@-][\w@.-]*)$/;
 
 /** `folder` has to be empty or absent. `umask` is npm's setting, on top of the process's. */
 export function unpack(tarball: string, folder: string, umask: number): EntryIndex {
@@ -67,6 +69,9 @@ export function unpack(tarball: string, folder: string, umask: number): EntryInd
 
 /** Where in the package an entry goes. Undefined leaves it out. */
 function placeOf(name: string, ownIgnoreFiles: Set<string>): string | undefined {
+  const plain = PLAIN_NAME.exec(name)?.[1];
+  if (plain) return plain;
+
   const isWindows = process.platform === 'win32';
   // npm publishes no .gitignore, so it takes one that it finds for an .npmignore.
   const renamed = name.replace(/(^|\/)\.gitignore$/, '$1.npmignore');

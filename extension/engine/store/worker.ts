@@ -1,6 +1,7 @@
 // A thread for file work. Its calls are synchronous, which is several times faster for small files.
-import { parentPort } from 'node:worker_threads';
+import { parentPort, threadId } from 'node:worker_threads';
 import { remove } from '../disk/move';
+import { claim, type Batch, type Outcome, type Reply } from './batch';
 import type { Hash } from './layout';
 import type * as Stock from './stock';
 import { supplyFromStore, type Order, type Supplied } from './supply';
@@ -18,17 +19,28 @@ const TASKS = {
 };
 
 export type Tasks = typeof TASKS;
-export interface TaskRequest {
-  name: keyof Tasks;
-  parameters: unknown[];
-}
-export type TaskReply = { result: unknown } | { error: { message: string; code?: string } };
 
-parentPort?.on('message', ({ name, parameters }: TaskRequest) => {
+/** Each message wakes the engine's thread, which then takes a core from this one. */
+const REPLY_EVERY_MS = 20;
+
+parentPort?.on('message', (batch: Batch) => {
+  const replies: Reply[] = [];
+  let repliedAt = Date.now();
+  for (const [index, { name, parameters }] of batch.requests.entries()) {
+    if (!claim(batch, index, threadId)) continue;
+    replies.push([batch.first + index, attempt(name as keyof Tasks, parameters)]);
+    if (Date.now() - repliedAt < REPLY_EVERY_MS) continue;
+    parentPort?.postMessage(replies.splice(0));
+    repliedAt = Date.now();
+  }
+  if (replies.length > 0) parentPort?.postMessage(replies);
+});
+
+function attempt(name: keyof Tasks, parameters: unknown[]): Outcome {
   try {
-    parentPort?.postMessage({ result: (TASKS[name] as (...all: unknown[]) => unknown)(...parameters) });
+    return { result: (TASKS[name] as (...all: unknown[]) => unknown)(...parameters) };
   } catch (error) {
     const { message, code } = error as NodeJS.ErrnoException;
-    parentPort?.postMessage({ error: { message, code } });
+    return { error: { message, code } };
   }
-});
+}

@@ -8,19 +8,22 @@ import { buildStateOf } from '../links/readiness';
 import { isRead, type Lock } from '../lock/lock';
 import { isInRange } from '../manifests/ranges';
 import { parseSpecifier } from '../manifests/specifier';
+import { oncePer } from '../once-per';
 import {
+  edgesOf,
   findRequired,
   folderName,
   followSymlink,
   isInNodeModules,
   isOptional,
   isPeer,
+  type Edge,
   type Package,
   type PackageTree,
   type Requirement,
 } from '../package';
 import { findLocked, lockedTree, lockOf } from '../project/locked-tree';
-import { isNpmProject, memberAt, requirementsOf, type Member, type Project } from '../project/project';
+import { isNpmProject, memberAt, mustBeMet, type Member, type Project } from '../project/project';
 import { isSatisfied } from '../project/satisfaction';
 import { effectiveSpecifier, kindOfProtocol } from '../project/specifiers';
 import { compareNames } from '../text/name-order';
@@ -33,8 +36,6 @@ export interface Listing {
   records: LinkRecords;
   /** When set, the root shows only these. */
   workspaces?: Member[];
-  /** For each location, the dependent under which it first appears. Reads the whole tree, so it is lazy. */
-  firstDependents?: Map<string, string>;
 }
 
 /** Lists node_modules, or the lock while nothing is installed. */
@@ -63,16 +64,13 @@ export function describeUnlistable(project: Project): string | undefined {
 }
 
 export function rowsUnder(listing: Listing, location: string): DependencyRow[] {
-  const dependent = listing.tree.at(location);
-  if (!dependent || (location === '' && describeUnlistable(listing.project))) return [];
-  const rows = shownRequirements(listing, dependent).map((requirement) =>
-    requiredRow(listing, dependent, requirement),
-  );
-  rows.push(...extraneousRows(listing, location));
+  if (location === '' && describeUnlistable(listing.project)) return [];
+  const { edges, extraneous } = childrenOf(listing, location);
+  const rows = [...edges.map((edge) => rowOf(listing, edge)), ...extraneous.map((row) => ({ ...row }))];
   for (const row of location === '' ? [] : rows) {
-    row.isDeduped = row.location !== undefined && firstDependent(listing, row.location) !== location;
+    row.isDeduped = row.location !== undefined && firstDependents(listing).get(row.location) !== location;
   }
-  return rows.sort((one, other) => compareNames(one.name, other.name));
+  return extraneous.length > 0 ? rows.sort((one, other) => compareNames(one.name, other.name)) : rows;
 }
 
 export interface RowWithParent {
@@ -95,12 +93,19 @@ export function allRows(listing: Listing): RowWithParent[] {
 }
 
 export function requiredRow(listing: Listing, dependent: Package, requirement: Requirement): DependencyRow {
+  return rowOf(listing, {
+    dependent,
+    requirement,
+    found: findRequired(listing.tree, dependent, requirement),
+  });
+}
+
+function rowOf(listing: Listing, { dependent, requirement, found }: Edge): DependencyRow {
   const { project, tree, locked } = listing;
   const { name, specifier, type } = requirement;
   const effective = effectiveSpecifier(project, requirement);
   const wanted = parseSpecifier(name, effective);
   const lockedEntry = findLocked(project, dependent, requirement);
-  const found = findRequired(tree, dependent, requirement);
   const row: DependencyRow = {
     name,
     kind:
@@ -143,7 +148,7 @@ function withPackage(listing: Listing, row: DependencyRow, found: Package): Depe
     version: real.version,
     installed: tree.source === 'installed' ? (real.version ?? 'unversioned') : undefined,
     location: real.location,
-    hasChildren: shownRequirements(listing, real).length > 0,
+    hasChildren: [...real.requirements.values()].some((requirement) => isShown(listing, real, requirement)),
   });
   const link = tree.source === 'installed' && placedLink(project, records.links, found);
   if (!link) return present;
@@ -163,19 +168,44 @@ function withPackage(listing: Listing, row: DependencyRow, found: Package): Depe
   };
 }
 
+interface Children {
+  /** By name. */
+  edges: Edge[];
+  extraneous: DependencyRow[];
+}
+
+const knownChildren = oncePer<Listing, Map<string, Children>>(() => new Map());
+
+function childrenOf(listing: Listing, location: string): Children {
+  let children = knownChildren(listing).get(location);
+  if (!children) {
+    const dependent = listing.tree.at(location);
+    const edges = (dependent ? edgesOf(listing.tree, dependent) : [])
+      .filter((edge) => isShown(listing, edge.dependent, edge.requirement))
+      .sort((one, other) => compareNames(one.requirement.name, other.requirement.name));
+    children = { edges, extraneous: dependent ? extraneousRows(listing, location) : [] };
+    knownChildren(listing).set(location, children);
+  }
+  return children;
+}
+
 /** Absent optional dependencies are shown only where the user declared them. */
-function shownRequirements({ project, tree, workspaces }: Listing, dependent: Package): Requirement[] {
-  const requirements = requirementsOf(project, dependent);
+function isShown(
+  { project, tree, workspaces }: Listing,
+  dependent: Package,
+  requirement: Requirement,
+): boolean {
+  if (!mustBeMet(project, requirement)) return false;
   if (workspaces && dependent.location === '') {
-    const withRoot = workspaces.some(({ location }) => location === '');
-    return requirements.filter((each) =>
-      each.type === 'workspace' ? workspaces.some(({ name }) => name === each.name) : withRoot,
+    return workspaces.some(({ name, location }) =>
+      requirement.type === 'workspace' ? name === requirement.name : location === '',
     );
   }
-  if (memberAt(project, dependent.location)) return requirements;
   // yarn's lock does not say what meets a peer.
-  const mayBeUnmet = (each: Requirement): boolean => isOptional(each) || (!!tree.find && isPeer(each));
-  return requirements.filter((each) => !mayBeUnmet(each) || findRequired(tree, dependent, each));
+  const mayBeUnmet = isOptional(requirement) || (!!tree.find && isPeer(requirement));
+  return (
+    !mayBeUnmet || !!memberAt(project, dependent.location) || !!findRequired(tree, dependent, requirement)
+  );
 }
 
 function extraneousRows(listing: Listing, parent: string): DependencyRow[] {
@@ -198,25 +228,16 @@ function extraneousRows(listing: Listing, parent: string): DependencyRow[] {
   });
 }
 
-function firstDependent(listing: Listing, location: string): string | undefined {
-  const { tree } = listing;
-  if (!listing.firstDependents) {
-    const first = new Map([['', '']]);
-    for (const from of first.keys()) {
-      const dependent = tree.at(from);
-      for (const { location: extra = '' } of extraneousRows(listing, from)) {
-        if (!first.has(extra)) first.set(extra, from);
-      }
-      if (!dependent) continue;
-      for (const requirement of shownRequirements(listing, dependent).sort((one, other) =>
-        compareNames(one.name, other.name),
-      )) {
-        const found = findRequired(tree, dependent, requirement);
-        const real = found && (found.target ?? found.location);
-        if (real !== undefined && !first.has(real)) first.set(real, from);
-      }
-    }
-    listing.firstDependents = first;
+/** For each location, the dependent under which it first appears. This reads the whole tree. */
+const firstDependents = oncePer((listing: Listing): Map<string, string> => {
+  const first = new Map([['', '']]);
+  for (const from of first.keys()) {
+    const { edges, extraneous } = childrenOf(listing, from);
+    const meet = (location?: string): void => {
+      if (location !== undefined && !first.has(location)) first.set(location, from);
+    };
+    extraneous.forEach(({ location }) => meet(location));
+    edges.forEach(({ found }) => meet(found?.target ?? found?.location));
   }
-  return listing.firstDependents.get(location);
-}
+  return first;
+});

@@ -1,6 +1,7 @@
 // Compares a project with what a lock has written down of it. All that is found here counts as refused by a frozen
 // install, and a manager that is more lenient says so itself.
-import semver from 'semver';
+import satisfies from 'semver/functions/satisfies';
+import validRange from 'semver/ranges/valid';
 import type { TextFile } from '../host';
 import { placeOfRecord, type Lock, type LockedPackage } from '../lock/lock';
 import { isInRange } from '../manifests/ranges';
@@ -125,8 +126,7 @@ export function findOutOfRange(project: Project, lock: Lock, compared: Compared)
   const version = entry && followSymlink(lockedTree(project), entry)?.version;
   if (!entry || !version || isInRange(version, specifier) || mayBeOverridden(project, name)) return undefined;
   // A range can be locked to a prerelease that its manager took from the `latest` tag.
-  const isOutside =
-    !!semver.validRange(specifier) && !semver.satisfies(version, specifier, { includePrerelease: true });
+  const isOutside = !!validRange(specifier) && !satisfies(version, specifier, { includePrerelease: true });
   return isOutside
     ? { kind: 'mismatch', verdict: 'doubtful', entry: { ...entry, version }, ...compared }
     : undefined;

@@ -1,4 +1,5 @@
-import semver from 'semver';
+import intersects from 'semver/ranges/intersects';
+import validRange from 'semver/ranges/valid';
 import { folderName, isInNodeModules, readRequirements, type Package, type Requirement } from '../package';
 import { asString, isObject } from '../text/json';
 import type { JsonPath } from '../text/position';
@@ -81,7 +82,7 @@ export function topLevelOverrideFor(overrides: Override[], requirement: Requirem
 }
 
 function overlaps(requirement: Requirement, range: string | undefined): boolean {
-  if (!range || !semver.validRange(range, true)) return true;
+  if (!range || !validRange(range, true)) return true;
   const specifier = parseSpecifier(requirement.name, requirement.specifier);
-  return specifier.kind !== 'range' || semver.intersects(specifier.wanted, range, true);
+  return specifier.kind !== 'range' || intersects(specifier.wanted, range, true);
 }

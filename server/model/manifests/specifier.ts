@@ -1,7 +1,7 @@
-import npa from 'npm-package-arg';
+import type npa from 'npm-package-arg';
 import type { Requirement } from '../package';
 import { parseLocalPath, type LocalPath } from './local-path';
-import { PLAIN_RANGE } from './ranges';
+import { isCommonRange } from './ranges';
 
 export type Specifier =
   /** `packageName` differs from the dependency's name when it is an alias. */
@@ -14,14 +14,14 @@ export type Specifier =
 // Caught before npm-package-arg sees them: its reading of paths depends on the system it runs on.
 const SPELLED_AS_PATH = /^(file:|[./\\]|~[/\\]|[a-z]:)|^[^:]*\\/i;
 
-const PLAIN_NAME = /^(@[a-z\d-]+\/)?[a-z\d][a-z\d-]*$/;
+const PLAIN_NAME = /^(?!node_modules$|favicon\.ico$)(@[a-z\d-]+\/)?[a-z\d][a-z\d._-]*$/;
 
 // Every keystroke asks about the same unusual specifiers again. By text, then by name.
 const MAX_REMEMBERED = 5000;
 const remembered = new Map<string, Map<string, Specifier>>();
 
 export function parseSpecifier(name: string, text: string): Specifier {
-  if (PLAIN_RANGE.test(text) && PLAIN_NAME.test(name)) {
+  if (isCommonRange(text) && PLAIN_NAME.test(name)) {
     return { kind: 'range', packageName: name, wanted: text };
   }
   let specifier = remembered.get(text)?.get(name);
@@ -37,11 +37,17 @@ function parse(name: string, text: string): Specifier {
   try {
     const isPath = SPELLED_AS_PATH.test(text);
     // The name is validated even when the path is not.
-    const parsed = npa.resolve(name, (isPath ? '' : text) || '*', '/');
+    const parsed = loadParser().resolve(name, (isPath ? '' : text) || '*', '/');
     return isPath ? { kind: 'local', local: parseLocalPath(text) } : fromParsed(name, parsed);
   } catch (error) {
     return { kind: 'invalid', reason: (error as Error).message };
   }
+}
+
+/** Many projects have only common ranges, and every start would pay for loading it. */
+function loadParser(): typeof npa {
+  // eslint-disable-next-line @typescript-eslint/no-require-imports -- the model is synchronous
+  return require('npm-package-arg') as typeof npa;
 }
 
 function fromParsed(packageName: string, parsed: npa.Result): Specifier {

@@ -1,5 +1,6 @@
 // What a specifier means to pnpm, yarn or bun, where that is not what it means to npm.
-import semver from 'semver';
+import satisfies from 'semver/functions/satisfies';
+import validRange from 'semver/ranges/valid';
 import { isInRange } from '../manifests/ranges';
 import { splitNameAndRange } from '../manifests/specifier';
 import { oncePer } from '../once-per';
@@ -75,8 +76,8 @@ export function describeAbsentTarget(project: Project, name: string, specifier: 
     !version ||
     range.length < 2 ||
     isInRange(version, range) ||
-    !semver.validRange(range) ||
-    semver.satisfies(version, range, { includePrerelease: true });
+    !validRange(range) ||
+    satisfies(version, range, { includePrerelease: true });
   return named.some(fits)
     ? undefined
     : `The workspace ${wanted} is at ${named[0]?.version}, which is outside ${range}`;

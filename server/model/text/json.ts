@@ -81,11 +81,15 @@ export function wholeFileProblem(description: string): Json {
   return { value: {}, problem: { description, offset: 0, length: 1, isParseError: false } };
 }
 
+/** What holds no bracket that counts and no escape. It takes a bounded number of pieces, so that it needs little memory. */
+const UNTIL_BRACKET = /(?:[^"{}[\]]+|"[^"\\]*"){0,100}/y;
+
 function isNestedTooDeeply(text: string): boolean {
-  // Most manifests have too few brackets for that.
-  if (text.length < 100_000 && (text.match(/[{[]/g)?.length ?? 0) <= MAX_NESTING) return false;
   let depth = 0;
   for (let index = 0; index < text.length; index++) {
+    UNTIL_BRACKET.lastIndex = index;
+    UNTIL_BRACKET.test(text);
+    index = UNTIL_BRACKET.lastIndex;
     const character = text[index];
     if (character === '"') index = endOfString(text, index);
     else if (character === '}' || character === ']') depth--;

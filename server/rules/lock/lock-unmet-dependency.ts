@@ -1,4 +1,6 @@
-import semver from 'semver';
+import semverValid from 'semver/functions/valid';
+import isBelowRange from 'semver/ranges/ltr';
+import validRange from 'semver/ranges/valid';
 import { placeInLock } from '../../model/lock/lock';
 import type { NpmLock } from '../../model/lock/npm-lock';
 import { comparableNpmLock, lockedRequirements } from '../../model/managers/npm/requirements';
@@ -84,10 +86,10 @@ function peerUpdates({ members }: Project, { dependent, requirement, found }: Ed
   const { name: peer, specifier } = requirement;
   const user = folderName(dependent.location);
   const areDirect = [peer, user].every((name) => members.some(({ requirements }) => requirements.has(name)));
-  if (!isPeer(requirement) || !areDirect || !semver.valid(found?.version) || !semver.validRange(specifier)) {
+  if (!isPeer(requirement) || !areDirect || !semverValid(found?.version) || !validRange(specifier)) {
     return [];
   }
-  const [behind, ahead, version] = semver.ltr(found?.version ?? '', specifier)
+  const [behind, ahead, version] = isBelowRange(found?.version ?? '', specifier)
     ? [peer, user, dependent.version]
     : [user, peer, found?.version];
   return [

@@ -41,10 +41,13 @@ export class Journal {
     for (const { location, movedTo } of changes) move(pathOf(location), pathOf(movedTo));
   }
 
-  /** Moves finished things from their spare locations to ones that are empty. */
-  moveIn(moves: { from: string; location: string }[]): void {
-    const batch = this.begin(moves.map(({ from, location }) => ({ location, inode: this.inodeAt(from) })));
+  /** Moves finished things from their spare locations to ones that are empty. A spare location that is empty is passed over. */
+  moveIn(wanted: { from: string; location: string }[]): void {
     const pathOf = writablePaths(this.root, { makesFolders: true });
+    const moves = wanted
+      .map(({ from, location }) => ({ from, location, inode: inspect(pathOf(from))?.ino }))
+      .filter(({ inode }) => inode !== undefined);
+    const batch = this.begin(moves.map(({ location, inode }) => ({ location, inode })));
     const ways = moves.map(({ from, location }) => {
       const file = pathOf(location);
       if (inspect(file)) throw changedMeanwhile(file);

@@ -9,7 +9,7 @@ import { DependencyFinder, isLocalFolder } from '../../../../server/model/links/
 import { findManagerCommand, findProjectRoot } from '../../../../server/model/loading/discovery';
 import { findPackageManager } from '../../../../server/model/loading/find-manager';
 import { readManifest, type Manifest } from '../../../../server/model/manifests/manifest';
-import { isInRange, PLAIN_RANGE } from '../../../../server/model/manifests/ranges';
+import { isCommonRange, isInRange } from '../../../../server/model/manifests/ranges';
 import { isOptional, isPeer, readRequirements } from '../../../../server/model/package';
 import { hasFile } from '../../../../server/model/settings/settings-files';
 import { readPackageFolder } from '../../disk/package-folder';
@@ -89,7 +89,7 @@ function lacksDependencies({ value, folder }: Manifest): boolean {
     if (!found) return true;
     const isInstalled = !isLocalFolder(disk, found) && !hasFile(disk, found, SYNCED_MARKER);
     return (
-      isInstalled && PLAIN_RANGE.test(specifier) && !isInRange(readManifest(disk, found)?.version, specifier)
+      isInstalled && isCommonRange(specifier) && !isInRange(readManifest(disk, found)?.version, specifier)
     );
   });
 }

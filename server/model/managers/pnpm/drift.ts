@@ -1,7 +1,8 @@
 // pnpm's frozen install wants each specifier recorded as it is written, in its own section, after overrides.
 import { isDeepStrictEqual } from 'node:util';
 import { minimatch } from 'minimatch';
-import semver from 'semver';
+import intersects from 'semver/ranges/intersects';
+import validRange from 'semver/ranges/valid';
 import { isInRange } from '../../manifests/ranges';
 import { splitNameAndRange } from '../../manifests/specifier';
 import { oncePer } from '../../once-per';
@@ -133,7 +134,7 @@ function applies({ parent, range }: Override, member: Member, specifier: string)
   return (
     !range ||
     range === specifier ||
-    (!!semver.validRange(range) && !!semver.validRange(specifier) && semver.intersects(range, specifier))
+    (!!validRange(range) && !!validRange(specifier) && intersects(range, specifier))
   );
 }
 

@@ -1,5 +1,5 @@
 // `yarn install --immutable` writes the lock again, and fails if a byte would differ.
-import semver from 'semver';
+import validRange from 'semver/ranges/valid';
 import { placeInLock, placeOfRecord } from '../../lock/lock';
 import { isPeer, readRequirements, type Requirement } from '../../package';
 import type { Drift } from '../../project/drift';
@@ -77,7 +77,7 @@ function isSameRange(one: string, other: string): boolean {
 
 /** yarn records `*` for a peer's range that it does not understand. */
 function isVaguePeer(range: string): boolean {
-  return !range.startsWith('workspace:') && !semver.validRange(range);
+  return !range.startsWith('workspace:') && !validRange(range);
 }
 
 /** The rest of what the lock copies from a member's manifest. A section's additions and removals are found above. */

@@ -1,6 +1,6 @@
 // yarn 1's frozen install fails only for a pattern of the root that the lock lacks. A plain install rewrites the lock
 // whenever it has a pattern more or less than the project needs.
-import semver from 'semver';
+import validRange from 'semver/ranges/valid';
 import { placeInLock, placeOfRecord } from '../../lock/lock';
 import { isInRange } from '../../manifests/ranges';
 import { oncePer } from '../../once-per';
@@ -105,7 +105,7 @@ interface Resolution {
 function readResolutions({ managerSettings }: Project): Resolution[] {
   return [...(managerSettings.overrides ?? [])].flatMap(([key, setting]) => {
     const name = nameInKey(key);
-    const isValid = key.endsWith(name) && (!!semver.validRange(setting.value) || /[:/]/.test(setting.value));
+    const isValid = key.endsWith(name) && (!!validRange(setting.value) || /[:/]/.test(setting.value));
     return isValid ? { name, setting, isEverywhere: key === name || key === `**/${name}` } : [];
   });
 }
@@ -150,7 +150,7 @@ const forcedPatterns = oncePer(({ patterns }: YarnClassicLock): LockedPattern[] 
       dependents.length > 0 &&
       /^[\d^~]/.test(specifier) &&
       !isInRange(version, specifier) &&
-      !!semver.validRange(specifier),
+      !!validRange(specifier),
   ),
 );
 

@@ -1,4 +1,4 @@
-import semver from 'semver';
+import semverClean from 'semver/functions/clean';
 import type { NpmLock } from '../../../model/lock/npm-lock';
 import { comparableNpmLock } from '../../../model/managers/npm/requirements';
 import type { Member } from '../../../model/project/project';
@@ -21,7 +21,7 @@ export const lockIdentity: Rule = {
       for (const field of ['name', 'version'] as const) {
         const declared = asString(member.manifest.value[field])?.trim();
         const isSame = (value: string): boolean =>
-          value.trim() === declared || (field === 'version' && value === semver.clean(declared ?? '', true));
+          value.trim() === declared || (field === 'version' && value === semverClean(declared ?? '', true));
         const stale = declared ? copiesOf(lock, member, field).filter(({ value }) => !isSame(value)) : [];
         const [first] = stale;
         if (!declared || !first) continue;
