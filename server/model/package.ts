@@ -62,18 +62,17 @@ export const SECTIONS = {
   devDependencies: 'dev',
 } as const;
 
-const SECTION_TYPES = Object.entries(SECTIONS);
+const NPMS_ORDER: DependencyType[] = Object.values(SECTIONS);
 
 /** With `order`, a name counts in the last of those types, and no other is read. */
 export function readRequirements(
   json: JsonObject,
-  options: { withDev: boolean; order?: DependencyType[] },
+  { withDev, order = NPMS_ORDER }: { withDev: boolean; order?: DependencyType[] },
 ): Map<string, Requirement> {
   const requirements = new Map<string, Requirement>();
-  for (const [section, type] of options.order?.map((each) => [sectionOf(each), each] as const) ??
-    SECTION_TYPES) {
-    const specifiers = json[section];
-    if (!isObject(specifiers) || (type === 'dev' && !options.withDev)) continue;
+  order.forEach((type) => {
+    const specifiers = json[SECTION_OF_TYPE[type]];
+    if (!isObject(specifiers) || (type === 'dev' && !withDev)) return;
     for (const name in specifiers) {
       const specifier = specifiers[name];
       if (typeof specifier !== 'string') continue;
@@ -83,13 +82,21 @@ export function readRequirements(
         : undefined;
       requirements.set(name, { name, specifier, type: isOptionalPeer ? 'peerOptional' : type, alternative });
     }
-  }
+  });
   return requirements;
 }
 
+const SECTION_OF_TYPE: Record<DependencyType, keyof typeof SECTIONS> = {
+  prod: 'dependencies',
+  workspace: 'dependencies',
+  dev: 'devDependencies',
+  optional: 'optionalDependencies',
+  peer: 'peerDependencies',
+  peerOptional: 'peerDependencies',
+};
+
 export function sectionOf(type: DependencyType): string {
-  if (type === 'prod' || type === 'workspace') return 'dependencies';
-  return `${type === 'peerOptional' ? 'peer' : type}Dependencies`;
+  return SECTION_OF_TYPE[type];
 }
 
 export function isOptional({ type }: Requirement): boolean {

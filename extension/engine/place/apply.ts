@@ -6,6 +6,7 @@ import { withRealPackages } from '../links/slots/lifting';
 import { findBehindLinks } from '../links/slots/slots';
 import type { Job } from '../messages';
 import type { NpmOptions } from '../npm/configuration';
+import { endIdleThreads } from '../store/threads';
 import { fetchNew, findOutgoing, removeSymlinkedNodeModules, type Sourcing } from './files';
 import { indexEntriesFor, isIndexRight, retireIndex, writeIndex } from './new-index';
 import type { Placing } from './placing';
@@ -47,6 +48,7 @@ export async function applyPlan<Saved>(
     const { journal } = placing;
     const outgoing = findOutgoing(placing, plan);
     const { incoming, builders } = await fetchNew(placing, plan, sourcing);
+    if (outgoing.length === 0) endIdleThreads();
 
     job.signal.throwIfAborted();
     journal.requireUndisturbed();

@@ -1,6 +1,7 @@
 // A lock as the graph that an install follows: who requires whom, and what each package is needed for.
 import path from 'node:path';
 import type { NpmEntry, NpmLock } from '../../../server/model/lock/npm-lock';
+import { recordsOf } from '../../../server/model/managers/npm/read-lock';
 import { parseSpecifier } from '../../../server/model/manifests/specifier';
 import {
   edgesOf,
@@ -12,21 +13,31 @@ import {
   type Edge,
   type Package,
   type PackageTree,
+  type Requirement,
 } from '../../../server/model/package';
 import { asksRegistry } from '../../../server/model/project/locked-tree';
 import { memberAt, mustBeMet, type Project } from '../../../server/model/project/project';
 import { reachableFrom, type Reach } from '../../../server/model/reach';
-import { asObject, parseJson, type JsonObject } from '../../../server/model/text/json';
+import { asObject, type JsonObject } from '../../../server/model/text/json';
 
-/** Each is true when every way to a package leads through a requirement of that kind. */
-export type Flags = Record<'dev' | 'optional' | 'peer' | 'devOptional' | 'extraneous', boolean>;
+/** The requirements that each of npm's flags stands for. */
+const FLAGGED = {
+  dev: ({ type }: Requirement) => type === 'dev',
+  optional: isOptional,
+  peer: isPeer,
+  devOptional: (requirement: Requirement) => requirement.type === 'dev' || isOptional(requirement),
+  extraneous: ({ type }: Requirement) => type === 'peerOptional',
+};
+
+export type Flag = keyof typeof FLAGGED;
 
 export class Graph {
   readonly tree: PackageTree;
   readonly root: Package;
   /** The lock's `packages`, with the fields that our model leaves out. */
   readonly records: JsonObject;
-  private readonly without: Record<keyof Flags, Reach>;
+  /** What is reached without the requirements of a flag. */
+  private readonly without: Partial<Record<Flag, Reach>> = {};
   private dependents?: Map<Package, Edge[]>;
 
   /** `lock` is of version 2 or later. It may be npm's index, which has no entry for the root. */
@@ -43,33 +54,19 @@ export class Graph {
       indexCount: lock.entries.size,
       at: (location) => (location === '' ? this.root : lock.entries.get(location)),
     };
-    this.records = asObject(parseJson(lock.file).value.packages);
-
-    const avoiding = (isAvoided: (edge: Edge) => boolean): Reach =>
-      this.reach([this.root], (edge) => !isAvoided(edge));
-    this.without = {
-      dev: avoiding(({ requirement }) => requirement.type === 'dev'),
-      optional: avoiding(({ requirement }) => isOptional(requirement)),
-      peer: avoiding(({ requirement }) => isPeer(requirement)),
-      devOptional: avoiding(({ requirement }) => requirement.type === 'dev' || isOptional(requirement)),
-      extraneous: avoiding(({ requirement }) => requirement.type === 'peerOptional'),
-    };
+    this.records = recordsOf(lock);
   }
 
   recordOf(entry: NpmEntry): JsonObject {
     return asObject(this.records[String(entry.path[1])]);
   }
 
-  /** Worked out afresh, as npm does: the lock's own flags may be stale. */
-  flagsOf(entry: Package): Flags {
-    const { dev, optional, peer, devOptional, extraneous } = this.without;
-    return {
-      dev: !dev.has(entry),
-      optional: !optional.has(entry),
-      peer: !peer.has(entry),
-      devOptional: !devOptional.has(entry) && dev.has(entry) && optional.has(entry),
-      extraneous: !extraneous.has(entry),
-    };
+  /** Whether every way to a package leads through such a requirement. Worked out afresh, as npm does: the lock's may be stale. */
+  hasFlag(entry: Package, flag: Flag): boolean {
+    if (flag === 'devOptional' && (this.hasFlag(entry, 'dev') || this.hasFlag(entry, 'optional')))
+      return false;
+    this.without[flag] ??= this.reach([this.root], ({ requirement }) => !FLAGGED[flag](requirement));
+    return !this.without[flag].has(entry);
   }
 
   reach(starts: Package[], follows: (edge: Edge) => boolean = () => true): Reach {

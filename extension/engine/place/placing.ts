@@ -29,7 +29,7 @@ export function dropIfOptional(
 ): void {
   job.signal.throwIfAborted();
   const { code, message } = describeFailure(error);
-  if (!graph.flagsOf(entry).optional || code === 'EWRONGPACKAGE') throw error;
+  if (!graph.hasFlag(entry, 'optional') || code === 'EWRONGPACKAGE') throw error;
   for (const each of graph.optionalSetOf(entry, (other) => dropped.has(other) || !!unsuited?.has(other))) {
     if (!unsuited?.has(each)) dropped.add(each);
   }

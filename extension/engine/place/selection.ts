@@ -79,10 +79,11 @@ function ownerJudge({ root }: Project, { lock }: Graph): Selection['isOwnerHere'
 
 function isOmitted(project: Project, graph: Graph, entry: NpmEntry, omit: string[]): boolean {
   if (omit.length === 0 || !memberAt(project, ownerFolderOf(entry.location))) return false;
-  const flags = graph.flagsOf(entry);
   return (
-    (['dev', 'optional', 'peer'] as const).some((kind) => flags[kind] && omit.includes(kind)) ||
-    (flags.devOptional && omit.includes('dev') && omit.includes('optional'))
+    (['dev', 'optional', 'peer'] as const).some(
+      (kind) => omit.includes(kind) && graph.hasFlag(entry, kind),
+    ) ||
+    (omit.includes('dev') && omit.includes('optional') && graph.hasFlag(entry, 'devOptional'))
   );
 }
 
@@ -106,7 +107,7 @@ function judge(
     const id = entry.location === '' ? 'This project' : nameAndVersion(described);
     // What a package bundles is there whatever it is made for.
     const isForSystem = !graph.bundlerOf(entry);
-    if (entry.location !== '' && graph.flagsOf(entry).optional) {
+    if (entry.location !== '' && graph.hasFlag(entry, 'optional')) {
       if (!(isForSystem && platformFault(npm, id, record, true)) && !checkOptional(id, record)) continue;
       for (const each of graph.optionalSetOf(entry, (other) => unsuited.has(other))) unsuited.add(each);
     } else if (!omitted.has(entry) && described === entry) {

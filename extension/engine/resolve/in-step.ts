@@ -81,7 +81,7 @@ function isPlain(project: ChangeableProject, graph: Graph, entry: NpmEntry, npm:
   const { location, target, version, resolved } = entry;
   const { entries } = graph.lock;
   const parent = entries.get(parentLocation(location));
-  const isNeeded = !graph.flagsOf(entry).extraneous || isOwnedByAnother(graph.lock, entry);
+  const isNeeded = !graph.hasFlag(entry, 'extraneous') || isOwnedByAnother(graph.lock, entry);
   if (
     !isNeeded ||
     !parent ||
@@ -121,7 +121,7 @@ function describesFolder(
   const { location } = entry;
   const manifest = readManifest(project.host, folderAt(project, location));
   if (!manifest || manifest.problem || entry.path[1] !== location || entry.isExtraneous) return false;
-  if (location !== '' && graph.flagsOf(entry).extraneous) return false;
+  if (location !== '' && graph.hasFlag(entry, 'extraneous')) return false;
   const { name, devDependencies } = manifest.value;
   const recorded = graph.recordOf(entry);
   // npm copies this one even when it is empty.
@@ -156,8 +156,8 @@ function isAsNpmWrites({ root, members }: ChangeableProject, graph: Graph, npm: 
     if (entry.location === '' || entry.target !== undefined || isOwnedByAnother(graph.lock, entry)) {
       return true;
     }
-    const [record, flags] = [graph.recordOf(entry), graph.flagsOf(entry)];
-    if (FLAGS.some((flag) => flags[flag] !== (record[flag] === true))) return false;
+    const record = graph.recordOf(entry);
+    if (FLAGS.some((flag) => graph.hasFlag(entry, flag) !== (record[flag] === true))) return false;
     if (!isOwnInstall(entry.location) || !isPackageLocation(entry.location)) return true;
     const needsRewrite = !entry.integrity || (npm.omitLockfileRegistryResolved && entry.resolved);
     return !needsRewrite || !graph.isFromRegistry(entry);

@@ -1,6 +1,6 @@
 // Fills a package's folder from its entry in the store.
 import { constants, copyFileSync, linkSync, lstatSync, mkdirSync } from 'node:fs';
-import { FILES, type EntryIndex } from './entry';
+import { FILES, type EntryIndex, type IndexedFile } from './entry';
 
 export interface Filling {
   /** Absent or empty. */
@@ -25,17 +25,22 @@ export function fillFromEntry(entry: string, index: EntryIndex, filling: Filling
   for (const folder of index.folders) {
     mkdirSync(`${destination}/${folder}`, { recursive: true, mode: folder ? 0o777 & ~umask : undefined });
   }
-  for (const [relative, size, modified] of index.files) {
-    const [source, file] = [`${entry}/${FILES}/${relative}`, `${destination}/${relative}`];
-    if (!isFresh) {
-      // An edit through some project's hard link, or a write that a power cut lost.
-      const stats = lstatSync(source, { throwIfNoEntry: false });
-      if (stats?.size !== size || stats.mtimeMs !== modified) return false;
-    }
+  const from = `${entry}/${FILES}/`;
+  return index.files.every((indexed) => {
+    const relative = indexed[0];
+    const source = from + relative;
+    if (!isFresh && !isUnchanged(source, indexed)) return false;
+    const file = `${destination}/${relative}`;
     const isShared = shares && canLink && !commands.includes(relative) && tryToLink(source, file);
     if (!isShared) copyFileSync(source, file, COPY_MODE);
-  }
-  return true;
+    return true;
+  });
+}
+
+/** Not after an edit through some project's hard link, or a write that a power cut lost. */
+function isUnchanged(file: string, { 1: size, 2: modified }: IndexedFile): boolean {
+  const stats = lstatSync(file, { throwIfNoEntry: false });
+  return stats?.size === size && stats.mtimeMs === modified;
 }
 
 function tryToLink(source: string, file: string): boolean {

@@ -48,6 +48,13 @@ export function startThreads(count = MAX_THREADS): void {
   while (threads.size < Math.min(count, MAX_THREADS)) startThread();
 }
 
+/** Ending a thread takes a while too, which it can spend while this one finishes. Later tasks start new ones. */
+export function endIdleThreads(): void {
+  if (tasks.size > 0) return;
+  for (const thread of threads) void thread.terminate();
+  threads.clear();
+}
+
 function newBatch(): Batch {
   setImmediate(send);
   const claims = new Int32Array(new SharedArrayBuffer(BATCH_SIZE * Int32Array.BYTES_PER_ELEMENT));

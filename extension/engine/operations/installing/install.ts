@@ -16,7 +16,7 @@ import { startThreads } from '../../store/threads';
 import { installFolderDependencies } from '../linking/folder-dependencies';
 import { removeLinks } from '../linking/remove-links';
 import { makeSuggestedLinks } from '../linking/suggested-links';
-import { resolveAddition, type Addition } from './additions';
+import type { Addition } from './additions';
 import type { Changed } from './change-packages';
 import { withNewManifest } from './new-manifest';
 import { declination, declineUnlessOurs } from './other-managers';
@@ -31,7 +31,9 @@ export async function install(given: Job, request: InstallOptions): Promise<Inst
   const inputs = openInputs(job.root, job.npmFlags, request);
   await declineUnlessOurs(job, request);
   if (isClean) startThreads();
-  const additions = add.map((argument) => resolveAddition(job, cwd, argument));
+  const additions = await Promise.all(
+    add.map(async (argument) => (await import('./additions')).resolveAddition(job, cwd, argument)),
+  );
   await installFolderDependencies(job, request, additions);
   const isDry = isDryRun(job);
   const work = (project: ChangeableProject): Promise<InstallResult> =>

@@ -12,11 +12,11 @@ import {
   type Member,
   type Project,
 } from '../../../../server/model/project/project';
-import { readNpmSettings, settingIn, settingsInFlags } from '../../../../server/model/settings/npm-settings';
+import { settingIn, settingsInFlags } from '../../../../server/model/settings/npm-settings';
 import { asString } from '../../../../server/model/text/json';
 import { leftToManager } from '../../disk/changeable-project';
 import { withProjectLock } from '../../disk/project-lock';
-import { isDryRun, isSwitchedOn } from '../../disk/switches';
+import { isDryRun, isSwitchedOn, settingsOf } from '../../disk/switches';
 import { EngineError, type InstallOptions, type Job } from '../../messages';
 import { saveRanges } from './new-ranges';
 import { findWhyNpmInstalls } from './review/npms-job';
@@ -43,9 +43,8 @@ export function findWhyNotOurs(
   request: InstallOptions,
 ): { reason?: string } | undefined {
   if (!isNpmProject(project)) return {};
-  const settings = [settingsInFlags(job.npmFlags), ...readNpmSettings(disk, job.root)];
   const npm = {
-    installStrategy: settingIn(settings, 'install-strategy'),
+    installStrategy: settingIn(settingsOf(job), 'install-strategy'),
     packageLockOnly: isSwitchedOn(job, 'package-lock-only'),
   };
   const reason = findWhyNpmInstalls(project, npm, request);

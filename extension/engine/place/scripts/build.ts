@@ -11,6 +11,7 @@ import { folderAt } from '../../../../server/model/project/project';
 import { asObject } from '../../../../server/model/text/json';
 import { readCommand } from '../../links/slots/bins';
 import { commandsOf, filesOfCommand, inBuildOrder, makeCommands, type Command } from '../commands';
+import type { Flag } from '../graph';
 import { dropIfOptional, type Placing } from '../placing';
 import { behind } from '../survey';
 import type { ScriptPolicy } from './script-policy';
@@ -100,15 +101,14 @@ async function runEach(placing: Placing, event: string, entries: NpmEntry[]): Pr
 }
 
 function variablesOf({ graph }: Placing, entry: NpmEntry): NodeJS.ProcessEnv {
-  const { dev, optional, peer, devOptional } = graph.flagsOf(entry);
-  const flag = (isSet: boolean): string => (isSet ? '1' : '');
+  const flag = (name: Flag): string => (graph.hasFlag(entry, name) ? '1' : '');
   return {
     npm_package_resolved: entry.target === undefined ? entry.resolved : undefined,
     npm_package_integrity: entry.integrity,
-    npm_package_dev: flag(dev),
-    npm_package_optional: flag(optional),
-    npm_package_peer: flag(peer),
-    npm_package_dev_optional: flag(devOptional),
+    npm_package_dev: flag('dev'),
+    npm_package_optional: flag('optional'),
+    npm_package_peer: flag('peer'),
+    npm_package_dev_optional: flag('devOptional'),
   };
 }
 

@@ -12,6 +12,8 @@ export const LOCK_NAMES = ['npm-shrinkwrap.json', 'package-lock.json'];
 export const NEWEST_READABLE_VERSION = 4;
 
 const parsedLocks = new WeakMap<TextFile, NpmLock>();
+/** Held weakly: an install asks for them a moment later, and the language server never does. */
+const parsedRecords = new WeakMap<TextFile, WeakRef<JsonObject>>();
 
 export function readNpmLock(host: Host, root: string): NpmLock | undefined {
   for (const fileName of LOCK_NAMES) {
@@ -27,6 +29,7 @@ export function readNpmLock(host: Host, root: string): NpmLock | undefined {
 export function parseNpmLock(platform: Platform, root: string, file: TextFile, fileName: string): NpmLock {
   const { value, problem } = parseJson(file);
   const { packages } = value;
+  parsedRecords.set(file, new WeakRef(asObject(packages)));
   const entries = isObject(packages)
     ? readFlatEntries(platform, root, packages)
     : readNestedEntries(platform, root, value);
@@ -71,6 +74,11 @@ export function parseNpmLock(platform: Platform, root: string, file: TextFile, f
     entries,
     placeholders,
   };
+}
+
+/** The lock's `packages` as they are written, with the fields that entries leave out. */
+export function recordsOf({ file }: NpmLock): JsonObject {
+  return parsedRecords.get(file)?.deref() ?? asObject(parseJson(file).value.packages);
 }
 
 function isPlaceholder({ location, isOptional, isBundled, version, resolved }: NpmEntry): boolean {
