@@ -1,5 +1,5 @@
 // Unpacks a tarball by npm's rules: only regular files, without the top folder, and never outside the destination.
-import { createHash } from 'node:crypto';
+import { createHash, hash, type Hash } from 'node:crypto';
 import { closeSync, fstatSync, unlinkSync, mkdirSync, openSync, readFileSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import type { ReadEntry } from 'tar/read-entry';
@@ -35,15 +35,19 @@ export function unpack(tarball: string, folder: string, umask: number): EntryInd
     const descriptor = (open = create(`${folder}/${relative}`, mode, entry.type === 'File', () =>
       forget(files, relative),
     ));
-    const hash = createHash('sha256');
+    // Most files come in one chunk, and hashing that in one call is twice as fast.
+    let digest: string | undefined;
+    let partial: Hash | undefined;
     entry.on('end', () => {
       const { size, mtimeMs } = fstatSync(descriptor);
       closeSync(descriptor);
       open = undefined;
-      files.set(relative, [relative, size, mtimeMs, hash.digest('base64')]);
+      digest ??= (partial ?? createHash('sha256')).digest('base64');
+      files.set(relative, [relative, size, mtimeMs, digest]);
     });
     entry.on('data', (chunk: Buffer) => {
-      hash.update(chunk);
+      if (chunk.length === entry.size) digest = hash('sha256', chunk, 'base64');
+      else (partial ??= createHash('sha256')).update(chunk);
       writeFileSync(descriptor, chunk);
     });
   };

@@ -28,9 +28,9 @@ import { describeUnwritableLock } from './review/npms-job';
 export async function install(given: Job, request: InstallOptions): Promise<InstallResult> {
   const { add = [], cwd = given.root, isClean } = request;
   const job = { ...given, npmFlags: [...(given.npmFlags ?? []), ...(request.npmFlags ?? [])] };
+  if (isClean) startThreads();
   const inputs = openInputs(job.root, job.npmFlags, request);
   await declineUnlessOurs(job, request);
-  if (isClean) startThreads();
   const additions = await Promise.all(
     add.map(async (argument) => (await import('./additions')).resolveAddition(job, cwd, argument)),
   );
