@@ -186,8 +186,9 @@ function* localSpecifiersInLock(project: Project): Generator<LocalSpecifier> {
   const lock = comparableNpmLock(project);
   if (!lock || localEntries(lock).length === 0) return;
 
+  const local = new Set(localEntries(lock));
   const declared = new Set<NpmEntry>();
-  for (const { entry } of lockedRequirements(project)) if (entry && isLocalEntry(entry)) declared.add(entry);
+  for (const { entry } of lockedRequirements(project)) if (entry && local.has(entry)) declared.add(entry);
   for (const { current, mayBeUndeclared, written } of writtenInLock(lock)(project.host.platform)) {
     if (!neededPackages(project).has(current)) continue;
     yield mayBeUndeclared && !declared.has(current) ? { ...written, mustExist: true } : written;

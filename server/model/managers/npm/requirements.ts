@@ -13,7 +13,7 @@ export interface LockedRequirement {
   entry?: NpmEntry;
   /** The requirement as it was when the lock was written. Version 1 does not record the root's. */
   recorded?: Requirement;
-  /** By its own range, whatever an override says. */
+  /** By its own range or folder, whatever an override says. */
   isPlainlyMet: boolean;
 }
 
@@ -57,7 +57,10 @@ const compared = oncePer((lock: NpmLock) =>
         requirement,
         entry: found && lock.entries.get(found.location),
         recorded: lock.entries.get(dependent.location)?.requirements.get(requirement.name),
-        isPlainlyMet: isPlainlySatisfied(edge),
+        isPlainlyMet:
+          requirement.type === 'workspace'
+            ? requirement.specifier === `file:${found?.target}`
+            : isPlainlySatisfied(edge),
       };
     }),
   ),
