@@ -124,6 +124,7 @@ await Promise.all([
       'language-client': 'extension/language-client.ts',
       server: 'server/main.ts',
       cli: 'extension/cli/launch.ts',
+      'engine-thread': 'extension/cli/engine-thread.ts',
       'store-worker': 'extension/engine/store/worker.ts',
     },
   }),

@@ -1,6 +1,7 @@
 import type {
   EngineEvent,
   EngineRequest,
+  InstallOptions,
   InstallResult,
   OperationName,
   Operations,
@@ -20,7 +21,9 @@ export async function run<Name extends OperationName>(
   request: EngineRequest<Name>,
   onEvent?: (event: EngineEvent) => void,
 ): Promise<Operations[Name]['result']> {
-  const { perform } = loadEngine();
+  const perform = resolves(request)
+    ? (await import('./perform-in-thread')).performInThread
+    : loadEngine().perform;
   const npmFlags = npmFlagsFor(request);
   const signals = ['SIGINT', 'SIGTERM', 'SIGHUP'];
   for (const signal of signals) process.on(signal, cancel);
@@ -42,8 +45,15 @@ export async function run<Name extends OperationName>(
 
 /** An install that the last one has answered already needs no engine, which would be half of its time. */
 export async function runInstall(request: EngineRequest<'install'>): Promise<InstallResult> {
+  if (resolves(request)) return run(request);
   const { answerFromReceipt } = await import('../engine/operations/installing/receipt');
   return answerFromReceipt(request.root, npmFlagsFor(request), request.params) ?? run(request);
+}
+
+/** Whether Arborist is sure to be needed. */
+function resolves({ operation, params }: EngineRequest): boolean {
+  const { add, remove, update }: InstallOptions = operation === 'install' ? (params as InstallOptions) : {};
+  return !!add?.length || !!remove || !!update;
 }
 
 function npmFlagsFor({ operation, npmFlags = [] }: Pick<EngineRequest, 'operation' | 'npmFlags'>): string[] {

@@ -1,5 +1,7 @@
-// The engine as a process of its own: one request in, events and one verdict out. The CLI loads `perform` instead.
-import type { EngineError, EngineRequest, FromEngine, ToEngine } from './messages';
+// The engine as a process or a thread of its own: one request in, events and one verdict out. For most commands the CLI
+// calls `perform` instead.
+import type { MessagePort } from 'node:worker_threads';
+import type { EngineError, FromEngine, ToEngine } from './messages';
 import type { SettingNames } from './npm/setting-names';
 import { perform } from './perform';
 
@@ -7,35 +9,38 @@ export { perform };
 export const loadSettingNames = async (): Promise<SettingNames> =>
   (await import('./npm/setting-names')).settingNames;
 
+const cancellation = new AbortController();
+
 if (require.main === module) serveParent();
 
 function serveParent(): void {
   // It made an editor's binary act as Node for this process, and must not reach scripts.
   delete process.env.ELECTRON_RUN_AS_NODE;
 
-  const cancellation = new AbortController();
   for (const event of ['SIGINT', 'SIGTERM', 'SIGHUP', 'disconnect']) {
     process.on(event, () => cancellation.abort());
   }
   // When whoever started us has gone, the rollback must still finish.
   for (const stream of [process.stdout, process.stderr]) stream.on('error', () => undefined);
 
-  process.on('message', (message: ToEngine) => {
-    if (message.kind === 'cancel') cancellation.abort();
-    else void answer(message.request, cancellation.signal);
-  });
+  const send = (message: FromEngine): Promise<void> =>
+    new Promise((resolve) => process.send?.(message, () => resolve()));
+  process.on('message', (message: ToEngine) => void obey(message, send));
 }
 
-async function answer(request: EngineRequest, signal: AbortSignal): Promise<void> {
+export function servePort(port: MessagePort): void {
+  port.on('message', (message: ToEngine) => void obey(message, (reply) => port.postMessage(reply)));
+}
+
+async function obey(message: ToEngine, send: (message: FromEngine) => void | Promise<void>): Promise<void> {
+  if (message.kind === 'cancel') return cancellation.abort();
   try {
-    await send({ kind: 'result', result: await perform(request, signal, (event) => void send(event)) });
+    const result = await perform(message.request, cancellation.signal, (event) => void send(event));
+    await send({ kind: 'result', result });
   } catch (error) {
     const { code, message, file, instead } = error as EngineError;
     await send({ kind: 'failure', failure: { code, message, file, instead } });
   }
+  // In a thread, this ends only the thread.
   process.exit();
-}
-
-function send(message: FromEngine): Promise<void> {
-  return new Promise((resolve) => process.send?.(message, () => resolve()));
 }

@@ -1,5 +1,5 @@
 // Preloaded into the CLI. At its nth change to the disk under one of the folders, it fails or is killed.
-// With `isInThreads`, the changes of its worker threads are counted instead.
+// With `isInThreads`, the changes of the store's threads are counted instead.
 // Or someone else adds a property to the JSON files in `edited` just after that change.
 // Or it is slow at every one, as on a busy machine.
 const fs = require('node:fs');
@@ -40,7 +40,9 @@ function isChange(name, file) {
 
 function count(name, parameters) {
   const file = parameters[/^(symlink|copyFile|link)$/.test(name) ? 1 : 0];
-  if (name === 'open' && (isMainThread || parameters[1] !== 'wx')) return;
+  // A thread learns its file only after this one has been loaded.
+  if (!(isInThreads ? /store-worker\.js$/ : /(cli|engine-thread)\.js$/).test(process.argv[1])) return;
+  if (name === 'open' && (!isInThreads || parameters[1] !== 'wx')) return;
   if (!isChange(name, file) || !new RegExp(only).test(`${name} ${file}`)) return;
   if (kind === 'slow') Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 25);
   if (++steps !== step) return;
@@ -59,7 +61,7 @@ function editFromOutside() {
   }
 }
 
-if (isInThreads ? !isMainThread : isMainThread && process.argv[1]?.endsWith('cli.js')) {
+if (!isMainThread || process.argv[1]?.endsWith('cli.js')) {
   for (const name of CHANGES) {
     const [sync, promised] = [fs[`${name}Sync`], fs.promises[name]];
     fs[`${name}Sync`] = (...parameters) => {
