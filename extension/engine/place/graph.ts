@@ -63,8 +63,9 @@ export class Graph {
 
   /** Whether every way to a package leads through such a requirement. Worked out afresh, as npm does: the lock's may be stale. */
   hasFlag(entry: Package, flag: Flag): boolean {
-    if (flag === 'devOptional' && (this.hasFlag(entry, 'dev') || this.hasFlag(entry, 'optional')))
+    if (flag === 'devOptional' && (this.hasFlag(entry, 'dev') || this.hasFlag(entry, 'optional'))) {
       return false;
+    }
     this.without[flag] ??= this.reach([this.root], ({ requirement }) => !FLAGGED[flag](requirement));
     return !this.without[flag].has(entry);
   }
