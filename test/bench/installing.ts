@@ -26,9 +26,15 @@ const runningNothing = () => timeProcess(SCRATCH, [process.execPath, '-e', '0'],
 
 export function measureInstalling(): void {
   const { pnpm, bun } = installPeers();
-  const [npmApp, app, coldApp, pnpmApp, bunApp] = ['npm', 'ours', 'cold', 'pnpm', 'bun'].map(
-    copyBenchApp,
-  ) as [string, string, string, string, string];
+  // Each has a folder of its own, because a disk is slow to make files where others have just been deleted.
+  const [npmApp, app, coldApp, linkedApp, pnpmApp, bunApp] = [
+    'npm',
+    'ours',
+    'cold',
+    'hard-links',
+    'pnpm',
+    'bun',
+  ].map(copyBenchApp) as [string, string, string, string, string, string];
   const registry = String(spawnSync('npm', ['config', 'get', 'registry'], { shell: true }).stdout).trim();
   const peerEnv = {
     pnpm_config_store_dir: path.join(SCRATCH, 'pnpm-store'),
@@ -46,11 +52,22 @@ export function measureInstalling(): void {
       coldHome,
     ]),
     'warm store, copies': fromNothing(app, [...CLI, 'ci']),
-    'warm store, hard links': fromNothing(app, [...CLI, 'ci', '--hard-links']),
+    'warm store, hard links': fromNothing(linkedApp, [...CLI, 'ci', '--hard-links']),
     pnpm: fromNothing(pnpmApp, [...pnpm, 'install', '--frozen-lockfile'], peerEnv),
     bun: fromNothing(bunApp, [...bun, 'install', '--frozen-lockfile', '--ignore-scripts'], peerEnv),
   });
   report('hard links', '', ci['warm store, hard links']!.ms / ci.pnpm!.ms, 1, 'of pnpm');
+
+  // The two are close, and reading extra certificates is a cost that only Node has.
+  const close = medians(
+    {
+      Lockstep: fromNothing(linkedApp, [...CLI, 'ci', '--hard-links'], OFFLINE.env),
+      pnpm: fromNothing(pnpmApp, [...pnpm, 'install', '--frozen-lockfile'], { ...peerEnv, ...OFFLINE.env }),
+    },
+    SHORT_RUNS,
+  );
+  const times = `${close.Lockstep.ms.toFixed(0)} and ${close.pnpm.ms.toFixed(0)} ms`;
+  report('the same, no extra certificates', times, close.Lockstep.ms / close.pnpm.ms, 1, 'of pnpm');
 
   const idle = compare('install with nothing to do', SHORT_RUNS, {
     npm: () => timeProcess(npmApp, ['npm', 'install'], OFFLINE),

@@ -78,19 +78,19 @@ interface Write {
 }
 
 /** Undefined when there is nothing to write. */
-function planWrite(edit: FileEdit): Write | undefined {
-  const { file, before, after } = edit;
-  if (!isChange(edit)) return undefined;
+function planWrite({ file, before, after }: FileEdit): Write | undefined {
+  const [earlier, ours] = [valueOf(before ?? '{}'), valueOf(after)];
+  if (before !== undefined && isDeepStrictEqual(earlier, ours)) return undefined;
   const found = readExactly(file);
   if (found === undefined) {
     if (before !== undefined) throw changedMeanwhile(file);
     return { file, text: singleSpaced(after), isMerged: false };
   }
   const isMerged = withoutMark(found) !== before;
-  const [ours, theirs] = [valueOf(after), valueOf(found)];
+  const theirs = isMerged ? valueOf(found) : earlier;
   if (isDeepStrictEqual(ours, theirs)) return undefined;
   // The entries of a lock depend on each other, so two edits of it do not add up to one that is right.
-  const base = path.basename(file) === MANIFEST_NAME ? valueOf(before ?? '{}') : undefined;
+  const base = path.basename(file) === MANIFEST_NAME ? earlier : undefined;
   const value = isMerged ? base && ours && theirs && mergeEdits(base, ours, theirs) : ours;
   if (!value) throw changedMeanwhile(file);
   requireUtf8(file);
