@@ -3,7 +3,6 @@
 import type { Command, Option } from 'commander';
 import { distance } from 'fastest-levenshtein';
 import type { SettingNames } from '../engine/npm/setting-names';
-import { loadEngine } from './load-engine';
 
 export type Flags = Record<string, string | string[] | boolean | undefined>;
 
@@ -34,7 +33,8 @@ export async function takeNpmFlags(
   const find = (name?: string): Command | undefined =>
     program.commands.find((each) => [each.name(), ...each.aliases()].includes(name ?? ''));
   let npm: SettingNames | undefined;
-  const loadNames = async (): Promise<SettingNames> => (npm ??= await loadEngine().loadSettingNames());
+  const loadNames = async (): Promise<SettingNames> =>
+    (npm ??= (await import('../engine/npm/setting-names')).settingNames);
 
   if (!isPlain(rest[0]) && rest.length > 1) {
     rest.unshift(...rest.splice(positionOfCommand(rest, await loadNames()), 1));

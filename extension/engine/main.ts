@@ -2,12 +2,9 @@
 // calls `perform` instead.
 import type { MessagePort } from 'node:worker_threads';
 import type { EngineError, FromEngine, ToEngine } from './messages';
-import type { SettingNames } from './npm/setting-names';
 import { perform } from './perform';
 
 export { perform };
-export const loadSettingNames = async (): Promise<SettingNames> =>
-  (await import('./npm/setting-names')).settingNames;
 
 const cancellation = new AbortController();
 

@@ -1,5 +1,6 @@
 // A failure or a kill -9 at every change that an install makes to the disk, while a link is in place.
 import assert from 'node:assert/strict';
+import { randomBytes } from 'node:crypto';
 import { test } from 'node:test';
 import { FAULT_KINDS, filesOf, withFaultAtEachStep } from '../support/faults';
 import { installed, tracked } from '../support/linked-app';
@@ -26,7 +27,9 @@ for (const kind of FAULT_KINDS) {
 
 for (const kind of FAULT_KINDS) {
   test(`unpacking and filling: ${kind} at each step leaves no half entry and no half package`, async () => {
-    const tool = { name: 'tool', version: '2.0.0', dependencies: { lib: '2' }, files: { 'deep/file': '' } };
+    // Large enough to be given to a thread.
+    const files = { 'deep/file': randomBytes(200_000).toString('hex') };
+    const tool = { name: 'tool', version: '2.0.0', dependencies: { lib: '2' }, files };
     const older = { name: 'tool', version: '1.5.0', dependencies: { lib: '2' } };
     // The new version goes around a nested package that stays.
     const terminal = await installed({ lib: '1', tool: '1.5.0' }, {}, [tool, older]);

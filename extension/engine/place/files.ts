@@ -16,6 +16,7 @@ import {
 } from '../disk/node-modules';
 import { EngineError } from '../messages';
 import { fetchPackage } from '../store/fetch';
+import { FEW, startThreads } from '../store/threads';
 import { commandsOf } from './commands';
 import type { Placement } from './file-plan';
 import { dropIfOptional, type Placing } from './placing';
@@ -72,6 +73,7 @@ export interface Fetched {
 /** Nothing that is installed changes. */
 export async function fetchNew(placing: Placing, { placements }: Plan, sourcing: Sourcing): Promise<Fetched> {
   const { job, project, journal, behindLinks, dropped } = placing;
+  if (placements.length > FEW) startThreads();
   // A package that is nested in a new one is fetched into that, and moves in with it.
   const spares = new Map<string, string>();
   const outermost: Placement[] = [];

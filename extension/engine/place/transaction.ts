@@ -6,11 +6,8 @@ import { hasCode } from '../disk/move';
 import { removeEmptyParents, removeLocation, writablePath } from '../disk/node-modules';
 import { renewNpmIndex } from '../disk/npm-index';
 import { warnIfFails } from '../failure';
-import { inThread } from '../store/threads';
+import { FEW, inThread } from '../store/threads';
 import type { Placing } from './placing';
-
-/** So many are deleted sooner than a thread has started. */
-const FEW = 8;
 
 export async function inTransaction<Result>(
   setting: Omit<Placing, 'journal' | 'dropped'>,

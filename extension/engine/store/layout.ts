@@ -21,6 +21,11 @@ export function entryFor(hash: Hash, umask: number): string {
   return `${PACKAGES}${path.sep}${keyOf(hash)}-${(UMASK | umask).toString(8)}`;
 }
 
+/** Should the layout of npm's cache change, packages come through pacote instead, only more slowly. */
+export function inNpmCache(npmCache: string, { algorithm, hex }: Hash): string {
+  return path.join(npmCache, 'content-v2', algorithm, hex.slice(0, 2), hex.slice(2, 4), hex.slice(4));
+}
+
 /** An entry's name, less the umask. */
 export function keyOf({ algorithm, hex }: Hash): string {
   return `${algorithm}-${hex.slice(0, 64)}`;

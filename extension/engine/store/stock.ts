@@ -4,15 +4,14 @@ import path from 'node:path';
 import { remove } from '../disk/move';
 import { digestOf } from './chunks';
 import { FILES, readIndex, removeEntry, scratchPath, sealEntry } from './entry';
-import { entryFor, type Hash } from './layout';
+import { entryFor, inNpmCache, type Hash } from './layout';
 import { deliver, withStore, type Order, type Supplied } from './supply';
 import { unpack } from './unpack';
 
 /** Undefined when npm's cache has no sound copy. */
 export function supplyFromCache(order: Order, hash: Hash, npmCache: string): Supplied | undefined {
   const { algorithm, hex } = hash;
-  // The layout of npm's cache. Should it change, packages come through pacote instead, only more slowly.
-  const cached = path.join(npmCache, 'content-v2', algorithm, hex.slice(0, 2), hex.slice(2, 4), hex.slice(4));
+  const cached = inNpmCache(npmCache, hash);
   const isCached = existsSync(cached) && digestOf(cached, algorithm, 'hex') === hex;
   return isCached ? unpackAndDeliver(order, hash, cached) : undefined;
 }

@@ -4,9 +4,11 @@ import { availableParallelism } from 'node:os';
 import path from 'node:path';
 import { Worker } from 'node:worker_threads';
 import { claim, type Batch, type Outcome, type Reply } from './batch';
-import type { Tasks } from './worker';
+import type { Tasks } from './tasks';
 
 const MAX_THREADS = Math.min(availableParallelism(), 4);
+/** So many small packages are made, or deleted, sooner than a thread has started. */
+export const FEW = 8;
 /** The threads begin on so many while this one is still preparing the rest. */
 const BATCH_SIZE = 64;
 /** Stands for this thread in a claim. */
@@ -46,6 +48,10 @@ export function inThread<Name extends keyof Tasks>(
 /** A thread takes a while to start, which it can spend while the work is being planned. */
 export function startThreads(count = MAX_THREADS): void {
   while (threads.size < Math.min(count, MAX_THREADS)) startThread();
+}
+
+export function hasThreads(): boolean {
+  return threads.size > 0;
 }
 
 /** Ending a thread takes a while too, which it can spend while this one finishes. Later tasks start new ones. */

@@ -28,7 +28,7 @@ export function installPackages(
   const npm: NpmOptions = { ...configured, workspaces };
   requireDevEngines(job, project.members[0].manifest.value, npm);
   reviewRemovals(project, request.remove ?? [], workspaces);
-  if (!npm.packageLockOnly && (additions.length > 0 || !isAnythingInstalled(project))) startThreads(1);
+  if (!npm.packageLockOnly && !isAnythingInstalled(project)) startThreads(1);
   return request.isClean
     ? installLocked(job, project, npm, request)
     : installOrChange(job, project, npm, request, additions);
