@@ -112,7 +112,8 @@ export class FolderFollower {
     const files = [...this.changed];
     // A changed file may import a new one beside it, which is not known yet to be published.
     const topOf = (file: string): string => file.slice(0, file.indexOf('/') + 1);
-    if ([...this.unknown].some((other) => files.some((file) => topOf(file) === topOf(other)))) return;
+    const tops = new Set(files.map(topOf));
+    if ([...this.unknown].some((other) => tops.has(topOf(other)) && this.kindOf(other) === 'file')) return;
     this.changed.clear();
     this.isBehind ||= isMidBuild(this.output);
     if (this.isBehind) this.settleWhenQuiet();
