@@ -19,6 +19,10 @@ import {
 const CI_RUNS = 5;
 const SHORT_RUNS = 15;
 const ADDED = 'is-odd@3.0.1';
+const TARGETS_OF_NPM: Record<string, number> = {
+  'empty store, warm npm cache': 0.35,
+  'warm store, copies': 0.14,
+};
 /** For commands that fetch nothing. Reading extra certificates can take longer than all the rest of Node's start. */
 const OFFLINE = { env: { NODE_EXTRA_CA_CERTS: undefined } };
 
@@ -122,7 +126,9 @@ function compare(
 ): Record<string, Measured> {
   const results = medians(measures, runs);
   console.log(`\n${title}`);
-  for (const [name, measured] of Object.entries(results)) reportBesideNpm(name, measured, results.npm!);
+  for (const [name, measured] of Object.entries(results)) {
+    reportBesideNpm(name, measured, results.npm!, TARGETS_OF_NPM[name]);
+  }
   return results;
 }
 

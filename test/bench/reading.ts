@@ -29,6 +29,7 @@ async function compareWithNpm(folder: string, name: string): Promise<void> {
   );
   report('check', `${ours.toFixed(0)} ms`, ours / npm, 0.15, 'of npm');
   report('edit to findings, p95', `${editP95.toFixed(1)} ms`, editP95 / npm, 0.01, 'of npm');
+  report('the same, beside one frame', '', editP95, 16, 'ms');
   console.log(`  ${'debounce'.padEnd(24)}none in the server`);
   report('server memory', '', peakMegabytes, 100, 'MB');
 
