@@ -25,6 +25,7 @@ const useUsersNodeGyp = {
 /** Libraries that short commands do without, by the file that keeps them out of the start. A file may use later ones. */
 const LATE_FILES = [
   ['other-formats.js', /^(js-yaml|smol-toml|@pnpm\/crypto.object-hasher)$/],
+  ['javascript-parser.js', /^acorn/],
   ['npm-settings.js', /^@npmcli\/config/],
   [
     'npm-libraries.js',

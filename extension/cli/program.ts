@@ -96,6 +96,7 @@ function defineLinking(program: Command): void {
     new Option(flag, description).conflicts([
       'sync',
       'build',
+      'source',
       'dryRun',
       'workspace',
       ...recipe,
@@ -114,6 +115,12 @@ function defineLinking(program: Command): void {
     .option(
       '--build',
       "first install and build the packages with their own manager, which runs the clone's code",
+    )
+    .addOption(
+      new Option(
+        '--source',
+        'compile the source in place of the published files, with no install and none of its scripts',
+      ).conflicts(['build', ...recipe]),
     )
     .option(
       '--watch',

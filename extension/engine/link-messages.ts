@@ -1,6 +1,8 @@
 // What `link` is asked, decides and answers.
 import type { LinkRecord } from '../../server/model/installed/link-records';
 import type { Corrections, RecipeStep } from '../../server/model/links/recipes/corrections';
+import type { Producer } from '../../server/model/installed/producers';
+import type { CommandFailure } from '../../server/model/links/builds/facts';
 import type { Standing } from '../../server/model/links/builds/standing';
 
 export interface LinkRequest {
@@ -12,6 +14,10 @@ export interface LinkRequest {
   isSynced?: boolean;
   /** Install and build the packages, now and whenever a watcher may. This is the consent to run their code. */
   builds?: boolean;
+  /** What builds them. By default a present link's own producer, or else the clone's scripts. */
+  producer?: Producer;
+  /** The folders that a package from source needs linked beside it. */
+  siblings?: string[];
   /** Commands in place of our guesses, to be remembered. They go with `builds`. */
   correction?: Correction;
   /** A watcher follows, so a build that fails is not the end of a link that is in place. */
@@ -100,6 +106,7 @@ export interface Install extends CloneCommand {
 }
 
 export interface Build extends CloneCommand {
+  producer: Producer;
   name: string;
   /** What is known to make the files that it leaves out. */
   completing: CloneCommand[];
@@ -113,6 +120,14 @@ export interface Build extends CloneCommand {
   after: string[];
   /** Only other builds need it, so its failure is theirs to report. */
   isTool: boolean;
+}
+
+export interface Built {
+  failure?: CommandFailure;
+  /** The commands that made it. */
+  ran: Build['run'][];
+  /** Sentences about what it lacks, although it is good. */
+  warnings?: string[];
 }
 
 /** As read back from the disk. */

@@ -1,6 +1,7 @@
 // Results in words, the same for the terminal and the editor.
 import { stateWord } from '../../server/model/answers/dependency-row';
 import type { PackageChange } from '../../server/model/changes/change';
+import { PRODUCERS } from '../../server/model/installed/producers';
 import type { LinkRecord } from '../../server/model/installed/link-records';
 import type { Standing } from '../../server/model/links/builds/standing';
 import type { PackageChanges, Packed } from './messages';
@@ -35,8 +36,11 @@ export function summarizeShrinkwrap(hasWritten: boolean): string {
   return hasWritten ? 'Wrote npm-shrinkwrap.json.' : 'npm-shrinkwrap.json is up to date.';
 }
 
-export function describeLink({ key, path, isSynced }: LinkRecord, arrow: string): string {
-  return `${key} ${arrow} ${path}${isSynced ? ' (synced)' : ''}`;
+export function describeLink(
+  { key, path, isSynced, producer = 'scripts' }: LinkRecord,
+  arrow: string,
+): string {
+  return `${key} ${arrow} ${path}${isSynced ? ` (${PRODUCERS[producer].label})` : ''}`;
 }
 
 export function describeLinkState(link: LinkRecord & Standing, arrow: string): string {

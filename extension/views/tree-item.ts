@@ -1,6 +1,7 @@
 // How a row of the Dependencies view looks. Labels and tooltips are plain strings, never Markdown.
 import { ThemeColor, ThemeIcon, TreeItemCollapsibleState, type TreeItem } from 'vscode';
 import { rowFacts, type DependencyRow } from '../../server/model/answers/dependency-row';
+import { PRODUCERS } from '../../server/model/installed/producers';
 import type { LinkState } from '../../server/model/links/builds/standing';
 import { nameAndVersion } from '../../server/model/package';
 import { wordRow } from './row-words';
@@ -97,7 +98,7 @@ function describeState({ link, brokenLink, hasDeniedScript }: DependencyRow): st
   if (hasDeniedScript) return ['Its install script does not run: allowScripts in package.json denies it.'];
   const { state, reason } = link ?? brokenLink ?? {};
   const claim = link?.producer
-    ? 'the app has a build of the source as it is now'
+    ? `the app has ${PRODUCERS[link.producer].result}`
     : "the app has the folder's output, which Lockstep does not build";
   if (state === 'current') return [`Current: ${claim}`];
   return reason ? [reason] : [];

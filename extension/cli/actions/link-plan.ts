@@ -1,6 +1,7 @@
 // What `link --dry-run` prints.
 import { disk } from '../../../server/model/disk/disk';
 import { relativePath } from '../../../server/model/host';
+import { isStaged } from '../../../server/model/installed/producers';
 import type { LinkPlan, LinkRequest, Preparation } from '../../engine/link-messages';
 import { describeCommand, describeLink } from '../../engine/summaries';
 
@@ -36,7 +37,8 @@ export function describePlan(
 }
 
 export function describeCommands(root: string, { installs, builds }: Preparation): string[] {
-  return [...installs, ...builds.flatMap((build) => [build, ...build.completing])].map(
+  const scripts = builds.filter(({ producer }) => !isStaged(producer));
+  return [...installs, ...scripts.flatMap((build) => [build, ...build.completing])].map(
     ({ folder, run }) => `in ${relativePath(disk.platform, root, folder) || '.'}: ${describeCommand(run)}`,
   );
 }

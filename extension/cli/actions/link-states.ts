@@ -4,6 +4,7 @@ import { disk } from '../../../server/model/disk/disk';
 import { relativePath } from '../../../server/model/host';
 import { installedTree } from '../../../server/model/installed/installed-tree';
 import { commandFor, linkRecordsOf } from '../../../server/model/installed/link-records';
+import { PRODUCERS } from '../../../server/model/installed/producers';
 import { LINK_RECORDS_LOCATION } from '../../../server/model/installed/stored-paths';
 import { linkStates } from '../../../server/model/links/link-states';
 import type { Linked } from '../../engine/link-messages';
@@ -43,10 +44,12 @@ export function describeCure(link: Linked[number]): string {
   const { reason = '', cure, key, folder, log } = link;
   const path = shellWord(fromHere(folder));
   const selector = commandFor(disk, link).includes(key) ? ` ${shellWord(key)}` : '';
+  const { flag, isOwnBuild } = PRODUCERS[link.producer ?? 'scripts'];
+  const building = `lockstep link ${path}${selector} ${flag} --watch`;
   const commands = {
     build: link.lines
-      ? `Fix that and save, or give another --build-command. If no watcher is running: lockstep link ${path}${selector} --build --watch`
-      : `To build it and keep it built: lockstep link ${path}${selector} --build --watch`,
+      ? `Fix that and save${isOwnBuild ? ', or give another --build-command' : ''}. If no watcher is running: ${building}`
+      : `To build it and keep it built: ${building}`,
     copy: 'To keep it current: lockstep link --watch',
     sync: `To use it as it would be published: lockstep link ${path}${selector} --sync`,
     restore: 'To put it back: lockstep link --restore',

@@ -2,6 +2,7 @@ import path from 'node:path';
 import type { Command } from 'commander';
 import { disk } from '../../../server/model/disk/disk';
 import { commandFor, type LinkRecord } from '../../../server/model/installed/link-records';
+import { isStaged, PRODUCERS } from '../../../server/model/installed/producers';
 import { readManifest } from '../../../server/model/manifests/manifest';
 import type { Linked, LinkRequest } from '../../engine/link-messages';
 import type { Operations } from '../../engine/messages';
@@ -19,13 +20,14 @@ import { describeCure, fromHere, listLinks, readLinkStates } from './link-states
 import { readLinkWords } from './link-words';
 
 type LinkFlags = Partial<
-  Record<'sync' | 'watch' | 'build' | 'dryRun' | 'register' | 'restore' | 'list' | 'json', boolean>
+  Record<'sync' | 'watch' | 'build' | 'source' | 'dryRun' | 'register' | 'restore' | 'list' | 'json', boolean>
 > & { workspace?: string[] } & RecipeFlags &
   SourceFlags;
 
 export async function link(words: string[], given: LinkFlags, command: Command): Promise<void> {
   const correction = readCorrection(given);
-  const flags = correction ? { ...given, build: true } : given;
+  const producer = given.source ? 'source' : given.build || correction ? 'scripts' : undefined;
+  const flags = producer ? { ...given, build: true } : given;
   const mode = (['register', 'restore', 'list'] as const).find((flag) => flags[flag]);
   if (mode && words.length > 0) command.error(`error: --${mode} takes no argument.`);
   const { targets, others } = splitSourceWords(words, flags, command);
@@ -43,6 +45,7 @@ export async function link(words: string[], given: LinkFlags, command: Command):
     wanted: readLinkWords(root, others),
     isSynced: flags.sync,
     builds: flags.build,
+    producer,
     correction,
     watches: flags.watch,
     workspaces: flags.workspace?.map((word) =>
@@ -61,7 +64,7 @@ export async function link(words: string[], given: LinkFlags, command: Command):
     Object.assign(request, words.length > 0 && (await askIfUrgent(root, request)));
     await makeLinks(root, request);
   }
-  if (flags.watch) await watch(root, { restores: true, builds: request.builds });
+  if (flags.watch) await watch(root, { restores: true, builds: request.builds && !isStaged(producer) });
 }
 
 /** Only a person at a terminal is asked, and only when the link could not be loaded otherwise. */
@@ -78,14 +81,14 @@ async function askIfUrgent(root: string, params: LinkRequest): Promise<Partial<L
 }
 
 async function makeLinks(root: string, request: LinkRequest): Promise<void> {
-  const { builds, watches } = request;
+  const { builds, watches, producer = 'scripts' } = request;
   const links = await run({ operation: 'link', root, params: request });
   const isAhead = ({ state }: Linked[number]): boolean =>
     builds === true && (state === 'behind' || state === 'building');
   for (const made of links) printLinked(watches && isAhead(made) ? { ...made, reason: undefined } : made);
   if (links.some(({ state }) => builds && state !== 'current') && !watches) process.exitCode = 1;
   if (watches || links.some(({ reason }) => reason)) return;
-  if (builds) print('To build and copy after each edit: lockstep link --build --watch');
+  if (builds) print(`To build and copy after each edit: lockstep link ${PRODUCERS[producer].flag} --watch`);
   else if (links.some(({ isSynced }) => isSynced)) {
     print('The editor keeps the copy current, and so does: lockstep link --watch');
   }
@@ -150,7 +153,7 @@ async function watch(root: string, params: Operations['watchLinks']['params']): 
     if (event.kind === 'restored') printRestored(event.links);
     if (event.kind !== 'state' || !event.standing.reason) return;
     const { link, standing } = event;
-    const isBuiltHere = params.builds && link.producer && !link.isStopped;
+    const isBuiltHere = (params.builds || isStaged(link.producer)) && link.producer && !link.isStopped;
     // This watcher is the cure itself.
     const isOwnJob = standing.cure === 'copy' || (standing.cure === 'build' && isBuiltHere);
     if (!isVerbose()) printOutput(link.name, standing.lines ?? []);

@@ -1,6 +1,7 @@
 // Makes links, with or without a build, and starts and stops the builds of present ones. The project's watcher keeps them going.
 import { commands, window } from 'vscode';
 import { FIX_COMMANDS, type LinkSummary } from '../../../server/lsp/protocol';
+import { isStaged } from '../../../server/model/installed/producers';
 import { gravest, type Cure } from '../../../server/model/links/builds/standing';
 import type { Linked, LinkRequest } from '../../engine/link-messages';
 import { describeLink, describeLinkState } from '../../engine/summaries';
@@ -11,6 +12,7 @@ import { announce, requireTrust, runEngineTask } from '../engine-task';
 import { askCorrection } from './ask-correction';
 import { printBuildEvent, showBuildTerminal } from './build-terminal';
 
+export const BUILD = 'Build and Watch';
 const CHANGE_RECIPE = 'Change How It Is Built';
 
 interface LinkArgument extends ProjectArgument {
@@ -31,6 +33,10 @@ export async function makeLinks(
   if (builds) showBuildTerminal(root);
   const remedies = {
     EBUILD: { title: CHANGE_RECIPE, run: () => correctAndLink(editor, root, name, request, didLink) },
+    ENOTCOMPILED: {
+      title: BUILD,
+      run: () => makeLinks(editor, root, name, { ...request, producer: 'scripts' }, didLink),
+    },
   };
   const links = await runEngineTask(
     editor,
@@ -59,7 +65,8 @@ async function correctAndLink(
   didLink?: () => void,
 ): Promise<void> {
   const correction = await askCorrection(editor, root, name, request);
-  if (correction) await makeLinks(editor, root, name, { ...request, correction }, didLink);
+  if (correction)
+    await makeLinks(editor, root, name, { ...request, correction, producer: 'scripts' }, didLink);
 }
 
 async function offerCure(root: string, link: Linked[number]): Promise<void> {
@@ -127,19 +134,21 @@ export async function showLinks(editor: Editor): Promise<void> {
 
 function curesOf(
   root: string,
-  { key, cure, lines }: Linked[number],
+  { key, cure, lines, place, producer }: Linked[number],
 ): { title: string; command: string; argument: object }[] {
   const cures: Record<Cure, [title: string, command: string]> = {
-    build: ['Build and Watch', FIX_COMMANDS.buildLink],
+    build: [BUILD, FIX_COMMANDS.buildLink],
     copy: ['Update the Copy', FIX_COMMANDS.restoreLinks],
     sync: ['Use a Synced Link', FIX_COMMANDS.syncLink],
     restore: ['Restore', FIX_COMMANDS.restoreLinks],
     unlink: ['Unlink', FIX_COMMANDS.unlink],
   };
+  const hasLog = lines && !isStaged(producer);
   const offered = [
-    ...(lines ? [['Show Build Output', 'lockstep.showBuildOutput'] as const] : []),
+    ...(place ? [['Show Problems', 'workbench.actions.view.problems'] as const] : []),
+    ...(hasLog ? [['Show Build Output', 'lockstep.showBuildOutput'] as const] : []),
     ...(cure ? [cures[cure]] : []),
-    ...(lines ? [[CHANGE_RECIPE, 'lockstep.changeRecipe'] as const] : []),
+    ...(hasLog ? [[CHANGE_RECIPE, 'lockstep.changeRecipe'] as const] : []),
   ];
   return offered.map(([title, command]) => ({ title, command, argument: { root, key } }));
 }

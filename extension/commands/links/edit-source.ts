@@ -8,7 +8,7 @@ import type { TreeNode } from '../../views/tree-node';
 import { choosePackage } from '../choose-package';
 import { requireTrust, runEngineTask } from '../engine-task';
 import { askEngine } from '../run-engine';
-import { makeLinks } from './build-linked';
+import { BUILD, makeLinks } from './build-linked';
 import { printBuildEvent } from './build-terminal';
 
 /** From a hover, or from another program. */
@@ -49,16 +49,19 @@ export async function linkSource(editor: Editor, root: string, params: SourceReq
   const plan = await askEngine(editor, { operation: 'planSource', root, params }, { remedies });
   if (!plan) return;
   const name = plan.name ?? path.basename(plan.folder);
-  const consent = plan.isThere ? 'Build and Watch' : 'Clone, Build and Watch';
+  const [compile, build] = plan.isThere
+    ? ['Link from Source', BUILD]
+    : ['Clone and Link from Source', `Clone, ${BUILD}`];
   const question = plainText(`Run ${name} from its source?`);
   const answer = await window.showInformationMessage(
     question,
     { modal: true, detail: describe(plan) },
-    consent,
+    compile,
+    build,
     ELSEWHERE,
   );
   if (answer === ELSEWHERE) await elsewhere();
-  if (answer !== consent) return;
+  if (answer !== compile && answer !== build) return;
 
   const source = await runEngineTask(
     editor,
@@ -69,7 +72,13 @@ export async function linkSource(editor: Editor, root: string, params: SourceReq
   if (!source) return;
   for (const message of source.notices) printBuildEvent(root, { kind: 'step', message });
   const didLink = (): void => void offerFolder(source.folder, source.notices);
-  await makeLinks(editor, root, name, { wanted: source.wanted, builds: true }, didLink);
+  await makeLinks(
+    editor,
+    root,
+    name,
+    { wanted: source.wanted, builds: true, producer: answer === compile ? 'source' : 'scripts' },
+    didLink,
+  );
 }
 
 /** A dialog's detail is plain text. */
@@ -78,7 +87,8 @@ function describe({ addresses: [address], folder, isThere, at }: SourcePlan): st
     isThere
       ? `Uses the clone of ${address} in ${folder}, as it stands.`
       : `Clones ${address}, at ${at}, into ${folder}.`,
-    "Then runs that clone's own install, build and watch scripts, with the package manager that it asks for. Your project's tracked files do not change.",
+    'Linking from source takes seconds and runs none of its scripts. It gives a development build, where that can be shown to match.',
+    "Building runs that clone's own install, build and watch scripts, with the package manager that it asks for. Your project's tracked files do not change.",
   ].join('\n\n');
 }
 

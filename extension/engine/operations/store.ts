@@ -9,7 +9,7 @@ import { loadKnownProjects } from '../../../server/model/disk/known-projects';
 import { isLeased } from '../../../server/model/disk/leases';
 import { installedTree } from '../../../server/model/installed/installed-tree';
 import { linkRecordsOf } from '../../../server/model/installed/link-records';
-import { IN_BUILDS, IN_HOME, IN_PROJECT_NOTES } from '../../../server/model/installed/stored-paths';
+import { IN_BUILDS, IN_HOME, IN_STAGE, IN_PROJECT_NOTES } from '../../../server/model/installed/stored-paths';
 import { readSyncedCopy } from '../../../server/model/installed/synced-copy';
 import { placementsOf } from '../../../server/model/links/placements';
 import { npmLockOf } from '../../../server/model/managers/npm/npm-project';
@@ -58,6 +58,7 @@ export function pruneStore(job: Job): Removed {
     }
   }
   removeIdleCopies();
+  removeIdleStages();
   removeIdleBuilds();
   return remove(
     entries.filter((entry) => !used.has(keyOfEntry(entry))),
@@ -75,12 +76,26 @@ function removeIdleCopies(): void {
   }
 }
 
+function removeIdleStages(): void {
+  const used = new Set(
+    loadKnownProjects().flatMap((project) => linkRecordsOf(project).links.map(({ stage }) => stage)),
+  );
+  for (const key of disk.files.subfolders(inLockstepHome('projects'))) {
+    const stages = inLockstepHome('projects', key, IN_PROJECT_NOTES.stages);
+    for (const name of disk.files.names(stages)) {
+      const stage = path.join(stages, name, IN_STAGE.package);
+      const isBusy = Object.values(IN_BUILDS).some((part) => isLeased(path.join(buildPath(stage), part)));
+      if (!used.has(stage) && !isBusy) rmSync(path.join(stages, name), { recursive: true, force: true });
+    }
+  }
+}
+
 /** The good builds that no link uses, and the build notes of version 0.3. */
 function removeIdleBuilds(): void {
   const used = loadKnownProjects().flatMap((project) =>
-    placementsOf(project, installedTree(project)).flatMap(({ link: { folder }, placed }) => [
-      folder,
-      ...findBuildInputs(folder),
+    placementsOf(project, installedTree(project)).flatMap(({ link: { stage }, placed }) => [
+      stage,
+      ...findBuildInputs(stage),
       // A clone that is away for now does not say what it needs.
       ...placed.flatMap((location) => Object.values(readSyncedCopy(project, location)?.siblings ?? {})),
     ]),

@@ -2,6 +2,7 @@ import path from 'node:path';
 import { describeUnlistable, lockNeededToList, type Listing } from '../../model/answers/listing';
 import { stampOf } from '../../model/disk/disk';
 import { installedTree } from '../../model/installed/installed-tree';
+import { isStaged } from '../../model/installed/producers';
 import { HELD_SCRIPTS, LINK_RECORDS_LOCATION } from '../../model/installed/stored-paths';
 import { findBuildTask } from '../../model/links/recipes/build-scripts';
 import { linkStates } from '../../model/links/link-states';
@@ -16,10 +17,11 @@ export function summarize({ project, tree, records }: Listing): ProjectSummary {
   const { name, version } = project.members[0];
   const { damage } = records;
   const installed = tree.source === 'installed' ? tree : installedTree(project);
-  const links = linkStates(project, installed).map(({ link, state, reason, cure, lines }) => {
+  const links = linkStates(project, installed).map(({ link, state, reason, cure, lines, place }) => {
     const output = readOutput(project.host, link.folder);
-    const hasBuild = !!output && !!findBuildTask(project.host, output.source, !!link.producer);
-    return { ...link, state, reason, cure, lines, output: output?.folder ?? link.folder, hasBuild };
+    const hasBuild =
+      isStaged(link.producer) || (!!output && !!findBuildTask(project.host, output.source, !!link.producer));
+    return { ...link, state, reason, cure, lines, place, output: output?.folder ?? link.folder, hasBuild };
   });
   const lock = lockOf(project);
   const [unreadable] = unreadableFiles(project, lockNeededToList(project));

@@ -9,12 +9,13 @@ import { oncePer } from '../once-per';
 import { folderAt, type Project } from '../project/project';
 import { asObject, asStrings, isObject, parseJson, type JsonObject } from '../text/json';
 import { readStoredJson } from '../text/stored-json';
+import { isProducer, stageOf, type Producer } from './producers';
 import { IN_PROJECT_NOTES, LINK_RECORDS_LOCATION } from './stored-paths';
 
 /** How a link was asked for. It is kept only under LOCKSTEP_HOME, so that no file in a clone can consent for the user. */
 export interface LinkOrder {
-  /** What makes its output, where Lockstep does: the user has consented to running the clone's scripts. */
-  producer?: 'scripts';
+  /** What makes its output, where Lockstep does. With `scripts`, the user has consented to running the clone's code. */
+  producer?: Producer;
   /** The user has stopped its builds for now. */
   isStopped?: boolean;
   /** For the command that makes it again: the folder that was named, relative to the root, and the words after that. */
@@ -31,6 +32,8 @@ export interface LinkRecord extends LinkOrder {
   path: string;
   /** The real path. */
   folder: string;
+  /** Where its package is put together: the `folder`, unless its producer works elsewhere. Good builds and copies go by this. */
+  stage: string;
   /** A copy that follows the folder, instead of a symlink to it. */
   isSynced: boolean;
   /** Nobody asked for it: another linked package needs it, and it goes with the last that does. */
@@ -53,7 +56,7 @@ export const linkRecordsOf = oncePer((project: Project): LinkRecords => {
   const { value: json, problem } = file ? parseJson(file) : { value: {} as JsonObject };
   const copy = readCopy(project);
   const copied = parseLinks(project, copy).links.map((link) =>
-    withOrder(link, asObject(copy.orders)[link.key]),
+    withOrder(project, link, asObject(copy.orders)[link.key]),
   );
   if (!problem && json.links === undefined) return { links: copied, json, isOwn: true };
 
@@ -61,7 +64,7 @@ export const linkRecordsOf = oncePer((project: Project): LinkRecords => {
   const isCopied = ({ key, path }: LinkRecord): boolean =>
     copied.some((each) => each.key === key && each.path === path);
   const ordered = links.map((link) =>
-    isCopied(link) ? withOrder(link, asObject(copy.orders)[link.key]) : link,
+    isCopied(link) ? withOrder(project, link, asObject(copy.orders)[link.key]) : link,
   );
   return { links: ordered, json, isOwn: links.every(isCopied), damage };
 });
@@ -81,6 +84,16 @@ export function commandFor(host: Host, { key, name, range, path, folder, isSynce
   return [path, ...(needsSelector ? [key] : []), ...(isSynced ? ['--sync'] : [])];
 }
 
+/** Whatever Lockstep builds is a copy. */
+export function withProducer(
+  { host, root }: Project,
+  link: LinkRecord,
+  producer: Producer,
+  isStopped?: boolean,
+): LinkRecord {
+  return { ...link, isSynced: true, producer, isStopped, stage: stageOf(host, root, link.folder, producer) };
+}
+
 export function recordsCopyFile({ host, root }: Project): string {
   return host.platform.path.join(host.notesFolder(root), IN_PROJECT_NOTES.records);
 }
@@ -98,12 +111,13 @@ function readCopy(project: Project): JsonObject {
   return Object.entries(copy.identity).every(([part, then]) => now[part] === then) ? copy : {};
 }
 
-function withOrder(link: LinkRecord, order: unknown): LinkRecord {
+function withOrder(project: Project, link: LinkRecord, order: unknown): LinkRecord {
   const { producer, isStopped, command } = asObject(order);
   return {
-    ...link,
     // An earlier release may have made it a symlink since.
-    ...(producer === 'scripts' && link.isSynced && { producer, isStopped: isStopped === true }),
+    ...(isProducer(producer) && link.isSynced
+      ? withProducer(project, link, producer, isStopped === true)
+      : link),
     ...(Array.isArray(command) && { command: asStrings(command) }),
   };
 }
@@ -130,6 +144,7 @@ function parseLinks(project: Project, json: JsonObject): Pick<LinkRecords, 'link
       range,
       path,
       folder,
+      stage: folder,
       isSynced: synced.includes(key) || !!project.manager.layout.symlinkHarm,
       ...(siblings.includes(key) && { isSibling: true }),
     });

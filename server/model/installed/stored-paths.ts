@@ -34,6 +34,15 @@ export const IN_PROJECT_NOTES = {
   releases: 'releases.json',
   vendoring: 'vendoring.json',
   fixes: 'fixes.json',
+  stages: 'stages',
+};
+
+/** In a link's folder under `stages`. */
+export const IN_STAGE = {
+  package: 'package',
+  origin: 'origin.json',
+  recipe: 'recipe.json',
+  published: 'published',
 };
 
 /** In the same kind of folder, for a clone or a package in one. `store prune` leaves them, since they cannot be made again. */

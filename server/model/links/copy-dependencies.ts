@@ -46,7 +46,7 @@ export function planDependencies(
 ): CopyDependencies {
   const { host } = project;
   const finder = new DependencyFinder(host);
-  const folders = new Map([['', link.folder]]);
+  const folders = new Map([['', link.stage]]);
   const tree = {
     at: (inner: string) =>
       folders.has(inner) ? { location: inner, name: '', requirements: new Map() } : undefined,
@@ -56,7 +56,7 @@ export function planDependencies(
     const requirements = readRequirements(value, { withDev: false });
     return { location: at, name: asString(value.name) ?? '', version: asString(value.version), requirements };
   };
-  const linked = packageIn(link.folder, location);
+  const linked = packageIn(link.stage, location);
   const own = linked.requirements;
   const isOwnPeer = (name: string): boolean => [own.get(name)].some((each) => each && isPeer(each));
   const inProject = (name: string): string | undefined =>
@@ -77,7 +77,7 @@ export function planDependencies(
       // A link for a range stands in here too, where the folder's own version is in it.
       const source =
         installed &&
-        (linkFor(links, { name, version: readManifest(host, installed)?.version })?.folder ?? installed);
+        (linkFor(links, { name, version: readManifest(host, installed)?.version })?.stage ?? installed);
       const found = resolvePackage(tree, inner, name);
       // The project's published copy of a local package would hide the edits that are made to it.
       const mayShare = !found && !(source && isLocalFolder(host, source));
@@ -122,7 +122,7 @@ function fits(
 
 /** The names that the package in a local folder needs, and cannot load as the project uses it. */
 export function findMissingDependencies(project: Project, folder: string, links: LinkRecord[]): string[] {
-  const synced = links.find((link) => link.folder === folder && link.isSynced);
+  const synced = links.find((link) => link.stage === folder && link.isSynced);
   if (!synced) return findUnresolved(project.host, folder);
   return planDependencies(project, synced, links, layoutOf(project).homeOf(project, synced)).missing;
 }

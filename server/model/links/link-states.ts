@@ -61,7 +61,7 @@ function judgeDependencies(
   project: Project,
   { link, placed: [location = ''] }: LinkPlacement,
 ): Standing | undefined {
-  const missing = findMissingDependencies(project, link.folder, linkRecordsOf(project).links).filter(
+  const missing = findMissingDependencies(project, link.stage, linkRecordsOf(project).links).filter(
     (name) => !readSyncedCopy(project, location)?.dependencies.includes(childLocation('', name)),
   );
   if (missing.length === 0) return undefined;

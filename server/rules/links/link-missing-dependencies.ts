@@ -18,7 +18,7 @@ export const linkMissingDependencies: Rule = {
   *check(project, installed) {
     if (!installed) return;
     const { host, root } = project;
-    const linked = activeLinks(project, installed).map(({ link, place }) => [link.folder, place] as const);
+    const linked = activeLinks(project, installed).map(({ link, place }) => [link.stage, place] as const);
     for (const [folder, place] of new Map([...symlinkedFolders(project, installed), ...linked])) {
       const missing = findMissingDependencies(project, folder, linkRecordsOf(project).links);
       if (missing.length === 0) continue;

@@ -7,7 +7,7 @@ import { placementsOf, type LinkPlacement } from '../../model/links/placements';
 import { readManifest, type Manifest } from '../../model/manifests/manifest';
 import type { Edge, PackageTree } from '../../model/package';
 import { declarationOf, memberAt, type Project } from '../../model/project/project';
-import type { Place } from '../../model/text/position';
+import { offsetAt, type Place } from '../../model/text/position';
 import type { Fix, Report } from '../rule';
 
 export interface ActiveLink {
@@ -66,7 +66,17 @@ export function* reportStates(
   )) {
     const place = placeOfEdge(project, edgesTo(project, installed, judged)[0]);
     yield { place, message: judged.reason ?? '', fixes: () => cureFixes(judged) };
+    yield* reportInSource(project, judged);
   }
+}
+
+function* reportInSource({ host }: Project, { link, place }: JudgedLink): Generator<Report> {
+  const file = place && host.files.read(place.file, Infinity);
+  if (!place || !file) return;
+  const offset = offsetAt(file, { line: place.line - 1, character: place.column - 1 });
+  const length = /^([\w$]+|.?)/.exec(file.text.slice(offset, offset + 100))?.[0].length ?? 0;
+  const message = `${place.message}. Until this compiles, the app does not get your edits of ${link.name}.`;
+  yield { place: { file, span: { offset, length } }, message };
 }
 
 export function unlinkFix({ key }: LinkRecord): Fix {

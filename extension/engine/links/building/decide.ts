@@ -159,7 +159,9 @@ function ended(memory: Memory, event: Event & { kind: 'ended' }): Decision {
   const { before } = memory;
   if (!before?.source || !source) return decide(memory, { ...event, kind: 'stopped' });
   const edits = findEdits(before.source, source, note.ownOutput);
-  const { streaks, learned, saves } = weigh(edits, memory.last?.streaks ?? new Map());
+  const { streaks, learned, saves } = facts.isStaged
+    ? { streaks: new Map<string, number>(), learned: [], saves: edits }
+    : weigh(edits, memory.last?.streaks ?? new Map());
   // After a save during the build, nobody knows which source it has read.
   const fingerprint = saves.length === 0 ? source.fingerprint : undefined;
   // The same changes keep coming. If a person makes them, they will come without a build too.

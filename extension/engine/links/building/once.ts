@@ -5,6 +5,8 @@ import { readNote, readRequest } from '../../../../server/model/disk/builds/note
 import { disk } from '../../../../server/model/disk/disk';
 import { isInside } from '../../../../server/model/host';
 import type { LinkRecord } from '../../../../server/model/installed/link-records';
+import { originOf, type Producer } from '../../../../server/model/installed/producers';
+import { findProjectRoot } from '../../../../server/model/loading/discovery';
 import { verdictOf, type CommandFailure } from '../../../../server/model/links/builds/facts';
 import { DependencyFinder } from '../../../../server/model/links/siblings';
 import { hasManifest, readManifest } from '../../../../server/model/manifests/manifest';
@@ -21,6 +23,7 @@ const MAX_SETTLING_MS = 3000;
 export interface FailedStep extends CommandFailure {
   folder: string;
   label: string;
+  producer?: Producer;
 }
 
 /** Makes the output of each package that the links' copies need its good build, where that passes the check. */
@@ -29,8 +32,8 @@ export async function takeOutputs(job: Job, links: LinkRecord[]): Promise<void> 
   // A link for a range may be nested in another's copy.
   const charges = links
     .filter(({ isSynced, range }) => isSynced || range)
-    .flatMap(({ folder, producer }) =>
-      [...finder.withSiblings([readManifest(disk, folder) ?? []].flat()).keys()].map((each) => ({
+    .flatMap(({ stage, producer }) =>
+      [...finder.withSiblings([readManifest(disk, stage) ?? []].flat()).keys()].map((each) => ({
         folder: each,
         isCopied: true,
         hasConsent: !!producer,
@@ -66,7 +69,10 @@ export async function buildOnce(
   for (const build of builds) {
     for (const folder of build.makes) {
       const { apps } = readNote(folder);
-      if (isInside(disk.platform, build.clone, job.root) && !apps.includes(job.root)) {
+      if (
+        isInside(disk.platform, findProjectRoot(disk, originOf(disk, folder)), job.root) &&
+        !apps.includes(job.root)
+      ) {
         await changeNote(job, folder, { apps: [...apps, job.root] });
       }
       const facts = skipsCurrent && (await lookAt(folder, { hasConsent: true, isForState: true }));
@@ -78,7 +84,9 @@ export async function buildOnce(
 
   const isAnswered = (folder: string): boolean => !readRequest(folder);
   await run(job, workshop, () => {
-    for (const folder of asked.keys()) if (!hasManifest(disk, folder)) readPackageFolder(folder);
+    for (const folder of [...asked.keys()].map((each) => originOf(disk, each))) {
+      if (!hasManifest(disk, folder)) readPackageFolder(folder);
+    }
     return [...asked.keys()].every(isAnswered) && (settles ? workshop.isIdle : !workshop.isBuilding);
   });
   const [failed = ''] = [...asked].find(([folder, { isTool }]) => !isTool && readNote(folder).failure) ?? [];
@@ -86,7 +94,7 @@ export async function buildOnce(
   if (!build || !failure) return undefined;
   return failure.isOfInstall
     ? { ...failure, folder: build.clone, label: path.basename(build.clone) }
-    : { ...failure, folder: build.folder, label: build.name };
+    : { ...failure, folder: originOf(disk, build.folder), label: build.name, producer: build.producer };
 }
 
 async function run(job: Job, workshop: Workshop, isDone: () => boolean): Promise<void> {

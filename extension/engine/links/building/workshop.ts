@@ -9,14 +9,14 @@ import { verdictOf, type CommandFailure, type Facts } from '../../../../server/m
 import { waitForLease, type Lease } from '../../disk/lease';
 import { hasCode } from '../../disk/move';
 import { describeFailure } from '../../failure';
-import type { Build, Preparation } from '../../link-messages';
+import type { Build, Built, Preparation } from '../../link-messages';
 import type { Job } from '../../messages';
 import { describeCommand } from '../../summaries';
 import { Installer } from '../recipes/installer';
-import { runBuild, type Built } from '../recipes/run-build';
 import { asStep } from '../../steps';
 import { namingTrackedChanges } from '../recipes/tracked-changes';
 import { leaseInHome, requestBuild } from './good-builds';
+import { runBuild } from './producers';
 import { Keeper, type Charge, type Surroundings } from './keeper';
 
 /** `requests` runs only the builds that were asked for, `settle` all that are due, and `watch` also follows the files. */
@@ -189,9 +189,9 @@ export class Workshop {
       }
 
       const [start, step] = [Date.now(), asStep(job, `Building ${name}`)];
-      const run = (): Promise<Built> => runBuild(job, build, lease);
+      const run = (): Promise<Built> => runBuild(job, build, lease, keepers[0]?.facts?.source);
       // In a watcher's own builds, a change is most likely a save.
-      const { failure, ran, leftOut } = await (isAsked ? namingTrackedChanges(job, clone, run) : run());
+      const { failure, ran, warnings = [] } = await (isAsked ? namingTrackedChanges(job, clone, run) : run());
       const ms = Date.now() - start;
       const isVoid = job.signal.aborted || (!!failure && isFirst && this.installer.widen(clone));
       for (const keeper of keepers) await keeper.end(isVoid ? undefined : { ms, failure });
@@ -200,9 +200,7 @@ export class Workshop {
       }
       if (isVoid || failure || keepers.some(({ facts }) => facts?.note.run)) return;
       step.end(`Built ${name}`, ran.map(describeCommand).join(', '));
-      if (!leftOut) return;
-      const message = `Your build command for ${name} leaves out ${leftOut}, which the published package has.`;
-      this.say({ kind: 'warning', message });
+      for (const message of warnings) this.say({ kind: 'warning', message });
     });
   }
 

@@ -58,7 +58,7 @@ export function chooseCopy(project: Project, link: LinkRecord, location: string)
   // What is nested in an installed package is bundled with that, wherever it is kept.
   const place =
     isVersioned && (isOwnFolder(owner) || isIsolatedOwner(project, owner))
-      ? placeOfCopy(project, link.name, traitsOf(link.folder))
+      ? placeOfCopy(project, link.name, traitsOf(link.stage))
       : 'in-place';
   const folder =
     place === 'in-place'

@@ -64,7 +64,7 @@ export async function syncCopy(
     ? Object.fromEntries([...nested].filter(([, folder]) => isLocalFolder(disk, folder)))
     : (before?.siblings ?? {});
   const parts: Part[] = [];
-  for (const [inner, folder] of Object.entries({ '': link.folder, ...siblings })) {
+  for (const [inner, folder] of Object.entries({ '': link.stage, ...siblings })) {
     // While install scripts run, a symlink stands in as a copy of its folder as it is.
     parts.push({ inner, folder, build: link.isSynced ? readNote(folder).good : await takeSnapshot(folder) });
   }

@@ -1,7 +1,8 @@
 // From the folders that were named to the links that they mean.
 import validRange from 'semver/ranges/valid';
 import { relativePath } from '../../../../server/model/host';
-import { commandFor, type LinkRecord } from '../../../../server/model/installed/link-records';
+import { commandFor, withProducer, type LinkRecord } from '../../../../server/model/installed/link-records';
+import { isStaged, PRODUCERS, type Producer } from '../../../../server/model/installed/producers';
 import { findBuildTask } from '../../../../server/model/links/recipes/build-scripts';
 import {
   findMemberTargets,
@@ -29,19 +30,33 @@ export interface Found {
 
 export function findLinks(project: ChangeableProject, request: LinkRequest): Found {
   if (request.wanted.length === 0) {
-    const links = requireLinks(project).filter(({ key }) => request.keys?.includes(key) ?? true);
+    const links = choosePresent(project, request);
+    const brought = (request.siblings ?? []).map((folder) =>
+      withProducer(
+        project,
+        { ...toRecord(project, readPackageFolder(folder), {}), isSibling: true },
+        request.producer ?? 'source',
+      ),
+    );
     return {
-      records: request.builds ? links.map((link) => toBuilt(project, link, request)) : links,
+      records: request.builds ? [...links.map((link) => toBuilt(project, link, request)), ...brought] : links,
       notices: [],
     };
   }
+  const producer = request.builds ? (request.producer ?? 'scripts') : undefined;
   const versions = request.workspaces?.length ? versionsIn(project, request.workspaces) : undefined;
   const named = request.wanted.flatMap((wanted) => packagesIn(project, wanted, versions, request.members));
-  const siblings = findSiblings(
-    project,
-    named.map(({ manifest }) => manifest),
-    versions,
-  );
+  // A staged package loads the project's own siblings, so none can load twice.
+  const siblings = isStaged(producer)
+    ? (request.siblings ?? []).map((folder): Target => ({
+        manifest: readPackageFolder(folder),
+        isSibling: true,
+      }))
+    : findSiblings(
+        project,
+        named.map(({ manifest }) => manifest),
+        versions,
+      );
   const notices = new Set<string>();
 
   const records = [...named, ...siblings].map(({ manifest, selector, named, isSibling }): LinkRecord => {
@@ -65,14 +80,17 @@ export function findLinks(project: ChangeableProject, request: LinkRequest): Fou
           : []
         : [selector ?? workspaceWords(project, request)].flat();
     return {
-      ...record,
+      ...(producer ? withProducer(project, record, producer) : record),
       key,
       range,
       isSynced: record.isSynced || !!reason,
       ...(isSibling && { isSibling }),
-      ...(request.builds && { producer: 'scripts' }),
       ...(named && {
-        command: [relativePath(project.host.platform, project.root, named), ...words, ...flagsOf(request)],
+        command: [
+          relativePath(project.host.platform, project.root, named),
+          ...words,
+          ...flagsOf(request, producer),
+        ],
       }),
     };
   });
@@ -82,7 +100,7 @@ export function findLinks(project: ChangeableProject, request: LinkRequest): Fou
   if (rival) {
     throw cannotLink(`Two of these folders hold ${rival.key}. Name one of them, or give each a range.`);
   }
-  if (siblings.length > 0) {
+  if (siblings.length > 0 && !isStaged(producer)) {
     const names = siblings.map(({ manifest }) => manifest.name).join(', ');
     notices.add(
       `Also linking ${names}, which ${someOf(named.map(({ manifest }) => manifest.name))} and this project both use, so that each loads once.`,
@@ -94,6 +112,11 @@ export function findLinks(project: ChangeableProject, request: LinkRequest): Fou
   };
 }
 
+/** Whether a request only starts to watch the present links again, and so need not build what is current. */
+export function isResuming({ watches, wanted, keys, correction }: LinkRequest): boolean {
+  return watches === true && wanted.length === 0 && !keys && !correction;
+}
+
 /** The links that were made only as siblings, and that none of these needs any more. */
 export function findUnneededSiblings({ host }: Project, links: LinkRecord[]): LinkRecord[] {
   if (!links.some(({ isSibling }) => isSibling)) return [];
@@ -102,25 +125,32 @@ export function findUnneededSiblings({ host }: Project, links: LinkRecord[]): Li
   return links.filter(({ isSibling, folder }) => isSibling && !needed.has(folder));
 }
 
-/** A present link, with the consent to build it. Whatever Lockstep builds is a copy. */
-function toBuilt({ host }: Project, link: LinkRecord, request: LinkRequest): LinkRecord {
+/** Without keys, `--source` and `--build` each leave the other's links alone, unless there are no others. */
+function choosePresent(project: ChangeableProject, { keys, producer }: LinkRequest): LinkRecord[] {
+  const links = requireLinks(project).filter(({ key }) => keys?.includes(key) ?? true);
+  const own = links.filter((link) => isStaged(link.producer) === isStaged(producer));
+  return !keys && producer && own.length > 0 ? own : links;
+}
+
+/** A present link, with the consent to build it. */
+function toBuilt(project: Project, link: LinkRecord, request: LinkRequest): LinkRecord {
+  const { host } = project;
+  const producer = request.producer ?? (request.correction ? undefined : link.producer) ?? 'scripts';
   const own = readManifest(host, link.folder);
   const packages = own ? [...new DependencyFinder(host).withSiblings([own]).values()] : [];
-  if (!link.isSynced && !packages.some((each) => findBuildTask(host, each))) return link;
+  if (!link.isSynced && !isStaged(producer) && !packages.some((each) => findBuildTask(host, each)))
+    return link;
   const words = (link.command ?? commandFor(host, link)).filter(
-    (word) => !/^--(sync|build|watch)$/.test(word),
+    (word) => !/^--(sync|build|source|watch)$/.test(word),
   );
   return {
-    ...link,
-    isSynced: true,
-    producer: 'scripts',
-    isStopped: false,
-    command: [...words, ...flagsOf(request)],
+    ...withProducer(project, link, producer, false),
+    command: [...words, ...flagsOf(request, producer)],
   };
 }
 
-function flagsOf({ isSynced, builds, watches }: LinkRequest): string[] {
-  return [isSynced && !builds && '--sync', builds && '--build', watches && '--watch'].flatMap(
+function flagsOf({ isSynced, watches }: LinkRequest, producer: Producer | undefined): string[] {
+  return [producer ? PRODUCERS[producer].flag : isSynced && '--sync', watches && '--watch'].flatMap(
     (flag) => flag || [],
   );
 }

@@ -62,16 +62,34 @@ export function askWhat(
   };
 }
 
-export function askHow(project: Project, request: LinkRequest, plan: LinkPlan): LinkQuestion | undefined {
+export async function askHow(
+  project: Project,
+  request: LinkRequest,
+  plan: LinkPlan,
+  canCompile: () => Promise<boolean>,
+): Promise<LinkQuestion | undefined> {
   const [{ folder = '' } = {}] = request.wanted;
   if (request.builds === undefined && plan.builds.some(({ isTool }) => !isTool)) {
     const name = path.basename(folder);
     const detail = `Runs the scripts of ${name} in a terminal, and builds again after each edit`;
+    const quick = {
+      label: 'Link from source',
+      description: 'fastest',
+      detail: 'A development build with the published types. Installs nothing, and runs none of its scripts',
+      answer: { builds: true, producer: 'source' } as const,
+    };
+    const offered = request.asksAll && (await canCompile()) ? [quick] : [];
     return {
       prompt: `${name} is built from its source`,
       isUrgent: plan.links.some(({ isBuilt }) => !isBuilt),
       choices: [
-        { label: 'Install, build and watch', description: 'recommended', detail, answer: { builds: true } },
+        ...offered,
+        {
+          label: 'Install, build and watch',
+          description: offered.length > 0 ? 'the real build' : 'recommended',
+          detail,
+          answer: { builds: true },
+        },
         {
           label: 'Link it as it is',
           detail: 'Runs nothing. You build it yourself',

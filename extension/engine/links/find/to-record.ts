@@ -29,7 +29,7 @@ export function toRecord(
   const range = selected.range || undefined;
   if (!isPackageName(name)) throw cannotLink(`${JSON.stringify(name)} is not a valid package name.`);
   if (range && !validRange(range)) throw cannotLink(`${JSON.stringify(range)} is not a version range.`);
-  return { key: range ? `${name}@${range}` : name, name, range, path, folder, isSynced };
+  return { key: range ? `${name}@${range}` : name, name, range, path, folder, stage: folder, isSynced };
 }
 
 /** A folder that the project loads anyway is linked only where a synced copy was asked for. */

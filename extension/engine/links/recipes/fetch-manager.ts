@@ -1,20 +1,11 @@
 // Fetches a package manager from the user's registry into LOCKSTEP_HOME, once. None of its install scripts runs.
 import { createHash } from 'node:crypto';
-import {
-  chmodSync,
-  mkdirSync,
-  mkdtempSync,
-  readFileSync,
-  renameSync,
-  statSync,
-  writeFileSync,
-} from 'node:fs';
+import { chmodSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { checkPlatform } from 'npm-install-checks';
 import pickManifest from 'npm-pick-manifest';
 import pacote from 'pacote';
 import rcompare from 'semver/functions/rcompare';
-import { extract } from 'tar';
 import { binsOf } from '../../../../server/model/disk/bins';
 import { disk } from '../../../../server/model/disk/disk';
 import { inLockstepHome } from '../../../../server/model/disk/home';
@@ -27,21 +18,17 @@ import {
 import { isInRange } from '../../../../server/model/manifests/ranges';
 import { asObject, asString } from '../../../../server/model/text/json';
 import { readStoredJson } from '../../../../server/model/text/stored-json';
-import { remove } from '../../disk/move';
 import { readPackageFolder } from '../../disk/package-folder';
-import { asHomeFailure, inHome, makePrivateFolder } from '../../disk/state-file';
 import { EngineError, type Job } from '../../messages';
 import { loadNpmOptions, type NpmOptions } from '../../npm/configuration';
-import { download } from '../../npm/download';
 import { findToolchain } from '../../npm/toolchain';
 import { asStep } from '../../steps';
+import { fillShelf, unpack } from './shelf';
 
 const NOTE = 'fetched.json';
 const NOTE_VERSION = 1;
 /** corepack has written pins with each of these. */
 const PIN_ALGORITHMS = ['sha1', 'sha224', 'sha256', 'sha384', 'sha512'];
-const UNFINISHED = '.fetching-';
-const ABANDONED_MS = 60 * 60 * 1000;
 
 interface Note {
   release: string;
@@ -102,27 +89,15 @@ async function fetchAnew(
   const folder = path.join(shelf, `${wanted.command}@${release}`);
   const known = readFetched(folder);
   if (known) return known;
-  const unfinished = inHome(() => {
-    makePrivateFolder(shelf);
-    removeAbandoned(shelf);
-    return mkdtempSync(path.join(shelf, UNFINISHED));
+  const isWhole = (): boolean => !!readFetched(folder);
+  const note = await fillShelf(folder, isWhole, async (unfinished) => {
+    const filled = await fill(unfinished, wanted, release, node, npm);
+    requirePinnedHash(wanted, filled);
+    writeFileSync(path.join(unfinished, NOTE), JSON.stringify({ version: NOTE_VERSION, ...filled }));
+    return filled;
   });
-  try {
-    const note = await fill(unfinished, wanted, release, node, npm);
-    requirePinnedHash(wanted, note);
-    writeFileSync(path.join(unfinished, NOTE), JSON.stringify({ version: NOTE_VERSION, ...note }));
-    // Another process may have fetched it meanwhile, and be running it.
-    if (!readFetched(folder)) {
-      remove(folder);
-      renameSync(unfinished, folder);
-    }
-    step.end(`Fetched ${wanted.command} ${release}`);
-    return { ...note, folder };
-  } catch (error) {
-    throw asHomeFailure(error);
-  } finally {
-    remove(unfinished);
-  }
+  step.end(`Fetched ${wanted.command} ${release}`);
+  return { ...note, folder };
 }
 
 /** The newest that fits and runs on the user's Node. A pinned one is not held back by `min-release-age`. */
@@ -147,7 +122,7 @@ async function fill(
 ): Promise<Note> {
   const { command, program } = wanted;
   const own = path.join(folder, 'package');
-  const tarball = await unpack(program.package, release, own, npm);
+  const tarball = await unpack({ name: program.package, version: release }, own, npm);
   const hashed = program.hashedFile ? readFileSync(path.join(own, program.hashedFile)) : tarball;
   const manifest = readPackageFolder(own);
   const commands = Object.fromEntries([...binsOf(manifest)].map(([name, file]) => [name, `package/${file}`]));
@@ -155,7 +130,7 @@ async function fill(
   const native = program.nativeFor?.({ ...node, isMusl: usesMusl(node) });
   const nativeRelease = native && asString(asObject(manifest.value.optionalDependencies)[native.package]);
   if (native && nativeRelease) {
-    await unpack(native.package, nativeRelease, path.join(folder, 'native'), npm);
+    await unpack({ name: native.package, version: nativeRelease }, path.join(folder, 'native'), npm);
     // As its install script would, since the program looks for its other files beside itself.
     const file = `${path.posix.dirname(commands[command] ?? 'package/')}/${path.posix.basename(native.file)}`;
     renameSync(path.join(folder, 'native', native.file), path.join(folder, file));
@@ -174,28 +149,10 @@ async function fill(
   };
 }
 
-/** Returns the tarball, which has passed the registry's integrity. */
-async function unpack(name: string, version: string, folder: string, npm: NpmOptions): Promise<Buffer> {
-  const file = `${folder}.tgz`;
-  await download({ name, version }, file, { ...npm, before: null });
-  mkdirSync(folder);
-  await extract({ file, cwd: folder, strip: 1, preserveOwner: false, strict: true });
-  const bytes = readFileSync(file);
-  remove(file);
-  return bytes;
-}
-
 function requirePinnedHash({ command, hash }: WantedManager, { release, hashes }: Note): void {
   if (!hash || hashes.includes(hash.toLowerCase())) return;
   const message = `The registry's ${command} ${release} does not have the hash that "packageManager" pins, so it was not run.`;
   throw new EngineError({ code: 'EINTEGRITY', message });
-}
-
-function removeAbandoned(shelf: string): void {
-  for (const name of disk.files.names(shelf).filter((each) => each.startsWith(UNFINISHED))) {
-    const since = statSync(path.join(shelf, name), { throwIfNoEntry: false })?.mtimeMs ?? 0;
-    if (Date.now() - since > ABANDONED_MS) remove(path.join(shelf, name));
-  }
 }
 
 function fits(release: string, { ranges }: WantedManager): boolean {

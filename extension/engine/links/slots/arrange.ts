@@ -82,7 +82,7 @@ async function findUnready(job: Job, links: LinkRecord[]): Promise<LinkRecord[]>
     return [];
   } catch (error) {
     job.emit({ kind: 'warning', message: describeFailure(error).message });
-    return synced.filter(({ folder }) => !readNote(folder).good);
+    return synced.filter(({ stage }) => !readNote(stage).good);
   }
 }
 

@@ -14,7 +14,7 @@ export function describeRelinking(project: Project, links: LinkRecord[]): LinkCh
   const names = links.map(({ name }) => name);
   const involvesSymlink = links.some(({ isSynced }) => !isSynced);
   const isInNodeModules = links.some(
-    ({ name, folder, isSynced }) => isSynced && placeOfCopy(project, name, traitsOf(folder)) === 'in-place',
+    ({ name, stage, isSynced }) => isSynced && placeOfCopy(project, name, traitsOf(stage)) === 'in-place',
   );
   return {
     kind: 'relinked',

@@ -1,5 +1,6 @@
 // Says how far a linked clone is from the locked version, since the app then gets more changes than the user's own.
 import { spawnSync } from 'node:child_process';
+import { isDeepStrictEqual } from 'node:util';
 import { disk } from '../../../../server/model/disk/disk';
 import { OTHER_REPOSITORY } from '../../../../server/model/disk/git-variables';
 import { linkFor, type LinkRecord } from '../../../../server/model/installed/link-records';
@@ -60,12 +61,21 @@ export function learnRelease(
   manifest: Manifest,
   release: Release,
 ): ReleaseNote | undefined {
+  const found = findReleaseNote(project, manifest, release);
+  const isNoted = readReleaseNotes(project).some((each) => isDeepStrictEqual(each, found));
+  if (found && !isNoted && found.written !== release.version) noteRelease(project, found);
+  return found;
+}
+
+export function findReleaseNote(
+  project: Project,
+  manifest: Manifest,
+  release: Release,
+): ReleaseNote | undefined {
   const noted = readReleaseNotes(project).find(
     ({ folder, version }) => folder === manifest.folder && version === release.version,
   );
-  const found = noted ?? findByTag(manifest, release);
-  if (found && !noted && found.written !== release.version) noteRelease(project, found);
-  return found;
+  return noted ?? findByTag(manifest, release);
 }
 
 function findByTag({ folder, name }: Manifest, { version }: Release): ReleaseNote | undefined {

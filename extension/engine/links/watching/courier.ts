@@ -29,7 +29,7 @@ export interface Delivery {
 }
 
 export class Courier {
-  /** The linked folder, and the local packages that are nested in its copies. */
+  /** The link's stage, and the local packages that are nested in its copies. */
   folders: string[];
   private planned?: string;
   private delivered?: { plan?: string; builds: string };
@@ -39,7 +39,7 @@ export class Courier {
     private readonly job: Job,
     readonly link: LinkRecord,
   ) {
-    this.folders = [link.folder];
+    this.folders = [link.stage];
   }
 
   /** Returns whether what the copies are made from may have changed. */
@@ -50,7 +50,7 @@ export class Courier {
       ...planCopy(project, this.link, project.records.links, location).nested.values(),
     ]);
     const local = this.link.isSynced ? nested.filter((folder) => isLocalFolder(disk, folder)) : [];
-    this.folders = [...new Set([this.link.folder, ...local])];
+    this.folders = [...new Set([this.link.stage, ...local])];
     this.planned = this.stampOfPlan(survey);
     return true;
   }
@@ -71,7 +71,7 @@ export class Courier {
     if (builds === delivered?.builds && !isWhole) return undefined;
     // What a folder that has gone, or is half built, would give is worse than what the project has.
     if (
-      link.isSynced ? !readNote(link.folder).good || !hasManifest(disk, link.folder) : !output || output.lacks
+      link.isSynced ? !readNote(link.stage).good || !hasManifest(disk, link.folder) : !output || output.lacks
     ) {
       return undefined;
     }

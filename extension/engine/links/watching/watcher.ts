@@ -2,6 +2,7 @@
 import { judgeCopies } from '../../../../server/model/disk/builds/judge-copies';
 import { disk } from '../../../../server/model/disk/disk';
 import type { LinkRecord } from '../../../../server/model/installed/link-records';
+import { isStaged } from '../../../../server/model/installed/producers';
 import type { Standing } from '../../../../server/model/links/builds/standing';
 import { copyQueryOf, judgeLink } from '../../../../server/model/links/link-states';
 import { findProjectRoot } from '../../../../server/model/loading/discovery';
@@ -9,7 +10,7 @@ import { hasManifest, MANIFEST_NAME } from '../../../../server/model/manifests/m
 import { changeLinks } from '../../disk/changeable-project';
 import { describeFailure } from '../../failure';
 import type { Job } from '../../messages';
-import { planBuilds } from '../building/plan-builds';
+import { planBuilds } from '../building/producers';
 import { Workshop } from '../building/workshop';
 import { stampOfRecipe } from '../recipes/notes';
 import { arrangeLinks } from '../slots/arrange';
@@ -39,7 +40,7 @@ export class Watcher {
 
   constructor(
     private readonly job: Job,
-    /** Whether to build the links whose records ask for that. */
+    /** Whether to run the scripts of the links whose records ask for that. Compiling runs no code of the clone, and needs no leave. */
     private readonly builds: boolean,
   ) {
     this.watched = new WatchedProject(job.root);
@@ -98,7 +99,8 @@ export class Watcher {
       folders.map((folder) => ({ folder, isCopied: link.isSynced, hasConsent: !!link.producer })),
     );
     const built = links.filter(
-      ({ producer, isStopped, folder }) => this.builds && producer && !isStopped && hasManifest(disk, folder),
+      ({ producer, isStopped, folder }) =>
+        producer && (this.builds || isStaged(producer)) && !isStopped && hasManifest(disk, folder),
     );
     const preparation = planBuilds(this.job, built);
     this.recipeFolders = [
@@ -123,7 +125,7 @@ export class Watcher {
     const failed = this.failures.get(courier);
     if (failed && Date.now() < failed.at + RETRY_MS) return false;
     try {
-      const delivery = await courier.deliver(survey, this.workshop.factsOf(link.folder)?.output);
+      const delivery = await courier.deliver(survey, this.workshop.factsOf(link.stage)?.output);
       if (delivery === 'moves') {
         await changeLinks(job, async (now) => {
           await arrangeLinks(job, now, { from: now.records.links, to: now.records.links });

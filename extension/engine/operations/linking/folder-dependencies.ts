@@ -43,7 +43,7 @@ export async function installFolderDependencies(
   const outside = isSwitchedOn(job, 'install-links')
     ? []
     : [...added, ...(project ? outsideFolders(project) : [])];
-  const folders = [...links.map(({ folder }) => folder), ...outside];
+  const folders = [...links.map(({ stage }) => stage), ...outside];
   // The deepest first.
   await installInFolders(job, folders.reverse());
 }
@@ -70,7 +70,7 @@ export async function installInFolders(
     } catch (error) {
       if (isQuiet && hasCode(error, /^E(PACKAGEMANAGER|WORKSPACE)$/)) continue;
       const { name } = readPackageFolder(folder);
-      const subject = links.some((link) => link.folder === folder) ? `${name} is linked, but` : name;
+      const subject = links.some((link) => link.stage === folder) ? `${name} is linked, but` : name;
       const advice = job.signal.aborted ? `Run an install in ${folder}.` : describeFailure(error).message;
       job.emit({ kind: 'warning', message: `${subject} cannot load ${missing.join(', ')}. ${advice}` });
     }

@@ -4,15 +4,16 @@ import { disk } from '../../../../server/model/disk/disk';
 import { realPathOrSame, relativePath } from '../../../../server/model/host';
 import { installedTree } from '../../../../server/model/installed/installed-tree';
 import type { LinkRecord } from '../../../../server/model/installed/link-records';
+import { isStaged } from '../../../../server/model/installed/producers';
 import { linkStates } from '../../../../server/model/links/link-states';
 import { changeLinks, loadChangeableProject, type ChangeableProject } from '../../disk/changeable-project';
 import { isDryRun, refuseDryRun } from '../../disk/switches';
 import { warnIfFails } from '../../failure';
 import type { Linked, LinkRequest } from '../../link-messages';
 import type { FailedStep } from '../../links/building/once';
-import { findLinks, type Found } from '../../links/find/find-links';
+import { findLinks, isResuming, type Found } from '../../links/find/find-links';
 import { rememberAsRecent } from '../../links/records';
-import { addLinks, requireLinkable } from '../../links/slots/add-links';
+import { addLinks } from '../../links/slots/add-links';
 import { arrangeLinks } from '../../links/slots/arrange';
 import { adviseOnLinks } from '../../links/tell/advice';
 import { refreshAfterRelinking } from '../../links/tell/dev-servers';
@@ -20,16 +21,16 @@ import { tellDistances } from '../../links/tell/distance';
 import { EngineError, type Job } from '../../messages';
 import { installInFolders } from './folder-dependencies';
 
-export async function link(job: Job, request: LinkRequest): Promise<Linked> {
+export async function link(job: Job, given: LinkRequest): Promise<Linked> {
   if (isDryRun(job)) refuseDryRun();
-  if (request.builds) await build(job, request);
+  const request = given.builds ? await build(job, given) : given;
   const { records, replaced, hasChanged } = await place(job, (project) => findLinks(project, request));
   const named = request.wanted.map(({ folder }) => realPathOrSame(disk, folder));
   await warnIfFails(job, 'This folder could not be added to the list of recent links.', () =>
     rememberAsRecent(named),
   );
 
-  const folders = records.map(({ folder }) => folder);
+  const folders = records.map(({ stage }) => stage);
   const hasInstalled = await installInFolders(job, folders, { isQuiet: true });
   // The links are made, so a cancel that comes now must not leave the dev servers unaware of them.
   return changeLinks({ ...job, signal: new AbortController().signal }, async (project) => {
@@ -44,28 +45,30 @@ export async function link(job: Job, request: LinkRequest): Promise<Linked> {
   });
 }
 
-/** A build can take minutes, so the project's lock is not held meanwhile. */
-async function build(job: Job, request: LinkRequest): Promise<void> {
+/** A build can take minutes, so the project's lock is not held meanwhile. Returns the request with the siblings that it needs. */
+async function build(job: Job, given: LinkRequest): Promise<LinkRequest> {
   const [
     { findCorrections },
     { forgetLearned, writeCorrections },
     { planBuilds },
     { buildOnce },
     { Attendance },
+    { prepareStages, setUpStages },
   ] = await Promise.all([
     import('../../links/find/find-corrections'),
     import('../../links/recipes/notes'),
-    import('../../links/building/plan-builds'),
+    import('../../links/building/producers'),
     import('../../links/building/once'),
     import('../../links/watching/attendance'),
+    import('./stages'),
   ]);
   const project = loadChangeableProject(job.root, { isForLinks: true });
-  for (const [folder, corrections] of findCorrections(project, request)) {
+  for (const [folder, corrections] of findCorrections(project, given)) {
     writeCorrections(folder, corrections);
-    if (request.correction?.forgets) forgetLearned(folder);
+    if (given.correction?.forgets) forgetLearned(folder);
   }
-  const { records } = findLinks(project, request);
-  requireLinkable(project, records);
+  const { request, records, prepared } = await prepareStages(job, project, given);
+  await setUpStages(job, prepared);
 
   // A folder that the app loads already becomes a copy first, since the build may empty it and fail.
   const present = records.filter(({ key, folder }) =>
@@ -78,18 +81,20 @@ async function build(job: Job, request: LinkRequest): Promise<void> {
       if (hasChanged) await changeLinks(job, () => refreshAfterRelinking(job, [...present, ...replaced]));
       await attendance.keep();
     }
-    const isResuming =
-      request.watches === true && request.wanted.length === 0 && !request.keys && !request.correction;
     const failure = await buildOnce(
       job,
       planBuilds(
         job,
         records.filter(({ producer }) => producer),
       ),
-      { skipsCurrent: isResuming, settles: !request.watches },
+      { skipsCurrent: isResuming(request) && prepared.length === 0, settles: !request.watches },
     );
-    if (!failure || (request.watches && present.length === records.length)) return;
-    job.emit({ kind: 'last-words', label: failure.label, lines: failure.lines });
+    if (!failure || (request.watches && present.length === records.length)) {
+      for (const message of prepared.flatMap(({ notices }) => notices)) job.emit({ kind: 'notice', message });
+      return request;
+    }
+    if (failure.lines.length > 0)
+      job.emit({ kind: 'last-words', label: failure.label, lines: failure.lines });
     throw toError(job, failure, present.length > 0 ? 'the project keeps what it had' : 'nothing was linked');
   } finally {
     await attendance.end();
@@ -99,7 +104,7 @@ async function build(job: Job, request: LinkRequest): Promise<void> {
 /** The editor shows only the first line, and has buttons for the rest. */
 function toError(
   { root }: Job,
-  { message, remark, log, isOfInstall, isGiven, folder }: FailedStep,
+  { message, remark, log, isOfInstall, isGiven, folder, producer }: FailedStep,
   outcome: string,
 ): EngineError {
   const shown = relativePath(disk.platform, root, folder) || '.';
@@ -107,11 +112,15 @@ function toError(
   const lines = [
     [`${message} in ${shown}, so ${outcome}.`, remark].filter(Boolean).join(' '),
     log && `The whole log: ${log}`,
-    `To ${step} it another way, link it again with --${step}-command "<command>".`,
+    !isStaged(producer) && `To ${step} it another way, link it again with --${step}-command "<command>".`,
     isGiven &&
       'The command that failed is your own. It is remembered until then, or until --forget-commands.',
   ];
-  return new EngineError({ code: 'EBUILD', message: lines.filter(Boolean).join('\n'), file: log });
+  return new EngineError({
+    code: isStaged(producer) ? 'ECOMPILE' : 'EBUILD',
+    message: lines.filter(Boolean).join('\n'),
+    file: log,
+  });
 }
 
 function place(

@@ -8,7 +8,7 @@ import { asObject } from '../../../../server/model/text/json';
 import { loadChangeableProject } from '../../disk/changeable-project';
 import { readPackageFolder } from '../../disk/package-folder';
 import type { LinkRequest, RecipeLine } from '../../link-messages';
-import { planBuilds } from '../../links/building/plan-builds';
+import { planBuilds } from '../../links/building/producers';
 import { findLinks } from '../../links/find/find-links';
 import type { Job } from '../../messages';
 import { shellWord } from '../../shell-word';
@@ -17,7 +17,10 @@ import { describeCommand } from '../../summaries';
 /** The linked packages come first, and then the siblings that are built for them. */
 export function readRecipe(job: Job, request: LinkRequest): RecipeLine[] {
   const { records } = findLinks(loadChangeableProject(job.root, { isForLinks: true }), request);
-  const { builds } = planBuilds(job, records);
+  const { builds } = planBuilds(
+    job,
+    records.map((link) => ({ ...link, producer: 'scripts' })),
+  );
   const linked = records.map(({ folder }) => folder);
   const lines = [...new Set([...linked, ...builds.flatMap(({ makes }) => makes)])].flatMap((folder) => {
     const build = builds.find(({ makes }) => makes.includes(folder));

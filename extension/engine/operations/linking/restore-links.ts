@@ -20,7 +20,7 @@ export async function restoreLinks(
     const { links } = await changeLinks(job, ({ records }) => Promise.resolve(records));
     await installInFolders(
       job,
-      links.map(({ folder }) => folder),
+      links.map(({ stage }) => stage),
     );
   }
   return changeLinks(job, async (project) => {

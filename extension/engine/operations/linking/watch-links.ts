@@ -1,4 +1,5 @@
 // Follows all of a project's links until it is cancelled: their folders, their builds, and installs that wipe them.
+import { isStaged } from '../../../../server/model/installed/producers';
 import { isDryRun, refuseDryRun } from '../../disk/switches';
 import { describeFailure } from '../../failure';
 import { requireLinks } from '../../links/records';
@@ -17,11 +18,12 @@ export async function watchLinks(
   if (isDryRun(job)) refuseDryRun();
   const watcher = new Watcher(job, builds);
   const { watched } = watcher;
-  requireLinks(watched.survey().project);
+  const isBuilding =
+    requireLinks(watched.survey().project).some(({ producer }) => isStaged(producer)) || builds;
   const restoreAfterInstall = restorerFor(job, watched);
   try {
-    // `link --build --watch` exits when no links remain.
-    while (!job.signal.aborted && (watched.survey().placements.length > 0 || !builds)) {
+    // A watcher that builds exits when no links remain.
+    while (!job.signal.aborted && (watched.survey().placements.length > 0 || !isBuilding)) {
       if (restores) await restoreAfterInstall();
       await watcher.turn();
       await watcher.pause(POLL_MS);

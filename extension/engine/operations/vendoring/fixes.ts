@@ -17,6 +17,7 @@ import {
   type Facts,
   type Snapshot,
 } from '../../../../server/model/links/builds/facts';
+import { isStaged } from '../../../../server/model/installed/producers';
 import { linkStates } from '../../../../server/model/links/link-states';
 import { PUBLISHED_FIELDS } from '../../../../server/model/links/output';
 import { DependencyFinder } from '../../../../server/model/links/siblings';
@@ -62,7 +63,9 @@ export async function findFixes(project: ChangeableProject, links: LinkRecord[])
   const judged = await withLinkStates(project);
   const states = linkStates(judged, installedTree(judged));
   const finder = new DependencyFinder(disk);
-  const requireCurrent = ({ key }: LinkRecord): void => {
+  const requireCurrent = ({ key, producer }: LinkRecord): void => {
+    if (isStaged(producer))
+      throw notCurrent(`${key} is linked from source, and only its real build is shipped.`, key);
     const { state, reason, cure } = states.find(({ link }) => link.key === key) ?? {};
     const cause = reason ?? `${key} is being built.`;
     if (state !== 'current') throw notCurrent(cause, cure === 'unlink' ? undefined : key);

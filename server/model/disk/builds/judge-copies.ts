@@ -3,6 +3,7 @@ import { readFileSync } from 'node:fs';
 import path from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
 import { relativePath } from '../../host';
+import { originOf } from '../../installed/producers';
 import { SYNCED_MARKER } from '../../installed/stored-paths';
 import { readMarker } from '../../installed/synced-copy';
 import type { Facts, Snapshot } from '../../links/builds/facts';
@@ -32,7 +33,7 @@ export async function judgeCopies(
     for (const copy of copies) {
       const marker = readMarker(disk, copy);
       const filledAt = stat(path.join(copy, SYNCED_MARKER))?.mtimeMs ?? 0;
-      for (const [inner, folder] of Object.entries({ '': link.folder, ...marker?.siblings })) {
+      for (const [inner, folder] of Object.entries({ '': link.stage, ...marker?.siblings })) {
         const facts =
           factsOf?.(folder) ??
           looks.get(folder) ??
@@ -42,7 +43,7 @@ export async function judgeCopies(
         const manifest = readManifest(disk, copied);
         const standing = judgeCopy(facts, {
           name: link.name,
-          path: relativePath(disk.platform, root, folder),
+          path: relativePath(disk.platform, root, originOf(disk, folder)),
           isLoadable: !!manifest && id !== '' && !findMissingEntry(disk, manifest),
           isNested: inner !== '',
           isWatched,

@@ -1,5 +1,6 @@
 // Gathers the facts about a linked package from the disk. What was read before is read again only where it has changed.
 import { relativePath } from '../../host';
+import { originOf } from '../../installed/producers';
 import { SYNCED_MARKER } from '../../installed/stored-paths';
 import { findBuildTask } from '../../links/recipes/build-scripts';
 import type { Facts, Snapshot, Source } from '../../links/builds/facts';
@@ -33,14 +34,17 @@ export interface LookOptions {
   withSource?: boolean;
 }
 
+/** `folder` is a link's stage. */
 export async function lookAt(
   folder: string,
   { hasConsent, isForState, keepsSource, withSource }: LookOptions,
 ): Promise<Facts> {
   const note = readNote(folder);
-  const manifest = readManifest(disk, folder);
-  const hasBuilt = note.buildMs !== undefined;
-  const hasBuildScript = !manifest || manifest.problem ? hasBuilt : !!findBuildTask(disk, manifest, hasBuilt);
+  const origin = originOf(disk, folder);
+  const [manifest, isStaged] = [readManifest(disk, origin), origin !== folder];
+  const hasBuilt = isStaged || note.buildMs !== undefined;
+  const hasBuildScript =
+    isStaged || !manifest || manifest.problem ? hasBuilt : !!findBuildTask(disk, manifest, hasBuilt);
   const isBuiltHere = hasConsent && hasBuildScript;
   const hasBuilder = isLeased(buildPath(folder, 'builder'));
   const isJudgedBySource = isBuiltHere || hasBuilder;
@@ -48,7 +52,7 @@ export async function lookAt(
   let source: Source | undefined;
   if (manifest && (isJudgedBySource || note.run || withSource)) {
     const last = sources.get(folder);
-    source = (keepsSource && last) || readSource(folder, note.apps, last ?? readLastSource(folder));
+    source = (keepsSource && last) || readSource(origin, note.apps, last ?? readLastSource(folder));
     sources.set(folder, source);
   }
   return {
@@ -56,6 +60,7 @@ export async function lookAt(
     source,
     output: isForState && isJudgedBySource ? undefined : await takeSnapshot(folder),
     hasBuildScript,
+    isStaged,
     isBuiltHere,
     hasBuilder,
     request: readRequest(folder),

@@ -3,6 +3,7 @@ import { spawnSync } from 'node:child_process';
 import path from 'node:path';
 import ignore from 'ignore';
 import { isInside, realPathOrSame, relativePath } from '../../host';
+import { originOf } from '../../installed/producers';
 import { findBuildTask } from '../../links/recipes/build-scripts';
 import type { Source } from '../../links/builds/facts';
 import { DependencyFinder, membersOf } from '../../links/siblings';
@@ -35,6 +36,8 @@ export function readSource(folder: string, apps: string[], last: Source | undefi
 
 /** The other local packages that a package's build may take in, as a bundler does. A root's script may read every member. */
 export function findBuildInputs(folder: string): string[] {
+  const origin = originOf(disk, folder);
+  if (origin !== folder) return [origin, ...findBuildInputs(origin)];
   const manifest = readManifest(disk, folder);
   if (!manifest) return [];
   const owner = readManifest(disk, findBuildTask(disk, manifest, true)?.folder ?? folder) ?? manifest;

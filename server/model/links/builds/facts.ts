@@ -47,6 +47,14 @@ export interface GoodBuild extends Snapshot {
   fingerprint?: string;
 }
 
+/** Lines and columns count from 1. */
+export interface FaultPlace {
+  file: string;
+  line: number;
+  column: number;
+  message: string;
+}
+
 export interface CommandFailure {
   /** To be followed by "in" and the folder. */
   message: string;
@@ -55,6 +63,8 @@ export interface CommandFailure {
   /** The end of what the command printed, and the file that has all of it. */
   lines: string[];
   log?: string;
+  /** Where in the source it failed, if that is known. */
+  place?: FaultPlace;
   isOfInstall?: boolean;
   /** The command is one that the user has given. */
   isGiven?: boolean;
@@ -85,6 +95,8 @@ export interface Facts {
   /** Undefined while its package.json cannot be read. */
   output?: Snapshot;
   hasBuildScript: boolean;
+  /** It is built outside its clone, so every change there is a save. */
+  isStaged?: boolean;
   /** The link's record asks Lockstep to build it. */
   isBuiltHere: boolean;
   /** Some process holds the lease to build it. */

@@ -1,5 +1,5 @@
 // A link's state, as a pure function. The app runs a good build of the source as it is now, or this says that it does not.
-import { findOutputFault, isLeftOver, verdictOf, type Facts, type Snapshot } from './facts';
+import { findOutputFault, isLeftOver, verdictOf, type Facts, type FaultPlace, type Snapshot } from './facts';
 
 /** The gravest first. docs/linking.md says what each means. */
 export const LINK_STATES = ['broken', 'unloadable', 'failed', 'behind', 'building', 'current'] as const;
@@ -18,6 +18,8 @@ export interface Standing {
   lines?: string[];
   /** The file that has all of that. */
   log?: string;
+  /** Where in the source it failed. */
+  place?: FaultPlace;
   /** The dependencies that it cannot load, which have a finding of their own. */
   missing?: string[];
 }
@@ -53,12 +55,12 @@ export function judgeCopy(facts: Facts, copy: CopyFacts): Standing {
   };
 
   if (hasFailed && facts.note.failure) {
-    const { message, remark, lines, log } = facts.note.failure;
+    const { message, remark, lines, log, place } = facts.note.failure;
     const cause = `${message} in ${path}`;
     const standing: Standing = copy.isLoadable
       ? { state: 'failed', reason: `${cause}, so the app keeps the last good build of ${name}.`, cure }
       : unloadable(cause);
-    return { ...standing, reason: [standing.reason, remark].filter(Boolean).join(' '), lines, log };
+    return { ...standing, reason: [standing.reason, remark].filter(Boolean).join(' '), lines, log, place };
   }
   // A sibling with only style sheets or settings may name an entry that it has never had.
   const needsEntry = !copy.isNested || facts.hasBuildScript || copy.isLoadable;

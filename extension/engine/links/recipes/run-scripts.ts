@@ -17,7 +17,7 @@ import { hasFile } from '../../../../server/model/settings/settings-files';
 import { asObject } from '../../../../server/model/text/json';
 import { someOf } from '../../../../server/rules/some-of';
 import type { Lease } from '../../disk/lease';
-import type { Build } from '../../link-messages';
+import type { Build, Built } from '../../link-messages';
 import type { Job } from '../../messages';
 import { learn, readLearned } from './notes';
 import { runCommand } from './run-command';
@@ -26,15 +26,7 @@ const MAX_TRIES = 4;
 /** They are arguments of one command. */
 const MAX_STAMPED = 100;
 
-export interface Built {
-  failure?: CommandFailure;
-  /** The commands that made it. */
-  ran: Build['run'][];
-  /** What a user's own command has left out. They may want that, so it is no failure. */
-  leftOut?: string;
-}
-
-export async function runBuild(job: Job, build: Build, lease: Lease): Promise<Built> {
+export async function runScripts(job: Job, build: Build, lease: Lease): Promise<Built> {
   const { name, folder, run, links } = build;
   const running = { label: name, lease, log: buildPath(folder, 'buildLog') };
   const learned = readLearned(folder).completing;
@@ -45,7 +37,10 @@ export async function runBuild(job: Job, build: Build, lease: Lease): Promise<Bu
   if (failure) return { failure, ran };
   const owner = readManifest(disk, folder);
   if (typeof run === 'string' || !owner) {
-    return { ran, leftOut: someOf(await findMissing(job.root, links)) || undefined };
+    // The user may want it so, and so it is no failure.
+    const leftOut = someOf(await findMissing(job.root, links));
+    const warning = `Your build command for ${name} leaves out ${leftOut}, which the published package has.`;
+    return { ran, warnings: leftOut ? [warning] : [] };
   }
 
   const [manager = '', , script = ''] = run;

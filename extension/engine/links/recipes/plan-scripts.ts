@@ -1,6 +1,5 @@
 // The builds as data: which clones to install, and which packages to build, in order.
 import { readNote } from '../../../../server/model/disk/builds/notes';
-import { disk } from '../../../../server/model/disk/disk';
 import type { Host } from '../../../../server/model/host';
 import type { LinkRecord } from '../../../../server/model/installed/link-records';
 import {
@@ -16,11 +15,10 @@ import { oncePer } from '../../../../server/model/once-per';
 import { isSwitchedOn } from '../../disk/switches';
 import type { Build, CloneCommand, Preparation } from '../../link-messages';
 import type { Job } from '../../messages';
-import { readLearned } from '../recipes/notes';
-import { planInstalls } from '../recipes/plan-installs';
+import { readLearned } from './notes';
+import { planInstalls } from './plan-installs';
 
-/** `host` may have corrections that are not stored yet. */
-export function planBuilds(job: Job, links: LinkRecord[], host: Host = disk): Preparation {
+export function planScripts(job: Job, links: LinkRecord[], host: Host): Preparation {
   const finder = new DependencyFinder(host);
   const needsOf = (dependent: Manifest): Manifest[] => [
     ...finder.siblingsOf(dependent),
@@ -57,6 +55,7 @@ export function planBuilds(job: Job, links: LinkRecord[], host: Host = disk): Pr
     const isEnough = watch && ('line' in watch || (isOwn && completing.length === 0));
     builds.set(owner.folder, {
       ...toCommand(host, task),
+      producer: 'scripts',
       name: owner.name,
       completing: completing.map((script) => toCommand(host, { folder: owner.folder, script })),
       watch: isEnough ? toCommand(host, watch) : builds.get(owner.folder)?.watch,

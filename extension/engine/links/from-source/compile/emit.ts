@@ -1,0 +1,93 @@
+// Turns a bundle into a family's files: at their published paths, and in their published format.
+import path from 'node:path';
+import { shortDigest } from '../../../../../server/model/disk/home';
+import type { Esbuild } from '../esbuild';
+import { join, specifierFor } from '../files';
+import type { CompiledEntry, Family } from '../recipe';
+import type { Bundle, Module } from './bundle';
+
+const MAP_COMMENT = '\n//# sourceMappingURL=';
+
+/** By published path. Chunks lie beside the first entry, where the same `type` holds for them. */
+export async function emit(
+  esbuild: Esbuild,
+  { modules }: Bundle,
+  family: Family,
+): Promise<Map<string, Buffer>> {
+  const first = family.entries[0]?.file ?? '';
+  const places = new Map(
+    [...modules].map(([name, { id }], index) => {
+      const chunk = `lockstep-${shortDigest(first + id).slice(0, 8)}${path.extname(first) || '.js'}`;
+      return [name, family.entries[index]?.file ?? join(first, '..', chunk)];
+    }),
+  );
+  const files = [...modules].map(async ([name, module], index): Promise<[string, Buffer]> => {
+    const [file, entry] = [places.get(name) ?? '', family.entries[index]];
+    const linked = module.text.replace(/"\.\/(lockstep-(entry|chunk)-\w+\.js)"/g, (_, other: string) =>
+      JSON.stringify(specifierFor(file, places.get(other) ?? '')),
+    );
+    const text = family.format === 'esm' ? linked : await toCommonJs(esbuild, linked, module, entry);
+    const directives = new Set([...(entry?.directives ?? []), ...(module.directives ?? [])]);
+    if (family.format === 'cjs') directives.add('use strict');
+    // On a line that is there already, so that the source map stays true.
+    const prologue = [...directives].map((each) => `${JSON.stringify(each)};`).join('');
+    return [file, Buffer.from(text.replace(/^(#!.*\n)?/, (shebang) => shebang + prologue))];
+  });
+  return new Map(await Promise.all(files));
+}
+
+/** The specifiers that an ES module of esbuild's re-exports whole. */
+export function starsOf({ text, externals }: Module): string[] {
+  return externals.filter((each) => text.includes(`export * from ${JSON.stringify(each)};`));
+}
+
+async function toCommonJs(
+  esbuild: Esbuild,
+  text: string,
+  module: Module,
+  entry?: CompiledEntry,
+): Promise<string> {
+  const { code } = await esbuild.transform(text, {
+    format: 'cjs',
+    charset: 'utf8',
+    sourcemap: 'inline',
+    logLevel: 'silent',
+    // `import()` of a chunk that has become CommonJS would put its exports under `default`.
+    supported: { 'dynamic-import': !module.importsLazily },
+  });
+  const end = code.lastIndexOf(MAP_COMMENT);
+  return entry ? `${code.slice(0, end)}\n${shapingLines(entry, module).join('\n')}${code.slice(end)}` : code;
+}
+
+/** Makes `module.exports` what it is in the published file. The lines that start with `0 &&` name the exports for Node's `import`. */
+function shapingLines({ shape = {}, exports: released }: CompiledEntry, module: Module): string[] {
+  const declaring = (names: string[]): string[] =>
+    names.map((name) => `0 && (exports[${JSON.stringify(name)}] = 0);`);
+  const flag = shape.hasFlag
+    ? ['Object.defineProperty(module.exports, "__es" + "Module", { value: true });']
+    : [];
+  const { attached } = shape;
+  if (attached && module.exports.includes('default')) {
+    const names = module.exports.filter((name) => attached.includes(name) || !released.includes(name));
+    return [
+      '((all) => {',
+      '  module.exports = all.default;',
+      `  for (const name of ${JSON.stringify(names)}) module.exports[name] = all[name];`,
+      '})(module.exports);',
+      ...flag,
+      ...declaring(names),
+    ];
+  }
+  // A test may replace an export, which esbuild's own getters do not allow.
+  return [
+    'module.exports = Object.keys(module.exports).reduce(((all) => (own, name) => Object.defineProperty(own, name, {',
+    '  enumerable: true, configurable: true, get: () => all[name],',
+    '  set: (value) => Object.defineProperty(own, name, { value, writable: true }),',
+    '}))(module.exports), {});',
+    ...flag,
+    ...declaring(module.exports),
+    `0 && (module.exports = { ${starsOf(module)
+      .map((each) => `...require(${JSON.stringify(each)})`)
+      .join(', ')} });`,
+  ];
+}
