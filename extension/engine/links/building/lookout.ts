@@ -9,15 +9,19 @@ import { watchFolder } from './watch-folder';
 
 // Long enough to see a truncation and the write that follows it as one.
 const OUTPUT_QUIET_MS = 5;
-// Long enough for a "save all" to count as one change.
-const SOURCE_QUIET_MS = 60;
+// Long enough for a "save all" to count as one change. Less will do where a needless build costs little.
+const SOURCE_QUIET_MS = { least: 8, most: 60, shareOfBuild: 0.1 };
+const LISTING_MS = 1000;
 /** The least time between two looks, and how many times a look's own cost. */
 const REST = { idle: [3000, 700], unwatched: [500, 20], busy: [500, 10] } as const;
 
 export class Lookout {
   dueAt = 0;
   isPolling = false;
+  /** How long the last build took. */
+  buildMs?: number;
   private heardAt = 0;
+  listedAt = -Infinity;
   private lookedAt: [before: number, last: number] = [0, 0];
   /** Whether anything but a built file may have changed since the last look. */
   private mayHaveEdits = true;
@@ -81,6 +85,16 @@ export class Lookout {
     return this.heardAt >= this.lookedAt[0];
   }
 
+  /** Whether the source's file names were read a moment ago, with no event since. */
+  get isListingFresh(): boolean {
+    return (
+      this.stops.length > 0 &&
+      !this.isPolling &&
+      this.heardAt < this.listedAt &&
+      performance.now() < this.listedAt + LISTING_MS
+    );
+  }
+
   stop(): void {
     for (const stop of this.stops.splice(0)) stop();
   }
@@ -89,7 +103,9 @@ export class Lookout {
     this.mayHaveEdits ||= isSource;
     if (isSource) this.heardAt = performance.now();
     this.latestAt = Math.min(this.latestAt, this.after('busy'));
-    this.dueAt = Math.min(this.latestAt, Date.now() + (isSource ? SOURCE_QUIET_MS : OUTPUT_QUIET_MS));
+    const { least, most, shareOfBuild } = SOURCE_QUIET_MS;
+    const quiet = Math.min(most, Math.max(least, (this.buildMs ?? Infinity) * shareOfBuild));
+    this.dueAt = Math.min(this.latestAt, Date.now() + (isSource ? quiet : OUTPUT_QUIET_MS));
     this.listener.wake();
   }
 

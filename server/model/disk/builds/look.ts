@@ -14,7 +14,7 @@ import { isLeased } from '../leases';
 import { buildPath, readLastSource, readNote, readRequest } from './notes';
 import { listPublishableFiles } from './publishable-files';
 import { digestAll, haveSameContents, scanFiles } from './scan';
-import { readSource } from './source';
+import { readSource, rereadSource } from './source';
 
 const STYLE_SHEET = /\.(s?css|less)$/;
 const FONT_OR_IMAGE = /\.(woff2?|[ot]tf|png|jpe?g|gif|webp|avif|svg)$/;
@@ -30,6 +30,8 @@ export interface LookOptions {
   isForState?: boolean;
   /** Nothing but built files has changed since the last look. */
   keepsSource?: boolean;
+  /** No source file has come or gone since the last look, so git need not be asked. */
+  keepsListing?: boolean;
   /** The source is read although no state depends on it. */
   withSource?: boolean;
 }
@@ -37,7 +39,7 @@ export interface LookOptions {
 /** `folder` is a link's stage. */
 export async function lookAt(
   folder: string,
-  { hasConsent, isForState, keepsSource, withSource }: LookOptions,
+  { hasConsent, isForState, keepsSource, keepsListing, withSource }: LookOptions,
 ): Promise<Facts> {
   const note = readNote(folder);
   const origin = originOf(disk, folder);
@@ -52,7 +54,8 @@ export async function lookAt(
   let source: Source | undefined;
   if (manifest && (isJudgedBySource || note.run || withSource)) {
     const last = sources.get(folder);
-    source = (keepsSource && last) || readSource(origin, note.apps, last ?? readLastSource(folder));
+    if (last && (keepsSource || keepsListing)) source = keepsSource ? last : rereadSource(last);
+    else source = readSource(origin, note.apps, last ?? readLastSource(folder));
     sources.set(folder, source);
   }
   return {

@@ -5,7 +5,7 @@ import ignore from 'ignore';
 import { isInside, realPathOrSame, relativePath } from '../../host';
 import { originOf } from '../../installed/producers';
 import { findBuildTask } from '../../links/recipes/build-scripts';
-import type { Source } from '../../links/builds/facts';
+import type { FileStates, Source } from '../../links/builds/facts';
 import { DependencyFinder, membersOf } from '../../links/siblings';
 import { findProjectRoot, findRepository } from '../../loading/discovery';
 import { readManifest } from '../../manifests/manifest';
@@ -27,6 +27,15 @@ export function readSource(folder: string, apps: string[], last: Source | undefi
     entered.add(real);
     for (const file of listUnignored(real)) listed.push(path.posix.join(inner, file));
   });
+  return toSource(root, files, last);
+}
+
+/** The same files, as they are now. */
+export function rereadSource(last: Source): Source {
+  return toSource(last.root, scanFiles(last.root, last.files.keys(), last.files), last);
+}
+
+function toSource(root: string, files: FileStates, last: Source | undefined): Source {
   return {
     root,
     files,

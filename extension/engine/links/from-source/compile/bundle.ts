@@ -150,7 +150,14 @@ async function bundleWith(
 
 /** A function that is turned into text and run elsewhere, as in a worker, must not call a helper of its module. */
 function withoutNameHelper(text: string): string {
-  return text.replace(/^ .*__name\(.*/gm, (line) => line.replace(/(?<![\w$.])__name\(/g, RENAMED));
+  const [code, map] = splitMap(text);
+  return code.replace(/^ .*__name\(.*/gm, (line) => line.replace(/(?<![\w$.])__name\(/g, RENAMED)) + map;
+}
+
+/** The map is most of a module's text, and holds nothing to search for. */
+export function splitMap(text: string): [code: string, map: string] {
+  const end = text.lastIndexOf('//# sourceMappingURL=');
+  return end < 0 ? [text, ''] : [text.slice(0, end), text.slice(end)];
 }
 
 /** Publishing replaces a placeholder with the real version. */

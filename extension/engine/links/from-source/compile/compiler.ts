@@ -8,10 +8,13 @@ import { emit } from './emit';
 /** By file: the digest of one that was read, or else whether it was there. */
 type Answers = Map<string, string | boolean>;
 
-const bundles = new Map<
-  string,
-  { answers: Answers; bundled: Bundle; emitted: Map<string, Map<string, Buffer>> }
->();
+interface Compiled {
+  bundled: Bundle;
+  files: Map<string, Buffer>;
+}
+
+const bundles = new Map<string, { answers: Answers; bundled: Bundle }>();
+const compiled = new WeakMap<Family, Compiled>();
 
 /** Make one for each state of the files. */
 export class Compiler {
@@ -28,14 +31,16 @@ export class Compiler {
     return bundled;
   }
 
-  async compile(family: Family): Promise<{ bundled: Bundle; files: Map<string, Buffer> }> {
+  async compile(family: Family): Promise<Compiled> {
     const sources = family.entries.map(({ source }) => source);
     const bundled = await this.bundle(sources, family.conventions);
-    const known = bundles.get(this.keyOf(sources, family.conventions));
-    const [emitted, key] = [known?.bundled === bundled ? known.emitted : undefined, JSON.stringify(family)];
-    const files = emitted?.get(key) ?? (await emit(this.bench.esbuild, bundled, family));
-    emitted?.set(key, files);
-    return { bundled, files };
+    const known = compiled.get(family);
+    const made =
+      known?.bundled === bundled
+        ? known
+        : { bundled, files: await emit(this.bench.esbuild, bundled, family) };
+    compiled.set(family, made);
+    return made;
   }
 
   private keyOf(sources: string[], conventions: Conventions): string {
@@ -62,7 +67,7 @@ export class Compiler {
       },
     };
     const bundled = await bundle({ ...this.bench, files: noting }, sources, conventions);
-    bundles.set(key, { answers, bundled, emitted: new Map() });
+    bundles.set(key, { answers, bundled });
     return bundled;
   }
 

@@ -4,9 +4,12 @@ import { shortDigest } from '../../../../../server/model/disk/home';
 import type { Esbuild } from '../esbuild';
 import { join, specifierFor } from '../files';
 import type { CompiledEntry, Family } from '../recipe';
-import type { Bundle, Module } from './bundle';
+import { splitMap, type Bundle, type Module } from './bundle';
 
-const MAP_COMMENT = '\n//# sourceMappingURL=';
+/** By family and file, what it was last made from. Most chunks stay the same after an edit. */
+const emitted = new WeakMap<Family, Map<string, { code: string; map: string; bytes: Buffer }>>();
+/** Families that differ only in their paths are converted at the same time. */
+const converting = new Map<string, Promise<string>>();
 
 /** By published path. Chunks lie beside the first entry, where the same `type` holds for them. */
 export async function emit(
@@ -21,17 +24,24 @@ export async function emit(
       return [name, family.entries[index]?.file ?? join(first, '..', chunk)];
     }),
   );
+  const last = emitted.get(family) ?? new Map<string, { code: string; map: string; bytes: Buffer }>();
+  emitted.set(family, last);
   const files = [...modules].map(async ([name, module], index): Promise<[string, Buffer]> => {
     const [file, entry] = [places.get(name) ?? '', family.entries[index]];
-    const linked = module.text.replace(/"\.\/(lockstep-(entry|chunk)-\w+\.js)"/g, (_, other: string) =>
+    const [unlinked, map] = splitMap(module.text);
+    const code = unlinked.replace(/"\.\/(lockstep-(entry|chunk)-\w+\.js)"/g, (_, other: string) =>
       JSON.stringify(specifierFor(file, places.get(other) ?? '')),
     );
-    const text = family.format === 'esm' ? linked : await toCommonJs(esbuild, linked, module, entry);
+    const known = last.get(file);
+    if (known?.code === code && known.map === map) return [file, known.bytes];
+    const text = family.format === 'esm' ? code + map : await toCommonJs(esbuild, code + map, module, entry);
     const directives = new Set([...(entry?.directives ?? []), ...(module.directives ?? [])]);
     if (family.format === 'cjs') directives.add('use strict');
     // On a line that is there already, so that the source map stays true.
     const prologue = [...directives].map((each) => `${JSON.stringify(each)};`).join('');
-    return [file, Buffer.from(text.replace(/^(#!.*\n)?/, (shebang) => shebang + prologue))];
+    const bytes = Buffer.from(text.replace(/^(#!.*\n)?/, (shebang) => shebang + prologue));
+    last.set(file, { code, map, bytes });
+    return [file, bytes];
   });
   return new Map(await Promise.all(files));
 }
@@ -47,16 +57,18 @@ async function toCommonJs(
   module: Module,
   entry?: CompiledEntry,
 ): Promise<string> {
-  const { code } = await esbuild.transform(text, {
+  const options = {
     format: 'cjs',
     charset: 'utf8',
     sourcemap: 'inline',
     logLevel: 'silent',
     // `import()` of a chunk that has become CommonJS would put its exports under `default`.
     supported: { 'dynamic-import': !module.importsLazily },
-  });
-  const end = code.lastIndexOf(MAP_COMMENT);
-  return entry ? `${code.slice(0, end)}\n${shapingLines(entry, module).join('\n')}${code.slice(end)}` : code;
+  } as const;
+  const converted = converting.get(text) ?? esbuild.transform(text, options).then(({ code }) => code);
+  converting.set(text, converted);
+  const [code, map] = splitMap(await converted.finally(() => converting.delete(text)));
+  return code + (entry ? `${shapingLines(entry, module).join('\n')}\n` : '') + map;
 }
 
 /** Makes `module.exports` what it is in the published file. The lines that start with `0 &&` name the exports for Node's `import`. */

@@ -3,7 +3,7 @@ import { isBuiltin } from 'node:module';
 import { oncePer } from '../../../../../server/model/once-per';
 import { readRequirements } from '../../../../../server/model/package';
 import { someOf } from '../../../../../server/rules/some-of';
-import type { Bundle } from '../compile/bundle';
+import { splitMap, type Bundle } from '../compile/bundle';
 import { isRelative, join, packageNameOf, readJson, textOf } from '../files';
 import { outlineOf, type Outline } from '../read/outline';
 import { PackageCode } from '../read/package-code';
@@ -46,7 +46,7 @@ const codeOf = oncePer(
     new PackageCode({
       names: () => modules.keys(),
       has: (file) => modules.has(file),
-      read: (file) => Buffer.from(modules.get(file)?.text.replace(/\/\/# sourceMappingURL=.*\s*$/, '') ?? ''),
+      read: (file) => Buffer.from(splitMap(modules.get(file)?.text ?? '')[0]),
     }),
 );
 
@@ -64,12 +64,9 @@ function findOtherExports(sides: Sides): Difference | undefined {
     const [theirs, ours] = [published.exportsOf(file), codeOf(bundled).exportsOf(names[index] ?? '')];
     const differs = (reason: string): Difference => ({ reason, entry: file });
     const isExact = family.format === 'esm';
+    const reached = published.reach([file]).map((each) => published.outline(each));
     const isMentioned = (name: string): boolean =>
-      published
-        .reach([file])
-        .some(
-          (each) => published.outline(each).properties.has(name) || published.outline(each).strings.has(name),
-        );
+      reached.some(({ properties, strings }) => properties.has(name) || strings.has(name));
     // The names on a value that replaces `module.exports` may be that value's own.
     const isOnValue = (name: string): boolean =>
       !!shape?.attached &&
@@ -120,9 +117,8 @@ function findOtherSurroundings(sides: Sides): Difference | undefined {
     const [before, after] = [published.reach([file]), codeOf(bundled).reach([names[index] ?? ''])];
     const builtinsOf = (code: PackageCode, files: string[]): string[] =>
       files.flatMap((each) => [...code.outline(each).imports.keys()].filter(isBuiltin));
-    const builtin = builtinsOf(codeOf(bundled), after).find(
-      (each) => !builtinsOf(published, before).includes(each),
-    );
+    const used = builtinsOf(published, before);
+    const builtin = builtinsOf(codeOf(bundled), after).find((each) => !used.includes(each));
     if (builtin) return { reason: `its source imports ${builtin}, and ${file} does without` };
     const kept = [...directives, ...after.flatMap((each) => bundled.modules.get(each)?.directives ?? [])];
     const lost = before

@@ -7,6 +7,7 @@ import { outlineOf, type Outline } from './outline';
 export class PackageCode {
   readonly manifest: JsonObject;
   private readonly outlines = new Map<string, Outline>();
+  private readonly imports = new Map<string, string[]>();
 
   constructor(readonly files: Files) {
     this.manifest = readJson(files, 'package.json');
@@ -25,9 +26,13 @@ export class PackageCode {
 
   /** The package's own JavaScript files that one imports by their paths. */
   importsOf(file: string): string[] {
-    return [...this.outline(file).imports.keys()]
-      .flatMap((specifier) => this.resolve(file, specifier) ?? [])
-      .filter((each) => JAVASCRIPT.test(each));
+    const imports =
+      this.imports.get(file) ??
+      [...this.outline(file).imports.keys()]
+        .flatMap((specifier) => this.resolve(file, specifier) ?? [])
+        .filter((each) => JAVASCRIPT.test(each));
+    this.imports.set(file, imports);
+    return imports;
   }
 
   resolve(file: string, specifier: string): string | undefined {
