@@ -5,6 +5,7 @@ import { ensureCodeServer, requireChromium } from './editor/support/set-up';
 import { ensureNpm12, requireNode24 } from './npm-12/npm-12';
 import { ensureManagers } from './other-managers/managers';
 import { ensureWindows, requireWine } from './other-systems/wine';
+import { ensureEsbuildTarballs } from './support/esbuild';
 
 const BROWSER = /^test\/editor\/browser/;
 
@@ -39,6 +40,7 @@ export function prepareToolsFor(wanted: string[]): { files: string[]; needsNetwo
   if (needsWine) ensureWindows();
   if (needsNpm12) ensureNpm12();
   if (has(/other-managers|browser-pnpm|link-days/)) ensureManagers();
+  if (has(/link-from-source/)) ensureEsbuildTarballs();
   if (needsCodeServer) ensureCodeServer();
   if (needsApps) ensureTemplates();
   return { files, needsNetwork: usesDesktopEditor && has(/^test\/editor\/host/) };

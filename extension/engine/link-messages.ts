@@ -120,6 +120,8 @@ export interface Build extends CloneCommand {
   after: string[];
   /** Only other builds need it, so its failure is theirs to report. */
   isTool: boolean;
+  /** The names of the links that are made with it, which the project may not have yet. */
+  beside?: string[];
 }
 
 export interface Built {

@@ -1,4 +1,5 @@
 // The words of a row in the Dependencies view. A narrow sidebar cuts off the end, so states come first and a path last.
+import { PRODUCERS } from '../../server/model/installed/producers';
 import {
   rowLabel,
   rowRemarks,
@@ -34,7 +35,11 @@ export function wordRow(row: DependencyRow, { isCycle = false, isHeld = false } 
   const spoken = [label, all].filter(Boolean).join(' ');
   if (link) {
     const states =
-      joined([state, link.isOutOfRange && 'out of range', link.isSynced && 'synced']) || 'linked';
+      joined([
+        state,
+        link.isOutOfRange && 'out of range',
+        link.isSynced && PRODUCERS[link.producer ?? 'scripts'].label,
+      ]) || 'linked';
     const rest = rowRemarks({ ...row, link: undefined, isDeduped: row.isDeduped && !isCycle });
     const description = joined([`${states} → ${link.path}`, type, ...rest, isCycle && 'cycle']);
     return { label: nameAndVersion(row), description, spoken };

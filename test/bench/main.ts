@@ -6,6 +6,8 @@ import { measureBuiltLinks } from './built-links';
 import { measureDownloading } from './downloading';
 import { compareEdits } from './edits';
 import { measureEditor } from './editor';
+import { judgeLibraries } from './from-source/judge';
+import { measureFromSource } from './from-source/speed';
 import { measureInstalling } from './installing';
 import { measureLinking } from './linking';
 import { compareLinkers } from './other-linkers';
@@ -21,6 +23,8 @@ const PARTS: Record<string, () => unknown> = {
   downloading: measureDownloading,
   linking: measureLinking,
   builds: measureBuiltLinks,
+  source: measureFromSource,
+  judge: () => judgeLibraries(),
   vendoring: measureVendoring,
   editor: measureEditor,
   linkers: compareLinkers,

@@ -65,8 +65,9 @@ async function correctAndLink(
   didLink?: () => void,
 ): Promise<void> {
   const correction = await askCorrection(editor, root, name, request);
-  if (correction)
+  if (correction) {
     await makeLinks(editor, root, name, { ...request, correction, producer: 'scripts' }, didLink);
+  }
 }
 
 async function offerCure(root: string, link: Linked[number]): Promise<void> {

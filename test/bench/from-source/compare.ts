@@ -34,6 +34,7 @@ export function compare(way: Way, first: Observation, second: Observation, linke
     for (const member of [...Object.keys(a), ...gained]) {
       const others = lost.includes(member) ? gained : gained.includes(member) ? lost : undefined;
       if (!isExports && others && (PRIVATE_KEY.test(member) || canBeRenamed(member, others))) continue;
+      if (lost.includes(member) && isEmptyNamespace(first, member, a[member])) continue;
       const found = differ(own(a, member), own(b, member), own(c, member), member);
       if (found) return `.${member}${found}`;
     }
@@ -53,6 +54,13 @@ export function compare(way: Way, first: Observation, second: Observation, linke
   const split = both.filter((label) => now[label] !== now[was[label]!]);
   differences.unshift(...split.map((label) => `${label} is no longer the same value as ${was[label]}`));
   return { differences, sharesMore: both.some((label) => was[label] !== was[now[label]!]) };
+}
+
+/** Babel makes an empty object for a TypeScript namespace that has only types. */
+function isEmptyNamespace({ nodes }: Observation, key: string, value): boolean {
+  return (
+    /^[A-Z]/.test(key) && typeof value === 'number' && show({ failures: {}, nodes }, value) === '{object}'
+  );
 }
 
 // Node's complaints about an argument print its class name.

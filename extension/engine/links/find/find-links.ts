@@ -138,8 +138,9 @@ function toBuilt(project: Project, link: LinkRecord, request: LinkRequest): Link
   const producer = request.producer ?? (request.correction ? undefined : link.producer) ?? 'scripts';
   const own = readManifest(host, link.folder);
   const packages = own ? [...new DependencyFinder(host).withSiblings([own]).values()] : [];
-  if (!link.isSynced && !isStaged(producer) && !packages.some((each) => findBuildTask(host, each)))
+  if (!link.isSynced && !isStaged(producer) && !packages.some((each) => findBuildTask(host, each))) {
     return link;
+  }
   const words = (link.command ?? commandFor(host, link)).filter(
     (word) => !/^--(sync|build|source|watch)$/.test(word),
   );

@@ -64,9 +64,9 @@ export async function assemble(compiler: Compiler, recipe: SourceRecipe): Promis
         isRelative(specifier) &&
         findFile({ has: (each) => isMade(each) || isInClone(each) }, join(file, '..', specifier));
       if (!isRelative(specifier)) assembled.imports.push([specifier, [...names]]);
-      else if (target && !isMade(target) && !target.startsWith('../'))
+      else if (target && !isMade(target) && !target.startsWith('../')) {
         (JAVASCRIPT.test(target) ? followed : assembled.carried).add(target);
-      else if (
+      } else if (
         !(target && isMade(target)) &&
         !Object.hasOwn(recipe.imported, join('/', file, '..', specifier))
       ) {

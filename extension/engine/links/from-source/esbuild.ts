@@ -26,8 +26,9 @@ export async function loadEsbuild(job: Job): Promise<Esbuild> {
   const isWhole = (): boolean => [program, library].every((file) => disk.files.kind(path.join(folder, file)));
   if (!isWhole()) {
     const integrities: Record<string, string | undefined> = pinned.integrities;
-    if (!integrities[`@esbuild/${system}`])
+    if (!integrities[`@esbuild/${system}`]) {
       throw cannotCompile(`esbuild has no program for ${process.platform} on ${process.arch}.`);
+    }
     const step = asStep(job, 'Fetching esbuild');
     const [{ loadNpmOptions }, { fillShelf, unpack }] = await Promise.all([
       import('../../npm/configuration'),

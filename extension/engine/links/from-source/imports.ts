@@ -26,13 +26,15 @@ export function findMissingImports(
   for (const [specifier, names] of imports) {
     const known = Object.hasOwn(imported, specifier) ? imported[specifier] : undefined;
     const added = names.filter((name) => name !== 'default' && !known?.includes(name));
-    if (!known || added.length > 0)
+    if (!known || added.length > 0) {
       fresh.set(specifier, new Set([...(fresh.get(specifier) ?? []), ...added]));
+    }
   }
   return [...fresh].flatMap(([specifier, names]) => {
     const name = packageNameOf(specifier);
-    if (isBuiltin(specifier) || /^#|:/.test(name) || name === manifest.name || linked.includes(name))
+    if (isBuiltin(specifier) || /^#|:/.test(name) || name === manifest.name || linked.includes(name)) {
       return [];
+    }
     const folder = homes.map((home) => resolveFolder(disk, home, name)).find(Boolean);
     if (!folder) return { name, reason: `it imports ${name}, which this project has not installed` };
     const code = new PackageCode(installedFiles(folder));
@@ -47,8 +49,12 @@ function findLacking(code: PackageCode, subpath: string, names: string[]): strin
   const entry = code.entryFor(subpath);
   if (!entry) return names;
   try {
-    if (!code.isJavaScript(entry) || code.reach([entry]).some((file) => code.outline(file).format === 'cjs'))
+    if (
+      !code.isJavaScript(entry) ||
+      code.reach([entry]).some((file) => code.outline(file).format === 'cjs')
+    ) {
       return [];
+    }
     const exported = code.exportsOf(entry);
     const isSure = code.outline(entry).format === 'esm' && exported.stars.size === 0;
     return isSure ? names.filter((name) => !exported.names.has(name)) : [];

@@ -15,6 +15,7 @@ export function planCompiling(_: Job, links: LinkRecord[]): Preparation {
     makes: [link.stage],
     after: [],
     isTool: false,
+    beside: links.map(({ name }) => name),
   }));
   return { packages: [], installs: [], builds };
 }

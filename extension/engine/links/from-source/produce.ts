@@ -15,7 +15,8 @@ import { loadEsbuild } from './esbuild';
 import { Fault } from './faults';
 import { join, specifierFor, workingFiles } from './files';
 import { findMissingImports } from './imports';
-import { fillStage, keptFiles, readRecipe, type Staged, type StoredRecipe } from './stage';
+import type { SourceRecipe } from './recipe';
+import { fillStage, keptFiles, readRecipe, type Staged } from './stage';
 import { findWarnings } from './warnings';
 
 /** They would make the stage another package than its files are, or let a bundler drop a chunk that has an effect. */
@@ -23,7 +24,7 @@ const DROPPED_FIELDS = ['files', 'publishConfig', 'scripts', 'devDependencies', 
 
 export async function produce(
   job: Job,
-  { name, folder: stage, run }: Build,
+  { name, folder: stage, run, beside = [] }: Build,
   source: Source | undefined,
 ): Promise<Built> {
   if (!source) return { ran: [] };
@@ -34,7 +35,7 @@ export async function produce(
     return { ran: [], failure: { message: 'What Lockstep kept to compile it is gone', remark, lines: [] } };
   }
   const [esbuild, files] = [await loadEsbuild(job), workingFiles(source)];
-  const linked = readLinkedNames(job.root);
+  const linked = [...beside, ...readLinkedNames(job.root)];
   try {
     const assembled = await assemble(new Compiler({ esbuild, root: source.root, files, recipe }), recipe);
     const [missing] = findMissingImports(assembled, recipe, [stage, recipe.home, job.root], linked);
@@ -66,8 +67,8 @@ function readLinkedNames(root: string): string[] {
   return Object.keys(asObject(links)).map((key) => splitNameAndRange(key).name);
 }
 
-function stagedFiles(
-  recipe: StoredRecipe,
+export function stagedFiles(
+  recipe: SourceRecipe,
   kept: Map<string, Staged>,
   { compiled, carried, added }: Assembled,
   source: Source,

@@ -29,6 +29,8 @@ export interface SourceRecipe {
 /** Entries that share files as published, and so share their state. They are compiled together. */
 export interface Family {
   format: 'esm' | 'cjs';
+  /** For CommonJS: the published files say `use strict`. */
+  isStrict: boolean;
   entries: CompiledEntry[];
   conventions: Conventions;
 }
@@ -54,11 +56,15 @@ export interface Conventions {
   subpaths: Record<string, string>;
   /** They leave these to the app, such as `__DEV__` and `import.meta.env`. */
   undefinedNames: string[];
+  /** Set where they have NODE_ENV built in. */
+  mode?: Mode;
   /** A module with a directive such as `use client` gets a file of its own. */
   keepsDirectives: boolean;
   /** Undefined where tsconfig.json decides. */
   definesFields?: boolean;
 }
+
+export type Mode = 'development' | 'production';
 
 export function loadingFields({ exports, main, module, bin, dependencies }: JsonObject): JsonObject {
   return JSON.parse(JSON.stringify({ exports, main, module, bin, dependencies })) as JsonObject;

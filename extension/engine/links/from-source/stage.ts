@@ -84,11 +84,13 @@ export function fillStage(stage: string, files: Map<string, Staged>): void {
     const changed = new Map<string, Original>();
     for (const [file, staged] of files) {
       const digest = 'source' in staged ? staged.digest : digestOf(staged);
-      if (present.get(file)?.digest !== digest)
+      if (present.get(file)?.digest !== digest) {
         changed.set(file, 'source' in staged ? staged : { read: () => staged });
+      }
     }
-    if ([...present.keys()].some((file) => !files.has(file)))
+    if ([...present.keys()].some((file) => !files.has(file))) {
       removeOtherFiles(stage, new Set([...files.keys(), 'node_modules']));
+    }
     copyChangedFiles(stage, changed);
   });
 }

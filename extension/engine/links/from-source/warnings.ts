@@ -47,14 +47,15 @@ export function findWarnings(
     );
   for (const owner of new Set(missed.map(ownerOf))) {
     const changed = someOf(missed.filter((file) => ownerOf(file) === owner));
-    if (!owner)
+    if (!owner) {
       warnings.push(
         `The app does not get the changes to ${changed}, since types and assets stay the published ones. To get them, link ${name} with --build.`,
       );
-    else if (!linked.includes(owner))
+    } else if (!linked.includes(owner)) {
       warnings.push(
         `The app does not get the changes to ${changed}, since ${owner} stays the published one. To get them, link that folder too.`,
       );
+    }
   }
   return warnings;
 }

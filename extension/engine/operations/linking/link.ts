@@ -93,8 +93,9 @@ async function build(job: Job, given: LinkRequest): Promise<LinkRequest> {
       for (const message of prepared.flatMap(({ notices }) => notices)) job.emit({ kind: 'notice', message });
       return request;
     }
-    if (failure.lines.length > 0)
+    if (failure.lines.length > 0) {
       job.emit({ kind: 'last-words', label: failure.label, lines: failure.lines });
+    }
     throw toError(job, failure, present.length > 0 ? 'the project keeps what it had' : 'nothing was linked');
   } finally {
     await attendance.end();

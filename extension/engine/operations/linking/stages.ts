@@ -43,8 +43,9 @@ export async function prepareStages(
       (folder) => ![...records, ...project.records.links].some((each) => each.folder === folder),
     );
     const names = unlinked.map((folder) => readPackageFolder(folder).name).join(', ');
-    if (names)
+    if (names) {
       made.notices.push(`Also linking ${names}, since ${link.name} imports what the installed one lacks.`);
+    }
     prepared.push(made);
     request = { ...request, siblings: [...(request.siblings ?? []), ...unlinked] };
   }

@@ -64,8 +64,9 @@ export async function findFixes(project: ChangeableProject, links: LinkRecord[])
   const states = linkStates(judged, installedTree(judged));
   const finder = new DependencyFinder(disk);
   const requireCurrent = ({ key, producer }: LinkRecord): void => {
-    if (isStaged(producer))
+    if (isStaged(producer)) {
       throw notCurrent(`${key} is linked from source, and only its real build is shipped.`, key);
+    }
     const { state, reason, cure } = states.find(({ link }) => link.key === key) ?? {};
     const cause = reason ?? `${key} is being built.`;
     if (state !== 'current') throw notCurrent(cause, cure === 'unlink' ? undefined : key);

@@ -24,13 +24,14 @@ export async function planVendor(
 ): Promise<VendorPlan> {
   const load = (): ChangeableProject => loadChangeableProject(job.root, { isForLinks: true });
   if (!isDry && findUnfinished(job.root).length > 0) await restoreLinks(job, {});
-  if (builds)
+  if (builds) {
     await link(job, {
       wanted: [],
       keys: chooseLinks(load(), names).map(({ key }) => key),
       builds,
       producer: 'scripts',
     });
+  }
   const project = load();
   requireUsableFlags(job, project);
   const found = await findFixes(project, chooseLinks(project, names));

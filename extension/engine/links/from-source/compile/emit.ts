@@ -36,7 +36,7 @@ export async function emit(
     if (known?.code === code && known.map === map) return [file, known.bytes];
     const text = family.format === 'esm' ? code + map : await toCommonJs(esbuild, code + map, module, entry);
     const directives = new Set([...(entry?.directives ?? []), ...(module.directives ?? [])]);
-    if (family.format === 'cjs') directives.add('use strict');
+    if (family.format === 'cjs' && family.isStrict) directives.add('use strict');
     // On a line that is there already, so that the source map stays true.
     const prologue = [...directives].map((each) => `${JSON.stringify(each)};`).join('');
     const bytes = Buffer.from(text.replace(/^(#!.*\n)?/, (shebang) => shebang + prologue));

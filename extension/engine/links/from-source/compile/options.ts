@@ -23,9 +23,12 @@ const DEFINITIONS = {
 /** `constants` is the text of `CONSTANTS_MODULE`. */
 export function optionsFor(
   { options }: TsConfig,
-  { specifiers, undefinedNames, definesFields }: Conventions,
+  { specifiers, undefinedNames, definesFields, mode }: Conventions,
   version: string | undefined,
 ): { options: BuildOptions; constants: string } {
+  const fixed: Record<string, string> = mode
+    ? { 'process.env.NODE_ENV': `"${mode}"`, 'import.meta.env.MODE': `"${mode}"` }
+    : {};
   const toReplace = (all: Record<string, string>): [string, string][] =>
     Object.entries(all).filter(([name]) => !undefinedNames.some((each) => `${name}.`.startsWith(`${each}.`)));
   const constants = toReplace(CONSTANTS).map(
@@ -53,12 +56,16 @@ export function optionsFor(
       charset: 'utf8',
       // Bundling renames what has the same name in two modules.
       keepNames: true,
+      // Otherwise the other mode's branches stay, and name what has been dropped.
+      minifySyntax: !!mode,
       sourcemap: 'inline',
       logLevel: 'silent',
       jsx: jsxImportSource ? 'automatic' : 'transform',
       jsxImportSource,
       inject: [CONSTANTS_MODULE],
-      define: Object.fromEntries(toReplace({ ...DEFINITIONS, __VERSION__: JSON.stringify(version ?? '') })),
+      define: Object.fromEntries(
+        toReplace({ ...DEFINITIONS, ...fixed, __VERSION__: JSON.stringify(version ?? '') }),
+      ),
       tsconfigRaw: { compilerOptions },
     },
   };

@@ -5,11 +5,12 @@ import { readRequirements } from '../../../../../server/model/package';
 import { someOf } from '../../../../../server/rules/some-of';
 import { splitMap, type Bundle } from '../compile/bundle';
 import { isRelative, join, packageNameOf, readJson, textOf } from '../files';
-import { outlineOf, type Outline } from '../read/outline';
+import type { Outline } from '../read/outline';
 import { PackageCode } from '../read/package-code';
 import type { Esbuild } from '../esbuild';
 import type { Family } from '../recipe';
 import { HELPER_PACKAGE, isHelperWord, isStandardGlobal, wordsIn } from './helper-words';
+import { NODE_ENV, outlineAs } from './mode';
 import type { Comparison } from './sort-files';
 
 export interface Difference {
@@ -106,11 +107,12 @@ function findOtherSurroundings(sides: Sides): Difference | undefined {
     name === 'require'
       ? family.format === 'esm' && isInFamily(name)
       : name.includes('.')
-        ? name === 'process.env.NODE_ENV' || isInFamily(name)
+        ? isInFamily(name)
         : knownGlobals.has(name) || isStandardGlobal(name);
   const unknown = used.filter((name) => !isKnown(name));
-  if (unknown.length > 0)
+  if (unknown.length > 0) {
     return { reason: `its source uses ${someOf(unknown)}, which its build replaces in ${first}` };
+  }
 
   const names = [...bundled.modules.keys()];
   for (const [index, { file, directives }] of family.entries.entries()) {
@@ -124,8 +126,9 @@ function findOtherSurroundings(sides: Sides): Difference | undefined {
     const lost = before
       .flatMap((each) => published.outline(each).directives)
       .find((each) => !kept.includes(each));
-    if (lost && directives.length === 0)
+    if (lost && directives.length === 0) {
       return { reason: `its build adds "${lost}" to a file that ${file} imports` };
+    }
   }
   return undefined;
 }
@@ -203,8 +206,9 @@ async function findLostWords(esbuild: Esbuild, sides: Sides): Promise<string | u
     ];
     if (hasVersion(outline) && !ours.some(hasVersion)) strings.push(version);
     const [longest] = strings.sort((one, other) => other.length - one.length);
-    if (longest)
+    if (longest) {
       return `${file} has text that its source does not: ${JSON.stringify(longest.trim().slice(0, 40))}`;
+    }
     return properties.length > 0
       ? `${file} has properties that its source does not: ${someOf(properties)}`
       : undefined;
@@ -212,12 +216,8 @@ async function findLostWords(esbuild: Esbuild, sides: Sides): Promise<string | u
 
   for (const file of reached) {
     let loss = lossIn(file, published.outline(file));
-    if (loss && published.outline(file).settings.has('process.env.NODE_ENV')) {
-      const define = { 'process.env.NODE_ENV': '"development"' };
-      const options = { define, minifySyntax: true, treeShaking: true, logLevel: 'silent' } as const;
-      const { code } = await esbuild.transform(textOf(published.files, file), options);
-      // Some of what is then unused goes only in a second pass.
-      loss = lossIn(file, outlineOf(file, (await esbuild.transform(code, options)).code));
+    if (loss && published.outline(file).settings.has(NODE_ENV)) {
+      loss = lossIn(file, await outlineAs(esbuild, 'development', textOf(published.files, file)));
     }
     if (loss) return loss;
   }

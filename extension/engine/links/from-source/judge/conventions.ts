@@ -19,8 +19,9 @@ export function groupEntries(published: PackageCode, entries: BuiltEntry[]): Gro
   for (const { file } of entries) {
     if (groupOf.has(file)) continue;
     const group = new Set(published.reach([file]));
-    for (const met of new Set([...group].map((each) => groupOf.get(each))))
+    for (const met of new Set([...group].map((each) => groupOf.get(each)))) {
       for (const each of met ?? []) group.add(each);
+    }
     for (const each of group) groupOf.set(each, group);
   }
   return [...new Set(groupOf.values())].map((group) => ({

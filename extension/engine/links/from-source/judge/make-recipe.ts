@@ -10,6 +10,7 @@ import { loadingFields, type Family, type SourceRecipe } from '../recipe';
 import { findCandidates } from './candidates';
 import { findDifference, type Difference } from './compare';
 import { findConventions, findTwinWords, formatOf, groupEntries, type Group } from './conventions';
+import { findFixedMode, modeInNames } from './mode';
 import { sortFiles, type BuiltEntry, type Comparison } from './sort-files';
 
 export interface Judged {
@@ -24,7 +25,6 @@ interface Attempt {
   difference?: Difference;
 }
 
-const PRODUCTION = /(^|[/.\s-])(prod|production|min)([/.\s-]|$)/;
 const NOT_COMPILED = /\.(s?css|less|d\.[cm]?ts)$/;
 const NOT_SHIPPED = /(^|\/)(__\w+__|tests?|docs?|examples?|website)\/|\.(test|spec|config)\./;
 
@@ -51,9 +51,9 @@ export async function makeRecipe(bench: Bench, comparison: Comparison): Promise<
   const families: Family[] = [];
   for (const attempt of attempts) {
     const { group, family, difference } = attempt;
-    if (!difference || (difference.isInContents && isProductionTwin(comparison, attempt, attempts)))
+    if (!difference || (difference.isInContents && isProductionTwin(comparison, attempt, attempts))) {
       families.push(family);
-    else if (group.entries.every(isUmd)) scripts.push(...group.files);
+    } else if (group.entries.every(isUmd)) scripts.push(...group.files);
     else throw new Fault(difference.reason);
   }
 
@@ -91,13 +91,19 @@ async function tryCandidates(
   const sourceOf = (entry: BuiltEntry): string => candidates.get(entry)?.[0] ?? '';
   const differences = new Map<string, Promise<Attempt>>();
 
-  const attempt = (group: Group, family: Family): Promise<Attempt> => {
+  const attempt = (group: Group, given: Family): Promise<Attempt> => {
     const judge = async (): Promise<Attempt> => {
+      let family = given;
       try {
-        const bundled = await compiler.bundle(
-          family.entries.map(({ source }) => source),
-          family.conventions,
+        const sources = family.entries.map(({ source }) => source);
+        const mode = await findFixedMode(
+          compiler.bench.esbuild,
+          published,
+          group,
+          await compiler.bundle(sources, family.conventions),
         );
+        family = { ...family, conventions: { ...family.conventions, mode } };
+        const bundled = await compiler.bundle(sources, family.conventions);
         const modules = [...bundled.modules.values()];
         const entries = family.entries.map((entry, index) => ({
           ...entry,
@@ -114,7 +120,7 @@ async function tryCandidates(
         return { group, family, difference: { reason: error.describe() } };
       }
     };
-    const key = JSON.stringify(family);
+    const key = JSON.stringify(given);
     return differences.get(key) ?? (differences.set(key, judge()).get(key) as Promise<Attempt>);
   };
 
@@ -128,7 +134,8 @@ async function tryCandidates(
           const { directives, shape, exports } = published.outline(entry.file);
           return { file: entry.file, source: sourceOf(entry), directives, shape, exports: [...exports] };
         });
-        const family = { format: formatOf(published, group), entries, conventions };
+        const isStrict = group.files.some((file) => published.outline(file).isStrict);
+        const family = { format: formatOf(published, group), isStrict, entries, conventions };
         const made = await attempt(group, family);
         if (!made.difference || conventions.variants.length === 0) return made;
         // A file such as `tree-node.ts` only looks like a variant of `tree.ts`.
@@ -176,26 +183,18 @@ function findSubpaths(
   );
 }
 
-/** A production build has other messages and names, and a UMD file may take in dependencies. Each gets the plain build, if that one is right. */
+/** A production build has other messages and names, and a UMD file may take in dependencies. The plain build of the same source vouches for each. */
 function isProductionTwin({ published }: Comparison, { group, family }: Attempt, all: Attempt[]): boolean {
-  const asksForMode = ({ files }: Group): boolean =>
-    files.some((file) => published.outline(file).settings.has('process.env.NODE_ENV'));
-  const isMarked = group.entries.every(
-    ({ file, conditions }) =>
-      PRODUCTION.test([file, ...conditions].join(' ')) || published.outline(file).format === 'umd',
-  );
+  const isSpecial =
+    (family.conventions.mode ?? modeInNames(group)) === 'production' ||
+    group.entries.every(({ file }) => published.outline(file).format === 'umd');
   const traitsOf = ({ entries, conventions }: Family): string =>
     JSON.stringify([
       entries.map(({ source }) => source).sort(),
       conventions.variants,
       conventions.conditions,
     ]);
-  return all.some(
-    (other) =>
-      !other.difference &&
-      traitsOf(other.family) === traitsOf(family) &&
-      (isMarked || (asksForMode(other.group) && !asksForMode(group))),
-  );
+  return isSpecial && all.some((other) => !other.difference && traitsOf(other.family) === traitsOf(family));
 }
 
 function findImported({ published }: Comparison, files: string[]): SourceRecipe['imported'] {

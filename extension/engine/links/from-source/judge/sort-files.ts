@@ -53,8 +53,9 @@ export function sortFiles(comparison: Comparison): SortedFiles {
     published.files,
     published.manifest,
   )) {
-    if (published.isJavaScript(file))
+    if (published.isJavaScript(file)) {
       add(file, { subpaths: subpath ? [subpath] : [], conditions, isIncidental });
+    }
   }
 
   const declared = new Set(entries.keys());
@@ -66,9 +67,9 @@ export function sortFiles(comparison: Comparison): SortedFiles {
     const targets = published.importsOf(file);
     const isPassing = !carried.has(file) && passesOn(published, file, !declared.has(file));
     if (carried.has(file)) sorted.carriedEntries[file] = [...exports];
-    else if (isPassing && format === 'esm')
+    else if (isPassing && format === 'esm') {
       sorted.wrappers.push(...targets.map((target) => ({ file, target })));
-    else if (format === 'script' && hasLogic && isIncidental) sorted.scripts.push(file);
+    } else if (format === 'script' && hasLogic && isIncidental) sorted.scripts.push(file);
     else if (!isPassing) sorted.built.push(entry);
     for (const target of carried.has(file) || isPassing ? targets : []) {
       add(target, { ...entry, subpaths: hasLogic ? [] : entry.subpaths });
@@ -83,8 +84,9 @@ export function sortFiles(comparison: Comparison): SortedFiles {
 /** Whether a file is published as it was written. A build's output may be committed too, and then edits would miss it. */
 function isWritten({ published, files, base, isRelease }: Comparison, file: string): boolean {
   const source = join(base, file);
-  if (/(^|\/)(package\.json|\.(npm|git)ignore)$/.test(file) || !files.has(source) || BUILT_NAME.test(file))
+  if (/(^|\/)(package\.json|\.(npm|git)ignore)$/.test(file) || !files.has(source) || BUILT_NAME.test(file)) {
     return false;
+  }
   if (isRelease && !areAlike(file, published.files.read(file), files.read(source))) return false;
   if (!JAVASCRIPT.test(file)) return true;
   if (/^\/\/# sourceMappingURL=/m.test(textOf(published.files, file))) return false;

@@ -35,8 +35,9 @@ export class CommonJsReader {
     if (node.type === 'Literal' && node.value === '__esModule') this.hasFlag = true;
     if (node.type === 'CallExpression' && nameOf(node.callee) === 'Object.defineProperty') {
       const [owner, key] = node.arguments;
-      if (owner && key?.type === 'Literal')
+      if (owner && key?.type === 'Literal') {
         this.assign(`${nameOf(owner)}.${String(key.value)}`, node, ancestors);
+      }
     }
     if (node.type === 'AssignmentExpression') this.assign(nameOf(node.left), node.right, ancestors);
   }

@@ -48,8 +48,9 @@ export function findEntries(files: Files, manifest: JsonObject): Entry[] {
       add(join(folder, target), { subpath: `./${folder}`, conditions: [], isIncidental: true });
     }
   }
-  for (const target of [manifest.bin, ...Object.values(asObject(manifest.bin))])
+  for (const target of [manifest.bin, ...Object.values(asObject(manifest.bin))]) {
     add(target, { conditions: ['node'] });
+  }
   const deep = manifest.exports === undefined ? scripts : [];
   return [
     ...entries,

@@ -11,6 +11,8 @@ export interface Outline {
   format: Format;
   /** Such as `use client`, without `use strict`. */
   directives: string[];
+  /** It says `use strict` somewhere. */
+  isStrict?: boolean;
   /** By specifier, the names that an `import` statement takes. */
   imports: Map<string, Set<string>>;
   /** For CommonJS, only those that can be seen without running it. */
@@ -152,6 +154,9 @@ function readWords(outline: Outline, node: AnyNode, parent: AnyNode | undefined)
   switch (node.type) {
     case 'Literal':
       if (parent && !isRequire(parent) && !('source' in parent || 'directive' in parent)) addKey(node, true);
+      break;
+    case 'ExpressionStatement':
+      outline.isStrict ||= node.directive === 'use strict';
       break;
     case 'TemplateElement':
       outline.strings.add(node.value.cooked ?? node.value.raw);

@@ -16,8 +16,9 @@ const MAX_DEPTH = 20;
 /** The nearest one at or above a folder. `members` has the folders of a monorepo's packages, which it may extend. */
 export function findTsConfig(files: Files, folder: string, members: Record<string, string>): TsConfig {
   const file = NAMES.map((name) => join(folder, name)).find((each) => files.has(each));
-  if (!file)
+  if (!file) {
     return folder === '' ? { options: {}, paths: [] } : findTsConfig(files, join(folder, '..'), members);
+  }
 
   const options: JsonObject = {};
   const origins: Record<string, string> = {};
