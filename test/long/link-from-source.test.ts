@@ -79,6 +79,7 @@ test('the release is judged and the edits are applied, and each state is told', 
 
   terminal.write({ 'lib/src/index.ts': sourceOf('fixed') });
   await runs(terminal, 'fixed');
+  await says(/lib is current again/);
   await terminal.npm('ci');
   await runs(terminal, 'fixed');
   assert.match((await terminal.lockstep('unlink')).stdout, /again: lockstep link \.\.\/lib --source$/m);
@@ -98,12 +99,31 @@ test('a decline changes nothing, not even a present link', async () => {
   assert.deepEqual([await textOf(terminal), await stateOf(terminal)], ['really built', 'current']);
 });
 
-test('without the release commit the working tree is judged, and without the package nothing is', async () => {
+test('without the release commit the last one is judged, and edits that cannot be compiled are declined', async () => {
+  const terminal = await appWithSource();
+  await terminal.within('lib', () => terminal.git('tag', '--delete', 'v1.0.0'));
+  await terminal.lockstep('link', '../lib', '--sync');
+  terminal.write({ 'lib/src/index.ts': "import './look.css';", 'lib/src/look.css': '' });
+  await terminal.refuses(['link', '../lib', '--source'], /look\.css needs another compiler[^]*--build/);
+  terminal.write({ 'lib/src/index.ts': sourceOf('edited') });
+  await terminal.lockstep('link', '../lib', '--source');
+  assert.equal(await textOf(terminal), 'edited');
+});
+
+test('without any commit the working tree is judged, and without the package nothing is', async () => {
   const terminal = await appWithSource({ dependencies: { lib: '1' } });
   terminal.remove('lib/.git');
   await terminal.lockstep('link', '../lib', '--source');
   terminal.write({ 'lib/src/index.ts': sourceOf('edited') });
+  await terminal.lockstep('link', '../lib', '--source');
+  assert.equal(await textOf(terminal), 'edited');
+  await terminal.lockstep('unlink');
   await terminal.refuses(['link', '../lib', '--source'], /no commit that is known to be 1\.0\.0/);
+  terminal.editJson('lib/package.json', (json) => (json.version = '1.1.0'));
+  await terminal.refuses(
+    ['link', '../lib', '--source'],
+    /the clone is at 1\.1\.0, and this project has 1\.0\.0/,
+  );
   terminal.write(inFolder('other', repositoryOf('other')));
   await terminal.refuses(['link', '../other', '--source'], /does not have that installed/);
 });
@@ -188,6 +208,10 @@ test('a sibling stays published and an edit there is named, until the member nee
     (await terminal.lockstep('link', '../lib/packages/view', '--source')).stderr,
     /Also linking core/,
   );
+  assert.equal(await imported(), 'unreleased');
+  await terminal.lockstep('unlink', 'core');
+  assert.equal(await stateOf(terminal), 'behind');
+  await terminal.lockstep('link', '--source');
   assert.equal(await imported(), 'unreleased');
   assert.match((await terminal.lockstep('unlink', 'view')).stdout, /Unlinked core/);
   assert.equal(await imported(), 'released');

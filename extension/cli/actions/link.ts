@@ -147,12 +147,16 @@ function printRestored(links: LinkRecord[]): void {
 }
 
 async function watch(root: string, params: Operations['watchLinks']['params']): Promise<void> {
+  const ailing = new Set<string>();
   await run({ operation: 'watchLinks', root, params }, (event) => {
     if (event.kind === 'watching') print(`Watching ${event.key}.`);
     if (event.kind === 'synced') print(describeSync(event));
     if (event.kind === 'restored') printRestored(event.links);
-    if (event.kind !== 'state' || !event.standing.reason) return;
+    if (event.kind !== 'state') return;
     const { link, standing } = event;
+    if (standing.state === 'current' && ailing.delete(link.key)) print(`${link.key} is current again.`);
+    if (!standing.reason) return;
+    ailing.add(link.key);
     const isBuiltHere = (params.builds || isStaged(link.producer)) && link.producer && !link.isStopped;
     // This watcher is the cure itself.
     const isOwnJob = standing.cure === 'copy' || (standing.cure === 'build' && isBuiltHere);

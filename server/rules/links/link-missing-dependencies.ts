@@ -1,11 +1,12 @@
 import { relativePath } from '../../model/host';
 import { linkRecordsOf } from '../../model/installed/link-records';
+import { originOf } from '../../model/installed/producers';
 import { findMissingDependencies } from '../../model/links/copy-dependencies';
 import { resolvePackage, type PackageTree } from '../../model/package';
 import { outsideFolders } from '../../model/project/local-folders';
 import { folderAt, type Project } from '../../model/project/project';
 import type { Place } from '../../model/text/position';
-import type { Rule } from '../rule';
+import { INSTALL, type Rule } from '../rule';
 import { someOf } from '../some-of';
 import { activeLinks, placeOfEdge } from './linked-edges';
 
@@ -22,7 +23,12 @@ export const linkMissingDependencies: Rule = {
     for (const [folder, place] of new Map([...symlinkedFolders(project, installed), ...linked])) {
       const missing = findMissingDependencies(project, folder, linkRecordsOf(project).links);
       if (missing.length === 0) continue;
-      const path = relativePath(host.platform, root, folder);
+      const path = relativePath(host.platform, root, originOf(host, folder));
+      if (originOf(host, folder) !== folder) {
+        const message = `${path} cannot load ${someOf(missing)}, because this project has not installed that.`;
+        yield { place, message, fixes: () => [INSTALL] };
+        continue;
+      }
       yield {
         place,
         message: `${path} cannot load ${someOf(missing)}, because that is not installed in its folder.`,

@@ -69,6 +69,7 @@ export class Keeper {
       wake: () => around.wake(),
       warn: (message) => around.say({ kind: 'warning', message }),
       isSource: (file) => this.isSource(file),
+      buildMs: () => this.facts?.note.buildMs,
     });
   }
 
@@ -115,13 +116,14 @@ export class Keeper {
     const { hasNeighbourBuilt } = this;
     this.hasNeighbourBuilt = false;
     if (happening.kind !== 'looked') this.lookout.lookBy(0);
-    // Only a build in the clone may have added a file there that no event has told of yet.
-    const keepsListing = !!this.facts?.isStaged && this.lookout.isListingFresh;
-    if (!keepsListing) this.lookout.listedAt = performance.now();
-    const facts = await this.lookout.looking((mayHaveEdits) =>
-      lookAt(folder, { hasConsent, keepsSource: !mayHaveEdits, keepsListing }),
+    const facts = await this.lookout.looking((mayHaveEdits, isListed) =>
+      // A build in the clone may have added a file there that no event has told of yet.
+      lookAt(folder, {
+        hasConsent,
+        keepsSource: !mayHaveEdits,
+        keepsListing: isListed && this.facts?.isStaged,
+      }),
     );
-    this.lookout.buildMs = facts.note.buildMs;
     if (facts.source?.fingerprint !== this.facts?.source?.fingerprint) this.inputs = findBuildInputs(folder);
     [this.facts, this.wantsBuild, this.isSettling] = [facts, false, false];
     if (!isCopied) return;

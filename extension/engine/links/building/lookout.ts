@@ -18,10 +18,8 @@ const REST = { idle: [3000, 700], unwatched: [500, 20], busy: [500, 10] } as con
 export class Lookout {
   dueAt = 0;
   isPolling = false;
-  /** How long the last build took. */
-  buildMs?: number;
   private heardAt = 0;
-  listedAt = -Infinity;
+  private listedAt = -Infinity;
   private lookedAt: [before: number, last: number] = [0, 0];
   /** Whether anything but a built file may have changed since the last look. */
   private mayHaveEdits = true;
@@ -31,7 +29,12 @@ export class Lookout {
   private stops: (() => void)[] = [];
 
   constructor(
-    private readonly listener: { wake(): void; warn(message: string): void; isSource(file: string): boolean },
+    private readonly listener: {
+      wake(): void;
+      warn(message: string): void;
+      isSource(file: string): boolean;
+      buildMs(): number | undefined;
+    },
   ) {}
 
   /** Watches the package's folder, the other folders given, and its note. A folder that was replaced is watched anew. */
@@ -64,14 +67,19 @@ export class Lookout {
     this.mayHaveEdits = true;
   }
 
-  /** `look` is told whether the source has to be read. */
-  async looking<Result>(look: (mayHaveEdits: boolean) => Promise<Result>): Promise<Result> {
+  /** `look` is told whether the source has to be read, and whether its files were listed a moment ago, with no event since. */
+  async looking<Result>(
+    look: (mayHaveEdits: boolean, isListed: boolean) => Promise<Result>,
+  ): Promise<Result> {
     const mayHaveEdits = this.mayHaveEdits || this.latestAt === Infinity;
     [this.mayHaveEdits, this.dueAt, this.latestAt] = [false, Infinity, Infinity];
     const start = performance.now();
     this.lookedAt = [this.lookedAt[1], start];
+    const isHeeded = this.stops.length > 0 && !this.isPolling;
+    const isListed = isHeeded && this.heardAt < this.listedAt && start < this.listedAt + LISTING_MS;
+    if (mayHaveEdits && !isListed) this.listedAt = start;
     try {
-      return await look(mayHaveEdits);
+      return await look(mayHaveEdits, isListed);
     } finally {
       // A look that had to read files says little about the next.
       this.cost = Math.min(performance.now() - start, 2 * this.cost || 10);
@@ -85,16 +93,6 @@ export class Lookout {
     return this.heardAt >= this.lookedAt[0];
   }
 
-  /** Whether the source's file names were read a moment ago, with no event since. */
-  get isListingFresh(): boolean {
-    return (
-      this.stops.length > 0 &&
-      !this.isPolling &&
-      this.heardAt < this.listedAt &&
-      performance.now() < this.listedAt + LISTING_MS
-    );
-  }
-
   stop(): void {
     for (const stop of this.stops.splice(0)) stop();
   }
@@ -104,7 +102,7 @@ export class Lookout {
     if (isSource) this.heardAt = performance.now();
     this.latestAt = Math.min(this.latestAt, this.after('busy'));
     const { least, most, shareOfBuild } = SOURCE_QUIET_MS;
-    const quiet = Math.min(most, Math.max(least, (this.buildMs ?? Infinity) * shareOfBuild));
+    const quiet = Math.min(most, Math.max(least, (this.listener.buildMs() ?? Infinity) * shareOfBuild));
     this.dueAt = Math.min(this.latestAt, Date.now() + (isSource ? quiet : OUTPUT_QUIET_MS));
     this.listener.wake();
   }

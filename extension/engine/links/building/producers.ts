@@ -1,4 +1,4 @@
-// The code behind each producer. The workshop, good builds, states and copies are the same for all.
+// The code behind each producer. The workshop runs either, and takes the good build from the link's stage.
 import { disk } from '../../../../server/model/disk/disk';
 import type { Host } from '../../../../server/model/host';
 import type { LinkRecord } from '../../../../server/model/installed/link-records';

@@ -1,8 +1,9 @@
 // Applies a recipe to the working tree: compiles each family, and follows the imports of what is published as written.
 import { shortDigest } from '../../../../server/model/disk/home';
 import { oncePer } from '../../../../server/model/once-per';
-import type { Bundle, Module } from './compile/bundle';
+import type { Bundle } from './compile/bundle';
 import type { Compiler } from './compile/compiler';
+import { buildNamesIn, importsIn } from './compile/printed';
 import { Fault } from './faults';
 import { isRelative, join, textOf, type Files } from './files';
 import { findFile, JAVASCRIPT } from './read/entries';
@@ -19,6 +20,7 @@ export interface Assembled {
   added: Map<string, string[]>;
   /** By specifier, the names that are imported from other packages. */
   imports: [specifier: string, names: string[]][];
+  buildNames: Set<string>;
 }
 
 /** By path, for as long as the digest is the same. */
@@ -31,6 +33,7 @@ export async function assemble(compiler: Compiler, recipe: SourceRecipe): Promis
     inputs: new Set(),
     added: new Map(),
     imports: [],
+    buildNames: new Set(),
   };
   const noteExports = (file: string, now: Iterable<string>, released: string[]): void => {
     const added = [...now].filter((name) => !released.includes(name));
@@ -47,7 +50,8 @@ export async function assemble(compiler: Compiler, recipe: SourceRecipe): Promis
     for (const [at, { file, exports }] of recipe.families[index]?.entries.entries() ?? []) {
       noteExports(file, modules[at]?.exports ?? [], exports);
     }
-    assembled.imports.push(...importsOf(bundled));
+    assembled.imports.push(...readBundle(bundled).imports);
+    for (const name of readBundle(bundled).buildNames) assembled.buildNames.add(name);
   }
 
   const { files } = compiler.bench;
@@ -89,15 +93,7 @@ function outlineIn(files: Files, file: string): Outline {
   return outline;
 }
 
-const importsOf = oncePer(({ modules }: Bundle) => [...modules.values()].flatMap(namesImportedBy));
-
-/** esbuild prints each import in one way, so its output need not be parsed. */
-function namesImportedBy({ text, externals }: Module): Assembled['imports'] {
-  const statements = [...text.matchAll(/^import (?:[\w$]+, )?\{([^}]*)\} from "([^"]+)"/gm)];
-  return externals.map((specifier) => [
-    specifier,
-    statements.flatMap(([, list = '', from]) =>
-      from === specifier ? (list.match(/(?<=(^|,)\s*)[\w$]+/g) ?? []) : [],
-    ),
-  ]);
-}
+const readBundle = oncePer(({ modules }: Bundle) => ({
+  imports: [...modules.values()].flatMap(({ code, externals }) => importsIn(code, externals)),
+  buildNames: [...modules.values()].flatMap(({ code }) => buildNamesIn(code)),
+}));

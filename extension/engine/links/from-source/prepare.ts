@@ -1,13 +1,14 @@
-// Decides whether packages can be linked from their source. Nothing is written until all of them can.
+// Decides whether a package can be linked from its source. It writes nothing.
 import path from 'node:path';
+import { isDeepStrictEqual } from 'node:util';
 import { readNote } from '../../../../server/model/disk/builds/notes';
 import { readSource } from '../../../../server/model/disk/builds/source';
 import { disk } from '../../../../server/model/disk/disk';
 import { isInside, relativePath } from '../../../../server/model/host';
-import type { LinkRecord } from '../../../../server/model/installed/link-records';
+import { linkRecordsOf, type LinkRecord } from '../../../../server/model/installed/link-records';
 import { layoutOf } from '../../../../server/model/links/layouts/layout';
 import { membersOf } from '../../../../server/model/links/siblings';
-import { findRepository } from '../../../../server/model/loading/discovery';
+import { findProjectRoot } from '../../../../server/model/loading/discovery';
 import type { Manifest } from '../../../../server/model/manifests/manifest';
 import { isInRange } from '../../../../server/model/manifests/ranges';
 import { folderAt, type Project } from '../../../../server/model/project/project';
@@ -19,6 +20,7 @@ import { EngineError, type Job } from '../../messages';
 import { shellWord } from '../../shell-word';
 import { findReleaseNote } from '../tell/distance';
 import { assemble } from './assemble';
+import type { Bench } from './compile/bundle';
 import { Compiler } from './compile/compiler';
 import { loadEsbuild } from './esbuild';
 import { Fault } from './faults';
@@ -26,14 +28,13 @@ import { installedFiles, workingFiles, type Files } from './files';
 import { findMissingImports } from './imports';
 import { makeRecipe, type Judged } from './judge/make-recipe';
 import { PackageCode } from './read/package-code';
-import { releaseFiles, UnreadableRelease } from './read/release';
-import type { StoredRecipe } from './stage';
+import { commitFiles, UnreadableCommit } from './read/commit';
+import { keptFiles, readRecipe, type StoredRecipe } from './stage';
 
 export interface Prepared {
   link: LinkRecord;
-  /** The installed package's folder. */
-  original: string;
-  recipe: StoredRecipe;
+  /** What its stage needs. Undefined for a link that is from source already, with the same template. */
+  fresh?: { original: string; recipe: StoredRecipe };
   /** The folders of the siblings whose installed versions lack something that it imports. */
   siblings: string[];
   notices: string[];
@@ -41,72 +42,113 @@ export interface Prepared {
 
 /** Throws an error with the code ENOTCOMPILED where the result might differ from the real build. */
 export async function prepare(job: Job, project: Project, link: LinkRecord): Promise<Prepared> {
+  try {
+    return await prepareOrFail(job, project, link);
+  } catch (error) {
+    job.signal.throwIfAborted();
+    if (error instanceof EngineError) throw error;
+    const reason = error instanceof Fault ? error.describe() : (error as Error).message;
+    const message = `${link.name} cannot be linked from source: ${reason}.\nTo use its own build: lockstep link ${shellWord(link.path)} --build`;
+    throw new EngineError({ code: 'ENOTCOMPILED', message });
+  }
+}
+
+async function prepareOrFail(job: Job, project: Project, link: LinkRecord): Promise<Prepared> {
   const manifest = readPackageFolder(link.folder);
   const original = findOriginal(project, link, manifest);
-  const { apps } = readNote(link.stage);
+  const isPresent = linkRecordsOf(project).links.some(({ stage }) => stage === link.stage);
+  const stored = isPresent ? readRecipe(link.stage) : undefined;
+  const isKept =
+    stored &&
+    keptFiles(link.stage, stored) &&
+    (!original || isDeepStrictEqual(stored.manifest, original.value));
+
+  const isAround = isInside(disk.platform, findProjectRoot(disk, link.folder), job.root);
   const source = readSource(
     link.folder,
-    isInside(disk.platform, link.folder, job.root) ? [...apps, job.root] : apps,
+    [...readNote(link.stage).apps, ...(isAround ? [job.root] : [])],
     undefined,
   );
   const { root } = source;
-  const within = (folder: string): string => relativePath(disk.platform, root, folder);
-  const members = Object.fromEntries(
-    membersOf(disk, readPackageFolder(root)).map(({ name, folder }) => [name, within(folder)]),
-  );
-  const published = new PackageCode(installedFiles(original.folder));
-  const [esbuild, working] = [await loadEsbuild(job), workingFiles(source)];
-  const bench = {
-    esbuild,
-    root,
-    recipe: { base: within(link.folder), members, manifest: published.manifest },
-  };
-
-  const judge = (files: Files): Promise<Judged> =>
-    makeRecipe(
-      { ...bench, files },
-      { published, files, base: bench.recipe.base, isRelease: files !== working },
+  const bench = { esbuild: await loadEsbuild(job), root, files: workingFiles(source) };
+  const notices = [
+    `${link.name} is a development build, with the published types. It can hide a bug that only the real build has.`,
+  ];
+  let fresh: Prepared['fresh'];
+  let recipe = isKept ? stored : undefined;
+  if (!recipe) {
+    if (!original) {
+      throw new Fault('the published package is its template, and this project does not have that installed');
+    }
+    const within = (folder: string): string => relativePath(disk.platform, root, folder);
+    const members = membersOf(disk, readPackageFolder(root)).map(
+      ({ name, folder }) => [name, within(folder)] as const,
     );
-  const release =
-    findRepository(disk, root) &&
-    findReleaseNote(project, manifest, { name: original.name, version: original.version ?? '' });
-  let isRelease = !!release;
-  let judged: Judged;
-  try {
-    judged = await (async () =>
-      judge(release ? releaseFiles(root, release.commit, working) : working))().catch((error: unknown) => {
-      if (!(error instanceof UnreadableRelease)) throw error;
-      isRelease = false;
-      return judge(working);
-    });
-  } catch (error) {
-    if (!(error instanceof Fault)) throw error;
-    const doubt = ` The clone has no commit that is known to be ${original.version}, so its present files were compared, edits and all.`;
-    throw decline(link, error.describe(), isRelease ? '' : doubt);
+    const outset = {
+      base: within(link.folder),
+      members: Object.fromEntries(members),
+      manifest: original.value,
+    };
+    const { scripts, ...judged } = await judge({ ...bench, recipe: outset }, project, manifest, original);
+    recipe = { ...judged.recipe, home: folderAt(project, layoutOf(project).homeOf(project, link)) };
+    fresh = { original: original.folder, recipe };
+    if (scripts.length > 0) {
+      notices.push(`Its bundles for script tags stay as published: ${someOf(scripts)}.`);
+    }
   }
 
-  const recipe = { ...judged.recipe, home: folderAt(project, layoutOf(project).homeOf(project, link)) };
-  // A fault in the working tree is the build's to report.
-  const assembled = await assemble(new Compiler({ ...bench, files: working }), recipe).catch(
-    (error: unknown) => {
-      if (!(error instanceof Fault)) throw error;
-    },
-  );
-  const missing = assembled ? findMissingImports(assembled, recipe, [original.folder, recipe.home], []) : [];
+  // A link that is from source already stays, and its build reports what is wrong in the working tree.
+  const assembled = await assemble(new Compiler({ ...bench, recipe }), recipe).catch((error: unknown) => {
+    if (!(error instanceof Fault && isKept)) throw error;
+  });
+  const linked = linkRecordsOf(project).links.map(({ name }) => name);
+  const missing = assembled
+    ? findMissingImports(assembled, recipe, [original?.folder ?? link.stage, recipe.home], linked)
+    : [];
+  const { members } = recipe;
+  const lacking = missing.find(({ name }) => !Object.hasOwn(members, name));
+  if (lacking && !isKept) throw new Fault(lacking.reason);
   const siblings = missing.flatMap(({ name }) =>
     Object.hasOwn(members, name) ? path.join(root, members[name] ?? '') : [],
   );
-  const notices = [
-    `${link.name} is a development build, with the published types and assets. It can hide a bug that only the real build has.`,
-    ...(judged.scripts.length > 0
-      ? [`Its bundles for script tags stay as published: ${someOf(judged.scripts)}.`]
-      : []),
-  ];
-  return { link, original: original.folder, recipe, siblings, notices };
+  return { link, fresh, siblings, notices };
+}
+
+/** At the release commit. Without that, at the last commit, and then in the working tree, where an edit looks like a bad compile. */
+async function judge(
+  bench: Bench,
+  project: Project,
+  manifest: Manifest,
+  original: Manifest,
+): Promise<Judged> {
+  const published = new PackageCode(installedFiles(original.folder));
+  const { name, version = '' } = original;
+  const release = findReleaseNote(project, manifest, { name, version })?.commit;
+  const judgeIn = (files: Files, isRelease = false): Promise<Judged> =>
+    makeRecipe({ ...bench, files }, { published, files, base: bench.recipe.base, isRelease });
+  let first: Fault | undefined;
+  for (const commit of [...(release ? [release] : []), 'HEAD', undefined]) {
+    try {
+      return await judgeIn(
+        commit ? commitFiles(bench.root, commit, bench.files) : bench.files,
+        !!release && commit === release,
+      );
+    } catch (error) {
+      if (error instanceof UnreadableCommit) continue;
+      if (!(error instanceof Fault) || (release && commit === release)) throw error;
+      first ??= error;
+    }
+  }
+  const own = versionStoodFor(project, manifest) ?? version;
+  throw new Fault(
+    own === version
+      ? `${first?.describe()}. The clone has no commit that is known to be ${version}, so its present files were compared`
+      : `the clone is at ${own}, and this project has ${version}, which differs from that. For a clone at ${version}, link its name with --clone --into <folder>`,
+  );
 }
 
 /** The published package is the template. Of several, it is the one that the clone is at. */
-function findOriginal(project: Project, link: LinkRecord, manifest: Manifest): Manifest {
+function findOriginal(project: Project, link: LinkRecord, manifest: Manifest): Manifest | undefined {
   const copies = findUsedCopies(project, link.name).filter(({ version }) =>
     isInRange(version, link.range ?? '*'),
   );
@@ -114,11 +156,5 @@ function findOriginal(project: Project, link: LinkRecord, manifest: Manifest): M
     copies.find(({ version }) => version === versionStoodFor(project, manifest)) ??
     chooseCopy(copies) ??
     copies[0];
-  if (chosen?.installed) return chosen.installed;
-  throw decline(link, 'the published package is its template, and this project does not have that installed');
-}
-
-function decline({ name, path: shown }: LinkRecord, reason: string, doubt = ''): EngineError {
-  const message = `${name} cannot be linked from source: ${reason}.${doubt}\nTo use its own build: lockstep link ${shellWord(shown)} --build`;
-  return new EngineError({ code: 'ENOTCOMPILED', message });
+  return chosen?.installed;
 }

@@ -39,7 +39,12 @@ export async function produce(
   try {
     const assembled = await assemble(new Compiler({ esbuild, root: source.root, files, recipe }), recipe);
     const [missing] = findMissingImports(assembled, recipe, [stage, recipe.home, job.root], linked);
-    if (missing) throw new Fault(missing.reason);
+    if (missing) {
+      const isSibling = Object.hasOwn(recipe.members, missing.name);
+      throw new Fault(
+        `${missing.reason}${isSibling ? `. Link ${name} again, to get the one in the clone` : ''}`,
+      );
+    }
     fillStage(stage, stagedFiles(recipe, kept, assembled, source));
     return { ran: [run], warnings: findWarnings(name, recipe, assembled, files, linked) };
   } catch (error) {
@@ -51,7 +56,10 @@ export async function produce(
     const { place } = error;
     const where =
       place && `${path.posix.relative(`/${recipe.base}`, `/${place.file}`)}:${place.line}:${place.column}`;
-    const remark = `${error.message.replace(/^it /, 'It ')}.`;
+    const advice = error.message.endsWith('needs another compiler')
+      ? " Use the clone's own build instead."
+      : '';
+    const remark = `${error.message.replace(/^it /, 'It ')}.${advice}`;
     const failure = {
       message: where ? `Compiling failed at ${where}` : 'Compiling failed',
       remark,
@@ -75,8 +83,11 @@ export function stagedFiles(
 ): Map<string, Staged> {
   const staged = new Map(kept);
   for (const [file, bytes] of compiled) staged.set(file, { bytes, mode: 0o644 });
-  for (const file of carried) {
-    const inClone = join(recipe.base, file);
+  const copied = Object.entries(recipe.copied).filter(([, inClone]) => source.files.has(inClone));
+  for (const [file, inClone] of [
+    ...[...carried].map((each) => [each, join(recipe.base, each)] as const),
+    ...copied,
+  ]) {
     staged.set(file, { source: path.join(source.root, inClone), digest: source.files.get(inClone)?.digest });
   }
   for (const { file, target } of recipe.wrappers) {

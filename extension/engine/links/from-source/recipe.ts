@@ -13,7 +13,9 @@ export interface SourceRecipe {
   kept: string[];
   /** The files that are published as they are written, and so are copied from the clone. */
   carried: string[];
-  /** Those of them that an importer can load, with their exports. Their imports are followed. */
+  /** By published path, the source of each asset that the build only copies. */
+  copied: Record<string, string>;
+  /** The carried files that an importer can load, with their exports. Their imports are followed. */
   carriedEntries: Record<string, string[]>;
   families: Family[];
   /** ES modules that list the names of a CommonJS entry, and so need any name that is added to it. */
@@ -22,8 +24,10 @@ export interface SourceRecipe {
   imported: Record<string, string[]>;
   /** The fields of the clone's package.json that decide what loads, as they were at the release. */
   loading: JsonObject;
-  /** The digests at the release of the sources whose edits cannot reach the app, such as style sheets and other packages. */
-  unused: Record<string, string>;
+  /** The digests at the release of the sources whose edits a user would expect to see. */
+  watched: Record<string, string>;
+  /** What `buildNamesIn` finds at the release, where it is known to do no harm. */
+  buildNames: string[];
 }
 
 /** Entries that share files as published, and so share their state. They are compiled together. */
@@ -31,6 +35,8 @@ export interface Family {
   format: 'esm' | 'cjs';
   /** For CommonJS: the published files say `use strict`. */
   isStrict: boolean;
+  /** For CommonJS: a default import is all of `module.exports`, even where that has `__esModule`. */
+  importsAsNode: boolean;
   entries: CompiledEntry[];
   conventions: Conventions;
 }

@@ -8,6 +8,7 @@ import { shortDigest } from '../../../../server/model/disk/home';
 import type { LinkRecord } from '../../../../server/model/installed/link-records';
 import { IN_STAGE } from '../../../../server/model/installed/stored-paths';
 import type { FileStates } from '../../../../server/model/links/builds/facts';
+import { isObject, type JsonObject } from '../../../../server/model/text/json';
 import { readStoredJson } from '../../../../server/model/text/stored-json';
 import { remove, type Contents } from '../../disk/move';
 import { inHome, makePrivateFolder, writeNote } from '../../disk/state-file';
@@ -60,7 +61,7 @@ export function readRecipe(stage: string): StoredRecipe | undefined {
     const stored = readStoredJson(disk, file);
     recipes.set(file, {
       stamp,
-      recipe: stored.version === VERSION ? (stored as unknown as StoredRecipe) : undefined,
+      recipe: stored.version === VERSION && isWhole(stored) ? (stored as unknown as StoredRecipe) : undefined,
     });
   }
   return recipes.get(file)?.recipe;
@@ -93,6 +94,10 @@ export function fillStage(stage: string, files: Map<string, Staged>): void {
     }
     copyChangedFiles(stage, changed);
   });
+}
+
+function isWhole({ kept, carried, families, wrappers, manifest }: JsonObject): boolean {
+  return [kept, carried, families, wrappers].every(Array.isArray) && isObject(manifest);
 }
 
 function digestOf({ bytes, mode }: Contents): string {

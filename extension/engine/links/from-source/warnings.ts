@@ -12,11 +12,11 @@ const DECLARATION = /\.d\.[cm]?ts$/;
 export function findWarnings(
   name: string,
   recipe: SourceRecipe,
-  { added, carried, inputs }: Assembled,
+  { added, carried, inputs, buildNames }: Assembled,
   files: Files,
   linked: string[],
 ): string[] {
-  const { base, members, unused, loading, kept } = recipe;
+  const { base, members, watched, loading, kept } = recipe;
   const warnings: string[] = [];
 
   const gained = [...new Set([...added.values()].flat())];
@@ -35,8 +35,15 @@ export function findWarnings(
     );
   }
 
-  const missed = Object.keys(unused).filter(
-    (file) => files.has(file) && files.digestOf?.(file) !== unused[file] && !inputs.has(file),
+  const unreplaced = [...buildNames].filter((each) => !recipe.buildNames.includes(each));
+  if (unreplaced.length > 0) {
+    warnings.push(
+      `${name} now uses ${someOf(unreplaced)}, which may work only in its own build. For that, link it with --build.`,
+    );
+  }
+
+  const missed = Object.keys(watched).filter(
+    (file) => files.has(file) && files.digestOf?.(file) !== watched[file] && !inputs.has(file),
   );
   const ownerOf = (file: string): string | undefined =>
     Object.keys(members).find(
@@ -49,7 +56,7 @@ export function findWarnings(
     const changed = someOf(missed.filter((file) => ownerOf(file) === owner));
     if (!owner) {
       warnings.push(
-        `The app does not get the changes to ${changed}, since types and assets stay the published ones. To get them, link ${name} with --build.`,
+        `The app does not get the changes to ${changed}, since only what an entry imports is compiled, and types stay the published ones. To get them, link ${name} with --build.`,
       );
     } else if (!linked.includes(owner)) {
       warnings.push(

@@ -6,6 +6,7 @@ import { isInside } from '../../../../server/model/host';
 import { packageNamesIn } from '../../../../server/model/installed/installed-tree';
 import { linkRecordsOf } from '../../../../server/model/installed/link-records';
 import { findUnresolved } from '../../../../server/model/installed/package-folders';
+import { originOf } from '../../../../server/model/installed/producers';
 import { findMissingDependencies } from '../../../../server/model/links/copy-dependencies';
 import { findProjectRoot } from '../../../../server/model/loading/discovery';
 import { loadProject } from '../../../../server/model/loading/load-project';
@@ -63,7 +64,7 @@ export async function installInFolders(
   for (const folder of folders) {
     const missing = project ? findMissingDependencies(project, folder, links) : findUnresolved(disk, folder);
     // An install obeys the folder's own settings and approvals. The link's state names what it lacks.
-    if (missing.length === 0 || isInFetchedClone(disk, folder)) continue;
+    if (missing.length === 0 || isInFetchedClone(disk, folder) || originOf(disk, folder) !== folder) continue;
     try {
       await installInFolder(job, folder);
       hasInstalled = true;

@@ -87,7 +87,10 @@ async function build(job: Job, given: LinkRequest): Promise<LinkRequest> {
         job,
         records.filter(({ producer }) => producer),
       ),
-      { skipsCurrent: isResuming(request) && prepared.length === 0, settles: !request.watches },
+      {
+        skipsCurrent: isResuming(request) && !prepared.some(({ fresh }) => fresh),
+        settles: !request.watches,
+      },
     );
     if (!failure || (request.watches && present.length === records.length)) {
       for (const message of prepared.flatMap(({ notices }) => notices)) job.emit({ kind: 'notice', message });

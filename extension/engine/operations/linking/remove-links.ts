@@ -1,4 +1,6 @@
 import type { LinkRecord } from '../../../../server/model/installed/link-records';
+import { readNote } from '../../../../server/model/disk/builds/notes';
+import { isStaged } from '../../../../server/model/installed/producers';
 import { findLeakedLinks } from '../../../../server/rules/lock/npm/lock-leaked-link';
 import type { ChangeableProject } from '../../disk/changeable-project';
 import { hasCode } from '../../disk/move';
@@ -51,6 +53,7 @@ export async function removeLinks(
   }
   // The record goes last, so that a crash leaves a link that the next command puts back whole.
   writeLinkRecords(project, after);
+  await doubtDependents(job, after, removed);
   // They may patch the package that has just been fetched.
   if (hasInstalled) {
     await warnIfFails(
@@ -66,5 +69,15 @@ export async function removeLinks(
   for (const { name } of leaked) {
     const message = `npm has written the link to ${name} into the lockfile. To fix that: lockstep install`;
     job.emit({ kind: 'warning', message });
+  }
+}
+
+/** A link from source may import what only the linked version of a dependency had, and its next build checks that. */
+async function doubtDependents(job: Job, remaining: LinkRecord[], removed: LinkRecord[]): Promise<void> {
+  for (const { stage } of remaining.filter(({ producer }) => isStaged(producer))) {
+    const { good } = readNote(stage);
+    if (!good || !removed.some(({ name }) => good.manifest.includes(`${JSON.stringify(name)}:`))) continue;
+    const { changeNote } = await import('../../links/building/good-builds');
+    await changeNote(job, stage, { good: { ...good, fingerprint: undefined } });
   }
 }

@@ -38,7 +38,9 @@ export async function prepareStages(
     const step = asStep(job, `Comparing the source of ${link.name} with the published package`);
     const made = await prepare(job, project, link);
     job.signal.throwIfAborted();
-    step.end(`Compared the source of ${link.name} with ${String(made.recipe.manifest.version)}`);
+    if (made.fresh) {
+      step.end(`Compared the source of ${link.name} with ${String(made.fresh.recipe.manifest.version)}`);
+    }
     const unlinked = [...new Set(made.siblings)].filter(
       (folder) => ![...records, ...project.records.links].some((each) => each.folder === folder),
     );
@@ -52,7 +54,9 @@ export async function prepareStages(
 }
 
 export async function setUpStages(job: Job, prepared: Prepared[]): Promise<void> {
-  for (const { link, original, recipe } of prepared) {
-    await inClone(job, link.stage, () => Promise.resolve(setUpStage(link, original, recipe)));
+  for (const { link, fresh } of prepared) {
+    if (fresh) {
+      await inClone(job, link.stage, () => Promise.resolve(setUpStage(link, fresh.original, fresh.recipe)));
+    }
   }
 }

@@ -50,7 +50,7 @@ export async function exercise(exported, modules, facts) {
   );
   for (const { label, key, value, owner } of [...exported, ...members]) {
     const isComponent = react && (value?.$$typeof || (typeof value === 'function' && /^[A-Z]/.test(key)));
-    if (typeof value !== 'function' && !isComponent) continue;
+    if ((typeof value !== 'function' && !isComponent) || key?.startsWith('_')) continue;
     if (!done.has(value)) {
       const calls = typeof value === 'function' ? callsOf(key, value, owner, titles, react && render) : [];
       for (const [title, props] of isComponent ? Object.entries(PROPS) : []) {
@@ -67,7 +67,8 @@ function callsOf(key, callee, owner, titles, render) {
   const calls = [];
   for (const title of titles) {
     const make = ARGUMENTS[title];
-    const call = () => Reflect.apply(callee, owner, make());
+    // A constructor that is called would write into its owner.
+    const call = () => Reflect.apply(callee, /^\$?[A-Z]/.test(key) ? undefined : owner, make());
     if (render && /^(use[A-Z]|default$)/.test(key) && !hasMembers) {
       calls.push([`hook(${title})`, () => inComponent(call, render)]);
     } else if (!hasMembers || /^[a-z]/.test(key)) calls.push([`call(${title})`, call]);

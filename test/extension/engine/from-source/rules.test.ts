@@ -1,5 +1,7 @@
 // One small library for each rule of compiling from source.
 import assert from 'node:assert/strict';
+import fs from 'node:fs';
+import path from 'node:path';
 import { test } from 'node:test';
 import { compile } from './library';
 
@@ -135,10 +137,8 @@ test('a test can replace a CommonJS export, and a UMD file becomes CommonJS', as
     published: { 'dist/lib.umd.js': umd },
     source: { 'src/index.ts': 'export const get = () => 1;' },
   });
-  assert.deepEqual(
-    run("[require('lib').get(), (require('lib').get = () => 2, require('lib').get())]"),
-    [1, 2],
-  );
+  const mocking = "(await import('node:test')).mock.method(require('lib'), 'get', () => 2)";
+  assert.deepEqual(run(`[require('lib').get(), (${mocking}, require('lib').get())]`), [1, 2]);
 });
 
 test('a switch by NODE_ENV and a wrapper for `import` stay, so that both ways get one instance and a new export', async () => {
@@ -330,17 +330,110 @@ test('an edit that cannot arrive is named, and a syntax error has its place', as
   const { edit } = await compile({
     fields: ESM,
     published: { 'dist/index.js': 'export const a = 1;', 'dist/look.css': 'b{}' },
-    source: { 'src/index.ts': 'export const a = 1;', 'src/look.css': 'b {}' },
+    source: {
+      'src/index.ts': 'export const a = 1;',
+      'src/look.css': 'b {}',
+      'src/worker.ts': '',
+      'src/index.test.ts': '',
+    },
   });
   const warnings = await edit({
     'src/look.css': 'i {}',
+    'src/worker.ts': '1',
+    'src/index.test.ts': '1',
+    'src/index.ts': 'export const a = __BROWSER__;',
     'package.json': { ...ESM, exports: { './new': './dist/new.js' } },
   });
   assert.match(
     warnings.join('\n'),
-    /package\.json of lib have changed[^]*does not get the changes to src\/look\.css/,
+    /package\.json of lib have changed[^]*now uses __BROWSER__[^]*changes to src\/look\.css, src\/worker\.ts, since/,
   );
   await assert.rejects(edit({ 'src/index.ts': '\nconst é = ;' }), {
     place: { file: 'src/index.ts', line: 2, column: 11 },
   });
+});
+
+test('an asset that the build only copies follows the clone, and so does an entry that changes its extension', async () => {
+  const { edit, files, root, run } = await compile({
+    fields: ESM,
+    published: { 'dist/index.js': 'export const a = 1;', 'dist/data.txt': 'one' },
+    source: { 'src/index.ts': `${'/'.repeat(200)}\nexport const a = 1;`, 'src/data.txt': 'one' },
+  });
+  fs.rmSync(path.join(root, 'src/index.ts'));
+  await assert.rejects(edit({}), { message: 'src/index.ts, the source of an entry, is gone' });
+  assert.deepEqual(await edit({ 'src/data.txt': 'two', 'src/index.tsx': 'export const a = 2;' }), []);
+  assert.deepEqual([files().read('dist/data.txt').toString(), run("(await import('lib')).a")], ['two', 2]);
+});
+
+test('a file that only passes another on is compiled too, if that is written in its source', async () => {
+  const { edit, run } = await compile({
+    fields: ESM,
+    published: {
+      'dist/index.js': "import './setup.js'; export const a = 1;",
+      'dist/setup.js': 'globalThis.b = 1;',
+    },
+    source: { 'src/index.ts': "import './setup'; export const a = 1;", 'src/setup.ts': 'globalThis.b = 1;' },
+  });
+  await edit({ 'src/index.ts': 'export const a = 2;' });
+  assert.equal(run("(await import('lib')).a"), 2);
+});
+
+test('a variable stays live in CommonJS, and a type is no export', async () => {
+  const { run } = await compile({
+    fields: { main: 'dist/index.js' },
+    published: { 'dist/index.js': 'exports.count = 0; exports.add = () => exports.count++;' },
+    source: {
+      'src/index.ts':
+        "export { Size } from './size';\nexport let count = 0;\nexport const add = () => count++;",
+      'src/size.ts': 'export type Size = 1;',
+    },
+  });
+  assert.deepEqual(run("[(require('lib').add(), require('lib').count), 'Size' in (await import('lib'))]"), [
+    1,
+    false,
+  ]);
+});
+
+test('a default import in CommonJS is what the published file takes', async () => {
+  const valueOf = async (expression: string) => {
+    const { run } = await compile({
+      fields: { main: 'dist/index.js', dependencies: { dep: '1' } },
+      published: { 'dist/index.js': `const dep = require('dep'); exports.a = ${expression}.side;` },
+      source: { 'src/index.ts': "import dep from 'dep';\nexport const a = dep.side;" },
+      installed: {
+        'dep/index.js': "module.exports = { __esModule: true, side: 'whole', default: { side: 'default' } };",
+      },
+    });
+    return run("require('lib').a");
+  };
+  assert.equal(await valueOf('dep'), 'whole');
+  assert.equal(await valueOf('(dep.__esModule ? dep.default : dep)'), 'default');
+});
+
+test('a lazy import stays lazy, and a native field is still defined and not assigned', async () => {
+  const text =
+    "class A { set x(value) {} }\nexport class B extends A { x = 1; }\nexport const load = () => import('./lazy.js');";
+  const { run } = await compile({
+    fields: { ...ESM, peerDependencies: { absent: '1' } },
+    published: { 'dist/index.js': text, 'dist/lazy.js': "export * from 'absent';" },
+    source: { 'src/index.ts': text, 'src/lazy.ts': "export * from 'absent';" },
+  });
+  assert.deepEqual(run("new (await import('lib')).B()"), { x: 1 });
+});
+
+test("a source's own map comment brings in no other file", async () => {
+  const map = {
+    version: 3,
+    sources: ['secret.ts'],
+    sourcesContent: ['outside'],
+    names: [],
+    mappings: 'AAAA',
+  };
+  const { files } = await compile({
+    fields: ESM,
+    published: { 'dist/index.js': 'export const a = 1;' },
+    source: { 'src/index.ts': 'export const a = 1;\n//# sourceMappingURL=../other.map', 'other.map': map },
+  });
+  const inlined = JSON.parse(atob(files().read('dist/index.js').toString().split('base64,')[1]!));
+  assert.deepEqual(inlined.sources, ['src/index.ts']);
 });

@@ -9,7 +9,8 @@ import { join, readJson, textOf, type Files } from '../files';
 import { findTsConfig } from '../read/tsconfig';
 import type { Conventions, SourceRecipe } from '../recipe';
 import { CONSTANTS_MODULE, optionsFor } from './options';
-import { resolverFor } from './resolve';
+import { exportsIn, splitMap } from './printed';
+import { findSource, resolverFor, SOURCE_EXTENSION } from './resolve';
 
 export interface Bench {
   esbuild: Esbuild;
@@ -26,9 +27,12 @@ export interface Bundle {
 }
 
 export interface Module {
-  /** With an inline source map. */
-  text: string;
+  code: string;
+  /** The comment that holds its source map. */
+  map: string;
   exports: string[];
+  /** Those of them that may get another value later. */
+  variables: string[];
   /** The specifiers of other packages. */
   externals: string[];
   /** Unlike its name, this stays the same when its sources are edited. */
@@ -44,7 +48,10 @@ const LOADERS: [RegExp, Loader][] = [
   [/\.[cm]?jsx?$/, 'jsx'],
   [/\.json$/, 'json'],
 ];
-const DIRECTIVE = /^(?:\s|\/\/.*|\/\*[^]*?\*\/)*['"](use (?!strict)[\w ]+)['"]/;
+const PROLOGUE_PART = /\s+|\/\/.*|\/\*[^]*?\*\/|['"](use [\w ]+)['"];?/gy;
+/** esbuild would read the file that such a comment names. */
+const MAP_COMMENT = /(?<=\/[/*][#@] source)Mapping(?=URL=)/g;
+const GLOB = 'it imports files by a computed path';
 const RENAMED = '((value,name)=>Object.defineProperty(value,"name",{value:name,configurable:true}))(';
 
 export async function bundle(bench: Bench, entries: string[], conventions: Conventions): Promise<Bundle> {
@@ -71,6 +78,7 @@ async function bundleWith(
   const { options, constants } = optionsFor(config, conventions, asString(recipe.manifest.version));
   const resolve = resolverFor(files, recipe, conventions, config);
   const inputs: string[] = [];
+  const variables = new Set<string>();
   const absolute = (file: string): { path: string; pluginData: string } => ({
     path: path.join(root, file),
     pluginData: file,
@@ -81,9 +89,15 @@ async function bundleWith(
     setup(build) {
       build.onResolve({ filter: /^/ }, ({ path: specifier, kind, pluginData }) => {
         if (specifier === CONSTANTS_MODULE) return { path: specifier, namespace: 'lockstep' };
-        if (kind === 'entry-point') return absolute(specifier.replace(/^\.\//, ''));
+        if (kind === 'entry-point') {
+          const source = join(specifier);
+          const file = files.has(source) ? source : findSource(files, source.replace(SOURCE_EXTENSION, ''));
+          return file ? absolute(file) : { errors: [{ text: `${source}, the source of an entry, is gone` }] };
+        }
         const resolved = resolve(pluginData as string, specifier);
-        if (!resolved) return { errors: [{ text: `${specifier} is not among the source files` }] };
+        if (!resolved) {
+          return { errors: [{ text: `${specifier} is not among its source files, or git ignores it` }] };
+        }
         if ('specifier' in resolved) return { path: resolved.specifier, external: true };
         if (islands.includes(resolved.file)) {
           return { path: `./${nameAt(sources.indexOf(resolved.file))}.js`, external: true };
@@ -93,17 +107,27 @@ async function bundleWith(
       });
       build.onLoad({ filter: /^/, namespace: 'lockstep' }, () => ({ contents: constants }));
       build.onLoad({ filter: /^/ }, ({ pluginData }) => {
-        const file = pluginData as string;
+        const file = pluginData as string | undefined;
+        if (file === undefined) return { errors: [{ text: GLOB }] };
         const contents =
           file === join(recipe.base, 'package.json') ? ownManifest(files, recipe) : textOf(files, file);
-        const [, directive] = DIRECTIVE.exec(contents) ?? [];
+        const directive = [...contents.matchAll(PROLOGUE_PART)]
+          .map(([, each]) => each)
+          .find((each) => each && each !== 'use strict');
         if (directive) directives.set(file, directive);
         inputs.push(file);
-        return { contents, loader: LOADERS.find(([pattern]) => pattern.test(file))?.[1], pluginData: file };
+        for (const [, name = ''] of contents.matchAll(/^(?:export )?(?:let|var) ([\w$]+)/gm)) {
+          variables.add(name);
+        }
+        return {
+          contents: contents.replace(MAP_COMMENT, ''),
+          loader: LOADERS.find(([pattern]) => pattern.test(file))?.[1],
+          pluginData: file,
+        };
       });
     },
   };
-  const { outputFiles, metafile } = await esbuild
+  const { outputFiles, metafile, warnings } = await esbuild
     .build({
       ...options,
       entryPoints: sources.map((source, index) => ({ in: `./${source}`, out: nameAt(index) })),
@@ -111,15 +135,17 @@ async function bundleWith(
       outdir: root,
       sourceRoot: `${root.replaceAll(path.sep, '/')}/`,
       chunkNames: 'lockstep-chunk-[hash]',
-      splitting: sources.length > 1,
+      splitting: true,
       plugins: [plugin],
       write: false,
       metafile: true,
     })
     .catch((error: Partial<BuildFailure>) => {
-      throw error.errors?.[0] ? toFault(error.errors[0]) : (error as Error);
+      throw error.errors?.[0] ? toFault(error.errors[0], files) : (error as Error);
     });
 
+  const grave = warnings.find(({ id }) => /^(call-import-namespace|empty-glob)$/.test(id));
+  if (grave) throw toFault(grave.id === 'empty-glob' ? { ...grave, text: GLOB } : grave, files);
   const texts = new Map(outputFiles.map((each) => [path.basename(each.path), each.text]));
   if (
     config.options.emitDecoratorMetadata === true &&
@@ -129,15 +155,21 @@ async function bundleWith(
   }
   const names = new Set([...sources.map((_, index) => `${nameAt(index)}.js`), ...texts.keys()]);
   const modules = [...names].map((name, index): [string, Module] => {
-    const { exports = [], imports = [], inputs: parts = {} } = metafile.outputs[name] ?? {};
+    const [code, map] = splitMap(texts.get(name) ?? '');
+    const exported = exportsIn(code);
+    const { imports = [], inputs: parts = {} } = metafile.outputs[name] ?? {};
     const source = sources[index] ?? Object.keys(parts).sort()[0] ?? '';
     const isOwn = (specifier: string): boolean => names.has(specifier.replace(/^\.\//, ''));
     const directive = islands.includes(source) && index < sources.length && directives.get(source);
     return [
       name,
       {
-        text: withoutNameHelper(texts.get(name) ?? ''),
-        exports,
+        code: withoutNameHelper(code),
+        map,
+        exports: [...exported.keys()],
+        variables: [...exported].flatMap(([each, local]) =>
+          [each, local, local.replace(/\d+$/, '')].some((one) => variables.has(one)) ? each : [],
+        ),
         externals: [...new Set(imports.map((each) => each.path).filter((each) => !isOwn(each)))],
         id: `${index < sources.length ? 'entry' : 'chunk'} ${source}`,
         directives: directive ? [directive] : undefined,
@@ -149,15 +181,8 @@ async function bundleWith(
 }
 
 /** A function that is turned into text and run elsewhere, as in a worker, must not call a helper of its module. */
-function withoutNameHelper(text: string): string {
-  const [code, map] = splitMap(text);
-  return code.replace(/^ .*__name\(.*/gm, (line) => line.replace(/(?<![\w$.])__name\(/g, RENAMED)) + map;
-}
-
-/** The map is most of a module's text, and holds nothing to search for. */
-export function splitMap(text: string): [code: string, map: string] {
-  const end = text.lastIndexOf('//# sourceMappingURL=');
-  return end < 0 ? [text, ''] : [text.slice(0, end), text.slice(end)];
+function withoutNameHelper(code: string): string {
+  return code.replace(/^ .*__name\(.*/gm, (line) => line.replace(/(?<![\w$.])__name\(/g, RENAMED));
 }
 
 /** Publishing replaces a placeholder with the real version. */
@@ -166,8 +191,8 @@ function ownManifest(files: Files, { base, manifest }: Bench['recipe']): string 
   return JSON.stringify(isPlaceholder(asString(own.version)) ? { ...own, version: manifest.version } : own);
 }
 
-function toFault({ text, location }: Message): Fault {
-  if (!location) return new Fault(text);
+function toFault({ text, location }: Message, files: Files): Fault {
+  if (!location || !files.has(location.file)) return new Fault(text);
   // esbuild counts a line's bytes.
   const column = Buffer.from(location.lineText).subarray(0, location.column).toString().length + 1;
   return new Fault(text, { file: location.file, line: location.line, column });

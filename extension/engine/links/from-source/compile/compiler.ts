@@ -21,7 +21,12 @@ export class Compiler {
   private readonly running = new Map<string, Promise<Bundle>>();
   private readonly digests = new Map<string, string>();
 
-  constructor(readonly bench: Bench) {}
+  private readonly outset: string;
+
+  constructor(readonly bench: Bench) {
+    const { base, members, manifest } = bench.recipe;
+    this.outset = shortDigest(JSON.stringify([base, members, manifest]));
+  }
 
   /** Families that differ only in their format share one bundle. */
   bundle(sources: string[], conventions: Conventions): Promise<Bundle> {
@@ -44,8 +49,8 @@ export class Compiler {
   }
 
   private keyOf(sources: string[], conventions: Conventions): string {
-    const { root, recipe } = this.bench;
-    return JSON.stringify([root, recipe.base, recipe.manifest.version, sources, conventions]);
+    const { root } = this.bench;
+    return JSON.stringify([root, this.outset, sources, conventions]);
   }
 
   private async bundleUnlessKnown(key: string, sources: string[], conventions: Conventions): Promise<Bundle> {

@@ -4,7 +4,8 @@ import { shortDigest } from '../../../../../server/model/disk/home';
 import type { Esbuild } from '../esbuild';
 import { join, specifierFor } from '../files';
 import type { CompiledEntry, Family } from '../recipe';
-import { splitMap, type Bundle, type Module } from './bundle';
+import type { Bundle, Module } from './bundle';
+import { splitMap, starsIn } from './printed';
 
 /** By family and file, what it was last made from. Most chunks stay the same after an edit. */
 const emitted = new WeakMap<Family, Map<string, { code: string; map: string; bytes: Buffer }>>();
@@ -28,13 +29,14 @@ export async function emit(
   emitted.set(family, last);
   const files = [...modules].map(async ([name, module], index): Promise<[string, Buffer]> => {
     const [file, entry] = [places.get(name) ?? '', family.entries[index]];
-    const [unlinked, map] = splitMap(module.text);
-    const code = unlinked.replace(/"\.\/(lockstep-(entry|chunk)-\w+\.js)"/g, (_, other: string) =>
+    const { map } = module;
+    const code = module.code.replace(/"\.\/(lockstep-(entry|chunk)-\w+\.js)"/g, (_, other: string) =>
       JSON.stringify(specifierFor(file, places.get(other) ?? '')),
     );
     const known = last.get(file);
     if (known?.code === code && known.map === map) return [file, known.bytes];
-    const text = family.format === 'esm' ? code + map : await toCommonJs(esbuild, code + map, module, entry);
+    const text =
+      family.format === 'esm' ? code + map : await toCommonJs(esbuild, code + map, module, family, entry);
     const directives = new Set([...(entry?.directives ?? []), ...(module.directives ?? [])]);
     if (family.format === 'cjs' && family.isStrict) directives.add('use strict');
     // On a line that is there already, so that the source map stays true.
@@ -46,15 +48,11 @@ export async function emit(
   return new Map(await Promise.all(files));
 }
 
-/** The specifiers that an ES module of esbuild's re-exports whole. */
-export function starsOf({ text, externals }: Module): string[] {
-  return externals.filter((each) => text.includes(`export * from ${JSON.stringify(each)};`));
-}
-
 async function toCommonJs(
   esbuild: Esbuild,
   text: string,
   module: Module,
+  { importsAsNode }: Family,
   entry?: CompiledEntry,
 ): Promise<string> {
   const options = {
@@ -68,13 +66,21 @@ async function toCommonJs(
   const converted = converting.get(text) ?? esbuild.transform(text, options).then(({ code }) => code);
   converting.set(text, converted);
   const [code, map] = splitMap(await converted.finally(() => converting.delete(text)));
-  return code + (entry ? `${shapingLines(entry, module).join('\n')}\n` : '') + map;
+  const importing = importsAsNode
+    ? code.replace(/(?<=__toESM\d*\(require\("[^."][^"]*"\))\)/g, ', 1)')
+    : code;
+  return importing + (entry ? `${shapingLines(entry, module).join('\n')}\n` : '') + map;
 }
 
 /** Makes `module.exports` what it is in the published file. The lines that start with `0 &&` name the exports for Node's `import`. */
 function shapingLines({ shape = {}, exports: released }: CompiledEntry, module: Module): string[] {
+  const isVisible = (name: string): boolean =>
+    !released.includes(name) || (shape.visible?.includes(name) ?? true);
   const declaring = (names: string[]): string[] =>
-    names.map((name) => `0 && (exports[${JSON.stringify(name)}] = 0);`);
+    [...names.filter(isVisible), ...(shape.showsFlag ? ['__esModule'] : [])].map(
+      (name) => `0 && (exports[${JSON.stringify(name)}] = 0);`,
+    );
+  // Its name is in two parts, so that Node does not find it here.
   const flag = shape.hasFlag
     ? ['Object.defineProperty(module.exports, "__es" + "Module", { value: true });']
     : [];
@@ -91,14 +97,18 @@ function shapingLines({ shape = {}, exports: released }: CompiledEntry, module: 
     ];
   }
   // A test may replace an export, which esbuild's own getters do not allow.
+  const constants = module.exports.filter((name) => !module.variables.includes(name));
   return [
-    'module.exports = Object.keys(module.exports).reduce(((all) => (own, name) => Object.defineProperty(own, name, {',
-    '  enumerable: true, configurable: true, get: () => all[name],',
-    '  set: (value) => Object.defineProperty(own, name, { value, writable: true }),',
-    '}))(module.exports), {});',
+    '((all, own) => {',
+    '  for (const name of Object.keys(all)) {',
+    '    const set = (value) => Object.defineProperty(own, name, { value, writable: true });',
+    '    Object.defineProperty(own, name, { get: () => all[name], set, enumerable: true, configurable: true });',
+    '  }',
+    `  for (const name of ${JSON.stringify(constants)}) if (all[name] !== undefined) own[name] = all[name];`,
+    '})(module.exports, (module.exports = {}));',
     ...flag,
     ...declaring(module.exports),
-    `0 && (module.exports = { ${starsOf(module)
+    `0 && (module.exports = { ${starsIn(module.code, module.externals)
       .map((each) => `...require(${JSON.stringify(each)})`)
       .join(', ')} });`,
   ];

@@ -43,6 +43,7 @@ export function optionsFor(
     useDefineForClassFields:
       definesFields ?? useDefineForClassFields ?? !/^es(3|5|6|201\d|202[01])$/i.test(asString(target) ?? ''),
     experimentalDecorators,
+    verbatimModuleSyntax: options.verbatimModuleSyntax,
     ...(!jsxImportSource && { jsxFactory, jsxFragmentFactory }),
   } as TsconfigRaw['compilerOptions'];
   return {

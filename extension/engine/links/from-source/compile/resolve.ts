@@ -9,8 +9,8 @@ import type { Conventions, SourceRecipe } from '../recipe';
 
 export type Resolved = { file: string } | { specifier: string } | undefined;
 
-export const SOURCE_EXTENSIONS = ['.ts', '.tsx', '.mts', '.js', '.jsx', '.mjs', '.cts', '.cjs'];
-const SOURCE_EXTENSION = /\.[cm]?[jt]sx?$/;
+const SOURCE_EXTENSIONS = ['.ts', '.tsx', '.mts', '.js', '.jsx', '.mjs', '.cts', '.cjs'];
+export const SOURCE_EXTENSION = /\.[cm]?[jt]sx?$/;
 const SPECIFIER_ENDINGS = ['', '.js', '.mjs', '.cjs', '/index.js', '/index.mjs', '/index.cjs'];
 
 export function resolverFor(

@@ -3,7 +3,7 @@ import { isBuiltin } from 'node:module';
 import { oncePer } from '../../../../../server/model/once-per';
 import { readRequirements } from '../../../../../server/model/package';
 import { someOf } from '../../../../../server/rules/some-of';
-import { splitMap, type Bundle } from '../compile/bundle';
+import type { Bundle } from '../compile/bundle';
 import { isRelative, join, packageNameOf, readJson, textOf } from '../files';
 import type { Outline } from '../read/outline';
 import { PackageCode } from '../read/package-code';
@@ -36,7 +36,7 @@ const MAX_SURPLUS = 0.15;
 const OWN_PLACE = /^(__dirname|__filename|import\.meta\.(url|dirname|filename|resolve))$/;
 
 export async function findDifference(esbuild: Esbuild, sides: Sides): Promise<Difference | undefined> {
-  const grave = findOtherExports(sides) ?? findOtherSurroundings(sides);
+  const grave = findOtherExports(sides) ?? findOtherSurroundings(sides) ?? findOtherOrder(sides);
   if (grave) return grave;
   const reason = findOtherImports(sides) ?? (await findLostWords(esbuild, sides)) ?? findSurplus(sides);
   return reason ? { reason, isInContents: true } : undefined;
@@ -47,7 +47,7 @@ const codeOf = oncePer(
     new PackageCode({
       names: () => modules.keys(),
       has: (file) => modules.has(file),
-      read: (file) => Buffer.from(splitMap(modules.get(file)?.text ?? '')[0]),
+      read: (file) => Buffer.from(modules.get(file)?.code ?? ''),
     }),
 );
 
@@ -131,6 +131,35 @@ function findOtherSurroundings(sides: Sides): Difference | undefined {
     }
   }
   return undefined;
+}
+
+/** A module that is published as a file of its own runs before the imports that follow it. Bundled, it would run after them. */
+function findOtherOrder({ published, reached, bundled }: Sides): Difference | undefined {
+  const modules = [...bundled.modules.values()];
+  if (modules.length === 1 && modules[0]?.externals.length === 0) return undefined;
+  const stemOf = (file: string): string => file.replace(/^.*\/(?!index\.)|\.\w+$/g, '');
+  const stems = new Set(bundled.inputs.map(stemOf));
+  for (const file of reached) {
+    const early = published
+      .outline(file)
+      .earlyEffects.map((each) => published.resolve(file, each))
+      .find((each) => each && stems.has(stemOf(each)));
+    if (early) {
+      return {
+        reason: `${file} runs ${early} before its other imports, and bundling would change that order`,
+      };
+    }
+  }
+  return undefined;
+}
+
+/** Whether compiling has made class fields without a value, where the build has dropped them, as Babel does. */
+export function hasSurplusFields(published: PackageCode, reached: string[], bundled: Bundle): boolean {
+  const ours = [...bundled.modules.keys()].map((name) => codeOf(bundled).outline(name));
+  return (
+    ours.some(({ hasEmptyFields }) => hasEmptyFields) &&
+    !reached.some((file) => published.outline(file).hasEmptyFields)
+  );
 }
 
 function findOtherImports(sides: Sides): string | undefined {

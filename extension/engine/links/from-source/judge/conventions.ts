@@ -1,7 +1,7 @@
 // Groups the built entries into families, and reads from their published files how each was built.
 import { asObject, isObject } from '../../../../../server/model/text/json';
 import { Fault } from '../faults';
-import { isRelative, join, readJson } from '../files';
+import { isRelative, join, readJson, textOf } from '../files';
 import { targetsOf } from '../read/entries';
 import type { PackageCode } from '../read/package-code';
 import type { Conventions } from '../recipe';
@@ -68,7 +68,6 @@ export function findConventions(
   const uses = (name: string): boolean =>
     outlines.some(({ globals, settings }) => globals.has(name) || settings.has(name));
   const hasDirective = (file: string): boolean => published.outline(file).directives.length > 0;
-  const fields = outlines.map(({ emptyFields }) => emptyFields);
   const specifiers = outlines
     .flatMap(({ imports }) => [...imports.keys()])
     .filter((each) => !isRelative(each));
@@ -81,8 +80,19 @@ export function findConventions(
     subpaths,
     undefinedNames: ['__DEV__', '__PROD__', '__TEST__', '__VERSION__', 'import.meta.env'].filter(uses),
     keepsDirectives: reached.some(hasDirective) && !entries.every(({ file }) => hasDirective(file)),
-    definesFields: fields.includes('defined') || (fields.includes('assigned') ? undefined : false),
+    definesFields:
+      outlines.some(({ definesFields }) => definesFields) ||
+      (outlines.some(({ hasEmptyFields }) => hasEmptyFields) ? undefined : false),
   };
+}
+
+/** Whether CommonJS files take a default import as Node does, and not as Babel does. */
+export function importsAsNode(published: PackageCode, { files }: Group): boolean {
+  const texts = files.map((file) => textOf(published.files, file));
+  return (
+    texts.some((text) => /require\([^)]*\),\s*1\)/.test(text)) ||
+    !texts.some((text) => /\.__esModule\s*[?)&|]|['"]default['"]\s*in\b/.test(text))
+  );
 }
 
 /** The last words of those of the package's files that stand beside a file without them, as `a-browser.ts` does beside `a.ts`. */

@@ -1,16 +1,24 @@
 // Finds how the published package is made from its source, and proves that by compiling it. Throws a Fault where it cannot.
-import { shortDigest } from '../../../../../server/model/disk/home';
-import { readRequirements } from '../../../../../server/model/package';
 import { asString } from '../../../../../server/model/text/json';
 import type { Bench } from '../compile/bundle';
 import { Compiler } from '../compile/compiler';
+import { buildNamesIn } from '../compile/printed';
 import { Fault } from '../faults';
 import { isRelative, join, readJson } from '../files';
+import { JAVASCRIPT } from '../read/entries';
 import { loadingFields, type Family, type SourceRecipe } from '../recipe';
 import { findCandidates } from './candidates';
-import { findDifference, type Difference } from './compare';
-import { findConventions, findTwinWords, formatOf, groupEntries, type Group } from './conventions';
+import { findDifference, hasSurplusFields, type Difference } from './compare';
+import {
+  findConventions,
+  findTwinWords,
+  formatOf,
+  groupEntries,
+  importsAsNode,
+  type Group,
+} from './conventions';
 import { findFixedMode, modeInNames } from './mode';
+import { findCopied, findWatched } from './other-files';
 import { sortFiles, type BuiltEntry, type Comparison } from './sort-files';
 
 export interface Judged {
@@ -23,10 +31,8 @@ interface Attempt {
   group: Group;
   family: Family;
   difference?: Difference;
+  buildNames?: string[];
 }
-
-const NOT_COMPILED = /\.(s?css|less|d\.[cm]?ts)$/;
-const NOT_SHIPPED = /(^|\/)(__\w+__|tests?|docs?|examples?|website)\/|\.(test|spec|config)\./;
 
 export async function makeRecipe(bench: Bench, comparison: Comparison): Promise<Judged> {
   const { published, files, base } = comparison;
@@ -62,19 +68,32 @@ export async function makeRecipe(bench: Bench, comparison: Comparison): Promise<
   );
   const carried = sorted.carried.filter((file) => !replaced.has(file));
   const isCarried = new Set(carried);
-  const recipe: SourceRecipe = {
+  const kept = [...published.files.names()].filter(
+    (file) => !replaced.has(file) && !isCarried.has(file) && file !== 'package.json',
+  );
+  const blind = reached.find((file) => published.outline(file).importsBlindly);
+  const hidden =
+    blind &&
+    kept.find(
+      (file) =>
+        JAVASCRIPT.test(file) &&
+        !scripts.includes(file) &&
+        published.importsOf(file).every((each) => !replaced.has(each)),
+    );
+  if (hidden) throw new Fault(`${blind} imports by a computed path, which may lead to ${hidden}`);
+
+  const recipe = {
     ...bench.recipe,
     ...sorted,
     carried,
-    kept: [...published.files.names()].filter(
-      (file) => !replaced.has(file) && !isCarried.has(file) && file !== 'package.json',
-    ),
+    kept,
+    copied: findCopied(comparison, kept),
     families,
     imported: findImported(comparison, [...reached, ...Object.keys(sorted.carriedEntries)]),
     loading: loadingFields(readJson(files, join(base, 'package.json'))),
-    unused: findUnused(bench, new Set(carried.map((file) => join(base, file)))),
+    buildNames: [...new Set(attempts.flatMap(({ buildNames = [] }) => buildNames))],
   };
-  return { recipe, scripts };
+  return { recipe: { ...recipe, watched: findWatched(files, recipe) }, scripts };
 }
 
 /** Each entry gets its likeliest source, and the next while that differs. A failed attempt keeps its first reason. */
@@ -96,13 +115,12 @@ async function tryCandidates(
       let family = given;
       try {
         const sources = family.entries.map(({ source }) => source);
-        const mode = await findFixedMode(
-          compiler.bench.esbuild,
-          published,
-          group,
-          await compiler.bundle(sources, family.conventions),
-        );
-        family = { ...family, conventions: { ...family.conventions, mode } };
+        // These two show only in what compiling gives.
+        const draft = await compiler.bundle(sources, family.conventions);
+        const mode = await findFixedMode(compiler.bench.esbuild, published, group, draft);
+        const definesFields =
+          family.conventions.definesFields && !hasSurplusFields(published, group.files, draft);
+        family = { ...family, conventions: { ...family.conventions, definesFields, mode } };
         const bundled = await compiler.bundle(sources, family.conventions);
         const modules = [...bundled.modules.values()];
         const entries = family.entries.map((entry, index) => ({
@@ -113,6 +131,7 @@ async function tryCandidates(
         return {
           group,
           family: { ...family, entries },
+          buildNames: modules.flatMap(({ code }) => buildNamesIn(code)),
           difference: await findDifference(compiler.bench.esbuild, sides),
         };
       } catch (error) {
@@ -135,7 +154,13 @@ async function tryCandidates(
           return { file: entry.file, source: sourceOf(entry), directives, shape, exports: [...exports] };
         });
         const isStrict = group.files.some((file) => published.outline(file).isStrict);
-        const family = { format: formatOf(published, group), isStrict, entries, conventions };
+        const family = {
+          format: formatOf(published, group),
+          isStrict,
+          importsAsNode: importsAsNode(published, group),
+          entries,
+          conventions,
+        };
         const made = await attempt(group, family);
         if (!made.difference || conventions.variants.length === 0) return made;
         // A file such as `tree-node.ts` only looks like a variant of `tree.ts`.
@@ -207,28 +232,4 @@ function findImported({ published }: Comparison, files: string[]): SourceRecipe[
     }
   }
   return Object.fromEntries(imported);
-}
-
-function findUnused(
-  { files, recipe: { base, members, manifest } }: Bench,
-  carried: Set<string>,
-): SourceRecipe['unused'] {
-  const siblings = new Set(readRequirements(manifest, { withDev: false }).keys());
-  for (const name of siblings) {
-    const folder = Object.hasOwn(members, name) ? members[name] : undefined;
-    const own = folder === undefined ? {} : readJson(files, join(folder, 'package.json'));
-    for (const each of readRequirements(own, { withDev: false }).keys()) siblings.add(each);
-  }
-  const folders = Object.entries(members).flatMap(([name, folder]) =>
-    siblings.has(name) && folder ? `${folder}/` : [],
-  );
-  const isUnused = (file: string): boolean =>
-    folders.some((folder) => file.startsWith(folder))
-      ? /\.[cm]?[jt]sx?$/.test(file)
-      : file.startsWith(join(base, 'src')) && NOT_COMPILED.test(file) && !carried.has(file);
-  return Object.fromEntries(
-    [...files.names()]
-      .filter((file) => isUnused(file) && !NOT_SHIPPED.test(file))
-      .map((file) => [file, shortDigest(files.read(file))]),
-  );
 }

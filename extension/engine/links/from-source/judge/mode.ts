@@ -1,6 +1,7 @@
 // A build may fix NODE_ENV, where the source asks for it. The compiled file then has to fix it in the same way.
-import { splitMap, type Bundle } from '../compile/bundle';
+import type { Bundle } from '../compile/bundle';
 import type { Esbuild } from '../esbuild';
+import { Fault } from '../faults';
 import { outlineOf, type Outline } from '../read/outline';
 import type { PackageCode } from '../read/package-code';
 import type { Mode } from '../recipe';
@@ -17,21 +18,20 @@ export async function findFixedMode(
 ): Promise<Mode | undefined> {
   const outlines = group.files.map((file) => published.outline(file));
   const asking = [...bundled.modules.values()]
-    .map(({ text }) => splitMap(text)[0])
+    .map(({ code }) => code)
     .filter((code) => code.includes(NODE_ENV));
   if (asking.length === 0 || outlines.some(({ settings }) => settings.has(NODE_ENV))) return undefined;
   const named = modeInNames(group);
   if (named) return named;
 
-  const stringsIn = async (mode: Mode): Promise<string[]> =>
-    (await Promise.all(asking.map((code) => outlineAs(esbuild, mode, code)))).flatMap(({ strings }) => [
-      ...strings,
-    ]);
-  const [development, production] = await Promise.all([stringsIn('development'), stringsIn('production')]);
-  const isPublished = (text: string): boolean => outlines.some(({ strings }) => strings.has(text));
-  return development.some((text) => text.includes(' ') && !production.includes(text) && isPublished(text))
-    ? 'development'
-    : 'production';
+  const wordsOf = (all: Outline[]): Set<string> =>
+    new Set(all.flatMap(({ strings, properties }) => [...strings, ...properties]));
+  const wordsIn = async (mode: Mode): Promise<Set<string>> =>
+    wordsOf(await Promise.all(asking.map((code) => outlineAs(esbuild, mode, code))));
+  const [development, production] = await Promise.all([wordsIn('development'), wordsIn('production')]);
+  const [signs, shown] = [[...development].filter((each) => !production.has(each)), wordsOf(outlines)];
+  if (signs.length === 0) throw new Fault(`${group.files[0]} has NODE_ENV built in, and does not show which`);
+  return signs.filter((each) => shown.has(each)).length > signs.length / 2 ? 'development' : 'production';
 }
 
 export function modeInNames({ entries }: Group): Mode | undefined {

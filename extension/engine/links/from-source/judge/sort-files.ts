@@ -65,12 +65,17 @@ export function sortFiles(comparison: Comparison): SortedFiles {
     if (carried.has(file) && isIncidental && !isReadable(published, file)) continue;
     const { format, exports, hasLogic } = published.outline(file);
     const targets = published.importsOf(file);
-    const isPassing = !carried.has(file) && passesOn(published, file, !declared.has(file));
+    const isPassing = !carried.has(file) && passesOn(comparison, file, !declared.has(file));
     if (carried.has(file)) sorted.carriedEntries[file] = [...exports];
     else if (isPassing && format === 'esm') {
       sorted.wrappers.push(...targets.map((target) => ({ file, target })));
-    } else if (format === 'script' && hasLogic && isIncidental) sorted.scripts.push(file);
-    else if (!isPassing) sorted.built.push(entry);
+    } else if (
+      isIncidental &&
+      hasLogic &&
+      (format === 'script' || (format === 'umd' && published.isInModuleScope(file)))
+    ) {
+      sorted.scripts.push(file);
+    } else if (!isPassing) sorted.built.push(entry);
     for (const target of carried.has(file) || isPassing ? targets : []) {
       add(target, { ...entry, subpaths: hasLogic ? [] : entry.subpaths });
     }
@@ -108,12 +113,17 @@ function areAlike(file: string, one: Buffer, other: Buffer): boolean {
 }
 
 /** Whether a file only chooses among others, as by NODE_ENV, or offers a CommonJS file to `import`, or starts a command. */
-function passesOn(published: PackageCode, file: string, isInner: boolean): boolean {
+function passesOn({ published, files, base }: Comparison, file: string, isInner: boolean): boolean {
   const { format, hasLogic, shape } = published.outline(file);
   const targets = published.importsOf(file);
   if (hasLogic || targets.length === 0) return false;
   if (!JAVASCRIPT.test(file)) return true;
-  if (format === 'esm') return targets.every((each) => published.outline(each).format !== 'esm');
+  const [own, ...theirs] = [file, ...targets].map(
+    (each) => findSourcesByPath(files, base, each, ['src', 'source'])[0],
+  );
+  // Where each has a source of its own, the passing on is itself written there.
+  if (own && theirs.some((each) => each && each !== own)) return false;
+  if (format === 'esm') return targets.every((each) => /^(cjs|umd)$/.test(published.outline(each).format));
   return !!shape.isPassedOn || (isInner && targets.length === 1);
 }
 

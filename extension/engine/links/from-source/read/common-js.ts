@@ -4,8 +4,12 @@ import type { AnyNode, Program } from 'acorn';
 export interface CommonJsShape {
   /** It sets `__esModule`, so a bundler takes its `default` for the default export. */
   hasFlag?: boolean;
+  /** Node's `import` finds that flag too. */
+  showsFlag?: boolean;
   /** Set when `module.exports` is replaced by one value: the names that are then put on that value. */
   attached?: string[];
+  /** For UMD: the names that Node's `import` finds in it. */
+  visible?: string[];
   /** That value is what another file exports. */
   isPassedOn?: boolean;
 }
@@ -16,6 +20,7 @@ export class CommonJsReader {
   /** The function of a UMD file that chooses among the module systems. */
   private readonly wrapper?: AnyNode;
   private hasFlag = false;
+  private readonly visible = new Set<string>();
   private readonly assigned: AnyNode[] = [];
   private readonly attached = new Set<string>();
 
@@ -43,6 +48,11 @@ export class CommonJsReader {
   }
 
   shape(): CommonJsShape {
+    const showsFlag = this.visible.has('__esModule');
+    return { ...this.shapeOfValue(), showsFlag, visible: this.isUmd ? [...this.visible] : undefined };
+  }
+
+  private shapeOfValue(): CommonJsShape {
     const { hasFlag } = this;
     const isMerge = (value: AnyNode): boolean =>
       value.type === 'CallExpression' && nameOf(value.callee) === 'Object.assign';
@@ -63,6 +73,7 @@ export class CommonJsReader {
     // Within a function, `module` is that of a package which was bundled in.
     const isOwn = (): boolean =>
       ancestors.every((each) => each === this.wrapper || !/Function/.test(each.type));
+    if (name) this.visible.add(name);
     if (!owner || !isOwn()) return;
     this.hasExports = true;
     if (name) this.names.add(name);

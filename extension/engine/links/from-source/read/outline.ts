@@ -1,6 +1,6 @@
 // What a JavaScript file imports, exports and mentions. It is parsed, and never run.
 import { parse, tokenizer, type AnyNode, type Identifier, type Literal, type Program } from 'acorn';
-import { fullAncestor } from 'acorn-walk';
+import { findNodeAt, fullAncestor } from 'acorn-walk';
 import { Fault } from '../faults';
 import { CommonJsReader, nameOf, type CommonJsShape } from './common-js';
 
@@ -28,8 +28,14 @@ export interface Outline {
   settings: Set<string>;
   properties: Set<string>;
   strings: Set<string>;
-  /** How it creates a class field that has no value. */
-  emptyFields?: 'defined' | 'assigned';
+  /** It defines class fields, natively or with a compiler's helper. */
+  definesFields?: boolean;
+  /** It creates one that has no value, perhaps by an assignment. */
+  hasEmptyFields?: boolean;
+  /** The specifiers that it imports only for their effects, where another import follows. */
+  earlyEffects: string[];
+  /** It has an `import()` or a `require` whose specifier is computed. */
+  importsBlindly?: boolean;
 }
 
 const SETTING = /^(process\.env|import\.meta(\.env)?)\.\w+$/;
@@ -44,6 +50,7 @@ export function outlineOf(file: string, text: string): Outline {
     imports: new Map(),
     exports: new Set(),
     stars: [],
+    earlyEffects: findEarlyEffects(program),
     shape: {},
     hasLogic: false,
     globals: new Set(),
@@ -61,6 +68,8 @@ export function outlineOf(file: string, text: string): Outline {
     else if (isRequire(node)) addImport(outline, stringOf(node.arguments[0]));
     else if (!commonJs.isWrapper(ancestors)) readWords(outline, node, ancestors.at(-2));
     commonJs.read(node, ancestors);
+    const loaded = isRequire(node) ? node.arguments[0] : node.type === 'ImportExpression' && node.source;
+    outline.importsBlindly ||= !!loaded && stringOf(loaded) === undefined;
   });
   for (const name of declared) outline.globals.delete(name);
   if (outline.format === 'esm' || file.endsWith('.mjs')) return { ...outline, format: 'esm' };
@@ -97,6 +106,22 @@ function parseEither(file: string, text: string): Program {
   // The reading that got further is the one that was meant.
   const { message, loc } = errors.reduce((one, other) => (other.pos > one.pos ? other : one));
   throw new Fault(message.replace(/ \(\d+:\d+\)$/, ''), { file, line: loc.line, column: loc.column + 1 });
+}
+
+function findEarlyEffects({ body }: Program): string[] {
+  const effects = body.map((each) =>
+    each.type === 'ImportDeclaration' && each.specifiers.length === 0
+      ? stringOf(each.source)
+      : each.type === 'ExpressionStatement' && isRequire(each.expression)
+        ? stringOf(each.expression.arguments[0])
+        : undefined,
+  );
+  const loads = (node: AnyNode): boolean =>
+    ('source' in node && !!node.source) ||
+    !!findNodeAt(node, undefined, undefined, (_, inner) => isRequire(inner));
+  const first = effects.findIndex(Boolean);
+  const last = first < 0 ? 0 : body.findLastIndex((each, index) => index > first && loads(each));
+  return effects.slice(0, Math.max(last, 0)).flatMap((each) => each ?? []);
 }
 
 function readModuleSyntax(outline: Outline, node: AnyNode, declared: Set<string>): void {
@@ -172,17 +197,31 @@ function readWords(outline: Outline, node: AnyNode, parent: AnyNode | undefined)
     case 'MethodDefinition':
     case 'PropertyDefinition':
       addKey(node.key, node.computed);
-      if (!node.value && node.key.type !== 'PrivateIdentifier') outline.emptyFields = 'defined';
+      if (node.type === 'MethodDefinition' || node.static || node.key.type === 'PrivateIdentifier') break;
+      outline.definesFields = true;
+      outline.hasEmptyFields ||= isEmpty(node.value);
       break;
     case 'CallExpression': {
       // A compiler's helper, as in `define(this, "name", void 0)`.
       const [owner, key, value] = node.arguments;
       const isHelper = node.callee.type === 'Identifier' && owner?.type === 'ThisExpression';
-      if (isHelper && stringOf(key) && isEmpty(value)) outline.emptyFields = 'defined';
+      if (
+        !(
+          isHelper ||
+          (nameOf(node.callee) === 'Object.defineProperty' && owner?.type === 'ThisExpression')
+        ) ||
+        !stringOf(key)
+      ) {
+        break;
+      }
+      outline.definesFields = true;
+      const given = value?.type === 'ObjectExpression' && !isHelper ? value.properties.at(-1) : undefined;
+      outline.hasEmptyFields ||= isEmpty(given && 'value' in given ? given.value : value);
       break;
     }
     case 'AssignmentExpression':
-      if (nameOf(node.left).startsWith('this.') && isEmpty(node.right)) outline.emptyFields ??= 'assigned';
+      outline.hasEmptyFields ||=
+        /^\w*\.[^.]+$/.test(nameOf(node.left)) && !/^exports/.test(nameOf(node.left)) && isEmpty(node.right);
       break;
     default:
       outline.hasLogic ||= /Function|^Class/.test(node.type);

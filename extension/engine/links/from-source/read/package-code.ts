@@ -18,6 +18,13 @@ export class PackageCode {
     return JAVASCRIPT.test(file) || (!/\.\w+$/.test(file) && /^#!.*\bnode\b/.test(textOf(this.files, file)));
   }
 
+  /** Whether Node takes a file for an ES module, whatever is in it. */
+  isInModuleScope(file: string): boolean {
+    let folder = join(file, '..');
+    while (folder && !this.files.has(join(folder, 'package.json'))) folder = join(folder, '..');
+    return file.endsWith('.js') && readJson(this.files, join(folder, 'package.json')).type === 'module';
+  }
+
   outline(file: string): Outline {
     const outline = this.outlines.get(file) ?? outlineOf(file, textOf(this.files, file));
     this.outlines.set(file, outline);

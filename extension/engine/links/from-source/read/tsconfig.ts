@@ -28,7 +28,9 @@ export function findTsConfig(files: Files, folder: string, members: Record<strin
       const name = packageNameOf(extended);
       const base = isRelative(extended)
         ? join(each, '..', extended)
-        : members[name]?.concat(extended.slice(name.length));
+        : Object.hasOwn(members, name)
+          ? members[name] + extended.slice(name.length)
+          : undefined;
       const found = ['', '.json', '/tsconfig.json']
         .map((ending) => join(base + ending))
         .find((one) => files.has(one));

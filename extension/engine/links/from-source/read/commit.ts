@@ -1,6 +1,8 @@
-// The clone's files as they were at the release commit. git only reads, and has no network.
+// The clone's files as they were at a commit. git only reads, and has no network.
 import { spawnSync } from 'node:child_process';
 import { createHash } from 'node:crypto';
+import { existsSync } from 'node:fs';
+import path from 'node:path';
 import { OTHER_REPOSITORY } from '../../../../../server/model/disk/git-variables';
 import { SAFE_SETTINGS } from '../../../source/git';
 import type { Files } from '../files';
@@ -8,10 +10,10 @@ import type { Files } from '../files';
 const REGULAR_FILE = /^100\d+ blob (\w+)\t(.*)$/s;
 
 /** A partial clone may lack a file of a commit that was never checked out. */
-export class UnreadableRelease extends Error {}
+export class UnreadableCommit extends Error {}
 
 /** What git keeps as a symlink or a submodule is taken from the working tree. */
-export function releaseFiles(root: string, commit: string, working: Files): Files {
+export function commitFiles(root: string, commit: string, working: Files): Files {
   const ids = new Map<string, string | undefined>();
   for (const line of askGit(root, ['ls-tree', '-r', '-z', commit]).toString().split('\0').slice(0, -1)) {
     const [, id, file = line.slice(line.indexOf('\t') + 1)] = REGULAR_FILE.exec(line) ?? [];
@@ -25,7 +27,8 @@ export function releaseFiles(root: string, commit: string, working: Files): File
   };
   return {
     names: () => ids.keys(),
-    has: (file) => ids.has(file),
+    // A file that is there and outside the fingerprint, as in an unrelated member, could not be followed.
+    has: (file) => ids.has(file) && (working.has(file) || !existsSync(path.join(root, file))),
     read: (file) => contents.get(file) ?? (contents.set(file, read(file)).get(file) as Buffer),
   };
 }
@@ -40,6 +43,6 @@ function askGit(root: string, words: string[]): Buffer {
     maxBuffer: Infinity,
     windowsHide: true,
   });
-  if (status !== 0) throw new UnreadableRelease();
+  if (status !== 0) throw new UnreadableCommit();
   return stdout;
 }
