@@ -92,9 +92,15 @@ const SECOND_DOOR = {
     ":matches(MemberExpression[property.name='readLock'], ObjectPattern > Property[key.name='readLock'])",
   message: 'Get the lock from lockOf.',
 };
+// The rule for imports does not see `import()`. These two files are what spares the CLI loading the engine.
+const LATE_ENGINE_INTERNALS = {
+  selector:
+    'ImportExpression[source.value=/\\u002Fengine\\u002F(?!(client|operations\\u002Finstalling\\u002Freceipt|npm\\u002Fsetting-names)$)/]',
+  message: ENGINE_INTERNALS.message,
+};
 const restrictSyntax = (files, selectors) => ({
   files,
-  rules: { 'no-restricted-syntax': ['error', ...selectors] },
+  rules: { 'no-restricted-syntax': ['error', LATE_ENGINE_INTERNALS, ...selectors] },
 });
 
 const restrictImports = (files, patterns, ignores = []) => ({

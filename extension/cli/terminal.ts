@@ -40,8 +40,10 @@ export function print(text: string): void {
   printLines([printable(text)]);
 }
 
+/** JSON allows the control characters from U+007F on, and a terminal obeys them. */
 export function printJson(value: unknown): void {
-  printLines([JSON.stringify(value, null, 2)]);
+  const escape = (character: string): string => `\\u00${character.charCodeAt(0).toString(16)}`;
+  printLines([JSON.stringify(value, null, 2).replace(/[\x7f-\x9f]/g, escape)]);
 }
 
 export function printWarning(message: string): void {

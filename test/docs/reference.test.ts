@@ -9,7 +9,8 @@ import { REPOSITORY } from '../support/scratch';
 
 const lacking = (page: string, words: string[]) => {
   const text = fs.readFileSync(path.join(REPOSITORY, 'docs', page), 'utf8');
-  return words.filter((word) => !text.includes(word));
+  const written = new Set(text.match(/[\w-]+(\.[\w-]+)*/g));
+  return words.filter((word) => !written.has(word));
 };
 
 test('docs/cli.md has every command and flag', () => {

@@ -23,7 +23,7 @@ test('the packed tarball gives a lockstep command that installs, away from the c
   assert.ok(terminal.exists('tools/node_modules/lockstep/dist/NOTICES.txt'));
 });
 
-test('the VSIX is at most 2 MB, and has the files that its manifest names and the notices of what it bundles', () => {
+test('the VSIX is at most 2.5 MB, and has the files that its manifest names and the notices of what it bundles', () => {
   const vsix = fs.readFileSync(VSIX);
   assert.ok(vsix.length <= 2_500_000, `${vsix.length} bytes`);
   const pages = contributes.walkthroughs.flatMap(({ steps }) => steps.map(({ media }) => media.markdown));

@@ -77,14 +77,15 @@ async function compareExtraneous(terminal: Terminal) {
   );
 }
 
+/** Returns how many packages it compared. */
 async function compareWhy(terminal: Terminal, name: string) {
   const [ours, theirs] = await ask(terminal, ['why', name], ['explain', name]);
   const required = (theirs!.status === 0 ? theirs!.json : []).filter(({ extraneous }) => !extraneous);
   // Where npm finds none installed, we go on to the lock.
-  if (required.length === 0) return;
+  if (required.length === 0) return 0;
   // `npm explain` leaves out a dependent whose range is not met, which is the one that people are looking for.
   const listed = JSON.parse((await terminal.attempt('ls', '--all', '--json')).stdout);
-  if (namesWhere(listed, ({ state }) => state === 'invalid').length > 0) return;
+  if (namesWhere(listed, ({ state }) => state === 'invalid').length > 0) return 0;
   const isRequired = ({ from }) => !from.extraneous;
   assert.deepEqual(
     sorted(
@@ -103,6 +104,7 @@ async function compareWhy(terminal: Terminal, name: string) {
       ),
     ),
   );
+  return required.length;
 }
 
 async function compareOutdated(terminal: Terminal, flags: string[]) {
@@ -135,14 +137,14 @@ test('ls --all, why and outdated say what npm says', async () => {
     { ...HARM_TO_INSTALL, declare: declare!, undeclare: undeclare!, changeRange: changeRange! },
     2,
   );
-  const seen = { monorepos: 0, problems: 0, outdated: 0 };
+  const seen = { monorepos: 0, problems: 0, explained: 0, outdated: 0 };
   await fc.assert(
     fc.asyncProperty(monorepos, harms, name, async (files, harms, asked) => {
       await installWithNpm(files);
       const compare = async () => {
         seen.problems += (await compareLs(terminal, [])) ?? 0;
         await compareExtraneous(terminal);
-        await compareWhy(terminal, asked);
+        seen.explained += await compareWhy(terminal, asked);
         seen.outdated += await compareOutdated(terminal, []);
       };
       await compare();

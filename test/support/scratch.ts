@@ -63,7 +63,8 @@ export function isolatingVariables(home: string, registryUrl: string): NodeJS.Pr
   };
 }
 
-/** `npm test` exports its own settings, which would outrank a test's. */
+/** `npm test` exports its own settings, which would outrank a test's. Windows spells PATH `Path`, which matters in a copy. */
 export function environmentWithoutNpm(): NodeJS.ProcessEnv {
-  return Object.fromEntries(Object.entries(process.env).filter(([name]) => !/^(npm_|NODE_TEST)/i.test(name)));
+  const kept = Object.entries(process.env).filter(([name]) => !/^(npm_|NODE_TEST|PATH$)/i.test(name));
+  return { ...Object.fromEntries(kept), PATH: process.env.PATH };
 }

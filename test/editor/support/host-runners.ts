@@ -1,6 +1,7 @@
 // Runs a suite inside a real extension host: desktop VS Code's, or code-server's.
+import fs from 'node:fs';
 import path from 'node:path';
-import { runTests } from '@vscode/test-electron';
+import { downloadAndUnzipVSCode, runTests } from '@vscode/test-electron';
 import { engines } from '../../../package.json';
 import { REPOSITORY } from '../../support/scratch';
 import { makeProfile } from './profile';
@@ -24,8 +25,12 @@ export function runInExtensionHost(run: HostRun): Promise<void> {
 }
 
 async function runOnDesktop({ suite, workspace, env }: HostRun): Promise<void> {
+  const program = await downloadAndUnzipVSCode(
+    USES_OLDEST_EDITOR ? engines.vscode.replace('^', '') : 'stable',
+  );
   await runTests({
-    version: USES_OLDEST_EDITOR ? engines.vscode.replace('^', '') : 'stable',
+    // On macOS the program is now named Code. The @vscode/test-electron that knows this needs Node 22.
+    vscodeExecutablePath: fs.existsSync(program) ? program : path.join(program, '../Code'),
     extensionDevelopmentPath: REPOSITORY,
     extensionTestsPath: suite,
     extensionTestsEnv: env,

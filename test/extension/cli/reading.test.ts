@@ -118,6 +118,11 @@ describe('ls', () => {
       '├── e@npm:d@2.0.0 invalid: wants npm:d@^1.0.0',
       '└── stray@1\\x1b[2J extraneous',
     ]);
+
+    terminal.write({ 'app/node_modules/stray/package.json': { version: '1\x9b2J' } });
+    const json = (await terminal.attempt('ls', '--json')).stdout;
+    assert.ok(json.includes('"1\\u009b2J"'), json);
+    assert.equal(JSON.parse(json).dependencies.stray.version, '1\x9b2J');
   });
 
   test('calls nothing extraneous that a missing package may account for', async () => {
