@@ -5,16 +5,24 @@ import { readNpmSettings, settingsInFlags } from '../../../server/model/settings
 import type { JsonObject } from '../../../server/model/text/json';
 import { EngineError, type Job } from '../messages';
 
+export type Configured = Pick<Job, 'root' | 'npmFlags'>;
+
 export function isDryRun(job: Job): boolean {
   return isSwitchedOn(job, 'dry-run');
 }
 
-export function isSwitchedOn(job: Job, name: string): boolean {
-  return String(settingsOf(job).find((layer) => name in layer)?.[name]) === 'true';
+/** As npm reads a switch, `1` and `yes` are on too. So is any value of a flag but `false`. */
+export function isSwitchedOn(job: Configured, name: string): boolean {
+  const layers = settingsOf(job);
+  const layer = layers.find((each) => name in each);
+  const value = String(layer?.[name]).trim();
+  return layer === layers[0]
+    ? value !== 'false'
+    : !/^(false|null|undefined)$/.test(value) && Number(value) !== 0;
 }
 
 /** Strongest first. They are read once for a job, so that it does not change its mind halfway. */
-export const settingsOf = oncePer(({ root, npmFlags }: Job): JsonObject[] => [
+export const settingsOf = oncePer(({ root, npmFlags }: Configured): JsonObject[] => [
   settingsInFlags(npmFlags),
   ...readNpmSettings(disk, root),
 ]);
