@@ -18,7 +18,7 @@ const QUESTIONS = {
 export type Question = [kind: keyof typeof QUESTIONS, path: string];
 
 export class Observations {
-  /** The disk. What is asked of it outside the project's node_modules is kept. */
+  /** The disk. It keeps every question, except that inside node_modules it keeps only whether a path exists. */
   readonly host: Host;
   private readonly answers = new Map<string, string>();
 
@@ -27,7 +27,7 @@ export class Observations {
       kind,
       (file: string, maxBytes: number) => {
         const isInstalled = /(^|\/)node_modules(\/|$)/.test(relativePath(disk.platform, root, file));
-        if (!isInstalled) this.observe([kind as keyof Files, file]);
+        if (!isInstalled || kind === 'kind') this.observe([kind as keyof Files, file]);
         return ask(file, maxBytes);
       },
     ]);

@@ -61,7 +61,7 @@ export function planCommands(project: Project, plan: FilePlan, npm: NpmOptions):
   const isThere = ({ location }: Command): boolean =>
     survey.commands.has(location) && !stale.includes(location);
   const hasFile = ({ owner, file }: Command): boolean =>
-    existsSync(path.join(folderAt(project, owner.location), file));
+    project.host.files.kind(path.join(folderAt(project, owner.location), file)) !== undefined;
   claim(
     built.map(({ entry }) => entry),
     () => true,

@@ -53,7 +53,8 @@ export function approveScripts(
     const hasScripts = (name: string): boolean =>
       entries.some(
         (entry) =>
-          policy.keyOf(entry) === name && scriptsIn(folderAt(project, entry.location), false).length > 0,
+          policy.keyOf(entry) === name &&
+          scriptsIn(project.host, folderAt(project, entry.location), false).length > 0,
       );
     const isWaiting = (name: string): boolean =>
       held.includes(name) || (!readScriptRules(project, npm)[name] && hasScripts(name));

@@ -123,7 +123,7 @@ async function planOnly(
 async function keepLinksOnly(job: Job, project: ChangeableProject): Promise<Changed> {
   const { links } = project.records;
   const { hasChanged } = await arrangeLinks(job, project, { from: links, to: links });
-  return { ...noChanges(project.root), hasRelinked: hasChanged, wasIdle: true };
+  return { ...noChanges(job), hasRelinked: hasChanged, wasIdle: true };
 }
 
 async function loadOptionsFor(

@@ -16,6 +16,7 @@ import { localSpecifiers } from '../../../../server/rules/manifests/written-spec
 import type { ChangeableProject } from '../../disk/changeable-project';
 import { askAgain, Observations, type Question } from '../../disk/observations';
 import { readList, writeNoteIfPossible } from '../../disk/state-file';
+import { isSwitchedOn, type Configured } from '../../disk/switches';
 import type { InstallOptions, InstallResult, PackageChanges } from '../../messages';
 
 const RECEIPT_VERSION = 1;
@@ -50,12 +51,14 @@ export function answerFromReceipt(
   if (!inputs) return undefined;
   const receipt = readStoredJson(disk, receiptFile(root));
   if (receipt.isAll !== true || !holds(receipt, inputs)) return undefined;
-  return { ...noChanges(root), links: [], restored: [], unlinked: [] };
+  return { ...noChanges({ root, npmFlags: flags }), links: [], restored: [], unlinked: [] };
 }
 
-/** What an install without a plan reports. The scripts that were held still are. */
-export function noChanges(root: string): PackageChanges {
-  return { added: 0, changed: 0, removed: 0, written: [], heldScripts: readList(root, HELD_SCRIPTS) };
+/** What an install without a plan reports. The scripts that were held still are, which `ignore-scripts` leaves unsaid. */
+export function noChanges(job: Configured): PackageChanges {
+  const held = readList(job.root, HELD_SCRIPTS);
+  const heldScripts = held.length > 0 && isSwitchedOn(job, 'ignore-scripts') ? [] : held;
+  return { added: 0, changed: 0, removed: 0, written: [], heldScripts };
 }
 
 /** `idle` is given when the plan was empty. */

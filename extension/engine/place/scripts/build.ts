@@ -1,9 +1,8 @@
 // Runs the scripts of packages that are in place, and makes their commands, in npm's order.
-import { existsSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
 import path from 'node:path';
 import pLimit from 'p-limit';
-import { disk } from '../../../../server/model/disk/disk';
+import type { Host } from '../../../../server/model/host';
 import type { NpmEntry } from '../../../../server/model/managers/npm/npm-lock';
 import { readManifest } from '../../../../server/model/manifests/manifest';
 import { isOwnInstall, isPackageLocation, type Package } from '../../../../server/model/package';
@@ -28,13 +27,16 @@ export async function build(
   candidates: NpmEntry[],
   commands: Command[],
 ): Promise<string[]> {
-  const { npm, journal, behindLinks, dropped } = placing;
+  const { project, npm, journal, behindLinks, dropped } = placing;
   const withScripts = inBuildOrder(candidates)
     .filter(
       (entry, _, all) =>
         entry.target === undefined || entry === all.find(({ target }) => target === entry.target),
     )
-    .map((entry) => ({ entry, events: scriptsIn(folderOf(placing, entry), entry.target !== undefined) }))
+    .map((entry) => ({
+      entry,
+      events: scriptsIn(project.host, folderOf(placing, entry), entry.target !== undefined),
+    }))
     .filter(({ events }) => events.length > 0);
   const allowed = withScripts.filter(
     ({ entry }) => !npm.ignoreScripts && policy.verdictOn(entry) === 'allowed',
@@ -69,8 +71,8 @@ export async function build(
 }
 
 /** The install scripts in a folder. With a binding.gyp, `install` has a default. */
-export function scriptsIn(folder: string, isSymlinked: boolean): string[] {
-  const manifest = readManifest(disk, folder)?.value ?? {};
+export function scriptsIn(host: Host, folder: string, isSymlinked: boolean): string[] {
+  const manifest = readManifest(host, folder)?.value ?? {};
   const scripts = asObject(manifest.scripts);
   const events = (isSymlinked ? FOLDER_STAGES : PACKAGE_STAGES).filter(
     (event) => event !== COMMANDS && scripts[event],
@@ -79,7 +81,7 @@ export function scriptsIn(folder: string, isSymlinked: boolean): string[] {
     !scripts.preinstall &&
     !scripts.install &&
     manifest.gypfile !== false &&
-    existsSync(path.join(folder, 'binding.gyp'));
+    host.files.kind(path.join(folder, 'binding.gyp')) !== undefined;
   return isNative ? [...events, 'install'] : events;
 }
 

@@ -27,7 +27,7 @@ export function foreseeScripts(
       ? kept.filter((entry) => entry.target === undefined && heldBefore.includes(policy.keyOf(entry)))
       : [];
   const withScripts = folders.filter(
-    ({ target = '' }) => scriptsIn(folderAt(project, target), true).length > 0,
+    ({ target = '' }) => scriptsIn(project.host, folderAt(project, target), true).length > 0,
   );
   const due = [...placed, ...waiting, ...withScripts];
 
