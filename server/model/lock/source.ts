@@ -23,7 +23,7 @@ export type Source =
   | { kind: 'local'; specifier: string };
 
 /** Parsing an address is slow, and nearly all have this form. */
-const PLAIN_ADDRESS = /^https?:\/\/[^/?#\\]+\/(@[\w-][\w.-]*\/)?[\w-][\w.-]*\/-\/[\w.+-]+\.tgz$/;
+const PLAIN_ADDRESS = /^https?:\/\/[\w.-]+(:\d+)?\/(@[\w-][\w.-]*\/)?[\w-][\w.-]*\/-\/[\w.+-]+\.tgz$/;
 
 export function sourceOf({ resolved }: Origin): Source {
   if (!resolved) return { kind: 'registry' };

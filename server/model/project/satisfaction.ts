@@ -42,7 +42,8 @@ export function isSatisfied(project: Project, tree: PackageTree, edge: FoundEdge
 /** A quick yes for the usual case, a range and a registry's package. It ignores overrides, and a no means "ask `isSatisfied`". */
 export function isPlainlySatisfied({ requirement: { name, specifier }, found }: Edge): boolean {
   if (found?.version === undefined || found.name !== name) return false;
-  return /^[\d^~<>=*][^:/]*$/.test(specifier) && isInRange(found.version, specifier);
+  const isRange = /^[\d^~<>=*][^:/\\]*$/.test(specifier) && !isTarballName(specifier);
+  return isRange && isInRange(found.version, specifier);
 }
 
 /** `isStandIn` marks a specifier that the dependent did not write for this requirement. */

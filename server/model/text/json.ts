@@ -48,8 +48,9 @@ export function parseJson(file: TextFile, { isLenient = false } = {}): Json {
 
 function parseLeniently(text: string): unknown {
   try {
-    // A string has no line break in it, so these commas are outside any. JSON.parse is several times faster.
-    return JSON.parse(text.replace(/,(?=\r?\n *[}\]])/g, ''));
+    // A string has no line break in it, so these commas are outside any. One that follows no value stays an error.
+    // JSON.parse is several times faster.
+    return JSON.parse(text.replace(/,(?=\r?\n *[}\]])(?<![{[]\s*,)/g, ''));
   } catch (error) {
     if (findParseError(text, true)) throw error;
     return parse(text);

@@ -103,9 +103,9 @@ function endOfContainer(text: string, start: number): number {
 
 /** The offset of the last character of the comment that opens at `start`. bun allows comments in its JSON. */
 function endOfComment(text: string, start: number): number {
-  const closer = text[start + 1] === '*' ? '*/' : '\n';
-  const end = text.indexOf(closer, start + 2);
-  return end < 0 ? text.length : end + closer.length - 1;
+  const closer = text[start + 1] === '*' ? /\*\//g : /[\r\n]/g;
+  closer.lastIndex = start + 2;
+  return closer.test(text) ? closer.lastIndex - 1 : text.length;
 }
 
 const lineStartsOf = oncePer(({ text }: TextFile) => {
