@@ -19,9 +19,8 @@ export interface SourcePlan {
   folder: string;
   /** A clone of that repository is in the folder, and would be used as it stands. */
   isThere: boolean;
-  /** The package's own name and its locked version. An address has neither. */
+  /** The package's own name. An address has none. */
   name?: string;
-  version?: string;
   /** What a new clone would have checked out, to follow "at": `the commit of lib 1.2.0`, `pull request 12`. */
   at: string;
   /** What would be linked. That is known only when the clone is there. */

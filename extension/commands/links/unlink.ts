@@ -40,7 +40,7 @@ export async function runUnlink(editor: Editor, root: string, key: string): Prom
   const removed = await runEngineTask(editor, `Unlinking ${key}`, {
     operation: 'unlink',
     root,
-    params: { targets: key === undefined ? [] : [key] },
+    params: { targets: [key] },
   });
   if (removed) announce(editor, `Unlinked ${key}.`);
 }

@@ -60,9 +60,9 @@ export function replaceText(
   rmSync(file, { force: true });
 }
 
-/** Undoes a write of ours, unless someone has written to the file since. */
-export function takeBack(file: string, written: string, earlier: string | undefined): void {
-  if (readExactly(file) === written) replaceText(file, written, earlier);
+/** Removes a file that we made, unless someone has written to it since. */
+export function takeBack(file: string, written: string): void {
+  if (readExactly(file) === written) replaceText(file, written, undefined);
 }
 
 export function readExactly(file: string, encoding: BufferEncoding = 'utf8'): string | undefined {

@@ -39,7 +39,7 @@ export interface Git {
   env?: NodeJS.ProcessEnv;
 }
 
-export interface GitOptions {
+interface GitOptions {
   input?: string;
   /** Otherwise it has no network, so that a partial clone cannot download files one by one. */
   isOnline?: boolean;
@@ -105,8 +105,8 @@ export async function runGit(git: Git, words: string[], options: GitOptions = {}
 }
 
 /** What a command prints, or nothing when it fails. */
-export async function askGit(git: Git, words: string[], input?: string): Promise<string> {
-  const { status, output } = await runGit(git, words, { input });
+export async function askGit(git: Git, words: string[]): Promise<string> {
+  const { status, output } = await runGit(git, words);
   return status === 0 ? output.toString().trimEnd() : '';
 }
 

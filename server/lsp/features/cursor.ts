@@ -7,7 +7,7 @@ import type { Project } from '../../model/project/project';
 import { offsetAt, propertyListAt, type Property } from '../../model/text/position';
 import type { Workspace } from '../workspace';
 
-export interface DependencyAtCursor {
+interface DependencyAtCursor {
   project: Project;
   file: TextFile;
   dependent: Package;
@@ -36,7 +36,7 @@ export function dependencyAt(
   const dependent =
     at === 0 && member ? member : entries.find((entry) => JSON.stringify(entry.path) === owner);
   const requirement = property && dependent?.requirements.get(property.name);
-  return dependent && requirement && property && { project, file, dependent, requirement, property };
+  return dependent && requirement && { project, file, dependent, requirement, property };
 }
 
 function isSection(name: string): boolean {

@@ -124,7 +124,7 @@ async function judge(
   const published = new PackageCode(installedFiles(original.folder));
   const { name, version = '' } = original;
   const release = findReleaseNote(project, manifest, { name, version })?.commit;
-  const judgeIn = (files: Files, isRelease = false): Promise<Judged> =>
+  const judgeIn = (files: Files, isRelease: boolean): Promise<Judged> =>
     makeRecipe({ ...bench, files }, { published, files, base: bench.recipe.base, isRelease });
   let first: Fault | undefined;
   for (const commit of [...(release ? [release] : []), 'HEAD', undefined]) {

@@ -19,9 +19,9 @@ export async function withNewManifest<Result>(
   try {
     return await work();
   } catch (error) {
-    takeBack(file, text, undefined);
+    takeBack(file, text);
     throw error;
   } finally {
-    if (isTemporary) takeBack(file, text, undefined);
+    if (isTemporary) takeBack(file, text);
   }
 }

@@ -19,7 +19,6 @@ export async function planSource(job: Job, request: SourceRequest): Promise<Sour
     folder,
     isThere,
     name: target.copy?.name,
-    version: target.copy?.version,
     at: describeWanted(target),
     wanted: packages ? toWantedLinks(folder, packages, target) : undefined,
   };
