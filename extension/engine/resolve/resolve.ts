@@ -6,7 +6,7 @@ import { npmLockOf } from '../../../server/model/managers/npm/npm-project';
 import { parseNpmLock } from '../../../server/model/managers/npm/read-lock';
 import { isTarballName } from '../../../server/model/manifests/local-path';
 import { splitNameAndRange } from '../../../server/model/manifests/specifier';
-import { isOwnInstall } from '../../../server/model/package';
+import { isOwnInstall, nameAndVersion } from '../../../server/model/package';
 import { folderAt } from '../../../server/model/project/project';
 import type { ChangeableProject } from '../disk/changeable-project';
 import { hasCode } from '../disk/move';
@@ -118,8 +118,10 @@ async function resolveIn(
   };
   const { resolver, tree } = await buildTree(shadow, options, repairs);
   const nodes = (): Node[] => [...tree.inventory.values()].filter((node) => !node.inert || node.version);
-  const unlocked = [...tree.inventory.values()].filter((node) => !resolver.isLocked(node)).map(idOf);
-  const requested = [...resolver.explicitRequests].flatMap(({ to }) => (to ? idOf(to) : []));
+  const unlocked = [...tree.inventory.values()]
+    .filter((node) => !resolver.isLocked(node))
+    .map(nameAndVersion);
+  const requested = [...resolver.explicitRequests].flatMap(({ to }) => (to ? nameAndVersion(to) : []));
   if (!npm.packageLockOnly) await addContents(job, project, shadow, tree, npm);
   const addresses = (): Map<string, string> =>
     new Map(
@@ -189,10 +191,6 @@ export function flatLockOf(tree: Node, nodes: Node[], options: NpmOptions): stri
     lockfileVersion: 3,
   };
   return JSON.stringify({ ...header, packages: Object.fromEntries(records) as object });
-}
-
-function idOf({ name, version }: Node): string {
-  return version ? `${name}@${version}` : name;
 }
 
 function unpublishedName(

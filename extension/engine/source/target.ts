@@ -6,7 +6,7 @@ import { relativePath } from '../../../server/model/host';
 import { nameOfSource, sourceOf } from '../../../server/model/lock/source';
 import { isPackageName, splitNameAndRange } from '../../../server/model/manifests/specifier';
 import type { Member } from '../../../server/model/project/member';
-import { workspacesMatching, type Project } from '../../../server/model/project/project';
+import type { Project } from '../../../server/model/project/project';
 import {
   isPlainRef,
   parseAddress,
@@ -21,6 +21,7 @@ import { chooseCopy, findUsedCopies, type UsedCopy } from '../../../server/model
 import { vendoredIn, type Vendored } from '../../../server/model/vendor/vendored';
 import { describeFailure } from '../failure';
 import { EngineError, type Job } from '../messages';
+import { membersNamed } from '../named-workspaces';
 import type { SourceRequest } from '../source-messages';
 
 export interface Target {
@@ -45,9 +46,7 @@ export interface WantedCopy extends UsedCopy {
 
 export async function findTarget(job: Job, project: Project, request: SourceRequest): Promise<Target> {
   const { target, ref, workspaces } = request;
-  const members = workspaces?.length
-    ? workspaces.flatMap((word) => requireWorkspaces(project, word))
-    : project.members;
+  const members = workspaces?.length ? membersNamed(project, workspaces, project.root) : project.members;
   const { name, range } = splitNameAndRange(target);
   const isName = !isAddress(target) && isPackageName(name);
   const { address, copy }: Omit<Target, 'members'> = isName
@@ -82,12 +81,6 @@ export function noCommit(cause: string): EngineError {
     code: 'ENOCOMMIT',
     message: `${withoutCredentials(cause)}\nName a branch, tag or commit with --ref.`,
   });
-}
-
-function requireWorkspaces(project: Project, word: string): Member[] {
-  const matching = workspacesMatching(project, word, project.root);
-  if (matching.length > 0) return matching;
-  throw new EngineError({ code: 'ENOWORKSPACE', message: `This project has no workspace named ${word}.` });
 }
 
 function requireAddress(text: string): RepositoryAddress {

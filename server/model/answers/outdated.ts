@@ -1,7 +1,7 @@
 // The half of `outdated` that needs no network: which dependencies to ask a registry about.
 import validRange from 'semver/ranges/valid';
 import type { LockedPackage } from '../lock/lock';
-import { patchedBy, unescape } from '../managers/yarn-berry/descriptors';
+import { patchedBy } from '../managers/yarn-berry/descriptors';
 import { MANIFEST_NAME } from '../manifests/manifest';
 import { isInRange } from '../manifests/ranges';
 import { parseSpecifier } from '../manifests/specifier';
@@ -10,6 +10,7 @@ import { findLocked } from '../project/locked-tree';
 import type { Member } from '../project/member';
 import { requirementsOf, type Project } from '../project/project';
 import { findInCatalog, kindOfProtocol, withoutNpmProtocol } from '../project/specifiers';
+import { decodeEscapes } from '../text/percent-escapes';
 import { findVendored, usedRecordFiles, vendoredIn, type Vendored } from '../vendor/vendored';
 import { describeUnlistable, isKnownByLock, openListing, requiredRow } from './listing';
 import type { OutdatedCandidate } from './outdated-row';
@@ -53,7 +54,7 @@ export function findOutdatedCandidates(
         patch:
           findPatch(project, isPublished ? specifier.packageName : name, row.locked ?? row.version)?.path ??
           lockedPatch?.path ??
-          (patchedBy(written) && unescape(written.replace(/^[^#]*#(~\/|\.\/)?|::.*/g, ''))),
+          (patchedBy(written) && decodeEscapes(written.replace(/^[^#]*#(~\/|\.\/)?|::.*/g, ''))),
         location: member.location,
         installedAt: row.location,
       };

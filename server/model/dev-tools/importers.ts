@@ -2,8 +2,8 @@ import { linkRecordsOf } from '../installed/link-records';
 import { MANIFEST_NAME } from '../manifests/manifest';
 import type { Member } from '../project/member';
 import type { Project } from '../project/project';
+import { isCode } from '../text/is-code';
 
-const SOURCE = /\.([cm]?[jt]sx?|vue|svelte|s?css|less)$/;
 const CONFIG = /\.config\.|^webpack\./;
 const NOT_SOURCE = /^(\..*|node_modules|dist|build|out|coverage)$/;
 const NOT_OWN = /^(node_modules|\.git|\.next)$/;
@@ -29,7 +29,7 @@ export function findImporters(project: Project, member: Member, names: string[])
             .filter((name) => !NOT_SOURCE.test(name) && !linked.includes(platform.path.join(folder, name)))
         : [];
     folders.push(...inner.map((name) => platform.path.join(folder, name)));
-    for (const name of files.names(folder).filter((each) => SOURCE.test(each))) {
+    for (const name of files.names(folder).filter(isCode)) {
       const file = platform.path.join(folder, name);
       const text = CONFIG.test(name) ? '' : (files.read(file, MAX_SOURCE_BYTES)?.text ?? '');
       if (spellings.some((spelling) => text.includes(spelling))) importers.push(file);

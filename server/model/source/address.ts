@@ -1,6 +1,7 @@
 // Reads a repository's address. It may be a stranger's text, so only https and ssh addresses come out.
 import hostedGitInfo from 'hosted-git-info';
 import { asObject, asString, type JsonObject } from '../text/json';
+import { decodeEscapes } from '../text/percent-escapes';
 
 export interface RepositoryAddress {
   /** To be tried in this order. */
@@ -36,8 +37,8 @@ export function parseAddress(text: string): RepositoryAddress | undefined {
     .replace(/^[.-]+/, '');
   if (!urls || !name) return undefined;
   if (kind && number) return { urls, name, request: requestOf(kind, number) };
-  if (page) return { urls, name, page: decoded(page) };
-  return { urls, name, ...(fragment && { ref: decoded(fragment) }) };
+  if (page) return { urls, name, page: decodeEscapes(page) };
+  return { urls, name, ...(fragment && { ref: decodeEscapes(fragment) }) };
 }
 
 /** Where a package.json says that its source is. `written` is for the error when that is no usable address. */
@@ -102,12 +103,4 @@ function requestOf(kind: string, number: string): RepositoryAddress['request'] {
   }
   const ref = kind === 'pull-requests' ? `refs/pull-requests/${number}/from` : `refs/pull/${number}/head`;
   return { label: `pull request ${number}`, ref };
-}
-
-function decoded(text: string): string {
-  try {
-    return decodeURIComponent(text);
-  } catch {
-    return text;
-  }
 }

@@ -10,10 +10,6 @@ export interface Likeness {
   different: string[];
 }
 
-export function isCode(file: string): boolean {
-  return /\.([cm]?[jt]sx?|vue|svelte|s?css|less)$/.test(file);
-}
-
 /** `tree` has the commit's ids, by path from the package's folder. Built files are not in it, and so do not count. */
 export function compareShipped(shipped: ShippedSource, tree: Map<string, string>): Likeness {
   const common = [...shipped].filter(([file]) => tree.has(file));

@@ -2,11 +2,10 @@
 // file, so a change counts as a save, and sets off another build, until it has come with enough builds in a row.
 import { BUILT_FOLDER, type Source } from '../../../../server/model/links/builds/facts';
 import { oncePer } from '../../../../server/model/once-per';
+import { isCode } from '../../../../server/model/text/is-code';
 
 /** How many builds in a row must make a change before it is taken for the build's own. */
 const EVIDENCE = { obvious: 1, sameBytes: 2, newData: 3, other: 8 };
-
-const CODE = /\.([cm]?[jt]sx?|vue|svelte|s?css|less)$/;
 
 export interface Change {
   file: string;
@@ -57,7 +56,7 @@ function changesBetween(before: Source, after: Source): Change[] {
       const folder =
         parentsOf(file).findLast((each) => foldersOf(before).has(each) && foldersOf(after).has(each)) ?? '';
       const key = `${folder}*${extensionOf(file)}`;
-      changes.push({ file, key, evidence: CODE.test(file) ? EVIDENCE.other : EVIDENCE.newData });
+      changes.push({ file, key, evidence: isCode(file) ? EVIDENCE.other : EVIDENCE.newData });
     }
   }
   return changes;

@@ -18,7 +18,7 @@ import { someOf } from '../../../../server/rules/some-of';
 import type { ChangeableProject } from '../../disk/changeable-project';
 import { readPackageFolder } from '../../disk/package-folder';
 import type { LinkRequest, WantedLink } from '../../link-messages';
-import { EngineError } from '../../messages';
+import { membersNamed } from '../../named-workspaces';
 import { requireLinks } from '../records';
 import { cannotLink, requireNotLocal, toRecord } from './to-record';
 
@@ -213,10 +213,5 @@ function findSiblings(project: ChangeableProject, named: Manifest[], versions: V
 }
 
 function versionsIn(project: Project, workspaces: string[]): Versions {
-  const members = workspaces.flatMap((word) => {
-    const matching = workspacesMatching(project, word, project.root);
-    if (matching.length > 0) return matching;
-    throw new EngineError({ code: 'ENOWORKSPACE', message: `This project has no workspace named ${word}.` });
-  });
-  return findUsedVersions(project, members);
+  return findUsedVersions(project, membersNamed(project, workspaces, project.root));
 }

@@ -7,13 +7,14 @@ import { isPackageName, splitNameAndRange } from '../../../../server/model/manif
 import { nameAndVersion } from '../../../../server/model/package';
 import type { PackageChange } from '../../../../server/model/project/manager-commands';
 import type { Member } from '../../../../server/model/project/member';
-import { memberInFolder, workspacesMatching, type Project } from '../../../../server/model/project/project';
+import { memberInFolder, type Project } from '../../../../server/model/project/project';
 import { settingIn, settingsInFlags } from '../../../../server/model/settings/npm-settings';
 import { asString } from '../../../../server/model/text/json';
 import { leftToManager } from '../../disk/changeable-project';
 import { withProjectLock } from '../../disk/project-lock';
 import { isDryRun, isSwitchedOn, settingsOf } from '../../disk/switches';
 import { EngineError, type InstallOptions, type Job } from '../../messages';
+import { membersNamed } from '../../named-workspaces';
 import { saveRanges } from './contract';
 import { findWhyNpmInstalls } from './review/npms-job';
 
@@ -85,16 +86,6 @@ export function declination(
     words: [...new Set([...manager.wordsFor(change), ...flags])],
   }));
   return leftToManager(project, { instead, reason });
-}
-
-/** What `--workspace` selects. A word that selects nothing is an error. */
-export function membersNamed(project: Project, words: string[], cwd: string): Member[] {
-  const members = words.flatMap((word) => {
-    const matching = workspacesMatching(project, word, cwd);
-    if (matching.length > 0) return matching;
-    throw new EngineError({ code: 'ENOWORKSPACE', message: `This project has no workspace named ${word}.` });
-  });
-  return [...new Set(members)];
 }
 
 /** A change, and the package in whose folder it is made. */

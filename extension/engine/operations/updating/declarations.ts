@@ -11,9 +11,9 @@ import type { Setting } from '../../../../server/model/settings/settings-files';
 import { asObject, type JsonObject } from '../../../../server/model/text/json';
 import { vendoredIn } from '../../../../server/model/vendor/vendored';
 import { EngineError } from '../../messages';
+import { membersNamed } from '../../named-workspaces';
 import { describeVendoredUpdate } from '../../summaries';
 import type { UpdateRequest } from '../../update-messages';
-import { membersNamed } from '../installing/other-managers';
 import { anchorOf, keyOfPlace } from './range-edits';
 
 /** A dependency from a registry, as one member declares it. */

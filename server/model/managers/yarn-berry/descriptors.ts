@@ -4,6 +4,7 @@ import { splitNameAndRange } from '../../manifests/specifier';
 import type { Project } from '../../project/project';
 import { findInCatalog } from '../../project/specifiers';
 import type { Setting } from '../../settings/settings-files';
+import { decodeEscapes } from '../../text/percent-escapes';
 
 export interface Descriptor {
   name: string;
@@ -28,16 +29,8 @@ export function isPlain(range: string): boolean {
 /** The descriptor that a `patch:` applies to. */
 export function patchedBy(range: string): Descriptor | undefined {
   return range.startsWith('patch:')
-    ? parseDescriptor(unescape(range.slice('patch:'.length).replace(/#.*/, '')))
+    ? parseDescriptor(decodeEscapes(range.slice('patch:'.length).replace(/#.*/, '')))
     : undefined;
-}
-
-export function unescape(text: string): string {
-  try {
-    return decodeURIComponent(text);
-  } catch {
-    return text;
-  }
 }
 
 /** What stands in for a range, and by which setting. */
@@ -48,7 +41,7 @@ export interface Replacement {
 }
 
 /** `dependent` is the descriptor that the depending package was resolved to. */
-export type Replacer = (dependency: Descriptor, dependent: Descriptor) => Replacement | undefined;
+type Replacer = (dependency: Descriptor, dependent: Descriptor) => Replacement | undefined;
 
 export function replacerOf(project: Project): Replacer {
   const byName = new Map<string, { from?: Descriptor; only: Descriptor; setting: Setting }[]>();

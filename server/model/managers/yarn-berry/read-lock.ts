@@ -14,17 +14,10 @@ import {
 import type { Project } from '../../project/project';
 import { withoutNpmProtocol } from '../../project/specifiers';
 import { asObject, asString, type Json, type JsonObject } from '../../text/json';
+import { decodeEscapes } from '../../text/percent-escapes';
 import { parseYaml } from '../../text/yaml';
 import { addEntry, locationFrom, newLock, notRead, symlinkTo } from '../written-lock';
-import {
-  isPlain,
-  keyOf,
-  parseDescriptor,
-  patchedBy,
-  replacerOf,
-  unescape,
-  type Descriptor,
-} from './descriptors';
+import { isPlain, keyOf, parseDescriptor, patchedBy, replacerOf, type Descriptor } from './descriptors';
 
 const NEWEST_VERSION = 10;
 
@@ -208,7 +201,7 @@ function resolvedIn(project: Project, range: string): string | undefined {
       ? source.replace(/^(?!git)(.*\.git)#commit=/, 'git+$1#').replace('#commit=', '#')
       : undefined;
   }
-  return `file:${locationFrom(project, ownerIn(project, parameters), unescape(path))}`;
+  return `file:${locationFrom(project, ownerIn(project, parameters), decodeEscapes(path))}`;
 }
 
 /** The folder where a path starts: that of the package which declares it, and the root for a resolution. */
@@ -223,7 +216,7 @@ function patchIn(project: Project, range: string): LockedPackage['patch'] {
   const patched = patchedBy(range);
   if (!patched) return undefined;
   const [selector = '', query] = range.slice(range.indexOf('#') + 1).split('::');
-  const path = unescape(selector)
+  const path = decodeEscapes(selector)
     .split('&')
     .map((each) => each.replace(/^.*!/, ''))
     .find((each) => !/^~?builtin</.test(each));

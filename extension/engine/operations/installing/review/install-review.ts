@@ -8,13 +8,14 @@ import {
 import { failsNpmCi } from '../../../../../server/model/managers/npm/verdict';
 import { SECTIONS } from '../../../../../server/model/package';
 import type { Member } from '../../../../../server/model/project/member';
-import { workspacesMatching, workspacesOf, type Project } from '../../../../../server/model/project/project';
+import { workspacesOf, type Project } from '../../../../../server/model/project/project';
 import { asObject } from '../../../../../server/model/text/json';
 import { checkProject } from '../../../../../server/rules/check';
 import type { Finding } from '../../../../../server/rules/rule';
 import { refusal } from '../../../disk/changeable-project';
 import type { MergedProject } from '../../../disk/merged-lock';
 import { EngineError, type InstallOptions, type Job } from '../../../messages';
+import { membersNamed } from '../../../named-workspaces';
 import type { NpmOptions } from '../../../npm/configuration';
 import type { Addition } from '../additions';
 
@@ -113,14 +114,7 @@ export function selectWorkspaces(
 ): string[] {
   const named = workspaces.length > 0 ? workspaces : selection.workspace;
   if (selection.isAll && named.length === 0) return workspacesOf(project).map(({ name }) => name);
-  return named.flatMap((workspace) => {
-    const selected = workspacesMatching(project, workspace, cwd);
-    if (selected.length > 0) return selected.map(({ name }) => name);
-    throw new EngineError({
-      code: 'ENOWORKSPACE',
-      message: `This project has no workspace named ${workspace}.`,
-    });
-  });
+  return membersNamed(project, named, cwd).map(({ name }) => name);
 }
 
 function declares({ manifest }: Member, name: string): boolean {
