@@ -9,7 +9,7 @@ import { runManager } from './packages/run-manager';
 const MAY_PASS = /^E(ENGINE|CONN|NOTFOUND|AI_AGAIN|\w*TIME|\w*UNREACH|40[13]|429|5\d\d)|^FETCH_ERROR/;
 
 /** A way past one failure. Without a title it needs no consent, and takes the place of the message. */
-export interface Remedy {
+interface Remedy {
   title?: string;
   run(): unknown;
 }

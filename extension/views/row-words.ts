@@ -18,7 +18,7 @@ const TYPE_WORDS = {
   workspace: 'workspace',
 };
 
-export interface RowWords {
+interface RowWords {
   label: string;
   description: string;
   /** For a screen reader, which cuts nothing off. */

@@ -4,7 +4,7 @@ import type { DependencyRow } from '../../server/model/answers/dependency-row';
 import type { RowWithParent } from '../../server/model/answers/listing';
 import { isDependencyLocation, isOutsideRoot, isOwnInstall } from '../../server/model/package';
 
-export interface ProjectNode {
+interface ProjectNode {
   kind: 'project';
   root: string;
   project: ProjectSummary;

@@ -19,7 +19,7 @@ export interface Lease {
   release(): Promise<void>;
 }
 
-export interface Waiting {
+interface Waiting {
   signal: AbortSignal;
   /** Called once, if the lease is taken. */
   willWait?(): void;

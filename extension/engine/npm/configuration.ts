@@ -27,7 +27,7 @@ export interface NpmOptions extends Record<string, unknown> {
 }
 
 /** The npm command that is being stood in for, which scripts can read. */
-export interface Invocation {
+interface Invocation {
   command?: string;
   cwd?: string;
 }

@@ -16,7 +16,7 @@ import { foreseeScripts, recordHeldScripts } from './scripts/due-scripts';
 import { ScriptPolicy } from './scripts/script-policy';
 import { inTransaction } from './transaction';
 
-export interface Applied<Saved> {
+interface Applied<Saved> {
   saved: Saved;
   heldScripts: string[];
   /** Optional packages that were planned, and failed. */

@@ -25,7 +25,7 @@ export interface Plan extends FilePlan {
   commands: CommandPlan;
 }
 
-export interface Manner {
+interface Manner {
   /** As `ci`: nothing that is installed is kept. */
   isClean?: boolean;
   /** Only add: nothing that is installed is removed or replaced. */

@@ -7,7 +7,7 @@ import type { Project } from '../../../server/model/project/project';
 import type { NpmOptions } from '../npm/configuration';
 import { flatLockOf } from './resolve';
 
-export interface GlobalChange {
+interface GlobalChange {
   /** What is installed now, in the form of a lock. */
   lock: NpmLock;
   diffs: { action: Diff['action']; location: string }[];

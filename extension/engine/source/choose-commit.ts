@@ -9,7 +9,7 @@ import { CloneHistory } from './history';
 import { findClaims, findPublishingTime, readShippedSource } from './published';
 import { describeWanted, noCommit, type Target, type WantedCopy } from './target';
 
-export interface ChosenCommit {
+interface ChosenCommit {
   commit: string;
   /** Says which it is, and how it was found. */
   sentence: string;

@@ -17,7 +17,7 @@ import { isIdOf } from './entry';
 import { hashesIn } from './layout';
 import type { Order, Supplied } from './supply';
 
-export interface Request extends Source, Partial<Pick<Order, 'usesHardLinks' | 'commands' | 'isForReading'>> {
+interface Request extends Source, Partial<Pick<Order, 'usesHardLinks' | 'commands' | 'isForReading'>> {
   location: string;
   /** Absent or empty. */
   destination: string;

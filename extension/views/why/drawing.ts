@@ -4,7 +4,7 @@ import type { WhyEdge, WhyNode } from '../../../server/model/answers/why-graph';
 import { element } from '../page-element';
 import type { VisiblePart } from './visible-part';
 
-export interface Actions {
+interface Actions {
   isCopy(location: string): boolean;
   reveal(location: string): void;
   unfold(location: string): void;

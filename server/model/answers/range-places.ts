@@ -7,7 +7,7 @@ import { findInCatalog } from '../project/specifiers';
 import type { Setting } from '../settings/settings-files';
 import { asObject } from '../text/json';
 
-export interface RangePlaces {
+interface RangePlaces {
   /** The specifier that counts, as it is written. */
   specifier: string;
   /** All that an update has to change. The first is the one that counts, and may be other members' too. */

@@ -33,7 +33,7 @@ export interface Use {
   step: Step;
 }
 
-export interface Uses {
+interface Uses {
   source: PackageTree['source'];
   /** The last step of the shortest way to each package, nearest first. The root and the workspaces have none. */
   first: Map<Package, Use | undefined>;

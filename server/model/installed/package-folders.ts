@@ -20,7 +20,7 @@ export function findUnresolved(host: Host, folder: string): string[] {
     .filter((name) => !resolveFolder(host, folder, name));
 }
 
-export interface DuplicatePeer {
+interface DuplicatePeer {
   name: string;
   /** Where the package loads it from, and where its dependent does. */
   folders: [string, string];

@@ -11,7 +11,7 @@ import { reachableFrom } from '../reach';
 import { packageBehindLink } from './placements';
 import { membersOf } from './siblings';
 
-export interface LinkTarget {
+interface LinkTarget {
   manifest: Manifest;
   /** Whether the project has a published package of its name. */
   isUsed: boolean;

@@ -4,7 +4,7 @@ import { PUBLIC_REGISTRY } from '../settings/npm-settings';
 import type { JsonObject } from '../text/json';
 
 /** What an address says of the package behind it. */
-export interface AddressLabel {
+interface AddressLabel {
   /** The path up to and including the package's name. */
   owner: string;
   /** The tarball's name, less `.tgz`. It ends in the version. */

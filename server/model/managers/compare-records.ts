@@ -20,7 +20,7 @@ export interface Expectation extends Pick<Compared, 'requirement' | 'standIn'> {
 }
 
 /** What of a member is not plainly as recorded. */
-export interface Doubts {
+interface Doubts {
   /** Those that are not met, and those that lead to a folder or to a version outside their range. */
   expectations: Expectation[];
   undeclared: Requirement[];
@@ -56,7 +56,7 @@ function isRange(requirement: Requirement): boolean {
   return /^[\d^~<>=]/.test(requirement.specifier) && !isPeer(requirement);
 }
 
-export interface RecordRules {
+interface RecordRules {
   members?: Member[];
   doubtsAbout(member: Member): Doubts;
   /** Whether the manager records a requirement that package.json does not have among its dependencies. */

@@ -33,7 +33,7 @@ const LOCK_NAMES = {
   bun: ['bun.lock', 'bun.lockb'],
 };
 
-export type ManagerName = keyof typeof LOCK_NAMES;
+type ManagerName = keyof typeof LOCK_NAMES;
 
 const NAMES = Object.keys(LOCK_NAMES) as ManagerName[];
 

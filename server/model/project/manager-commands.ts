@@ -21,7 +21,7 @@ export interface ManagerCommands {
   wordsForClone(install: CloneInstall): string[];
 }
 
-export interface CloneInstall {
+interface CloneInstall {
   hasLock: boolean;
   ignoresScripts: boolean;
   /** Install only the root and these workspaces, if the manager can. */
@@ -37,7 +37,7 @@ export type PackageChange =
   | { kind: 'add'; specifiers: string[]; section?: Section; isExact?: boolean; isInWorkspaceRoot: boolean }
   | { kind: 'remove'; names: string[]; isInWorkspaceRoot: boolean };
 
-export type Section = 'dev' | 'optional' | 'peer';
+type Section = 'dev' | 'optional' | 'peer';
 
 export interface Placed {
   /** Of the member that declares it. */

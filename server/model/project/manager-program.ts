@@ -19,7 +19,7 @@ export interface ManagerProgram {
   aliases?: Record<string, string[]>;
 }
 
-export interface System {
+interface System {
   os: string;
   cpu: string;
   isMusl: boolean;

@@ -41,7 +41,7 @@ export interface PackageManager extends ManagerCommands, ManagerTraits {
   registries?: RegistryReader;
 }
 
-export interface LayoutTraits {
+interface LayoutTraits {
   /** Which `Layout` reads its node_modules, and which `Linker` changes it. */
   kind: 'locked' | 'installed';
   /** In a node_modules, the folder of real packages, each at `<id>/node_modules/<name>`, that the rest are symlinks to. */

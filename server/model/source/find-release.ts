@@ -23,8 +23,7 @@ export interface Claim {
   commit: string;
 }
 
-export type Evidence =
-  { kind: Claim['kind'] | 'version-commit' | 'shipped-source' } | { kind: 'tag'; tag: string };
+type Evidence = { kind: Claim['kind'] | 'version-commit' | 'shipped-source' } | { kind: 'tag'; tag: string };
 
 export interface Candidate {
   commit: string;

@@ -1,7 +1,7 @@
 // Turns what git printed about a repository into a cause and a next step.
 import { withoutCredentials } from './address';
 
-export type Trouble = 'login' | 'host-key' | 'missing' | 'stalled' | 'certificate' | 'unreachable' | 'other';
+type Trouble = 'login' | 'host-key' | 'missing' | 'stalled' | 'certificate' | 'unreachable' | 'other';
 
 const SIGNS: [Trouble, RegExp][] = [
   ['stalled', /Operation too slow/],

@@ -7,7 +7,7 @@ export interface TextEdit extends Span {
   newText: string;
 }
 
-export interface JsonStyle {
+interface JsonStyle {
   indent: string;
   lineEnd: string;
 }

@@ -8,7 +8,7 @@ import { setOutliner, type Outline, type Property, type Span } from './position'
 // eslint-disable-next-line @typescript-eslint/no-require-imports -- the model is synchronous, and an npm project needs no YAML
 const loadLibrary = (): typeof Yaml => require('js-yaml') as typeof Yaml;
 
-export interface YamlDocuments extends Json {
+interface YamlDocuments extends Json {
   /** The documents before the last, which is the `value`. */
   earlier?: unknown[];
 }

@@ -10,7 +10,7 @@ import { declarationOf, memberAt, type Project } from '../../model/project/proje
 import { offsetAt, type Place } from '../../model/text/position';
 import type { Fix, Report } from '../rule';
 
-export interface ActiveLink {
+interface ActiveLink {
   state: LinkPlacement;
   link: LinkRecord;
   manifest: Manifest;

@@ -26,7 +26,7 @@ import { replaceValue } from '../../model/text/json-edit';
 import { findProperty, type JsonPath } from '../../model/text/position';
 import { UPDATE_LOCK, type Fix } from '../rule';
 
-export interface WrittenSpecifier {
+interface WrittenSpecifier {
   name: string;
   /** Not always a string. */
   value: unknown;

@@ -52,7 +52,7 @@ export type Action =
   | { kind: 'name-output'; keys: string[] }
   | { kind: 'distrust-watch' };
 
-export interface Decision {
+interface Decision {
   memory: Memory;
   actions: Action[];
 }

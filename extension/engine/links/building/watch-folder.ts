@@ -8,7 +8,7 @@ import { inspect } from '../../disk/node-modules';
 
 const UNWATCHED = /(^|\/)(node_modules|\.git)(\/|$)/;
 
-export interface FolderListener {
+interface FolderListener {
   /** With a path relative to the folder, which may be gone already. Without one, anything may have changed. */
   didChange(relative?: string): void;
   /** Part of the folder is not watched. */

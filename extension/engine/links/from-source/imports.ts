@@ -9,7 +9,7 @@ import { installedFiles, packageNameOf } from './files';
 import { PackageCode } from './read/package-code';
 import type { SourceRecipe } from './recipe';
 
-export interface MissingImport {
+interface MissingImport {
   name: string;
   /** A clause. */
   reason: string;

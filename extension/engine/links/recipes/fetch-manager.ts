@@ -41,7 +41,7 @@ interface Note {
   hashes: string[];
 }
 
-export type FetchedManager = Note & { folder: string };
+type FetchedManager = Note & { folder: string };
 
 export async function fetchManager(job: Job, clone: string, wanted: WantedManager): Promise<FetchedManager> {
   const { node } = findToolchain(clone);

@@ -13,7 +13,7 @@ import { readManifest } from '../../../../server/model/manifests/manifest';
 import { asObject, asStrings, isObject, type JsonObject } from '../../../../server/model/text/json';
 import { inHome, writeNote } from '../../disk/state-file';
 
-export interface Learned {
+interface Learned {
   /** The last install that Lockstep began in this clone, unless someone has installed there since. */
   install?: {
     /** It failed, was stopped, or is still running. */

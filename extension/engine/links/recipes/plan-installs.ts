@@ -14,7 +14,7 @@ import { hasFile } from '../../../../server/model/settings/settings-files';
 import type { Build, Install, Preparation } from '../../link-messages';
 import { readLearned } from './notes';
 
-export interface InstallWish {
+interface InstallWish {
   /** The project's own folder, which is never installed from here. */
   root: string;
   ignoresScripts: boolean;

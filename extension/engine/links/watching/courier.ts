@@ -22,7 +22,7 @@ import type { Survey } from './watched-project';
 // An install in the clone pauses often.
 const INSTALL_QUIET_MS = 400;
 
-export interface Delivery {
+interface Delivery {
   files: string[];
   /** Whether any of them is at an installed package's path, for the dev tools. */
   isInNodeModules: boolean;

@@ -12,7 +12,7 @@ import { requireLinkable } from '../../links/slots/add-links';
 import type { Job } from '../../messages';
 import { asStep } from '../../steps';
 
-export interface Stages {
+interface Stages {
   /** With the siblings that have turned out to be needed. */
   request: LinkRequest;
   records: LinkRecord[];

@@ -26,7 +26,7 @@ export interface Surroundings {
 }
 
 /** A peer range that the versions chosen so far break. */
-export interface Conflict {
+interface Conflict {
   reason: string;
   /** What would avoid it. Undefined when neither package has moved. */
   limit?: Limit;

@@ -36,7 +36,7 @@ export interface Part {
   cautions: string[];
 }
 
-export interface Planning extends Fixes {
+interface Planning extends Fixes {
   project: ChangeableProject;
   records: Vendored[];
   into?: string;

@@ -15,7 +15,7 @@ import { readRecord, recordFileOf, tarballOf } from '../../../../server/model/ve
 import type { Expectation } from '../../vendor-messages';
 import { hasInstallScript } from './fixes';
 
-export interface ReadBack {
+interface ReadBack {
   /** What the package's uses are locked at: versions, or after `unvendor` any source that is not a registry. */
   versions: string[];
   /** To follow "After the install,". */

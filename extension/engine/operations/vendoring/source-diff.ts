@@ -26,7 +26,7 @@ import { lacksFix } from '../../source/vendored-fix';
 import { countOf } from '../../summaries';
 import type { Fix } from './fixes';
 
-export interface SourceDiff {
+interface SourceDiff {
   /** Undefined when the folder is in no repository of its own. */
   source?: Omit<NonNullable<VendorRecord['source']>, 'diff' | 'directory'>;
   diff: Buffer;

@@ -23,7 +23,7 @@ const TEST_FILE = /(^|\/)__(tests|mocks)__\/|\.(test|spec)\.[cm]?[jt]sx?$/;
 const sources = new Map<string, Source>();
 const outputs = new Map<string, Snapshot>();
 
-export interface LookOptions {
+interface LookOptions {
   /** The link's record asks Lockstep to build it. */
   hasConsent: boolean;
   /** The output is read only if the link's state depends on it. */

@@ -22,7 +22,7 @@ interface Walk {
 const walks = new Map<string, Walk>();
 
 /** What npm's walker asks of Arborist's node for a package. Only a package that bundles others needs more of it. */
-export interface WalkedTree {
+interface WalkedTree {
   path: string;
   package: object;
   /** Filled in for a walk that is remembered. Such a walk is a link's, which has its own node_modules. */

@@ -2,7 +2,7 @@
 import { findOutputFault, isLeftOver, verdictOf, type Facts, type FaultPlace, type Snapshot } from './facts';
 
 /** The gravest first. docs/linking.md says what each means. */
-export const LINK_STATES = ['broken', 'unloadable', 'failed', 'behind', 'building', 'current'] as const;
+const LINK_STATES = ['broken', 'unloadable', 'failed', 'behind', 'building', 'current'] as const;
 export type LinkState = (typeof LINK_STATES)[number];
 
 /** `copy` brings the copy up to date, and `sync` turns a symlink into one. */
@@ -24,7 +24,7 @@ export interface Standing {
   missing?: string[];
 }
 
-export interface CopyFacts {
+interface CopyFacts {
   /** The link's name, and the package's folder as the project spells it. */
   name: string;
   path: string;

@@ -7,7 +7,7 @@ import { PUBLIC_REGISTRY } from '../../settings/npm-settings';
 /** Gives the value of one of npm's settings, by the name that it has in .npmrc. */
 export type SettingReader = (name: string) => string | undefined;
 
-export interface WantedPackage {
+interface WantedPackage {
   /** The name that it is installed under. */
   name: string;
   /** Its address in the lock, or its specifier. */

@@ -4,7 +4,7 @@ import { oncePer } from '../../once-per';
 import { folderAt, type Project } from '../../project/project';
 import { does } from './version';
 
-export interface Pnpmfile {
+interface Pnpmfile {
   file: TextFile;
   /** The words of its code and its strings, and not of its comments. Among them is each package that it names. */
   words: Set<string>;

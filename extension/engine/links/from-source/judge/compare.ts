@@ -22,7 +22,7 @@ export interface Difference {
   isInContents?: boolean;
 }
 
-export interface Sides extends Comparison {
+interface Sides extends Comparison {
   family: Family;
   /** The family's published files. */
   reached: string[];

@@ -24,7 +24,7 @@ export interface Comparison {
   isRelease: boolean;
 }
 
-export interface SortedFiles extends Pick<SourceRecipe, 'carried' | 'carriedEntries' | 'wrappers'> {
+interface SortedFiles extends Pick<SourceRecipe, 'carried' | 'carriedEntries' | 'wrappers'> {
   built: BuiltEntry[];
   /** Bundles for a script tag. */
   scripts: string[];

@@ -5,7 +5,7 @@ import { Fault } from '../faults';
 import { CommonJsReader, nameOf, type CommonJsShape } from './common-js';
 
 /** A `script` has no exports that an importer could get, like an IIFE or a SystemJS file. */
-export type Format = 'esm' | 'cjs' | 'umd' | 'script';
+type Format = 'esm' | 'cjs' | 'umd' | 'script';
 
 export interface Outline {
   format: Format;
