@@ -382,3 +382,20 @@ test('ls says when a pull has brought a fix that is not installed, and unvendor 
   await terminal.npm('ci');
   assert.match(await terminal.require('lib'), /^lib@1\.0\.0/);
 });
+
+test("the diff has an edit that keeps a file's size, made in the same second as the checkout", async () => {
+  const terminal = await withFix();
+  const edited = `${LIB}/index.js`;
+  const backdate = (file: string) => fs.utimesSync(terminal.path(file), 1_700_000_000, 1_700_000_000);
+  await terminal.within('library', async () => {
+    await terminal.git('config', 'core.trustctime', 'false');
+    await terminal.git('checkout', '.');
+    backdate(edited);
+    await terminal.git('update-index', '--refresh');
+  });
+  terminal.write({ [edited]: codeOf('new@1.0.0') });
+  [edited, 'library/.git/index'].forEach(backdate);
+  await terminal.lockstep('link', '--restore');
+  await terminal.lockstep('vendor');
+  assert.match(terminal.read('app/vendor/lib-1.0.0.diff'), /^\+.*new@1\.0\.0/m);
+});

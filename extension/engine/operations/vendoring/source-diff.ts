@@ -1,5 +1,5 @@
 // A fix as a diff of its repository against the release. The clone's index, branches and objects stay as they are.
-import { copyFileSync, existsSync, mkdirSync } from 'node:fs';
+import { cpSync, existsSync, mkdirSync } from 'node:fs';
 import path from 'node:path';
 import { disk } from '../../../../server/model/disk/disk';
 import { isInside, relativePath } from '../../../../server/model/host';
@@ -110,8 +110,9 @@ async function diffAgainst(git: Git, commit: string, fix: Fix): Promise<Pick<Sou
     const pathOf = async (part: string): Promise<string> =>
       path.resolve(git.folder, await askGit(git, ['rev-parse', '--git-path', part]));
     const [index, objects] = await Promise.all([pathOf('index'), pathOf('objects')]);
-    // A copy of the index spares reading the files that have not changed.
-    if (existsSync(index)) copyFileSync(index, path.join(scratch, 'index'));
+    // A copy of the index spares reading the files that have not changed. It keeps the index's time, because
+    // git reads a file that is as new as its index even when the file's size and time are as recorded.
+    if (existsSync(index)) cpSync(index, path.join(scratch, 'index'), { preserveTimestamps: true });
     mkdirSync(path.join(scratch, 'objects'));
     const env = {
       GIT_INDEX_FILE: path.join(scratch, 'index'),
