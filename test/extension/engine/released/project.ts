@@ -1,4 +1,4 @@
-// The projects in which released versions ran `install`, `link ../lib --sync` and `link ../other`. Later versions were then
+// The projects in which versions 0.1.0 to 0.3.0 ran `install`, `link ../lib --sync` and `link ../other`. Later versions were then
 // killed in `install extra`: 0.2.0 just before it saved package.json, and 0.3.0 before it moved the package in. Each JSON
 // file here holds what that version had written, in the project and under LOCKSTEP_HOME, oldest first.
 import { source } from '../../../support/linked-app';

@@ -2,7 +2,6 @@ import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import path from 'node:path';
 import { test } from 'node:test';
-import { disk } from '../../../../server/model/disk/disk';
 import { shortDigest } from '../../../../server/model/disk/home';
 import { eventually } from '../../../support/eventually';
 import { writeFiles, type FileContents } from '../../../support/scratch';
@@ -11,33 +10,17 @@ import { startWatching } from '../../../support/watching';
 import writtenBy010 from './0.1.0.json';
 import writtenBy020 from './0.2.0.json';
 import writtenBy030 from './0.3.0.json';
+import { restore } from './fixture';
 import { PROJECT_WITH_NEXT, RELEASED_PACKAGES, RELEASED_PROJECT } from './project';
 
 /** The registry is empty, so every package has to come from what the release stored. */
 async function asReleased(written: object = writtenBy010, project: FileContents = RELEASED_PROJECT) {
   const terminal = await Terminal.open(project);
-  const root = terminal.path('app');
-  for (const [name, { text, symlink }] of Object.entries<Record<string, never>>(written)) {
-    const relative = name.replace('{digest}', shortDigest(root));
-    const file = name.startsWith('home/')
-      ? path.join(terminal.env.LOCKSTEP_HOME!, relative.slice('home/'.length))
-      : terminal.path(relative);
-    fs.mkdirSync(path.dirname(file), { recursive: true });
-    if (symlink) fs.symlinkSync(symlink, file, 'junction');
-    else {
-      const here = String(text)
-        .replaceAll('{folder}', terminal.folder)
-        .replaceAll('{registry}', terminal.registry.url);
-      fs.writeFileSync(file, here.replace(/"folder": "[\d. ]+"/, `"folder": "${disk.files.identity(root)}"`));
-    }
-  }
-  // The store notices an edit by a file's time, which cannot be set as exactly as it was recorded.
-  const packages = path.join(terminal.env.LOCKSTEP_HOME!, 'store/v1/packages');
-  for (const entry of fs.readdirSync(packages).map((name) => path.join(packages, name))) {
-    const index = JSON.parse(fs.readFileSync(path.join(entry, 'index.json'), 'utf8'));
-    for (const file of index.files) file[2] = fs.statSync(path.join(entry, 'package', file[0])).mtimeMs;
-    fs.writeFileSync(path.join(entry, 'index.json'), JSON.stringify(index));
-  }
+  // The first releases' fixtures have the app's digest and identity in other forms.
+  const text = JSON.stringify(written)
+    .replaceAll('{digest}', '{digest of app}')
+    .replace(/(?<=\\"folder\\": \\")[\d. ]+/, '{identity of app}');
+  restore(terminal, JSON.parse(text));
   return terminal;
 }
 const loaded = async (terminal: Terminal) => [await terminal.require('lib'), await terminal.require('other')];
