@@ -4,7 +4,6 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { copyBenchApp } from './bench-app';
-import { buildLastRelease, LAST_RELEASE } from './last-release';
 import { CLI, medians, percentile, report, reportBesideNpm, SCRATCH, timeProcess } from './measure';
 import { measureIdle, watching } from './watcher';
 
@@ -34,21 +33,8 @@ export async function measureLinking(): Promise<void> {
   reportBesideNpm('npm link', npm, npm);
   reportBesideNpm('link', link, npm, 0.25);
   reportBesideNpm('unlink', unlink, npm, 0.25);
-  measureBesideRelease(app, source);
   await measureSync(app, source);
   measureMonorepo(app);
-}
-
-/** Apart from npm's turns, since whichever link came next would pay for writing out npm's files. */
-function measureBesideRelease(app: string, source: string): void {
-  const linking = (cli: string[]) => () => {
-    const measured = timeProcess(app, [...cli, 'link', source]);
-    timeProcess(app, [...cli, 'unlink']);
-    return measured;
-  };
-  const { now, before } = medians({ now: linking(CLI), before: linking(buildLastRelease()) }, 41);
-  const measured = `${now.ms.toFixed(0)} and ${before.ms.toFixed(0)} ms`;
-  report(`link, beside ${LAST_RELEASE.version}`, measured, now.ms / before.ms, 1, 'times');
 }
 
 /** Ten of the app's real packages, as the members of one monorepo. */

@@ -2,9 +2,9 @@
 import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
+import { compareWithRelease } from './beside-release';
 import { measureBuiltLinks } from './built-links';
 import { measureDownloading } from './downloading';
-import { compareEdits } from './edits';
 import { measureEditor } from './editor';
 import { judgeLibraries } from './from-source/judge';
 import { measureFromSource } from './from-source/speed';
@@ -18,7 +18,7 @@ import { measureVendoring } from './vendoring';
 const PARTS: Record<string, () => unknown> = {
   reading: () => measureReading([]),
   locks: measureOtherLocks,
-  edits: () => compareEdits([]),
+  release: compareWithRelease,
   installing: measureInstalling,
   downloading: measureDownloading,
   linking: measureLinking,
