@@ -62,6 +62,26 @@ for (const [name, manager] of Object.entries(MANAGERS)) {
       assert.deepEqual(terminal.snapshot(), before);
     });
 
+    test('a workspace that only another workspace uses cannot be linked', async () => {
+      const terminal = await installedBy(manager, {
+        files: {
+          'app/packages/ui/package.json': { name: 'ui', version: '1.0.0' },
+          'app/packages/api/package.json': {
+            name: 'api',
+            version: '1.0.0',
+            dependencies: { ui: name === 'yarn 1' ? '1.0.0' : 'workspace:*' },
+          },
+          'ui/package.json': { name: 'ui', version: '1.0.0' },
+        },
+      });
+      const before = terminal.snapshot();
+      for (const words of [['../ui'], ['./packages/ui', '--sync']]) {
+        await terminal.refuses(['link', ...words], /ui is a workspace or a local dependency here/, 'ui');
+        assert.match((await terminal.lockstep('link', '--list')).stdout, /no development links/);
+      }
+      assert.deepEqual(terminal.snapshot(), before);
+    });
+
     test('a watcher carries edits, and puts the link back after an install has wiped it', async (t) => {
       const terminal = await installedBy(manager);
       const { says } = await startWatching(t, terminal, '../lib');

@@ -21,6 +21,15 @@ type Install = (options: InstallOptions) => Promise<InstallResult>;
 
 /** Undefined when nothing was installed, which has then been said. */
 export async function runUpdate(update: Update, install: Install): Promise<InstallResult | undefined> {
+  if (update.isLatest && update.npmFlags.includes('--save=false')) {
+    throw new Error(
+      '--latest has to save the new ranges, so it cannot go with --no-save. To see its plan, use --dry-run.',
+    );
+  }
+  const unused = update.npmFlags.find((flag) => /^--save-(exact=true|prefix=)/.test(flag));
+  if (update.isLatest && unused) {
+    printWarning(`--latest keeps the form of each range, so ${unused.replace(/=.*/, '')} has no effect.`);
+  }
   const project = loadProject(disk, update.root);
   const vendored = project && vendoredIn(project).find(({ name }) => update.asked.update?.includes(name));
   if (vendored && !update.isLatest) printWarning(describeVendoredUpdate(vendored.name));

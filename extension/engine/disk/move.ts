@@ -1,4 +1,4 @@
-// Every move and every whole-file write, on disks where a plain rename is not always possible.
+// Moves and whole-file writes in a project, on disks where a plain rename is not always possible.
 import {
   chmodSync,
   chownSync,

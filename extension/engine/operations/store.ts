@@ -37,6 +37,7 @@ export function storeStatus(): StoreStatus {
 
 /** Removes the entries whose files are not what was unpacked. */
 export function verifyStore(job: Job): Removed {
+  if (isDryRun(job)) refuseDryRun();
   const entries = allEntries();
   const damaged = entries.filter((entry, done) => {
     job.emit({ kind: 'progress', message: 'Verifying', done, total: entries.length });

@@ -1,12 +1,12 @@
 // Which packages a project uses, and so which ones a linked folder stands for: itself, or some members of a monorepo.
 import { relativePath } from '../host';
 import { installedTree } from '../installed/installed-tree';
-import type { Manifest } from '../manifests/manifest';
+import { readManifest, type Manifest } from '../manifests/manifest';
 import { parseSpecifier } from '../manifests/specifier';
 import { isInNodeModules, isOwnInstall } from '../package';
 import { lockedTree, lockOfFolders } from '../project/locked-tree';
 import type { Member } from '../project/member';
-import { membersIn, type Project } from '../project/project';
+import { folderAt, membersIn, type Project } from '../project/project';
 import { reachableFrom } from '../reach';
 import { packageBehindLink } from './placements';
 import { membersOf } from './siblings';
@@ -50,6 +50,12 @@ export function findUsedVersions(
     if (version) versions.set(name, [...new Set([...(versions.get(name) ?? []), version])]);
   }
   return versions;
+}
+
+/** Whether a workspace, or a folder that the project depends on, has that name. */
+export function isLocalPackage(project: Project, name: string): boolean {
+  const folders = [...findUsedPackages(project).folders];
+  return folders.some((each) => readManifest(project.host, folderAt(project, each))?.name === name);
 }
 
 /** The names of the packages required at any depth, and the locations of the local folders among them. */

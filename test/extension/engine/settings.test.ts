@@ -38,7 +38,13 @@ test('a dry run prints the plan and changes nothing, however it is asked for', a
   terminal.env.npm_config_dry_run = 'true';
   assert.match((await terminal.lockstep('ci')).stdout, /Would add 3 packages\./);
   assert.deepEqual(terminal.snapshot(), before);
-  for (const words of [['unlink'], ['link', '../lib'], ['shrinkwrap'], ['store', 'prune']]) {
+  for (const words of [
+    ['unlink'],
+    ['link', '../lib'],
+    ['shrinkwrap'],
+    ['store', 'prune'],
+    ['store', 'verify'],
+  ]) {
     await terminal.refuses(words, /dry-run is set, and this command has no dry run/);
   }
 });

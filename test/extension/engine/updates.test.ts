@@ -34,6 +34,16 @@ test('a major update takes along its peers and its types, keeps each operator, a
   assert.equal(await terminal.require('either'), 'either@1.0.0');
 });
 
+test('--latest refuses --no-save, and says that --save-exact has no effect', async () => {
+  const terminal = await outdatedApp();
+  await terminal.refuses(['update', '--latest', 'view', '--no-save'], /cannot go with --no-save/);
+  assert.match(
+    (await terminal.lockstep('update', '--latest', 'view', '-E')).stderr,
+    /--save-exact has no effect/,
+  );
+  assert.equal(terminal.readJson('app/package.json').dependencies.view, '^2.1.0');
+});
+
 test('a peer range moves what it asks for too, and a deprecated version is said to be', async () => {
   const terminal = await outdatedApp();
   const { stdout, stderr } = await terminal.lockstep('update', '--latest', 'view-dom', 'clock');

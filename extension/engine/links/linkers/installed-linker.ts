@@ -7,6 +7,7 @@ import { isIsolatedOwner } from '../../../../server/model/installed/layout';
 import { asideLocationOf } from '../../../../server/model/installed/stored-paths';
 import { isInCopiesFolder, readSyncedCopy } from '../../../../server/model/installed/synced-copy';
 import { layoutOf } from '../../../../server/model/links/layouts/layout';
+import { isLocalPackage } from '../../../../server/model/links/link-targets';
 import { readManifest } from '../../../../server/model/manifests/manifest';
 import { childLocation, folderName, isTopLevel, parentLocation } from '../../../../server/model/package';
 import { folderAt } from '../../../../server/model/project/project';
@@ -31,8 +32,9 @@ export const installedLinker: Linker = {
       links.some(({ name }) => name === readManifest(project.host, folderAt(project, location))?.name),
   }),
 
-  // A package that is only needed indirectly is not to appear at the top.
+  // A package that is only needed indirectly is not to appear at the top. Nor is a workspace, which its users reach by their own symlinks.
   mayAddAtTop: (project, link) =>
+    !isLocalPackage(project, link.name) &&
     layoutOf(project).locationsOf(project, installedTree(project), link).every(isTopLevel),
 
   // The spare folder shows that Lockstep emptied the slot, and the manager did not.

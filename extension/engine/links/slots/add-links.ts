@@ -2,9 +2,8 @@
 import { findLayoutFault } from '../../../../server/model/installed/layout';
 import type { LinkRecord } from '../../../../server/model/installed/link-records';
 import { LINK_RECORDS_LOCATION } from '../../../../server/model/installed/stored-paths';
-import { findUsedPackages } from '../../../../server/model/links/link-targets';
-import { readManifest } from '../../../../server/model/manifests/manifest';
-import { folderAt, type Project } from '../../../../server/model/project/project';
+import { findUsedPackages, isLocalPackage } from '../../../../server/model/links/link-targets';
+import type { Project } from '../../../../server/model/project/project';
 import type { ChangeableProject } from '../../disk/changeable-project';
 import { EngineError, type Job } from '../../messages';
 import { cannotLink, requireNotLocal } from '../find/to-record';
@@ -45,7 +44,7 @@ export async function addLinks(
     arranged = await arrangeLinks(job, project, { from: after, to: after, fresh });
     const placed = new Set(arranged.linked.values());
     const unplaced = records.find((record) => !placed.has(record) && !isRepeat(record));
-    if (unplaced) throw cannotLink(describeUnplaced(project, unplaced, used.folders));
+    if (unplaced) throw cannotLink(describeUnplaced(project, unplaced));
   } catch (error) {
     await arrangeLinks(job, project, { from: [...before, ...records], to: kept });
     writeLinkRecords(project, before);
@@ -75,11 +74,8 @@ export function requireLinkable(
   }
 }
 
-function describeUnplaced(project: Project, { name, key }: LinkRecord, localFolders: Set<string>): string {
-  const isSymlinked =
-    !!project.manager.layout.symlinkHarm &&
-    [...localFolders].some((each) => readManifest(project.host, folderAt(project, each))?.name === name);
-  return isSymlinked
+function describeUnplaced(project: Project, { name, key }: LinkRecord): string {
+  return project.manager.layout.symlinkHarm && isLocalPackage(project, name)
     ? `${name} is a workspace or a local dependency here, and ${project.manager.command} owns its symlink.`
     : `No copy of ${key} is locked or installed here. Check the name and the range.`;
 }
