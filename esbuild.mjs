@@ -1,5 +1,5 @@
-// Writes dist/. With --debug, the bundles are readable and have source maps.
-import { readdir, readFile, rm, writeFile } from 'node:fs/promises';
+// Writes dist/ and manual.md. With --debug, the bundles are readable and have source maps.
+import { copyFile, readdir, readFile, rm, writeFile } from 'node:fs/promises';
 import * as esbuild from 'esbuild';
 
 const isForDebugging = process.argv.includes('--debug');
@@ -142,3 +142,5 @@ await Promise.all([
   }),
 ]);
 await writeNotices();
+// vsce rewrites the README's addresses. "Open manual" shows this copy, whose pictures and pages are the installed ones.
+await copyFile('README.md', 'manual.md');

@@ -1,4 +1,4 @@
-import { commands, window, type ExtensionContext } from 'vscode';
+import { commands, Uri, window, type ExtensionContext } from 'vscode';
 import { FIX_COMMANDS } from '../server/lsp/protocol';
 import { init, pack, register, shrinkwrap, snapshot } from './commands/authoring';
 import { chooseFolder } from './commands/choose-folder';
@@ -100,6 +100,8 @@ export function activate(context: ExtensionContext): void {
     'lockstep.refreshOutdated': () => outdated.askAgain(),
     'lockstep.updateAll': () => outdated.updateAll(),
     'lockstep.showLog': () => log.show(),
+    'lockstep.openManual': () =>
+      commands.executeCommand('markdown.showPreview', Uri.joinPath(context.extensionUri, 'manual.md')),
     [FIX_COMMANDS.install]: installAsFix,
     [FIX_COMMANDS.makeLink]: makeLink,
     [FIX_COMMANDS.installThere]: installThere,

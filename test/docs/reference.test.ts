@@ -33,6 +33,7 @@ test('docs/editor.md has every command and setting', () => {
 test('every link between the pages leads to a file and a heading', () => {
   const pages = [
     'README.md',
+    'CHANGELOG.md',
     ...fs
       .readdirSync(path.join(REPOSITORY, 'docs'), { recursive: true, encoding: 'utf8' })
       .map((file) => path.join('docs', file)),

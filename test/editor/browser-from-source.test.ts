@@ -56,7 +56,7 @@ step("a syntax error is a squiggle in the clone's file until it is fixed", async
   terminal.write({ 'lib/src/index.ts': sourceOf('fixed') });
   await runs('fixed');
   await problem.waitFor({ state: 'detached' });
-  await workbench.row(/^lib.* current · from source/).waitFor();
+  await workbench.row(/^lib/).getByText('current · from source').waitFor();
 });
 
 step('a decline gives its reason, and a button for the real build', async () => {

@@ -6,7 +6,7 @@ import { chromium, type Page } from 'playwright-core';
 import { requireChromium } from '../editor/support/set-up';
 import { OFFLINE_FLAGS } from '../editor/support/workbench';
 import { eventually } from '../support/eventually';
-import { startRegistry } from '../support/registry';
+import { startRegistry, type TestPackage } from '../support/registry';
 import { makeTemporaryFolder } from '../support/scratch';
 import { Shell, type Running } from '../support/shell';
 
@@ -49,8 +49,8 @@ export class Shop extends Shell {
   stopServing: () => unknown = () => {};
   private readonly toStop: (() => unknown)[] = [];
 
-  /** `manager` is the command that installs both folders. */
-  static async open([manager = 'npm', ...words]: string[] = []): Promise<Shop> {
+  /** `manager` is the command that installs both folders. `published` changes the library that the registry has. */
+  static async open([manager = 'npm', ...words]: string[] = [], published: Partial<TestPackage> = {}): Promise<Shop> {
     const home = makeTemporaryFolder();
     // `npm link` does not make its own global folder.
     fs.mkdirSync(path.join(home, 'lib'));
@@ -59,7 +59,7 @@ export class Shop extends Shell {
  npm_config_omit_lockfile_registry_resolved: 'false', NO_COLOR: '1' });
     const peerDependencies = { react: '^19.0.0' };
     const files = { 'index.js': buttonSource('From the registry', 'gray') };
-    const registry = await startRegistry([{ ...LIBRARY, peerDependencies, files }], 'http');
+    const registry = await startRegistry([{ ...LIBRARY, peerDependencies, files, ...published }], 'http');
     shop.toStop.push(() => registry.stop());
     shop.write({
       ...APP,

@@ -2,7 +2,8 @@ import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import path from 'node:path';
 import { test } from 'node:test';
-import { contributes, icon } from '../../package.json';
+import { contributes, icon, version } from '../../package.json';
+import { publicAddressOf } from '../../scripts/extension-page.mjs';
 import { VSIX } from '../editor/support/profile';
 import { REPOSITORY } from '../support/scratch';
 import { Terminal } from '../support/terminal';
@@ -27,7 +28,7 @@ test('the VSIX is at most 2.5 MB, and has the files that its manifest names and 
   const vsix = fs.readFileSync(VSIX);
   assert.ok(vsix.length <= 2_500_000, `${vsix.length} bytes`);
   const pages = contributes.walkthroughs.flatMap(({ steps }) => steps.map(({ media }) => media.markdown));
-  for (const file of [icon, 'dist/NOTICES.txt', ...pages]) {
+  for (const file of [icon, 'dist/NOTICES.txt', 'changelog.md', 'manual.md', ...pages]) {
     assert.ok(vsix.includes(`extension/${file}`), file);
   }
 
@@ -35,4 +36,25 @@ test('the VSIX is at most 2.5 MB, and has the files that its manifest names and 
   for (const name of ['@npmcli/arborist', 'commander', 'vscode-languageclient', 'jsonc-parser']) {
     assert.match(notices, new RegExp(`^${name} \\d.*\\n\\n(?!=)`, 'm'));
   }
+});
+
+test("the page's address is a GitHub or GitLab remote's, without its credentials", () => {
+  const addresses = {
+    'git@github.com:acme/tool.git': 'https://github.com/acme/tool',
+    'https://me:secret@github.com/acme/tool.git': 'https://github.com/acme/tool',
+    'ssh://git@gitlab.com/acme/group/tool': 'https://gitlab.com/acme/group/tool',
+    'https://git.example.invalid/acme/tool': undefined,
+    'code/tool': undefined,
+    '/code/tool': undefined,
+    '': undefined,
+  };
+  for (const [remote, address] of Object.entries(addresses))
+    assert.equal(publicAddressOf(remote), address, remote);
+});
+
+test('the changelog starts with this version', () => {
+  assert.equal(
+    /^## (.*)/m.exec(fs.readFileSync(path.join(REPOSITORY, 'CHANGELOG.md'), 'utf8'))?.[1],
+    version,
+  );
 });
