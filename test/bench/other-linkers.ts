@@ -113,12 +113,13 @@ async function observe(shop: Shop, linker: Linker): Promise<object> {
   };
   await shop.stopServing();
   page = await shop.serve(['--force']);
-  await shows('First edit');
+  const isShownAfterRestart = await shows('First edit');
   // The tab is still connecting to the server.
   await sleep(1500);
   return {
     ...seen,
-    'an edit does after vite --force': await editShows('Second edit'),
+    'both do after vite --force': isShownAfterRestart,
+    'the next edit does too': await editShows('Second edit'),
     'linked after ci': await isLinkedAfter('ci'),
     'linked again, and after install': await link(shop).then(() => isLinkedAfter('install')),
     'git status then': await status(),
