@@ -48,8 +48,9 @@ test("the page's address is a GitHub or GitLab remote's, without its credentials
     '/code/tool': undefined,
     '': undefined,
   };
-  for (const [remote, address] of Object.entries(addresses))
+  for (const [remote, address] of Object.entries(addresses)) {
     assert.equal(publicAddressOf(remote), address, remote);
+  }
 });
 
 test('the changelog starts with this version', () => {

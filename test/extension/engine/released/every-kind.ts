@@ -52,8 +52,9 @@ async function writeFixture(): Promise<void> {
   });
   await terminal.lockstep('install');
   await terminal.lockstep('link', 'compiled', '--clone', '--source');
-  for (const name of ['built', 'fixed'])
+  for (const name of ['built', 'fixed']) {
     await terminal.lockstep('link', name, '--clone', '--build-command', 'node build.js');
+  }
   for (const name of CLONES) terminal.write({ [`${name}/src/index.ts`]: sourceOf(`my ${name}`) });
   await terminal.lockstep('link', '../compiled', '--source');
   await terminal.lockstep('link', '../built', '--build');
