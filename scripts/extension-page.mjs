@@ -6,11 +6,18 @@ const MANUAL_NOTICE =
   'For the pictures and these pages, run **Lockstep: Open manual** from the Command Palette.';
 
 /** Only for the hosts whose files vsce can address. Credentials in the remote are left out. */
-export function publicAddressOf(remote) {
-  const hosted = /^[\w+]+:\/\/|^[\w.-]+@/.test(remote) ? hostedGitInfo.fromUrl(remote) : undefined;
+export function publicAddressOf({ repository, remote = '' }) {
+  // To git, `owner/name` is a folder. In package.json it means GitHub.
+  const given = repository?.url ?? repository ?? (remote.includes(':') ? remote : '');
+  const hosted = hostedGitInfo.fromUrl(given);
   return ['github', 'gitlab'].includes(hosted?.type)
     ? `https://${hosted.domain}/${hosted.user}/${hosted.project}`
     : undefined;
+}
+
+/** The page's reader has no need to build the extension. */
+export function withoutInstallSteps(markdown) {
+  return markdown.replace(/^To install, [^]*?^```\r?\n\s*/m, '');
 }
 
 /** Without an address, a picture would be broken and a link dead. So pictures go, and links become text. */

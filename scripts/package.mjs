@@ -4,11 +4,14 @@ import { cp, mkdtemp, readFile, rm, writeFile } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import path from 'node:path';
 import vsce from '@vscode/vsce';
-import { publicAddressOf, withoutRelativeAddresses } from './extension-page.mjs';
+import { publicAddressOf, withoutInstallSteps, withoutRelativeAddresses } from './extension-page.mjs';
 
 const manifest = JSON.parse(await readFile('package.json', 'utf8'));
-const remote = spawnSync('git', ['config', 'remote.origin.url'], { encoding: 'utf8' }).stdout?.trim() ?? '';
-const address = publicAddressOf(manifest.repository?.url ?? manifest.repository ?? remote);
+// Naming .git keeps an unpacked archive from taking the remote of a repository around it.
+const git = spawnSync('git', ['--git-dir=.git', 'config', '--local', 'remote.origin.url'], {
+  encoding: 'utf8',
+});
+const address = publicAddressOf({ repository: manifest.repository, remote: git.stdout?.trim() });
 
 const copy = await mkdtemp(path.join(tmpdir(), 'lockstep-vsix-'));
 try {
@@ -18,9 +21,8 @@ try {
   // Without `scripts`, vsce does not build again.
   const packed = { repository: address, ...manifest, scripts: undefined };
   await writeFile(path.join(copy, 'package.json'), JSON.stringify(packed, null, 2));
-  for (const page of address ? [] : ['README.md', 'CHANGELOG.md']) {
-    await writeFile(path.join(copy, page), withoutRelativeAddresses(await readFile(page, 'utf8')));
-  }
+  const page = withoutInstallSteps(await readFile('README.md', 'utf8'));
+  await writeFile(path.join(copy, 'README.md'), address ? page : withoutRelativeAddresses(page));
   await vsce.createVSIX({
     cwd: copy,
     packagePath: path.resolve('lockstep.vsix'),

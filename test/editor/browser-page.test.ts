@@ -23,6 +23,7 @@ step('the page has no picture or link that VS Code has taken the address from', 
   await workbench.screenshot('extension-page');
   const dead = workbench.tabPage.locator('img:not([src^="https:"]), a:not([href])');
   assert.deepEqual(await dead.evaluateAll((all) => all.map((each) => each.outerHTML)), []);
+  assert.doesNotMatch(await workbench.tabPage.locator('body').innerText(), /npm run package/);
   await heading('Docs').scrollIntoViewIfNeeded();
   await workbench.screenshot('extension-page-end');
   await workbench.runCommand('View: Close All Editors');

@@ -49,8 +49,12 @@ test("the page's address is a GitHub or GitLab remote's, without its credentials
     '': undefined,
   };
   for (const [remote, address] of Object.entries(addresses)) {
-    assert.equal(publicAddressOf(remote), address, remote);
+    assert.equal(publicAddressOf({ remote }), address, remote);
   }
+  assert.equal(
+    publicAddressOf({ repository: 'acme/own', remote: 'git@github.com:acme/fork' }),
+    'https://github.com/acme/own',
+  );
 });
 
 test('the changelog starts with this version', () => {

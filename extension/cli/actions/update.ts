@@ -8,6 +8,7 @@ import type { EngineFailure, InstallOptions, InstallResult } from '../../engine/
 import { describeMove, describeVendoredUpdate, groupHeldBack } from '../../engine/summaries';
 import type { UpdatePlan } from '../../engine/update-messages';
 import { run } from '../run';
+import { givenFlags } from '../settings';
 import { print, printable, printAside, printWarning } from '../terminal';
 
 interface Update {
@@ -21,12 +22,12 @@ type Install = (options: InstallOptions) => Promise<InstallResult>;
 
 /** Undefined when nothing was installed, which has then been said. */
 export async function runUpdate(update: Update, install: Install): Promise<InstallResult | undefined> {
-  if (update.isLatest && update.npmFlags.includes('--save=false')) {
+  if (update.isLatest && givenFlags().includes('--save=false')) {
     throw new Error(
       '--latest has to save the new ranges, so it cannot go with --no-save. To see its plan, use --dry-run.',
     );
   }
-  const unused = update.npmFlags.find((flag) => /^--save-(exact=true|prefix=)/.test(flag));
+  const unused = givenFlags().find((flag) => /^--save-(exact=true|prefix=)/.test(flag));
   if (update.isLatest && unused) {
     printWarning(`--latest keeps the form of each range, so ${unused.replace(/=.*/, '')} has no effect.`);
   }

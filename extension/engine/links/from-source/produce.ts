@@ -83,6 +83,7 @@ export function stagedFiles(
 ): Map<string, Staged> {
   const staged = new Map(kept);
   for (const [file, bytes] of compiled) staged.set(file, { bytes, mode: 0o644 });
+  for (const file of Object.keys(recipe.copied)) staged.delete(file);
   const copied = Object.entries(recipe.copied).filter(([, inClone]) => source.files.has(inClone));
   for (const [file, inClone] of [
     ...[...carried].map((each) => [each, join(recipe.base, each)] as const),

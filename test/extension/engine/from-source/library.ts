@@ -72,7 +72,7 @@ export async function compile({ fields, published, source, installed = {} }: Lib
       execFileSync(process.execPath, [...flags, '--input-type=module', '-e', script], options),
     );
   };
-  return { edit, run, scripts, root, files: () => installedFiles(stage) };
+  return { edit, run, scripts, root, stage, files: () => installedFiles(stage) };
 }
 
 export function declines(library: Library, reason: RegExp): Promise<void> {

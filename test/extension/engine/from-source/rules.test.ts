@@ -354,15 +354,18 @@ test('an edit that cannot arrive is named, and a syntax error has its place', as
 });
 
 test('an asset that the build only copies follows the clone, and so does an entry that changes its extension', async () => {
-  const { edit, files, root, run } = await compile({
+  const { edit, files, root, run, stage } = await compile({
     fields: ESM,
-    published: { 'dist/index.js': 'export const a = 1;', 'dist/data.txt': 'one' },
-    source: { 'src/index.ts': `${'/'.repeat(200)}\nexport const a = 1;`, 'src/data.txt': 'one' },
+    published: { 'dist/index.js': 'export const a = 1;', 'dist/data.txt': 'one\n' },
+    source: { 'src/index.ts': `${'/'.repeat(200)}\nexport const a = 1;`, 'src/data.txt': 'one\r\n' },
   });
   fs.rmSync(path.join(root, 'src/index.ts'));
   await assert.rejects(edit({}), { message: 'src/index.ts, the source of an entry, is gone' });
   assert.deepEqual(await edit({ 'src/data.txt': 'two', 'src/index.tsx': 'export const a = 2;' }), []);
   assert.deepEqual([files().read('dist/data.txt').toString(), run("(await import('lib')).a")], ['two', 2]);
+  fs.rmSync(path.join(root, 'src/data.txt'));
+  await edit({});
+  assert.equal(fs.existsSync(path.join(stage, 'dist/data.txt')), false);
 });
 
 test('a file that only passes another on is compiled too, if that is written in its source', async () => {
@@ -381,10 +384,12 @@ test('a file that only passes another on is compiled too, if that is written in 
 test('a variable stays live in CommonJS, and a type is no export', async () => {
   const { run } = await compile({
     fields: { main: 'dist/index.js' },
-    published: { 'dist/index.js': 'exports.count = 0; exports.add = () => exports.count++;' },
+    published: {
+      'dist/index.js': 'exports.first = 0; exports.count = 0; exports.add = () => exports.count++;',
+    },
     source: {
       'src/index.ts':
-        "export { Size } from './size';\nexport let count = 0;\nexport const add = () => count++;",
+        "export { Size } from './size';\nexport let first = 0,\n  count = 0;\nexport const add = () => count++;",
       'src/size.ts': 'export type Size = 1;',
     },
   });
@@ -407,6 +412,7 @@ test('a default import in CommonJS is what the published file takes', async () =
     return run("require('lib').a");
   };
   assert.equal(await valueOf('dep'), 'whole');
+  assert.equal(await valueOf('dep.default'), 'default');
   assert.equal(await valueOf('(dep.__esModule ? dep.default : dep)'), 'default');
 });
 
@@ -436,4 +442,36 @@ test("a source's own map comment brings in no other file", async () => {
   });
   const inlined = JSON.parse(atob(files().read('dist/index.js').toString().split('base64,')[1]!));
   assert.deepEqual(inlined.sources, ['src/index.ts']);
+});
+
+test('a string that looks like a map comment stays as it is', async () => {
+  const text = "export const a = (url) => '//# sourceMappingURL=' + url;";
+  const { run } = await compile({
+    fields: ESM,
+    published: { 'dist/index.js': text },
+    source: { 'src/index.ts': text },
+  });
+  assert.equal(run("(await import('lib')).a('a.map')"), '//# sourceMappingURL=a.map');
+});
+
+test("an edit's first default import takes the default export", async () => {
+  const { edit, run } = await compile({
+    fields: { main: 'dist/index.js', dependencies: { dep: '1' } },
+    published: { 'dist/index.js': "const dep = require('dep'); exports.a = dep.named;" },
+    source: { 'src/index.ts': "import { named } from 'dep';\nexport const a = named;" },
+    installed: { 'dep/index.js': 'exports.__esModule = true; exports.named = 1; exports.default = 2;' },
+  });
+  await edit({ 'src/index.ts': "import dep from 'dep';\nexport const a = dep;" });
+  assert.equal(run("require('lib').a"), 2);
+});
+
+test('a source that assigns module.exports gives that value', async () => {
+  for (const source of [
+    { 'src/index.js': 'module.exports = () => 1;' },
+    { 'src/index.ts': 'export = () => 1;' },
+  ]) {
+    const published = { 'dist/index.js': 'module.exports = function () { return 1; };' };
+    const { run } = await compile({ fields: { main: 'dist/index.js' }, published, source });
+    assert.equal(run("require('lib')()"), 1);
+  }
 });

@@ -31,7 +31,12 @@ export function capture(terminal: Terminal): Fixture {
 /** The folders that the placeholders name must be there already. */
 export function restore(terminal: Terminal, fixture: Fixture): void {
   const values = placeholders(terminal);
-  const here = (text: string) => values.reduce((all, [name, value]) => all.replaceAll(name, value), text);
+  const fill = (text: string) => values.reduce((all, [name, value]) => all.replaceAll(name, value), text);
+  // Whole paths are in JSON strings, where Windows' separators have to be escaped.
+  const here = (text: string) =>
+    fill(
+      text.replace(/"(\{(?:folder|home)\}[^"]*)"/g, (_, file) => JSON.stringify(path.normalize(fill(file)))),
+    );
   for (const [name, { text, base64 = '', symlink }] of Object.entries(fixture)) {
     const file = fileOf(terminal, here(name));
     fs.mkdirSync(path.dirname(file), { recursive: true });

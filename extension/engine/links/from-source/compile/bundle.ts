@@ -31,8 +31,8 @@ export interface Module {
   /** The comment that holds its source map. */
   map: string;
   exports: string[];
-  /** Those of them that may get another value later. */
-  variables: string[];
+  /** Those of them that are known to keep their value. */
+  constants: string[];
   /** The specifiers of other packages. */
   externals: string[];
   /** Unlike its name, this stays the same when its sources are edited. */
@@ -49,8 +49,10 @@ const LOADERS: [RegExp, Loader][] = [
   [/\.json$/, 'json'],
 ];
 const PROLOGUE_PART = /\s+|\/\/.*|\/\*[^]*?\*\/|['"](use [\w ]+)['"];?/gy;
-/** esbuild would read the file that such a comment names. */
-const MAP_COMMENT = /(?<=\/[/*][#@] source)Mapping(?=URL=)/g;
+/** esbuild would read the file that a source's last map comment names. This one names none. */
+const NO_MAP = '\n//# sourceMappingURL=none:';
+const CONSTANT = /^(?:export )?(?:default )?(?:const|class|enum|(?:async )?function\*?) ([\w$]+)/gm;
+const VARIABLES = /^(?:export )?(?:let|var) .*/gm;
 const GLOB = 'it imports files by a computed path';
 const RENAMED = '((value,name)=>Object.defineProperty(value,"name",{value:name,configurable:true}))(';
 
@@ -78,7 +80,7 @@ async function bundleWith(
   const { options, constants } = optionsFor(config, conventions, asString(recipe.manifest.version));
   const resolve = resolverFor(files, recipe, conventions, config);
   const inputs: string[] = [];
-  const variables = new Set<string>();
+  const [constantNames, doubtfulNames] = [new Set<string>(), new Set<string>()];
   const absolute = (file: string): { path: string; pluginData: string } => ({
     path: path.join(root, file),
     pluginData: file,
@@ -116,14 +118,15 @@ async function bundleWith(
           .find((each) => each && each !== 'use strict');
         if (directive) directives.set(file, directive);
         inputs.push(file);
-        for (const [, name = ''] of contents.matchAll(/^(?:export )?(?:let|var) ([\w$]+)/gm)) {
-          variables.add(name);
-        }
-        return {
-          contents: contents.replace(MAP_COMMENT, ''),
-          loader: LOADERS.find(([pattern]) => pattern.test(file))?.[1],
-          pluginData: file,
-        };
+        for (const [, name = ''] of contents.matchAll(CONSTANT)) constantNames.add(name);
+        for (const name of contents
+          .match(VARIABLES)
+          ?.join()
+          .match(/[\w$]+(?= *[:=,;]|$)/g) ?? [])
+          doubtfulNames.add(name);
+        const loader = LOADERS.find(([pattern]) => pattern.test(file))?.[1];
+        const hasMap = loader !== 'json' && contents.includes('sourceMappingURL=');
+        return { contents: hasMap ? contents + NO_MAP : contents, loader, pluginData: file };
       });
     },
   };
@@ -154,6 +157,14 @@ async function bundleWith(
     throw new Fault('its decorators need emitDecoratorMetadata, which only TypeScript can do');
   }
   const names = new Set([...sources.map((_, index) => `${nameAt(index)}.js`), ...texts.keys()]);
+  // Bundling numbers the names that two modules share, and names a default export after its file.
+  const isConstant = (local: string): boolean => {
+    const written = [local, local.replace(/\d+$/, '')];
+    return (
+      written.some((name) => constantNames.has(name) || name.endsWith('_default')) &&
+      !written.some((name) => doubtfulNames.has(name))
+    );
+  };
   const modules = [...names].map((name, index): [string, Module] => {
     const [code, map] = splitMap(texts.get(name) ?? '');
     const exported = exportsIn(code);
@@ -167,9 +178,7 @@ async function bundleWith(
         code: withoutNameHelper(code),
         map,
         exports: [...exported.keys()],
-        variables: [...exported].flatMap(([each, local]) =>
-          [each, local, local.replace(/\d+$/, '')].some((one) => variables.has(one)) ? each : [],
-        ),
+        constants: [...exported].flatMap(([each, local]) => (isConstant(local) ? each : [])),
         externals: [...new Set(imports.map((each) => each.path).filter((each) => !isOwn(each)))],
         id: `${index < sources.length ? 'entry' : 'chunk'} ${source}`,
         directives: directive ? [directive] : undefined,

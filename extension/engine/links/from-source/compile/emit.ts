@@ -97,14 +97,13 @@ function shapingLines({ shape = {}, exports: released }: CompiledEntry, module: 
     ];
   }
   // A test may replace an export, which esbuild's own getters do not allow.
-  const constants = module.exports.filter((name) => !module.variables.includes(name));
   return [
     '((all, own) => {',
     '  for (const name of Object.keys(all)) {',
     '    const set = (value) => Object.defineProperty(own, name, { value, writable: true });',
     '    Object.defineProperty(own, name, { get: () => all[name], set, enumerable: true, configurable: true });',
     '  }',
-    `  for (const name of ${JSON.stringify(constants)}) if (all[name] !== undefined) own[name] = all[name];`,
+    `  for (const name of ${JSON.stringify(module.constants)}) if (all[name] !== undefined) own[name] = all[name];`,
     '})(module.exports, (module.exports = {}));',
     ...flag,
     ...declaring(module.exports),

@@ -8,6 +8,9 @@ export function splitMap(text: string): [code: string, map: string] {
 
 /** The local name of each export. esbuild's metafile would also list the types that a module re-exports. */
 export function exportsIn(code: string): Map<string, string> {
+  // An entry that is written as CommonJS has only this export.
+  const wrapped = /^export default (require_[\w$]*)\(\);$/m.exec(code)?.[1];
+  if (wrapped) return new Map([['default', wrapped]]);
   const list = /^export \{\n([^]*?)\n\};/.exec(code.slice(code.lastIndexOf('\nexport {\n') + 1))?.[1];
   return new Map(
     (list?.split(',\n') ?? []).map((item) => {
@@ -30,6 +33,11 @@ export function importsIn(code: string, specifiers: string[]): [specifier: strin
       from === specifier ? (list.match(/(?<=(^|,)\s*)[\w$]+/g) ?? []) : [],
     ),
   ]);
+}
+
+/** From another package. */
+export function hasDefaultImport(code: string): boolean {
+  return /^import ([\w$]+[^"]*|\{[^}]*\bdefault as [^"]*) from "[^.]/m.test(code);
 }
 
 /** What looks like a constant for a build to replace, or needs the file to be where its source is. */

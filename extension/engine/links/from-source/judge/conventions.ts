@@ -1,5 +1,7 @@
 // Groups the built entries into families, and reads from their published files how each was built.
 import { asObject, isObject } from '../../../../../server/model/text/json';
+import type { Bundle } from '../compile/bundle';
+import { hasDefaultImport } from '../compile/printed';
 import { Fault } from '../faults';
 import { isRelative, join, readJson, textOf } from '../files';
 import { targetsOf } from '../read/entries';
@@ -86,12 +88,26 @@ export function findConventions(
   };
 }
 
-/** Whether CommonJS files take a default import as Node does, and not as Babel does. */
-export function importsAsNode(published: PackageCode, { files }: Group): boolean {
+/**
+ * Whether CommonJS files take a default import as Node does, and not as Babel does. Either esbuild has marked that,
+ * or the source has a default import, and the files neither test `__esModule` nor read the `default` of what they require.
+ */
+export function importsAsNode(published: PackageCode, { files }: Group, { modules }: Bundle): boolean {
   const texts = files.map((file) => textOf(published.files, file));
+  const readsDefault = (text: string): boolean => {
+    const owners = [...text.matchAll(/(?<![\w$])([\w$]+)(?:\.default\b|\[['"]default['"]\])/g)].map(
+      ([, name]) => name,
+    );
+    return (
+      /\.__esModule\s*[?)&|]|['"]default['"]\s*in\b|require\(['"][^.][^)]*\)\.default\b/.test(text) ||
+      [...text.matchAll(/(?<![\w$])([\w$]+)\s*=\s*require\(['"][^.]/g)].some(([, name]) =>
+        owners.includes(name),
+      )
+    );
+  };
   return (
     texts.some((text) => /require\([^)]*\),\s*1\)/.test(text)) ||
-    !texts.some((text) => /\.__esModule\s*[?)&|]|['"]default['"]\s*in\b/.test(text))
+    ([...modules.values()].some(({ code }) => hasDefaultImport(code)) && !texts.some(readsDefault))
   );
 }
 

@@ -130,7 +130,7 @@ async function tryCandidates(
         const sides = { ...comparison, family, reached: group.files, bundled, knownGlobals };
         return {
           group,
-          family: { ...family, entries },
+          family: { ...family, entries, importsAsNode: importsAsNode(published, group, bundled) },
           buildNames: modules.flatMap(({ code }) => buildNamesIn(code)),
           difference: await findDifference(compiler.bench.esbuild, sides),
         };
@@ -157,7 +157,7 @@ async function tryCandidates(
         const family = {
           format: formatOf(published, group),
           isStrict,
-          importsAsNode: importsAsNode(published, group),
+          importsAsNode: false,
           entries,
           conventions,
         };

@@ -4,12 +4,12 @@ import { readRequirements } from '../../../../../server/model/package';
 import { join, readJson, type Files } from '../files';
 import { JAVASCRIPT } from '../read/entries';
 import type { SourceRecipe } from '../recipe';
-import type { Comparison } from './sort-files';
+import { areAlike, type Comparison } from './sort-files';
 
 const NOT_SHIPPED =
   /(^|\/)(__\w+__|tests?|docs?|examples?|website)\/|\.(test|spec|config|stories)[.-]|\.(md|snap)$/;
 
-/** By published path, the source that has the same bytes, as `src/look.css` may for `dist/look.css`. */
+/** By published path, the source that has the same contents, as `src/look.css` may for `dist/look.css`. */
 export function findCopied({ published, files, base }: Comparison, kept: string[]): SourceRecipe['copied'] {
   return Object.fromEntries(
     kept.flatMap((file) => {
@@ -18,7 +18,7 @@ export function findCopied({ published, files, base }: Comparison, kept: string[
         ['src', 'source'].map((root) => join(base, root, ...parts.slice(index))),
       );
       const source = places.find(
-        (each) => files.has(each) && files.read(each).equals(published.files.read(file)),
+        (each) => files.has(each) && areAlike(file, files.read(each), published.files.read(file)),
       );
       return source ? [[file, source]] : [];
     }),

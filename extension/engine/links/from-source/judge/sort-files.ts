@@ -104,7 +104,7 @@ function isWritten({ published, files, base, isRelease }: Comparison, file: stri
 }
 
 /** A checkout may change the ends of lines, and publishing may strip comments. */
-function areAlike(file: string, one: Buffer, other: Buffer): boolean {
+export function areAlike(file: string, one: Buffer, other: Buffer): boolean {
   if (one.equals(other)) return true;
   const [first = '', second = ''] = [one, other].map((bytes) =>
     bytes.toString('latin1').replaceAll('\r\n', '\n'),
