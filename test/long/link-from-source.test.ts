@@ -155,6 +155,28 @@ test('another app may build the same clone, and vendor ships only the real build
   );
 });
 
+test('a vendored fix is carried on from source, and a failed real build leaves that link and its watcher', async (t) => {
+  const build = `const fs = require('fs');
+    if (fs.existsSync('../broken')) process.exit(1);
+    fs.mkdirSync('dist', { recursive: true });
+    fs.writeFileSync('dist/index.d.ts', '');
+    fs.writeFileSync('dist/index.js', fs.readFileSync('src/index.ts', 'utf8').replace(/export const (\\w+): string/g, 'exports.$1'));`;
+  const terminal = await appWithSource({
+    files: inFolder('lib', { ...repositoryOf('lib'), 'build.js': build }),
+  });
+  const withExport = (text: string) => `${sourceOf(text)}export const added: string = 'by the fix';\n`;
+  terminal.write({ 'lib/src/index.ts': withExport('first fix') });
+  await terminal.lockstep('link', '../lib', '--source');
+  await terminal.lockstep('vendor', '--build');
+
+  terminal.write({ 'lib/src/index.ts': withExport('second fix'), broken: '' });
+  await startWatching(t, terminal, '../lib', '--source');
+  assert.equal(await textOf(terminal), 'second fix');
+  await terminal.refuses(['vendor', '--build'], /the project keeps what it had/, 'app');
+  terminal.write({ 'lib/src/index.ts': withExport('third fix') });
+  await eventually(async () => assert.equal(await textOf(terminal), 'third fix'));
+});
+
 test("it keeps the published package's own version of a dependency, and fails on one that is not installed", async () => {
   const source = "import dep from 'dep';\nexport const text = dep;";
   const fields = { dependencies: { dep: '1' } };

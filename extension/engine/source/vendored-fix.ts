@@ -46,6 +46,6 @@ export async function isUntouchedAt(git: Git, commit: string | undefined): Promi
   return (await commitOf(git, 'HEAD')) === commit && !(await changes());
 }
 
-function readDiff(file: string): Buffer | undefined {
+export function readDiff(file: string): Buffer | undefined {
   return lstatSync(file, { throwIfNoEntry: false })?.isFile() ? readFileSync(file) : undefined;
 }

@@ -236,7 +236,7 @@ test("an update's code changes come from the store, and nothing of either packag
   assert.equal(stderr, 'lib 1.0.0 -> 1.1.0: 2 files changed.\n');
 });
 
-test('a clone that never had the vendored fix is told what it would undo, and one that has edited it is not', async () => {
+test('a clone that never had the vendored fix cannot replace it until it is unvendored, and one that has edited it can', async () => {
   const terminal = await withFix();
   await terminal.lockstep('vendor');
   terminal.write({ [`${LIB}/index.js`]: codeOf('edited again') });
@@ -246,7 +246,7 @@ test('a clone that never had the vendored fix is told what it would undo, and on
   terminal.write({ [`${LIB}/extra.js`]: '' });
   const again = await terminal.lockstep('link', 'lib', '--clone', '--sync');
   assert.match(again.stderr, /lacks changes/);
-  assert.match((await terminal.lockstep('vendor', '--dry-run')).stderr, /lacks changes/);
+  await terminal.refuses(['vendor'], /lacks changes/);
   const { stdout } = await terminal.lockstep(
     'link',
     'lib',
@@ -258,7 +258,9 @@ test('a clone that never had the vendored fix is told what it would undo, and on
     '../new',
   );
   assert.match(stdout, /vendored fix of lib is not applied/);
-  assert.match((await terminal.lockstep('vendor', '--dry-run')).stderr, /lacks changes of the vendored fix/);
+  await terminal.refuses(['vendor'], /lacks changes of the vendored fix[^]*unvendor lib/);
+  await terminal.lockstep('unvendor', 'lib');
+  assert.match((await terminal.lockstep('vendor')).stdout, /^Vendored lib/);
 });
 
 test("npm's own commands do not take the fix from its other users, and one that nothing uses is a finding", async () => {

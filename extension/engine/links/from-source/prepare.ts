@@ -12,12 +12,15 @@ import { findProjectRoot } from '../../../../server/model/loading/discovery';
 import type { Manifest } from '../../../../server/model/manifests/manifest';
 import { isInRange } from '../../../../server/model/manifests/ranges';
 import { folderAt, type Project } from '../../../../server/model/project/project';
+import { isCommitId } from '../../../../server/model/source/provenance';
 import { versionStoodFor } from '../../../../server/model/source/release-notes';
 import { chooseCopy, findUsedCopies } from '../../../../server/model/source/used-copies';
+import { vendoredIn } from '../../../../server/model/vendor/vendored';
 import { someOf } from '../../../../server/rules/some-of';
 import { readPackageFolder } from '../../disk/package-folder';
 import { EngineError, type Job } from '../../messages';
 import { shellWord } from '../../shell-word';
+import { readDiff } from '../../source/vendored-fix';
 import { findReleaseNote } from '../tell/distance';
 import { assemble } from './assemble';
 import type { Bench } from './compile/bundle';
@@ -29,6 +32,7 @@ import { findMissingImports } from './imports';
 import { makeRecipe, type Judged } from './judge/make-recipe';
 import { PackageCode } from './read/package-code';
 import { commitFiles, UnreadableCommit } from './read/commit';
+import { withDiff } from './read/patched';
 import { keptFiles, readRecipe, type StoredRecipe } from './stage';
 
 export interface Prepared {
@@ -123,16 +127,17 @@ async function judge(
 ): Promise<Judged> {
   const published = new PackageCode(installedFiles(original.folder));
   const { name, version = '' } = original;
-  const release = findReleaseNote(project, manifest, { name, version })?.commit;
+  const { commit: release, diff } = findTemplatesSource(project, manifest, { name, version });
+  const filesAt = (commit: string): Files => {
+    const files = commitFiles(bench.root, commit, bench.files);
+    return diff && commit === release ? withDiff(files, diff, bench.files) : files;
+  };
   const judgeIn = (files: Files, isRelease: boolean): Promise<Judged> =>
     makeRecipe({ ...bench, files }, { published, files, base: bench.recipe.base, isRelease });
   let first: Fault | undefined;
   for (const commit of [...(release ? [release] : []), 'HEAD', undefined]) {
     try {
-      return await judgeIn(
-        commit ? commitFiles(bench.root, commit, bench.files) : bench.files,
-        !!release && commit === release,
-      );
+      return await judgeIn(commit ? filesAt(commit) : bench.files, !!release && commit === release);
     } catch (error) {
       if (error instanceof UnreadableCommit) continue;
       if (!(error instanceof Fault) || (release && commit === release)) throw error;
@@ -145,6 +150,22 @@ async function judge(
       ? `${first?.describe()}. The clone has no commit that is known to be ${version}, so its present files were compared`
       : `the clone is at ${own}, and this project has ${version}, which differs from that. For a clone at ${version}, link its name with --clone --into <folder>`,
   );
+}
+
+/** What the installed package was built from. For a vendored one, that includes its fix. */
+function findTemplatesSource(
+  project: Project,
+  manifest: Manifest,
+  release: { name: string; version: string },
+): { commit?: string; diff?: Buffer } {
+  const vendored = vendoredIn(project).find(
+    ({ name, version }) => name === release.name && version === release.version,
+  );
+  if (!vendored) return { commit: findReleaseNote(project, manifest, release)?.commit };
+  const { file, source } = vendored;
+  return source && isCommitId(source.commit)
+    ? { commit: source.commit, diff: readDiff(path.join(file, '..', source.diff)) }
+    : {};
 }
 
 /** The published package is the template. Of several, it is the one that the clone is at. */

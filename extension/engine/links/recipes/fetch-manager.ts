@@ -49,7 +49,7 @@ export async function fetchManager(job: Job, clone: string, wanted: WantedManage
   const fetched = findFetched(shelf, wanted, node) ?? (await fetchAnew(job, shelf, wanted, node));
   requirePinnedHash(wanted, fetched);
   if (isInRange(releaseOf(node), fetched.node)) return fetched;
-  const message = `${wanted.command} ${fetched.release} needs Node ${fetched.node}, and you have ${releaseOf(node)}.`;
+  const message = `${wanted.command} ${fetched.release} needs Node ${fetched.node}, and you have ${releaseOf(node)}. Run the command again with such a Node.`;
   throw new EngineError({ code: 'EBADENGINE', message });
 }
 

@@ -71,8 +71,10 @@ async function build(job: Job, given: LinkRequest): Promise<LinkRequest> {
   await setUpStages(job, prepared);
 
   // A folder that the app loads already becomes a copy first, since the build may empty it and fail.
-  const present = records.filter(({ key, folder }) =>
-    project.records.links.some((old) => old.key === key && old.folder === folder),
+  // A link that is put together elsewhere stays as it is, and keeps its watcher, until the build has succeeded.
+  const earlier = project.records.links.filter(({ key }) => records.some((each) => each.key === key));
+  const present = records.filter(({ key, stage }) =>
+    earlier.some((old) => old.key === key && old.stage === stage),
   );
   const attendance = new Attendance(job.root);
   try {
@@ -99,7 +101,7 @@ async function build(job: Job, given: LinkRequest): Promise<LinkRequest> {
     if (failure.lines.length > 0) {
       job.emit({ kind: 'last-words', label: failure.label, lines: failure.lines });
     }
-    throw toError(job, failure, present.length > 0 ? 'the project keeps what it had' : 'nothing was linked');
+    throw toError(job, failure, earlier.length > 0 ? 'the project keeps what it had' : 'nothing was linked');
   } finally {
     await attendance.end();
   }

@@ -126,7 +126,7 @@ async function useAsItStands(job: Job, project: Project, target: Target, folder:
     rememberFix(folder, await applyFix(git, copy.diff));
     notices[0] = `${there}, and had no changes. ${describeApplied(project, copy.diff)}`;
   } else if (copy?.diff && (await lacksFix(git, copy.diff, copy.commit))) {
-    const message = `${shown(project, folder)} lacks changes of ${shown(project, copy.diff)}, so your next vendor would undo those. For a clone that has them, choose a new folder with --into.`;
+    const message = `${shown(project, folder)} lacks changes of ${shown(project, copy.diff)}, so the app loses those, and it cannot be vendored over them. For a clone that has them, choose a new folder with --into.`;
     job.emit({ kind: 'warning', message });
   }
   const manifest = wanted[0] && readManifest(disk, wanted[0].folder);

@@ -70,8 +70,18 @@ export async function makeSourceDiff(
   }
 
   const { commit: earlierBase, diff: earlierDiff } = earlier?.source ?? {};
-  const isLosing =
-    earlier && earlierDiff && (await lacksFix(git, path.join(earlier.file, '..', earlierDiff), earlierBase));
+  if (
+    earlier &&
+    earlierDiff &&
+    (await lacksFix(git, path.join(earlier.file, '..', earlierDiff), earlierBase))
+  ) {
+    const message = [
+      `${shown} lacks changes of the vendored fix, ${earlierDiff}, which the team would lose. Nothing was vendored.`,
+      `To build on that fix: lockstep link ${name} --clone --into <a new folder>`,
+      `To replace it, first run: lockstep unvendor ${name}`,
+    ];
+    throw new EngineError({ code: 'ELOSESFIX', message: message.join('\n') });
+  }
   const isOfRelease = earlier && releaseOf(earlier) === release;
   const known = isOfRelease && isCommitId(earlierBase) ? await commitOf(git, earlierBase) : undefined;
   const released = learnRelease(project, manifest, { name, version: release })?.commit;
@@ -81,8 +91,6 @@ export async function makeSourceDiff(
   const repository = await findAddress(git, fix);
   const secrets = files.filter((file) => SECRET.test(file));
   const cautions = [
-    isLosing &&
-      `${shown} lacks changes of the vendored fix, ${earlierDiff}, so the team loses those. To build on that fix: lockstep link ${name} --clone --into <a new folder>`,
     secrets.length > 0 &&
       `The diff has ${secrets.join(', ')}. If there are secrets in it, have git ignore them in ${shown}, then link and vendor again before you commit.`,
     !known &&

@@ -93,6 +93,7 @@ function fixRandomness() {
 function fixTime() {
   Date.now = () => NOW;
   globalThis.Date = new Proxy(Date, {
+    apply: (target) => new target(NOW).toString(),
     construct: (target, given, newTarget) =>
       Reflect.construct(target, given.length > 0 ? given : [NOW], newTarget),
   });
