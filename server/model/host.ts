@@ -71,11 +71,7 @@ export function realPathOrSame(host: Host, path: string): string {
 
 /** With forward slashes. Absolute when there is no relative path, as between Windows drives. */
 export function relativePath(platform: Platform, from: string, to: string): string {
-  const { sep } = platform.path;
-  // Most paths are below the folder and need no normalising, and a keystroke asks about each workspace.
-  const below = to.startsWith(from + sep) ? to.slice(from.length + 1) : '';
-  const isPlain = below !== '' && !/(^|[\\/])\.{0,2}([\\/]|$)/.test(below);
-  return (isPlain ? below : platform.path.relative(from, to)).replaceAll(sep, '/');
+  return platform.path.relative(from, to).replaceAll(platform.path.sep, '/');
 }
 
 /** A folder counts as inside itself. */

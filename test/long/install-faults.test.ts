@@ -27,7 +27,7 @@ for (const kind of FAULT_KINDS) {
 
 for (const kind of FAULT_KINDS) {
   test(`unpacking and filling: ${kind} at each step leaves no half entry and no half package`, async () => {
-    // Large enough to be given to a thread.
+    // Large enough to be written in several chunks.
     const files = { 'deep/file': randomBytes(200_000).toString('hex') };
     const tool = { name: 'tool', version: '2.0.0', dependencies: { lib: '2' }, files };
     const older = { name: 'tool', version: '1.5.0', dependencies: { lib: '2' } };

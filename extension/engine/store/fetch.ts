@@ -12,10 +12,10 @@ import { forbiddenSource } from '../failure';
 import { EngineError } from '../messages';
 import type { NpmOptions } from '../npm/configuration';
 import type { Source } from '../npm/download';
-import { supplyFromDisk, supplyFromFile } from './dispatch';
 import { isIdOf } from './entry';
 import { hashesIn } from './layout';
 import type { Order, Supplied } from './supply';
+import { inThread } from './threads';
 
 interface Request extends Source, Partial<Pick<Order, 'usesHardLinks' | 'commands' | 'isForReading'>> {
   location: string;
@@ -85,13 +85,14 @@ async function supply(
   const [hash, ...otherHashes] = hashesIn(request.integrity);
   // With several hashes, only the download says which of them is this package's.
   const isAmbiguous = otherHashes.length > 0;
-  const fromDisk = hash && !isAmbiguous && (await supplyFromDisk(order, hash, npm.cache, signal));
+  const fromDisk =
+    hash && !isAmbiguous && (await inThread('supplyFromDisk', [order, hash, npm.cache], signal));
   if (fromDisk) return fromDisk;
 
   const algorithm = hash?.algorithm ?? 'sha512';
   const local =
     request.resolved?.startsWith('file:') && path.resolve(root, request.resolved.slice('file:'.length));
-  if (local) return supplyFromFile(order, algorithm, local, signal);
+  if (local) return inThread('supplyFromFile', [order, algorithm, local], signal);
 
   const { download } = await import('../npm/download');
   // The package needs room on that disk anyway, while the store's may be full.
@@ -100,7 +101,7 @@ async function supply(
   const options = { ...allowing(npm, signal), ...(isAmbiguous && { preferOnline: true }) };
   try {
     await fewAtOnce(() => (signal.throwIfAborted(), download(request, file, options)));
-    return await supplyFromFile(order, algorithm, file, signal);
+    return await inThread('supplyFromFile', [order, algorithm, file], signal);
   } finally {
     remove(file);
   }

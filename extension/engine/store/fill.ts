@@ -17,8 +17,8 @@ const COPY_MODE = constants.COPYFILE_FICLONE | constants.COPYFILE_EXCL;
 
 let canLink = true;
 
-/** False, with the folder half filled, when one of the entry's files has changed. `isFresh` spares looking for that. */
-export function fillFromEntry(entry: string, index: EntryIndex, filling: Filling, isFresh = false): boolean {
+/** False, with the folder half filled, when one of the entry's files has changed. */
+export function fillFromEntry(entry: string, index: EntryIndex, filling: Filling): boolean {
   const { destination, usesHardLinks, commands, umask } = filling;
   // A build writes into its own files.
   const shares = usesHardLinks && !index.hasInstallScripts;
@@ -29,7 +29,7 @@ export function fillFromEntry(entry: string, index: EntryIndex, filling: Filling
   return index.files.every((indexed) => {
     const relative = indexed[0];
     const source = from + relative;
-    if (!isFresh && !isUnchanged(source, indexed)) return false;
+    if (!isUnchanged(source, indexed)) return false;
     const file = `${destination}/${relative}`;
     const isShared = shares && canLink && !commands.includes(relative) && tryToLink(source, file);
     if (!isShared) copyFileSync(source, file, COPY_MODE);

@@ -31,7 +31,7 @@ function unpackAndDeliver(order: Order, hash: Hash, tarball: string): Supplied {
       // An entry that is there may be damaged, or hold another package than its hash says.
       if (existsSync(entry) && readIndex(entry)?.id !== index.id) removeEntry(entry);
       sealEntry(scratch, entry, index);
-      return deliver(entry, index, order, hash, true);
+      return deliver(entry, index, order, hash);
     } catch (error) {
       remove(scratch);
       throw error;

@@ -27,16 +27,10 @@ export function supplyFromStore(order: Order, hash: Hash): Supplied | undefined 
     : undefined;
 }
 
-export function deliver(
-  entry: string,
-  index: EntryIndex,
-  order: Order,
-  hash: Hash,
-  isFresh?: boolean,
-): Supplied | undefined {
+export function deliver(entry: string, index: EntryIndex, order: Order, hash: Hash): Supplied | undefined {
   const { id, hasInstallScripts } = index;
   if (order.isForReading) return { id, hasInstallScripts, folder: path.join(entry, FILES), hash };
-  if (fillFromEntry(entry, index, order, isFresh)) {
+  if (fillFromEntry(entry, index, order)) {
     return { id, hasInstallScripts, folder: order.destination, hash };
   }
   removeEntry(entry);

@@ -50,10 +50,6 @@ export function startThreads(count = MAX_THREADS): void {
   while (threads.size < Math.min(count, MAX_THREADS)) startThread();
 }
 
-export function hasThreads(): boolean {
-  return threads.size > 0;
-}
-
 /** Ending a thread takes a while too, which it can spend while this one finishes. Later tasks start new ones. */
 export function endIdleThreads(): void {
   if (tasks.size > 0) return;

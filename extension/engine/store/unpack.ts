@@ -1,5 +1,5 @@
 // Unpacks a tarball by npm's rules: only regular files, without the top folder, and never outside the destination.
-import { createHash, hash, type Hash } from 'node:crypto';
+import { createHash } from 'node:crypto';
 import { closeSync, fstatSync, unlinkSync, mkdirSync, openSync, readFileSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import type { ReadEntry } from 'tar/read-entry';
@@ -9,8 +9,6 @@ import type { EntryIndex, IndexedFile } from './entry';
 const MAX_UNPACKED_GB = 4;
 const MAX_MANIFEST_BYTES = 5 * 1024 * 1024;
 const REGULAR_FILE = /^(|Old|Contiguous)File$/;
-/** Nearly every name is of this form, in which no part starts with a dot and nothing is special to any system. */
-const PLAIN_NAME = /^[^/]*\/((?:[\w@-][\w@.-]*\/)*[\w@-][\w@.-]*)$/;
 
 /** `folder` has to be empty or absent. `umask` is npm's setting, on top of the process's. */
 export function unpack(tarball: string, folder: string, umask: number): EntryIndex {
@@ -35,19 +33,15 @@ export function unpack(tarball: string, folder: string, umask: number): EntryInd
     const descriptor = (open = create(`${folder}/${relative}`, mode, entry.type === 'File', () =>
       forget(files, relative),
     ));
-    // Most files come in one chunk, and hashing that in one call is twice as fast.
-    let digest: string | undefined;
-    let partial: Hash | undefined;
+    const hash = createHash('sha256');
     entry.on('end', () => {
       const { size, mtimeMs } = fstatSync(descriptor);
       closeSync(descriptor);
       open = undefined;
-      digest ??= (partial ?? createHash('sha256')).digest('base64');
-      files.set(relative, [relative, size, mtimeMs, digest]);
+      files.set(relative, [relative, size, mtimeMs, hash.digest('base64')]);
     });
     entry.on('data', (chunk: Buffer) => {
-      if (chunk.length === entry.size) digest = hash('sha256', chunk, 'base64');
-      else (partial ??= createHash('sha256')).update(chunk);
+      hash.update(chunk);
       writeFileSync(descriptor, chunk);
     });
   };
@@ -73,9 +67,6 @@ export function unpack(tarball: string, folder: string, umask: number): EntryInd
 
 /** Where in the package an entry goes. Undefined leaves it out. */
 function placeOf(name: string, ownIgnoreFiles: Set<string>): string | undefined {
-  const plain = PLAIN_NAME.exec(name)?.[1];
-  if (plain) return plain;
-
   const isWindows = process.platform === 'win32';
   // npm publishes no .gitignore, so it takes one that it finds for an .npmignore.
   const renamed = name.replace(/(^|\/)\.gitignore$/, '$1.npmignore');

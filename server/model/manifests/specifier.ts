@@ -16,24 +16,10 @@ const SPELLED_AS_PATH = /^(file:|[./\\]|~[/\\]|[a-z]:)|^[^:]*\\/i;
 
 const PLAIN_NAME = /^(?!node_modules$|favicon\.ico$)(@[a-z\d-]+\/)?[a-z\d][a-z\d._-]*$/;
 
-// Every keystroke asks about the same unusual specifiers again. By text, then by name.
-const MAX_REMEMBERED = 5000;
-const remembered = new Map<string, Map<string, Specifier>>();
-
 export function parseSpecifier(name: string, text: string): Specifier {
   if (isCommonRange(text) && PLAIN_NAME.test(name)) {
     return { kind: 'range', packageName: name, wanted: text };
   }
-  let specifier = remembered.get(text)?.get(name);
-  if (!specifier) {
-    if (remembered.size >= MAX_REMEMBERED) remembered.clear();
-    specifier = parse(name, text);
-    remembered.set(text, (remembered.get(text) ?? new Map<string, Specifier>()).set(name, specifier));
-  }
-  return specifier;
-}
-
-function parse(name: string, text: string): Specifier {
   try {
     const isPath = SPELLED_AS_PATH.test(text);
     // The name is validated even when the path is not.

@@ -86,8 +86,6 @@ export function wholeFileProblem(description: string): Json {
 const UNTIL_BRACKET = /(?:[^"{}[\]]+|"[^"\\]*"){0,100}/y;
 
 function isNestedTooDeeply(text: string): boolean {
-  // Most manifests have too few brackets for that.
-  if (text.length < 100_000 && (text.match(/[{[]/g)?.length ?? 0) <= MAX_NESTING) return false;
   let depth = 0;
   for (let index = 0; index < text.length; index++) {
     UNTIL_BRACKET.lastIndex = index;

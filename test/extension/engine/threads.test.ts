@@ -1,8 +1,5 @@
 // The threads that fill node_modules, with more packages than go to them in one batch.
 import assert from 'node:assert/strict';
-import { randomBytes } from 'node:crypto';
-import fs from 'node:fs';
-import path from 'node:path';
 import { test } from 'node:test';
 import { eventually } from '../../support/eventually';
 import { Terminal } from '../../support/terminal';
@@ -80,31 +77,5 @@ test('a thread that fails ends the command with its error, and changes nothing',
     assert.equal(status, 1);
     assert.match(stderr, /error: No thread today\.\n$/);
     assert.deepEqual(filesOfApp(terminal), before);
-  }
-});
-
-test('an added package gets a thread only if it is large, wherever it comes from', async () => {
-  const terminal = await Terminal.open({ 'app/package.json': { dependencies: { first: '1' } } }, [
-    ...['first', 'small'].map((name) => ({ name, version: '1.0.0' })),
-    { name: 'large', version: '1.0.0', files: { data: randomBytes(600_000).toString('hex') } },
-  ]);
-  await terminal.lockstep('install');
-  for (const source of ['the registry', 'the store', "npm's cache"]) {
-    if (source === "npm's cache") {
-      fs.rmSync(path.join(terminal.env.LOCKSTEP_HOME!, 'store'), { recursive: true });
-    }
-    const copies = noteCopies(terminal, 0);
-    await terminal.lockstep('install', 'small');
-    assert.equal(copies().length, 0, source);
-    await terminal.lockstep('install', 'large');
-    assert.equal(copies().length, 1, source);
-    assert.deepEqual(
-      [
-        terminal.exists('app/node_modules/small/index.js'),
-        terminal.read('app/node_modules/large/data').length,
-      ],
-      [true, 1_200_000],
-    );
-    await terminal.lockstep('uninstall', 'small', 'large');
   }
 });

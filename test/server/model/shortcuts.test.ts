@@ -1,12 +1,10 @@
 // Each shortcut for a usual input must give the answer of the library, or of the general way, that it bypasses.
 import assert from 'node:assert/strict';
-import path from 'node:path';
 import { test } from 'node:test';
 import fc from 'fast-check';
 import { parseTree, type Node, type ParseError } from 'jsonc-parser';
 import npa from 'npm-package-arg';
 import semver from 'semver';
-import { relativePath, type Platform } from '../../../server/model/host';
 import { sourceOf } from '../../../server/model/lock/source';
 import { parseSpecifier } from '../../../server/model/manifests/specifier';
 import type { Edge } from '../../../server/model/package';
@@ -18,20 +16,6 @@ const RUNS = { seed: 1, numRuns: 3000 };
 
 const textOf = (pieces: string[], maxLength: number) =>
   fc.string({ unit: fc.constantFrom(...pieces), maxLength });
-
-test('a path below a folder is relative to it as node:path says', () => {
-  for (const [rules, from] of [
-    [path.posix, '/a'],
-    [path.win32, 'C:\\a'],
-  ] as const) {
-    const property = fc.property(textOf(['/', '\\', '.', '..', 'a', 'B', ' '], 6), (below) => {
-      const to = from + rules.sep + below;
-      const expected = rules.relative(from, to).replaceAll(rules.sep, '/');
-      assert.equal(relativePath({ path: rules } as Platform, from, to), expected);
-    });
-    fc.assert(property, RUNS);
-  }
-});
 
 test("an address in a registry's usual form is the same kind of source as it is when parsed", () => {
   const host = fc.constantFrom(
