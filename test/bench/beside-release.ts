@@ -19,7 +19,7 @@ import {
 import { measureServer } from './measure-server';
 
 const LIMIT = 1.1;
-const [LONG_RUNS, SHORT_RUNS, SERVER_RUNS] = [7, 21, 7];
+const [LONG_RUNS, SHORT_RUNS, SERVER_RUNS] = [15, 31, 7];
 
 interface Side {
   cli: string[];

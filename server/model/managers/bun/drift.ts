@@ -54,7 +54,7 @@ export function* findBunDrift(project: Project, lock: BunLock): Generator<Drift,
 
 /** Two branches can add one package at different lines, and git then keeps both. bun forgives that of a workspace. */
 const findRepeatedEntry = oncePer((lock: BunLock): Drift | undefined => {
-  const repeated = findRepeatedKey(lock, /(?<=^ {4})"[^"\n]+"(?=: \["@?[^"@]+@(?!workspace:))/gm);
+  const repeated = findRepeatedKey(lock, /"(?<=^ {4}")[^"\n]+"(?=: \["@?[^"@]+@(?!workspace:))/gm);
   return (
     repeated && {
       kind: 'malformed',
