@@ -33,15 +33,21 @@ export function scratchPath(entry: string): string {
   return path.join(entry, '../../scratch', crypto.randomUUID());
 }
 
-/** Makes `scratch` the entry, unless someone else was faster. A plain rename: a copy would not be all or nothing. */
-export function sealEntry(scratch: string, entry: string, index: EntryIndex): void {
+/**
+ * Makes `scratch` the entry, unless someone else was faster. A plain rename: a copy would not be all or nothing.
+ * Returns the index of the entry that is there, or undefined if the other's has been pruned again.
+ */
+export function sealEntry(scratch: string, entry: string, index: EntryIndex): EntryIndex | undefined {
   writeFileSync(path.join(scratch, INDEX), JSON.stringify(index));
   mkdirSync(path.dirname(entry), { recursive: true, mode: 0o700 });
   try {
     renameSync(scratch, entry);
+    return index;
   } catch (error) {
-    if (!readIndex(entry)) throw error;
+    const theirs = readIndex(entry);
+    if (!theirs && !/^E(NOTEMPTY|EXIST)$/.test((error as NodeJS.ErrnoException).code ?? '')) throw error;
     rmSync(scratch, { recursive: true, force: true });
+    return theirs;
   }
 }
 

@@ -30,8 +30,8 @@ function unpackAndDeliver(order: Order, hash: Hash, tarball: string): Supplied {
       const index = unpack(tarball, path.join(scratch, FILES), order.umask);
       // An entry that is there may be damaged, or hold another package than its hash says.
       if (existsSync(entry) && readIndex(entry)?.id !== index.id) removeEntry(entry);
-      sealEntry(scratch, entry, index);
-      return deliver(entry, index, order, hash);
+      const sealed = sealEntry(scratch, entry, index);
+      return sealed && deliver(entry, sealed, order, hash);
     } catch (error) {
       remove(scratch);
       throw error;

@@ -2,6 +2,8 @@ import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import path from 'node:path';
 import { test } from 'node:test';
+import { sealEntry } from '../../../extension/engine/store/entry';
+import { makeTemporaryFolder, writeFiles } from '../../support/scratch';
 import { eventually } from '../../support/eventually';
 import { installed, tracked } from '../../support/linked-app';
 import { pack } from '../../support/registry';
@@ -76,6 +78,23 @@ test('several projects fill an empty store at once, while it is being pruned', a
   for (const folder of folders) assert.deepEqual(terminal.snapshot(folder), expected);
   await terminal.lockstep('store', 'verify');
 });
+
+test(
+  "a writer that loses the race takes the winner's index, or does without the entry",
+  { skip: process.platform === 'win32' && 'Windows gives another error for that rename' },
+  () => {
+    const folder = makeTemporaryFolder();
+    const indexOf = (id: string) => ({ id, hasInstallScripts: false, folders: [], files: [] });
+    const seal = (id: string) => {
+      writeFiles(folder, { [`${id}/package/index.js`]: '' });
+      return sealEntry(path.join(folder, id), path.join(folder, 'entry'), indexOf(id))?.id;
+    };
+    assert.deepEqual([seal('first'), seal('second')], ['first', 'first']);
+    fs.rmSync(path.join(folder, 'entry/index.json'));
+    assert.equal(seal('third'), undefined);
+    assert.deepEqual(fs.readdirSync(folder), ['entry']);
+  },
+);
 
 test(
   'a download that is killed halfway leaves no entry',
