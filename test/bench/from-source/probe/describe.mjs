@@ -12,6 +12,7 @@ const DEPENDS_ON_SYNTAX =
 const ENGINE_WORDING =
   /is not (a function|an object)|Cannot (read|set|destructure|convert|use 'in'|create property|assign to|access private|add property)|Right-hand side of|private (field|member)|Receiver must be/;
 const FUNCTION_KEYS = ['length', 'name', 'prototype', 'arguments', 'caller'];
+const IMMEDIATE = setImmediate(() => {}).constructor;
 const MOST_ITEMS = 40;
 const indexes = new Map();
 const builtIns = new Map();
@@ -61,6 +62,8 @@ function describeReference(value, depth) {
   const isError = value instanceof Error;
   if (isError && DEPENDS_ON_SYNTAX.test(value.message)) return UNSPECIFIED;
   if (value === globalThis) return 'globalThis';
+  // Its fields link to whatever else is in Node's queue at that moment.
+  if (value instanceof IMMEDIATE) return 'immediate';
   if (types.isDate(value) || types.isRegExp(value)) {
     return types.isDate(value) ? `date ${+value}` : `regexp ${value.flags}`;
   }

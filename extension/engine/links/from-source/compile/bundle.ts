@@ -122,8 +122,9 @@ async function bundleWith(
         for (const name of contents
           .match(VARIABLES)
           ?.join()
-          .match(/[\w$]+(?= *[:=,;]|$)/g) ?? [])
+          .match(/[\w$]+(?= *[:=,;]|$)/g) ?? []) {
           doubtfulNames.add(name);
+        }
         const loader = LOADERS.find(([pattern]) => pattern.test(file))?.[1];
         const hasMap = loader !== 'json' && contents.includes('sourceMappingURL=');
         return { contents: hasMap ? contents + NO_MAP : contents, loader, pluginData: file };
