@@ -204,6 +204,23 @@ test('a plan is refused once its source or the project has changed, and Undo bri
   assert.match(await terminal.require('one'), /^lib@1\.0\.0/);
 });
 
+test("a good build's plan outlasts another build of the same source, and not a save", async () => {
+  const terminal = await withClone();
+  terminal.write({ 'lib/also.js': "require('fs').writeFileSync('dist/run.js', `// ${process.pid}`);" });
+  const plan = async () => {
+    await terminal.lockstep('link', '../lib', '--build');
+    return (await ask(terminal, 'planVendor', { names: [] })).result.contract;
+  };
+  const stale = await plan();
+  save(terminal, 'a', 'a1');
+  assert.equal((await ask(terminal, 'carryOutVendoring', stale)).failure?.code, 'EREPLAN');
+
+  const contract = await plan();
+  await terminal.lockstep('link', '--build');
+  assert.equal((await ask(terminal, 'carryOutVendoring', contract)).failure, undefined);
+  assert.equal(await terminal.require('lib'), 'a1 b0');
+});
+
 test("an override of the user's is taken over and given back, and a specifier that they have changed stays", async () => {
   const dependencies = { core: '^1.0.0', one: '1' };
   const terminal = await withFix(

@@ -1,5 +1,6 @@
 // The packages that a request vendors: the links that it names, and the local packages beside them that differ from the
 // published ones. Each is taken as its good build, and only if that is known not to be behind its source.
+import { setTimeout as sleep } from 'node:timers/promises';
 import { isDeepStrictEqual } from 'node:util';
 import { lookAt } from '../../../../server/model/disk/builds/look';
 import { listInstalledFiles } from '../../../../server/model/disk/builds/publishable-files';
@@ -26,10 +27,10 @@ import { isInRange } from '../../../../server/model/manifests/ranges';
 import { readRequirements, sectionOf } from '../../../../server/model/package';
 import { findUsedCopies } from '../../../../server/model/source/used-copies';
 import { asObject, asString, parseJson, type JsonObject } from '../../../../server/model/text/json';
-import type { ChangeableProject } from '../../disk/changeable-project';
+import { loadChangeableProject, type ChangeableProject } from '../../disk/changeable-project';
 import { readPackageFolder } from '../../disk/package-folder';
 import { withoutPlaceholder } from '../../links/copy/placeholder-version';
-import { EngineError } from '../../messages';
+import { EngineError, type Job } from '../../messages';
 
 export interface Fix {
   name: string;
@@ -41,6 +42,8 @@ export interface Fix {
   goesWith?: string[];
   build: Snapshot;
   facts: Facts;
+  /** What has to stay the same until it is vendored. For a good build that is its source, whatever a watch script writes meanwhile. */
+  stamp: string;
   /** As it goes into the tarball. */
   manifest: JsonObject;
   /** The local packages that it needs directly, by the names that it requires them by. */
@@ -51,6 +54,7 @@ export interface Fix {
 /** Prose, which changes nothing that runs. */
 const DOCUMENT =
   /(^|\/)(licen[cs]e|copying|notice|readme|change(s|log)|history)(\.(txt|rst|markdown))?$|\.md$/i;
+const [POLL_MS, MAX_WAIT_MS] = [250, 120_000];
 const COMPARED_FIELDS = [...PUBLISHED_FIELDS, 'dependencies', 'optionalDependencies', 'peerDependencies'];
 
 export interface Fixes {
@@ -91,15 +95,29 @@ export async function findFixes(project: ChangeableProject, links: LinkRecord[])
   return { fixes: fixes.filter((fix) => !same.includes(fix)), neighbours: fixes.map(({ name }) => name) };
 }
 
+/** The editor starts a link's watch script as soon as it has been built, and the link is `building` for that first round. */
+export async function waitForBuilds({ root, signal }: Job, keys: string[]): Promise<void> {
+  for (
+    const deadline = Date.now() + MAX_WAIT_MS;
+    Date.now() < deadline;
+    await sleep(POLL_MS, undefined, { signal })
+  ) {
+    const project = await withLinkStates(loadChangeableProject(root, { isForLinks: true }));
+    const states = linkStates(project, installedTree(project));
+    if (!states.some(({ link, state }) => keys.includes(link.key) && state === 'building')) return;
+  }
+}
+
 /** It changes with the source, and with the output that a fix would be made from. */
-export function stampOf({ source, output, note }: Facts): string {
+function stampOf({ source, output, note }: Facts): string {
   return [source?.fingerprint, output?.id, note.good?.id].join();
 }
 
 /** A save meanwhile would be in the diff and not in the tarball, or be hidden when the link goes. */
 export async function requireSameSources(stamps: Record<string, string>): Promise<void> {
   for (const [folder, stamp] of Object.entries(stamps)) {
-    if (stampOf(await lookAgainAt(folder)) === stamp) continue;
+    const facts = await lookAgainAt(folder);
+    if (stamp === stampOf(facts) || stamp === facts.source?.fingerprint) continue;
     const message = `${folder} has changed since it was packed, so nothing was vendored. Run it again.`;
     throw new EngineError({ code: 'EREPLAN', message });
   }
@@ -147,7 +165,8 @@ async function readFix(
   const caution = isUnchecked
     ? `Lockstep did not build ${shown}, so it cannot tell whether that output is of the source in the diff.`
     : undefined;
-  return { name, version, source, link, build, facts, manifest, needs, caution };
+  const stamp = (isVouchedFor && facts.source?.fingerprint) || stampOf(facts);
+  return { name, version, source, link, build, facts, stamp, manifest, needs, caution };
 }
 
 /** For an output that someone else has built, the files' times are all that there is to go by. */

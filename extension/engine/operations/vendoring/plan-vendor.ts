@@ -10,7 +10,7 @@ import type { VendorPlan, VendorRequest } from '../../vendor-messages';
 import { link } from '../linking/link';
 import { restoreLinks } from '../linking/restore-links';
 import { selectLinks } from '../linking/unlink';
-import { findFixes, requireSameSources, stampOf } from './fixes';
+import { findFixes, requireSameSources, waitForBuilds } from './fixes';
 import { requireUsableFlags } from './installer';
 import { findCompanions, findEarlierLock } from './lock-undo';
 import { finishPlan, readLockText, tarballNamesOf } from './plan';
@@ -25,12 +25,9 @@ export async function planVendor(
   const load = (): ChangeableProject => loadChangeableProject(job.root, { isForLinks: true });
   if (!isDry && findUnfinished(job.root).length > 0) await restoreLinks(job, {});
   if (builds) {
-    await link(job, {
-      wanted: [],
-      keys: chooseLinks(load(), names).map(({ key }) => key),
-      builds,
-      producer: 'scripts',
-    });
+    const keys = chooseLinks(load(), names).map(({ key }) => key);
+    await link(job, { wanted: [], keys, builds, producer: 'scripts' });
+    await waitForBuilds(job, keys);
   }
   const project = load();
   requireUsableFlags(job, project);
@@ -47,7 +44,7 @@ export async function planVendor(
   for (const fix of fixes) {
     parts.push(await planFix(job, { ...found, project, records: before, into, parts }, fix));
   }
-  const stamps = Object.fromEntries(fixes.map(({ source, facts }) => [source.folder, stampOf(facts)]));
+  const stamps = Object.fromEntries(fixes.map(({ source, stamp }) => [source.folder, stamp]));
   await requireSameSources(stamps);
 
   const [records, going] = [parts.map(({ record }) => record), parts.flatMap(({ earlier }) => earlier)];
